@@ -52,7 +52,8 @@ TASKS = (
         "Files",
         "../../using/files.md",
         _names(
-            """load save read Reading Column Question Choice FileWarning export Export to_dict
+            """load save read Reading Column Question Choice Sorting BadCell
+            FileWarning export Export to_dict
             from_dict from_networkx read_designs export_designs read_parts PartsReading
             parse_life parse_number FORMATS FormatName FileFormat"""
         ),

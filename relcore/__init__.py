@@ -93,18 +93,19 @@ from relcore.engines.states.state_table import State, StateTable, state_table
 from relcore.errors import Cancelled, ClusterError, LimitError, ModelError, RelcoreError
 from relcore.fitting.fits import Fit, Fits
 from relcore.fitting.probability_paper import PaperPoint, ProbabilityPlot, probability_plot
+from relcore.formats.draft import BadCell
 from relcore.formats.files import FileWarning, from_networkx, load
 from relcore.formats.format import FileFormat
-from relcore.formats.importer.columns.roles import Column
 from relcore.formats.importer.pasted_parts import PartsReading, read_parts
 from relcore.formats.importer.reading import Reading, read
 from relcore.formats.importer.typed_values import parse_life, parse_number
 from relcore.formats.life_data.reading import LifeDataReading, read_life_data
 from relcore.formats.native.designs import export_designs, read_designs
 from relcore.formats.native.document import from_dict, to_dict
-from relcore.formats.questions import Choice, Question
+from relcore.formats.questions import Choice, Question, Sorting
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
+from relcore.formats.tables.columns import Column
 from relcore.model.fields import Field
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
@@ -194,6 +195,7 @@ __all__ = [
     "AvailabilityImportance",
     "AvailabilityPoint",
     "AvailabilitySweepPoint",
+    "BadCell",
     "Band",
     "Branch",
     "Cancelled",
@@ -297,6 +299,7 @@ __all__ = [
     "Result",
     "Safety",
     "ServiceLevel",
+    "Sorting",
     "Spare",
     "State",
     "StateTable",

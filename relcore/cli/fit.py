@@ -45,6 +45,7 @@ from relcore.wording import format_count, quote, quoted_list
 @click.option("--time-unit", metavar="UNIT", help="The unit of the results, such as h.")
 @TEXT_OPTIONS["encoding"]
 @TEXT_OPTIONS["decimal"]
+@TEXT_OPTIONS["skip_bad_cells"]
 def fit(
     file: str,
     dist: FittedDistribution | None,

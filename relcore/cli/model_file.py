@@ -21,6 +21,9 @@ TEXT_OPTIONS = {
         "--encoding", metavar="NAME", help="The text encoding, such as cp949."
     ),
     "decimal": click.option("--decimal", metavar="MARK", help='The decimal mark: "." or ",".'),
+    "skip_bad_cells": click.option(
+        "--skip-bad-cells", is_flag=True, help="Go on without the cells that cannot be read."
+    ),
 }
 _OPTIONS = (
     click.option("--source", "sources", multiple=True, metavar="ID", help="A source; repeatable."),

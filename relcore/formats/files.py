@@ -38,6 +38,7 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
         - `directed`: True makes every link one-way and False two-way.
         - `time_unit`: the model's unit, to which times and rates in other units are converted.
         - `encoding`, `decimal` ("." or ","), `format`: for a file in which they are ambiguous.
+        - `skip_bad_cells`: go on without the cells that cannot be read, with a warning for each.
 
     Returns
     -------

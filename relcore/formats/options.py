@@ -34,6 +34,7 @@ class Options(TypedDict, total=False):
     crews: int | None
     idle_when_down: bool | None
     top: str | None
+    skip_bad_cells: bool | None
 
 
 def check_options(options: Options) -> None:
@@ -45,7 +46,7 @@ def check_options(options: Options) -> None:
             checks.text(options.get(name), name)
     if options.get("decimal") not in (None, ".", ","):
         raise ModelError(f"'decimal' must be '.' or ',', not {quote(options['decimal'])}.")
-    for name in ("directed", "idle_when_down"):
+    for name in ("directed", "idle_when_down", "skip_bad_cells"):
         if not isinstance(options.get(name), bool | None):
             raise ModelError(f"'{name}' must be True, False or None.")
     rows = options.get("total_rows")

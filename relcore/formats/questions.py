@@ -2,11 +2,12 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from relcore.notes import Note, Severity
+from relcore.wording import quoted_list
 
 # Longer flags can only come from a damaged heading, so they are not shown.
 _LONGEST_FLAGS = 400
@@ -23,10 +24,13 @@ class Choice:
         The answer in a few words, as for a button.
     options : mapping
         The keyword options of `read` that give this answer.
+    is_suggested : bool
+        False for a role that is offered only because the column's values could have it.
     """
 
     label: str
     options: Mapping[str, Any]
+    is_suggested: bool = True
 
     def applied_to(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """The options of a reading, with this answer added.
@@ -64,6 +68,68 @@ class Choice:
         return " ".join(words)
 
 
+@dataclass(frozen=True)
+class Sorting:
+    """A way to answer a `Question` by sorting the values of its column into groups.
+
+    Attributes
+    ----------
+    column : str
+    values : tuple of str
+        The distinct values. "(empty)" stands for the empty cells.
+    groups : mapping of str to str
+        By role, what it means that a value is in the group, such as "failures".
+    others : str
+        What the values in no group mean.
+    known : mapping of str to sequence of str
+        By role, the values that relcore knows to be in that group.
+    """
+
+    column: str
+    values: tuple[str, ...]
+    groups: Mapping[str, str]
+    others: str
+    known: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    _role_of_others: str = "ignore"
+
+    def choice(self, groups: Mapping[str, Sequence[str]]) -> Choice:
+        """The answer that puts these values into these groups.
+
+        Parameters
+        ----------
+        groups : mapping of str to sequence of str
+            The values by role.
+
+        Returns
+        -------
+        Choice
+
+        Examples
+        --------
+        >>> import relcore
+        >>> table = b"Hours,Reason\\n410,leak\\n520,planned\\n900,crack"
+        >>> sorting = relcore.read_life_data(table).question.sorting
+        >>> answer = sorting.choice({"failed": ["leak", "crack"]})
+        >>> relcore.read_life_data(table, **answer.options).parts
+        {'': LifeData(failures=[410.0, 900.0], suspensions=[520.0])}
+        """
+        filled = {role: values for role, values in groups.items() if values}
+        role = "; ".join(f"{role} if {'|'.join(values)}" for role, values in filled.items())
+        label = "; ".join(
+            f"{self.groups[r]}: {quoted_list(values)}" for r, values in filled.items()
+        )
+        return read_as(
+            label or f"all are {self.others}", {self.column: role or self._role_of_others}
+        )
+
+    def _simple_choices(self) -> list[Choice]:
+        """The answers that put one value, or all but one, into the first group."""
+        role, values = next(iter(self.groups)), self.values
+        subsets: list[tuple[str, ...]] = [(value,) for value in values]
+        subsets += [tuple(other for other in values if other != value) for value in values]
+        return [self.choice({role: subset}) for subset in dict.fromkeys(subsets) if subset]
+
+
 class Question(Note):
     """A note on a file that comes with its possible answers.
 
@@ -76,10 +142,13 @@ class Question(Note):
         The heading of the ambiguous column, if it is about one.
     choices : tuple of Choice
         Empty if the user must type the answer, such as the name of the source.
+    sorting : Sorting or None
+        For a column with few distinct values, a way to say what each of them means.
     """
 
     column: str
     choices: tuple[Choice, ...]
+    sorting: Sorting | None
 
     def __new__(
         cls,
@@ -89,15 +158,15 @@ class Question(Note):
         *,
         column: str = "",
         choices: Iterable[Choice] = (),
+        sorting: Sorting | None = None,
         **details: Any,
     ) -> Self:
         choices = tuple(choices)
         if choices:
             details["option"] = details.get("option") or next(iter(choices[0].options))
-            shown = (choice for choice in choices if len(choice.flags) <= _LONGEST_FLAGS)
-            details["flags"] = "; ".join(f"{choice.flags}: {choice.label}" for choice in shown)
+            details["flags"] = _flags(column, choices, sorting, is_brief=severity != "question")
         note = super().__new__(cls, text, code, severity, **details)
-        vars(note).update(column=column, choices=choices)
+        vars(note).update(column=column, choices=choices, sorting=sorting)
         return note
 
     def reworded(self, text: str) -> "Question":
@@ -117,9 +186,36 @@ class Question(Note):
     def to_dict(self) -> dict[str, Any]:
         """The question as JSON values."""
         choices = [
-            {"label": choice.label, "options": dict(choice.options)} for choice in self.choices
+            {"label": c.label, "options": dict(c.options), "is_suggested": c.is_suggested}
+            for c in self.choices
         ]
-        return super().to_dict() | {"column": self.column, "choices": choices}
+        details: dict[str, Any] = {"column": self.column, "choices": choices}
+        if self.sorting:
+            details["sorting"] = {
+                "values": list(self.sorting.values),
+                "groups": dict(self.sorting.groups),
+                "others": self.sorting.others,
+            }
+        return super().to_dict() | details
+
+
+def _flags(
+    column: str, choices: Sequence[Choice], sorting: Sorting | None, *, is_brief: bool
+) -> str:
+    """The suggested answers for the command line, and the pattern of the others."""
+    answers = [(choice.flags, choice.label) for choice in choices if choice.is_suggested]
+    if sorting and not is_brief:
+        role, label = next(iter(sorting.groups.items()))
+        answers.append((read_as("", {column: f"{role} if A|B"}).flags, f"A and B are {label}"))
+    stated = (c.options["columns"][column] for c in choices if not c.is_suggested)
+    if roles := [role for role in stated if " if " not in role]:
+        # Of a role with several units, the first is enough as an example.
+        examples = {role.partition(" ")[0]: role for role in reversed(roles)}
+        listed = "" if is_brief else f", such as {', '.join(reversed(examples.values()))}"
+        answers.append((read_as("", {column: "ROLE"}).flags, f"another role{listed}"))
+    return "; ".join(
+        f"{flags}: {label}" for flags, label in answers if len(flags) <= _LONGEST_FLAGS
+    )
 
 
 def read_as(label: str, roles: Mapping[str, str]) -> Choice:

@@ -9,9 +9,9 @@ from relcore.formats import open_psa, unsupported
 from relcore.formats.draft import FileDraft
 from relcore.formats.format import FileFormat
 from relcore.formats.graphs import dot, drawio, gml, graphml, networkx_edges
+from relcore.formats.importer import edge_list, sheets
 from relcore.formats.native import model_file
 from relcore.formats.options import Options
-from relcore.formats.tables import delimited, edge_list, sheets, workbook
 from relcore.formats.text import decoding
 from relcore.formats.text.xml_text import XmlSource
 from relcore.model import checks
@@ -20,7 +20,7 @@ from relcore.options import FormatName
 
 COMPONENTS = "Component table"
 
-_MODULES = (model_file, edge_list, workbook, open_psa, drawio, graphml, gml, dot, networkx_edges)
+_MODULES = (model_file, edge_list, sheets, open_psa, drawio, graphml, gml, dot, networkx_edges)
 TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
 FORMATS: Mapping[FormatName, FileFormat] = {
     name: FileFormat(entry.title, entry.suffixes, entry.write is not None)
@@ -53,6 +53,8 @@ def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Mod
     draft.format = draft.format or next(matching, None) or _by_suffix(name) or "csv"
     if draft.format not in patterns:
         draft.format = "csv"  # Some programs export text under Excel's suffix.
+    if draft.format != "csv":
+        decoding.refuse_control_characters(text)
     if options.get("sheet") and not TABLE[draft.format].has_sheets:
         raise ModelError("A sheet was named, but the file is not a workbook.")
     if options.get("top") and draft.format != open_psa.FORMAT.name:
@@ -68,14 +70,14 @@ def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Mod
 def read_components_into(draft: FileDraft, data: bytes, options: Options) -> None:
     with checks.at(COMPONENTS):
         if binary_format(data) == "xlsx":
-            workbook.read(draft, data, options, sheets.add_component_workbook)
+            sheets.add_component_workbook(draft, data, options)
             return
         decoded = decoding.decode(data)
         # The option `encoding` describes the main file. Here it only replaces a guess.
         if decoded.is_guess and options.get("encoding"):
             decoded = decoding.decode(data, options["encoding"])
         decoded.add_note(draft)
-        grid = delimited.parse(decoded.text)
+        grid = sheets.cells_in(decoded.text, options)
     sheets.add_components(draft, grid._replace(where=COMPONENTS), options)
 
 

@@ -14,9 +14,11 @@ from dashboard.editing.draft import drafts
 from dashboard.editing.parts.part_fields import parse_value
 from relcore import PART_FIELDS, Constant, Exponential, Field, Life, ModelError
 from relcore.formats.draft import FileDraft, FileRow, FileTable
-from relcore.formats.importer.columns.layout import Layout, TableContents
 from relcore.formats.importer.records.part_fields import FieldColumns, FieldConverter
-from relcore.formats.importer.records.quantities import Numbers
+from relcore.formats.importer.vocabulary import ModelVocabulary
+from relcore.formats.tables.contents import TableContents
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.numbers import Numbers
 from relcore.formats.text.vocabulary import Meaning
 from relcore.model.fields import FieldRecord, checked, declare, record_field, with_paths
 
@@ -43,10 +45,17 @@ def read_row(cells):
     """The fields that a row states, in hours. Each heading is the role of its column."""
     row, draft = FileRow("Row 2", cells), FileDraft()
     table = FileTable("links", list(cells), [row])
-    layout = Layout(table, TableContents(table), {role: Meaning(role) for role in cells})
-    stated = FieldColumns(layout, Numbers(layout, None, draft), draft, FIELDS).read(row)
+    layout = Layout(
+        table,
+        ModelVocabulary("links", {}),
+        TableContents(table),
+        {role: Meaning(role) for role in cells},
+    )
+    stated = FieldColumns(layout, Numbers(layout, draft), draft, FIELDS).read(row, "")
     converter = FieldConverter("h", "h", is_stated=True, draft=draft, specification=FIELDS)
-    return converter.fields(stated)
+    fields = converter.fields(stated, row, "")
+    draft.check_cells(skip=False)
+    return fields
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,16 @@ import pytest
 
 import relcore
 from relcore import Exponential, Fixed, Gamma, Lognormal, Weibull
-from tests.support.files import arcs, lives, model_of, outcomes, read, workbook
+from tests.support.files import (
+    arcs,
+    lives,
+    model_of,
+    outcomes,
+    read,
+    suggested,
+    warned_of,
+    workbook,
+)
 
 
 def link(heading, cell):
@@ -149,7 +158,7 @@ def test_an_ambiguity_is_asked_about_and_one_answer_gives_the_life(text, column,
     assert (asked.severity, asked.column) == ("question", column)
     assert right in [model.parts.get("s-t") for model in outcomes(text)]
     for choice in asked.choices:
-        assert choice.flags in asked
+        assert choice.flags in asked or not choice.is_suggested
         assert read(text, **choice.applied_to({})).question != asked
 
 
@@ -163,25 +172,44 @@ def test_a_fallback_column_gives_the_life_of_rows_that_have_no_other():
     ("heading", "first", "second"),
     [
         ("Qty", "1", "1"),
-        ("Number of pumps", "1", "1"),
-        ("Status", "Approved", "Approved"),
         ("Status", "In service", "active"),
         ("Duty cycle (%)", "100", "100"),
-        ("Length (km)", "3", "4"),
-        ("Flow rate (m3/h)", "30", "40"),
-        ("Data rate", "10", "100"),
-        ("Repair cost (EUR)", "300", "400"),
-        ("P (MW);Q (MVAr);R;X", "3;1;0,003;0,01", "4;2;0,002;0,02"),
         ("MTBF source", "OREDA", "Vendor"),
-        ("State", "TX", "ON"),
-        ("Rev;Floor", "A;1", "D;1"),
-        ("Number of customers", "200", "30"),
+        ("Line no", "17", "4"),
     ],
 )
 def test_nothing_is_asked_or_warned_of_where_it_makes_no_difference(heading, first, second):
     reading = read(two_links(heading, first, second))
     assert reading.model == model_of(two_links("Remark", "a", "b"))
     assert [note for note in reading.notes if note.severity != "info"] == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("Number of pumps", "1", "1"),
+        ("Status", "Approved", "Approved"),
+        ("Length (km)", "3", "4"),
+        ("Flow rate (m3/h)", "30", "40"),
+        ("Data rate", "10", "100"),
+        ("Rating", "30 kW", "< 45 kW"),
+        ("Repair cost (EUR)", "300", "400"),
+        ("P (MW);Q (MVAr);R;X", "3;1;0,003;0,01", "4;2;0,002;0,02"),
+        ("Built", "2019-04-01", "2020-05-06"),
+        ("Site", "North", "North"),
+        ("Monitored", "yes", "no"),
+        ("Number of customers", "200", "30"),
+    ],
+)
+def test_other_numbers_dates_and_repeated_words_get_a_warning_each(heading, first, second):
+    text = two_links(heading, first, second)
+    reading = read(text)
+    assert reading.model == model_of(two_links("Remark", "a", "b"))
+    assert list(warned_of(reading)) == heading.split(";")
+    options = {}
+    for warning in warned_of(reading).values():
+        options = warning.choices[-1].applied_to(options)
+    assert (model_of(text, **options), warned_of(read(text, **options))) == (reading.model, {})
 
 
 @pytest.mark.parametrize(
@@ -213,11 +241,21 @@ def test_an_unclear_status_is_asked_about(heading, first, second):
 
 
 @pytest.mark.parametrize(
-    ("heading", "first", "second"),
-    [("Kpl", "1", "4"), ("Käyttö (%)", "100", "50"), ("Käytössä", "1", "0")],
+    ("heading", "first", "second", "meant"),
+    [
+        ("Kpl", "1", "4", "Qty"),
+        ("Käyttö (%)", "100", "50", "Duty cycle (%)"),
+        ("Käytössä", "1", "0", "In service"),
+        ("Korjaus", "8", "24", "MTTR (h)"),
+        ("Testi (months)", "6", "12", "Proof test interval (months)"),
+        ("Varalla", "0", "2", "Cold spares"),
+    ],
 )
-def test_typical_values_under_an_unknown_heading_are_asked_about(heading, first, second):
-    assert read(two_links(heading, first, second)).question.column == heading
+def test_the_warning_on_an_unknown_heading_offers_the_right_role(heading, first, second, meant):
+    text = two_links(heading, first, second)
+    answers = warned_of(read(text))[heading].choices
+    right = model_of(two_links(meant, first, second))
+    assert right in [read(text, **answer.options).model for answer in answers]
 
 
 def test_a_comment_that_mentions_redundancy_gets_a_warning_of_its_own():
@@ -227,15 +265,13 @@ def test_a_comment_that_mentions_redundancy_gets_a_warning_of_its_own():
 
 def test_no_answer_on_one_status_brings_back_rows_that_are_plainly_out():
     text = two_links("Status", "Active", "Planned") + "s;t;1;Retired\n"
-    choices = read(text).question.choices[:-1]
+    choices = suggested(read(text).question)[:-1]
     assert [len(model_of(text, **choice.options).links) for choice in choices] == [2, 1]
 
 
 def test_the_list_of_unused_columns_is_complete():
     names = [f"Remark {letter}" for letter in "ABCDEFGH"]
-    (note,) = (
-        n for n in read(link(";".join(names), ";".join("abcdefgh"))).notes if "not used" in n
-    )
+    (note,) = (n for n in read(link(";".join(names), ";".join(names))).notes if "not used" in n)
     assert all(name in note for name in names)
 
 

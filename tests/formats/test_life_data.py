@@ -8,6 +8,7 @@ import pytest
 
 import relcore
 from relcore import LifeData
+from tests.support.files import suggested
 
 USUAL = LifeData([120, 340], [500])
 GROUPED = LifeData([120, 340], [500], failure_counts=[2, 1], suspension_counts=[1200])
@@ -159,7 +160,7 @@ def test_an_ambiguity_is_asked_about_and_an_answer_resolves_it(text, code, meant
         if not reading.question:
             return list(reading.parts.values())
         assert depth < 4, "The questions go in a circle."
-        answers = (choice.applied_to(options) for choice in reading.question.choices)
+        answers = (choice.applied_to(options) for choice in suggested(reading.question))
         return [found for answer in answers for found in outcomes(answer, depth + 1)]
 
     assert read(text).question.code == code
@@ -169,15 +170,18 @@ def test_an_ambiguity_is_asked_about_and_an_answer_resolves_it(text, code, meant
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("time,state¶120,F¶12o,F", "Row 3: column 'time': '12o' is not a number"),
+        ("time,state¶120,F¶12o,F", "Row 3, column 'time': '12o' is not a number"),
         ("time,state¶1,200,F¶340,S", "Row 2 has more values than there are headings"),
-        ("time¶120¶-5", "Row 3: column 'time': an age cannot be '-5'"),
+        ("time¶120¶-5", "Row 3, column 'time': an age cannot be '-5'"),
         ("time,state¶120,F¶,F", "Row 3: the unit failed, but the row does not say when"),
         ("time,state¶120+,F¶4,S", "Row 2: the age and the state, failed, disagree"),
-        ("time,count¶120,1.5", "Row 2: 'count' needs a whole number"),
+        ("time,count¶120,1.5", "Row 2, column 'count': it needs a whole number"),
         ("lower,upper¶200,100", "Row 2: the unit was last seen working after"),
         ("part,time¶a,1¶a,2¶,3", "Row 4: there is no name under 'part'"),
-        ("Installed,Failed¶2024-03-01,2024-02-01", "Row 2: 'Failed', 2024-02-01, is before"),
+        (
+            "Installed,Failed¶2024-03-01,2024-02-01",
+            "Row 2, column 'Failed': the date, 2024-02-01, is before",
+        ),
         (
             "Installed,Failed¶2024-01-01,2024-02-01¶2024-01-01,2024-02-31",
             "'2024-02-31' is not a date",

@@ -20,7 +20,7 @@ ANSWERS = {
     "location-is-a-room.csv": "a place",
     "rate-is-a-line-speed.csv": "do not use it",
     "dots-for-thousands.csv": "it is 250000",
-    "check-valve.csv": "'CV' is one-way",
+    "check-valve.csv": "one-way: 'CV'",
     "lambda-and-rho.csv": "Weibull with shape 'rho' and scale 1/'lambda'",
     "weibull-alpha-beta.csv": "scale 'Alpha' and shape 'Beta'",
 }

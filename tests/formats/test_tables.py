@@ -96,7 +96,7 @@ def test_an_ambiguous_number_is_resolved_by_its_neighbours_or_the_user():
         ("from,to,reliability\ns,a,0.9\na,t,0.", "cut short"),
         ('from,to,reliability\ns,a,0.9\n"a,t,0.9\n', "Row 3 has a quote that is never closed"),
         ("from,to,rate\ns,t,#DIV/0!\n", "Row 2, column 'rate': '#DIV/0!' is not a number"),
-        ("from,to,rate\ns,t,-1\n", "Row 2: 'rate' must be greater than 0"),
+        ("from,to,rate\ns,t,-1\n", "Row 2, column 'rate': 'rate' must be greater than 0"),
         ("from,to,rate\ns,t,1e-400\n", "beyond the range"),
         ("from,to,rate (Mbit/s)\ns,t,100\n", "unit of column 'rate (Mbit/s)'"),
         ("from,to,rate,MTBF\ns,t,0.001,500\n", "disagree"),
@@ -262,7 +262,7 @@ def test_a_misspelt_node_is_pointed_out():
 def test_a_unit_outside_the_table_is_pointed_out(layout):
     text = layout.format("from,to,rate\ns,t,10\n")
     assert "seems to give a unit" in read(text).problem
-    choice, _ = read(text).question.choices
+    choice = read(text).question.choices[0]
     assert lives(text, **choice.options) == [Exponential(1e-8 if "FIT" in text else 1e-5)]
     assert "seems to give" not in notes(text, columns={"rate": "rate FIT"})
     assert "seems to give" not in notes(text.replace("to,rate", "to,rate (FIT)"))

@@ -35,12 +35,22 @@ def notes(content, **options):
 
 
 def outcomes(content, depth=3, **options):
-    """The models that a file gives at once, or by each way of answering its questions."""
+    """The models that a file gives at once, or by each suggested answer to its questions."""
     reading = read(content, **options)
     if reading.model is not None:
         return [reading.model]
-    choices = reading.question.choices if reading.question and depth else ()
+    choices = suggested(reading.question) if reading.question and depth else ()
     return [m for c in choices for m in outcomes(content, depth - 1, **c.applied_to(options))]
+
+
+def suggested(question):
+    return [choice for choice in question.choices if choice.is_suggested]
+
+
+def warned_of(reading):
+    """The warnings that are about one column, by its heading."""
+    warnings = (note for note in reading.notes if note.severity == "warning")
+    return {note.column: note for note in warnings if getattr(note, "column", "")}
 
 
 def workbook(formats=None, **sheets):

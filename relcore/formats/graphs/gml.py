@@ -10,8 +10,8 @@ from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
 from relcore.formats.graphs.labels import without_entities
 from relcore.formats.limits import check_depth, check_items
-from relcore.formats.tables.header import roles_in
 from relcore.formats.text.decoding import line_of
+from relcore.formats.text.headings import roles_in
 from relcore.formats.text.keywords import parse_direction
 from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import QUANTITIES
@@ -71,11 +71,11 @@ def parse(text: str) -> FileGraph:
 @lru_cache(maxsize=1024)
 def _with_unit_separated(key: str) -> str:
     """igraph keeps only a name's letters and digits, so `mtbf_years` arrives as `mtbfyears`."""
-    if len(key) > _LONGEST_NAME or roles_in([key], "links", {}):
+    if len(key) > _LONGEST_NAME or roles_in([key]):
         return key
     for cut in range(len(key) - 1, 3, -1):
         unit = re.sub("^per(?!cent)", "per ", key[cut:])
-        for role in roles_in([key[:cut]], "links", {}) & QUANTITIES.keys():
+        for role in roles_in([key[:cut]]) & QUANTITIES.keys():
             # A last s is more likely a plural than seconds.
             if unit != "s" and parse_unit(unit, QUANTITIES[role]):
                 return f"{key[:cut]} ({unit})"
@@ -108,7 +108,7 @@ def _attributes(pairs: object, place: str) -> dict[str, Any]:
         raise ModelError(f"{place} must be a list in square brackets.")
     attributes = _mapping(pairs)
     for key, value in attributes.items():
-        if isinstance(value, list) and len(value) > 1 and roles_in([key], "links", {}):
+        if isinstance(value, list) and len(value) > 1 and roles_in([key]):
             raise ModelError(f"{place} gives {quote(key)} twice, with different values.")
     return attributes
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 from relcore.formats.draft import FileDraft, FileRow, part_row
-from relcore.formats.tables.header import roles_in
+from relcore.formats.text.headings import roles_in
 from relcore.formats.text.vocabulary import QUANTITIES
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks.diagram import check_size
@@ -25,7 +25,7 @@ class NodeGroup(NamedTuple):
 
 
 def states_life(attributes: Mapping[str, Any]) -> bool:
-    roles = roles_in(list(attributes), "nodes", {}) & {*QUANTITIES, "life", "shared"}
+    roles = roles_in(attributes) & {*QUANTITIES, "life", "shared"}
     return bool(roles - _AMBIGUOUS_ROLES) or {"shape", "scale"} <= roles or {"K", "M"} <= roles
 
 

@@ -10,9 +10,9 @@ from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.format import COMMENTS, Format
 from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
+from relcore.formats.importer import edge_list
 from relcore.formats.limits import check_items
 from relcore.formats.options import Options
-from relcore.formats.tables import edge_list
 from relcore.model.checks import at
 from relcore.model.networks.diagram import check_size
 from relcore.wording import quote

@@ -1,7 +1,9 @@
 """Interpret the tables of a draft as a model, with a note for every assumption.
 
-1. `columns` gives each column a role.
-2. `ambiguities` asks or warns about columns whose meaning is unclear.
+This is the pipeline of `tables`, with the vocabulary of models:
+
+1. `sheets` decides what each sheet or text holds.
+2. `vocabulary` and `roles` give each column a role, and `rules` asks about what is unclear.
 3. `records` reads each row as a node, a link or a component.
 4. `network` connects those, and builds the model.
 

@@ -6,42 +6,20 @@ from typing import Any
 
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import FileDraft
-from relcore.formats.importer.ambiguities import safety_columns
-from relcore.formats.importer.columns.roles import Column
+from relcore.formats.importer import sheets
 from relcore.formats.importer.reading import entries_in
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA
 from relcore.formats.importer.records.time_units import convert_to_model_unit
+from relcore.formats.importer.rules import safety
+from relcore.formats.importer.vocabulary import ModelVocabulary
 from relcore.formats.limits import check_length
 from relcore.formats.options import Options, check_options
-from relcore.formats.questions import Question
-from relcore.formats.tables import delimited
 from relcore.formats.tables.extraction import table_of
-from relcore.formats.tables.header import named_header
+from relcore.formats.tables.reading import TableReading
 from relcore.model.parts.part import PART_FIELDS
-from relcore.notes import Note
 from relcore.options import DecimalMark
 from relcore.wording import quote, quoted_list
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableReading:
-    """The result of reading a table that is not a whole model."""
-
-    columns: tuple[Column, ...] = ()
-    notes: tuple[Note, ...] = ()
-    error: ModelError | LimitError | None = None
-    time_unit: str = ""
-
-    @property
-    def problem(self) -> str:
-        """The message of `error`, or nothing."""
-        return str(self.error or "")
-
-    @property
-    def question(self) -> Question | None:
-        """What must be answered before there are parts, if that is why there are none."""
-        return self.error.note if self.error and isinstance(self.error.note, Question) else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +34,7 @@ class PartsReading(TableReading):
     notes : tuple of Note
     error : ModelError, LimitError or None
         Why there are no parts.
+    bad_cells : tuple of BadCell
     time_unit : str
     unused_columns : tuple of str
         As in `Network`: those that may affect the safety figures.
@@ -71,6 +50,7 @@ def read_parts(
     time_unit: str | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: DecimalMark | None = None,
+    skip_bad_cells: bool = False,
 ) -> PartsReading:
     """The parts in a table with headings, such as cells that were copied from a spreadsheet.
 
@@ -80,7 +60,7 @@ def read_parts(
     ----------
     text : str
         A row a part, with its name, or with the ends of a link, which is then named "from-to".
-    time_unit, columns, decimal : optional
+    time_unit, columns, decimal, skip_bad_cells : optional
         As for `load`.
 
     Returns
@@ -98,17 +78,18 @@ def read_parts(
     try:
         check_options(options)
         check_length(len(text))
-        grid, user_roles = delimited.parse(f"{text}\n"), columns or {}
-        kind = "components" if named_header(grid, "links", user_roles) is None else "links"
-        draft.tables.append(table_of(grid, kind, user_roles, draft))
+        grid = sheets.cells_in(f"{text}\n", options)
+        kind = "links" if sheets.has_header(grid, "links", options) else "components"
+        draft.tables.append(table_of(grid, ModelVocabulary(kind, options), draft))
         entries = [entry for group in entries_in(draft, options, results) for entry in group]
         entries = [entry for entry in entries if not entry.is_out_of_service]
         convert_to_model_unit(entries, time_unit, draft)
+        draft.check_cells(skip=skip_bad_cells)
         results |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
         results["unused_columns"] = draft.settings.get("unused_columns", ())
     except (ModelError, LimitError) as error:
         results["error"] = error.with_traceback(None)
-    return PartsReading(notes=tuple(draft.notes), **results)
+    return PartsReading(notes=tuple(draft.notes), bad_cells=tuple(draft.bad_cells), **results)
 
 
 def _by_name(entries: list[RowEntry], draft: FileDraft) -> dict[str, dict[str, Any]]:
@@ -125,7 +106,7 @@ def _by_name(entries: list[RowEntry], draft: FileDraft) -> dict[str, dict[str, A
         if parts.setdefault(name, fields) != fields:
             raise ModelError(f"{entry.place}: {quote(name)} is listed twice, with other values.")
     if BETA in unused_fields:
-        safety_columns.keep(draft, [BETA])
+        safety.keep(draft, [BETA])
     for key, names in sorted(unused_fields.items()):
         text = f"The {key} of {quoted_list(names)} is not a field of a part, and was not used."
         draft.note(text, "field-unused", parts=names)

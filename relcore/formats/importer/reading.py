@@ -9,31 +9,30 @@ from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import FileDraft, question
 from relcore.formats.file_io import content_of
-from relcore.formats.importer.ambiguities import length_columns, safety_columns, unused_columns
-from relcore.formats.importer.columns import roles
-from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.columns.roles import Column
-from relcore.formats.importer.columns.user_roles import check_user_roles
+from relcore.formats.importer import roles
 from relcore.formats.importer.network import dependent_fields, part_types, plausibility, series
 from relcore.formats.importer.network.assembly import Assembly
 from relcore.formats.importer.network.terminals import find_terminals
 from relcore.formats.importer.records.entries import (
     RowEntry,
-    check_names,
     entries_of,
     unify_spellings,
 )
 from relcore.formats.importer.records.time_units import convert_to_model_unit
+from relcore.formats.importer.rules import safety
+from relcore.formats.importer.vocabulary import ModelVocabulary
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
-from relcore.formats.questions import Question
+from relcore.formats.tables.columns import Column, check_user_roles, describe, layout_of
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.reading import TableReading
+from relcore.formats.tables.rules import apply_rules
 from relcore.model.checks import at
 from relcore.model.fields import value_at
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
 from relcore.model.parts.part import FIELDS_BY_PATH
-from relcore.notes import Note
 from relcore.results.record import json_notes
 from relcore.wording import format_count, format_list, quoted_list
 
@@ -50,7 +49,7 @@ _OTHER_NUMBERS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class Reading(TableReading):
     """What was understood of a file: as much as there is, also when there is no `model` yet.
 
     Attributes
@@ -58,6 +57,8 @@ class Reading:
     model : Network, ConsecutiveLine or None
     error : ModelError, LimitError or None
         Why there is no model. If the file only leaves something open, `question` says what.
+    bad_cells : tuple of BadCell
+        Every cell that could not be read. Unless `skip_bad_cells` is given, `error` lists them.
     notes : tuple of Note
         Everything that was dropped or assumed. Those of severity "warning" can change the answer,
         and one that is a `Question` has choices.
@@ -73,15 +74,11 @@ class Reading:
     """
 
     model: Model | None = field(default=None, repr=False)
-    error: ModelError | LimitError | None = None
-    notes: tuple[Note, ...] = ()
     format: str = ""
     encoding: str = ""
     sheets: tuple[str, ...] = ()
     sheet: str = ""
     component_sheets: tuple[str, ...] = ()
-    columns: tuple[Column, ...] = ()
-    time_unit: str = ""
     nodes: tuple[str, ...] = field(default=(), repr=False)
     sources: tuple[str, ...] = ()
     sinks: tuple[str, ...] = ()
@@ -91,16 +88,6 @@ class Reading:
     nodes_without_life: int = 0
     first_parts: tuple[tuple[str, str], ...] = ()
 
-    @property
-    def problem(self) -> str:
-        """The message of `error`, or nothing."""
-        return str(self.error or "")
-
-    @property
-    def question(self) -> Question | None:
-        """What must be answered before there is a model, if that is why there is none."""
-        return self.error.note if self.error and isinstance(self.error.note, Question) else None
-
     def to_dict(self) -> dict[str, Any]:
         """The reading as JSON values."""
         values = {k: list(v) if isinstance(v, tuple) else v for k, v in vars(self).items()}
@@ -109,6 +96,7 @@ class Reading:
             "first_parts": [list(part) for part in self.first_parts],
             "error": self.problem or None,
             "error_details": self.error and self.error.note.to_dict(),
+            "bad_cells": [cell.to_dict() for cell in self.bad_cells],
             **json_notes(self.notes),
             "columns": [asdict(c) | {"examples": list(c.examples)} for c in self.columns],
         }
@@ -159,6 +147,7 @@ def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -
         results["error"] = error.with_traceback(None)
     return Reading(
         notes=tuple(draft.notes),
+        bad_cells=tuple(draft.bad_cells),
         format=draft.format,
         encoding=draft.encoding,
         sheets=tuple(draft.sheets),
@@ -180,6 +169,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
     if not draft.native:
         unify_spellings([*entries, *component_rows], draft)
     convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
+    draft.check_cells(skip=options.get("skip_bad_cells"))
     assembly = Assembly(entries, options.get("directed"), _component_key(results["columns"]), draft)
     results |= _counts(assembly.nodes, [link.directed for link in assembly.links])
     if component_rows:
@@ -229,7 +219,7 @@ def entries_in(
         into = (
             types if layout.lists_types else rows if layout.table.kind == "components" else entries
         )
-        into.extend(entries_of(layout, options.get("decimal"), draft))
+        into.extend(entries_of(layout, draft))
     if types:
         part_types.apply_types(
             [*entries, *rows], [row for row in types if not row.is_out_of_service], draft
@@ -248,23 +238,21 @@ def _layouts(draft: FileDraft, options: Options, results: dict[str, Any]) -> lis
 
     `results` gets the columns even on an error.
     """
-    user_roles = options.get("columns") or {}
     for table in draft.tables:
-        safety_columns.take_saved(table, draft)
+        safety.take_saved(table, draft)
         roles.split_compound_columns(table)
-    layouts = part_types.classify_tables(
-        [roles.assign(table, user_roles) for table in draft.tables], draft
-    )
+    every = [layout_of(table, ModelVocabulary(table.kind, options)) for table in draft.tables]
+    layouts = part_types.classify_tables(every, draft)
     try:
-        check_user_roles(draft, user_roles)
-        length_columns.resolve(layouts)
+        check_user_roles(every, options.get("columns") or {})
         for layout in layouts:
-            check_names(layout)
-            unused_columns.check(layout, options, draft)
-        safety_columns.record(layouts, draft)
+            layout.all_tables = layouts
+        for layout in () if draft.native else layouts:
+            apply_rules(layout, draft)
+        safety.record(layouts, draft)
     finally:
         shown = (layout for layout in layouts if layout.table.kind != "model")
-        results["columns"] = tuple(column for layout in shown for column in roles.describe(layout))
+        results["columns"] = tuple(column for layout in shown for column in describe(layout))
     return layouts
 
 

@@ -1,23 +1,25 @@
 """Read the ages of units from numbers or from dates, and convert them to one unit of time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
-from functools import cached_property
+from itertools import product
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow, question
-from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.quantities import Numbers
 from relcore.formats.life_data import terms
 from relcore.formats.life_data.roles import AGES, DATE_ROLES, holds_dates
 from relcore.formats.questions import Choice, read_as
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.numbers import Numbers
 from relcore.formats.text import dates, numerals, units
 from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.spelling import name_of
-from relcore.formats.text.vocabulary import Meaning
 from relcore.model.checks import at
 from relcore.wording import quote
+
+Span = tuple[float, float]
 
 _SECONDS_A_DAY = 86_400
 
@@ -28,35 +30,38 @@ def is_missing(cell: object) -> bool:
 
 
 class Ages:
-    """Reads the columns of one table that hold ages or dates."""
+    """Reads the columns of one table that hold ages or dates.
+
+    `headings` has those that give an age, by role.
+    """
 
     def __init__(
-        self,
-        layout: Layout,
-        draft: FileDraft,
-        *,
-        decimal: str | None,
-        time_unit: str | None,
-        date_order: str | None,
-        end_date: str | None,
+        self, layout: Layout, draft: FileDraft, *, date_order: str | None, end_date: str | None
     ) -> None:
+        options = layout.vocabulary.options
         self._layout, self._draft, self._rows = layout, draft, layout.table.rows
-        self.decimal = decimal or layout.table.decimal
-        self._stated_order, self._end_date = date_order, end_date
+        self.decimal = options.get("decimal") or layout.table.decimal
+        self._end = None if end_date is None else _end_date(end_date)
         self._installed = next(iter(layout.headings("installed")), "")
-        timed = layout.headings(*AGES, *(DATE_ROLES if self._installed else ()))
+        timed = layout.headings(*AGES, "entry", *(DATE_ROLES if self._installed else ()))
+        self.headings = {layout.meanings[h].role: h for h in timed if h != self._installed}
         self._by_dates = bool(self._installed) and holds_dates(
             self._installed, layout.contents[self._installed]
         )
-        self._dated, numbered = (timed, []) if self._by_dates else ([], timed)
         self._ask_about_numeric_dates()
-        # `Numbers` reads each of these columns as a plain time.
-        meanings = {h: layout.meanings[h]._replace(role="time") for h in numbered}
-        meanings |= {heading: layout.meanings[heading] for heading in layout.headings("unit")}
-        as_times = Layout(layout.table, layout.contents, dict.fromkeys(layout.meanings, Meaning()))
-        as_times.meanings |= meanings
-        self._numbers = Numbers(as_times, decimal, draft)
-        self._unstated, self.unit = self._choose_unit(numbered, time_unit)
+        self._dates = {
+            text: dates.readings(text, compact=True)
+            for heading in (timed if self._by_dates else ())
+            for text in (name_of(row.cells.get(heading, "")) for row in self._rows)
+        }
+        self._order = self._order_of_dates(timed, date_order) if self._by_dates else ""
+        self._latest = max((d[self._order] for d in self._dates.values() if d), default=None)
+        if self._end and self._latest and self._latest.date() > self._end.date():
+            text = f"The table has the date {_iso(self._latest)}, which is after the end date."
+            draft.note(text, "after-end-date", option="end_date")
+        self._numbers = Numbers(layout, draft)
+        numbered = [] if self._by_dates else timed
+        self._unstated, self.unit = self._choose_unit(numbered, options.get("time_unit"))
 
     def _ask_about_numeric_dates(self) -> None:
         start = self._installed
@@ -104,12 +109,13 @@ class Ages:
                         spelled_out(str(start if end is None else end), "time")
                     )
                     cell_unit = numeral and units.parse_unit(numeral.unit, "time")
-                    with at(row.place):
+                    # The cell's own error is reported when it is read.
+                    with suppress(ModelError):
                         yield (cell_unit and cell_unit.base) or self._numbers.unit(
                             row, heading
                         ).base
 
-    def span(self, row: FileRow, heading: str) -> tuple[float, float] | None:
+    def span(self, row: FileRow, heading: str) -> Span | None:
         """The two ages between which the unit failed, or None if the cell is empty.
 
         They are equal for a single age, and the second is infinite for a suspension.
@@ -117,30 +123,29 @@ class Ages:
         cell = row.cells.get(heading, "")
         if is_missing(cell):
             return None
+        is_entry = heading == self.headings.get("entry")
         if self._by_dates:
-            age = self._since_installed(row, self._date(row, heading), quote(heading))
-            return age, age
-        with at(f"column {quote(heading)}"):
-            start, end = terms.ends_of(cell)
-            last = float("inf") if end is None else self._number(row, heading, end)
-            # In "100-200 h" the unit holds for both.
-            unit = getattr(numerals.parse_numeral(end), "unit", "")
-            is_bare = unit and numerals.is_number(start)
-            first = (
-                last
-                if start == end
-                else self._number(row, heading, f"{start} {unit}" if is_bare else start)
+            age = self._since_installed(
+                row, self._date(row, heading), "the date", is_entry=is_entry
             )
+            return age, age
+        start, end = terms.ends_of(cell)
+        last = float("inf") if end is None else self._number(row, heading, end)
+        # In "100-200 h" the unit holds for both.
+        unit = getattr(numerals.parse_numeral(end), "unit", "")
+        is_bare = unit and numerals.is_number(start)
+        first = (
+            last
+            if start == end
+            else self._number(row, heading, f"{start} {unit}" if is_bare else start)
+        )
         if self._installed:
-            origin = self._origin(row)
+            with at(f"column {quote(self._installed)}"):
+                origin = self._number(row, self._installed, row.cells.get(self._installed, ""))
             first, last = first - origin, last - origin
-            if first < 0:
-                raise ModelError(f"{quote(heading)} is less than {quote(self._installed)}.")
-        return first, last
-
-    def _origin(self, row: FileRow) -> float:
-        with at(f"column {quote(self._installed)}"):
-            return self._number(row, self._installed, row.cells.get(self._installed, ""))
+            if first < 0 and not is_entry:
+                raise ModelError(f"it is less than {quote(self._installed)}.")
+        return max(first, 0), max(last, 0)
 
     def _number(self, row: FileRow, heading: str, cell: object) -> float:
         if isinstance(cell, str) and cell.endswith(("*", "†")):
@@ -157,10 +162,10 @@ class Ages:
 
     def age_at_end_date(self, row: FileRow) -> float:
         """The age of a unit that is still running."""
-        if not self._by_dates:
+        if self._latest is None:
             raise ModelError("the unit has no age. Give one, or remove the row.")
-        if self._end_date is None:
-            latest = max(by_order[self._order] for _, by_order in self._parsed_dates.values())
+        if self._end is None:
+            latest = self._latest
             raise question(
                 "this unit has not failed. Until which date was it observed? Give that end date, "
                 "or a column 'End date'.",
@@ -174,81 +179,59 @@ class Ages:
             )
         return self._since_installed(row, self._end, "the end date")
 
-    @cached_property
-    def _end(self) -> datetime:
-        by_order = dates.readings(str(self._end_date), compact=True)
-        if len({*by_order.values()}) != 1:
-            raise ModelError(f"write the end date like 2024-01-31, not {quote(self._end_date)}.")
-        end = next(iter(by_order.values()))
-        for place, readings in self._parsed_dates.values():
-            if readings[self._order].date() > end.date():
-                text = f"{place} has a date after the end date, {_iso(end)}."
-                self._draft.note(text, "after-end-date", option="end_date")
-                break
-        return end
-
-    def _since_installed(self, row: FileRow, moment: datetime, name: str) -> float:
+    def _since_installed(
+        self, row: FileRow, moment: datetime, name: str, *, is_entry: bool = False
+    ) -> float:
+        """A unit that was installed after the observation began enters it at age 0."""
         if is_missing(row.cells.get(self._installed, "")):
             raise ModelError(f"there is no date under {quote(self._installed)}.")
-        start = self._date(row, self._installed)
-        if moment < start:
+        with at(f"column {quote(self._installed)}"):
+            start = self._date(row, self._installed)
+        if moment < start and not is_entry:
             raise ModelError(
                 f"{name}, {_iso(moment)}, is before {quote(self._installed)}, {_iso(start)}."
             )
-        days = Decimal((moment - start).total_seconds()) / _SECONDS_A_DAY
+        days = Decimal(max((moment - start).total_seconds(), 0)) / _SECONDS_A_DAY
         return float(days * units.ratio("day", self.unit))
 
     def _date(self, row: FileRow, heading: str) -> datetime:
-        return self._parsed_dates[name_of(row.cells[heading])][1][self._order]
+        if not (by_order := self._dates[text := name_of(row.cells[heading])]):
+            raise ModelError(f"{quote(text)} is not a date like 2024-01-31.")
+        return by_order[self._order]
 
-    def check_dates(self) -> None:
-        """Raise any error in the dates now.
-
-        It names its own row, so no other row may be added to it.
-        """
-        if self._by_dates:
-            _ = self._order
-
-    @cached_property
-    def _parsed_dates(self) -> dict[str, tuple[str, dict[str, datetime]]]:
-        """Each distinct date, with the place where it first occurs and its value in each order."""
-        parsed = {}
-        for row in self._rows:
-            for heading in self._dated:
-                text = name_of(row.cells.get(heading, ""))
-                if text not in parsed and not is_missing(text):
-                    place = f"{row.place}, column {quote(heading)}"
-                    parsed[text] = place, dates.readings(text, compact=True)
-                    if not parsed[text][1]:
-                        raise ModelError(f"{place}: {quote(text)} is not a date like 2024-01-31.")
-        return parsed
-
-    @cached_property
-    def _order(self) -> str:
+    def _order_of_dates(self, headings: list[str], stated: str | None) -> str:
         """The one order of day and month that fits all the dates."""
-        orders = [self._stated_order] if self._stated_order else list(dates.ORDERS)
-        for text, (place, by_order) in self._parsed_dates.items():
-            if by_order.keys().isdisjoint(orders):
-                why = "as was asked" if self._stated_order else "as the dates above it do"
+        places: dict[str, str] = {}
+        for row, heading in product(self._rows, headings):
+            if self._dates[text := name_of(row.cells.get(heading, ""))] and text not in places:
+                places[text] = f"{row.place}, column {quote(heading)}"
+        orders = [stated] if stated else list(dates.ORDERS)
+        for text, place in places.items():
+            if self._dates[text].keys().isdisjoint(orders):
+                why = "as was asked" if stated else "as the dates above it do"
                 raise ModelError(
                     f"{place}: {quote(text)} does not have the {dates.ORDERS[orders[0]]}, {why}."
                 )
-            orders = [order for order in orders if order in by_order]
-        for text, (place, by_order) in self._parsed_dates.items():
+            orders = [order for order in orders if order in self._dates[text]]
+        for text, place in places.items():
+            by_order = self._dates[text]
             if len({by_order[order] for order in orders}) > 1:
-                raise question(
-                    f"{place}: which date is {quote(text)}?",
-                    "date-order",
-                    "date_order",
-                    choices=[
-                        Choice(
-                            f"{by_order[o]:%d %B %Y}, {dates.ORDERS[o]}".lstrip("0"),
-                            {"date_order": o},
-                        )
-                        for o in orders
-                    ],
-                )
+                choices = [
+                    Choice(
+                        f"{by_order[o]:%d %B %Y}, {dates.ORDERS[o]}".lstrip("0"), {"date_order": o}
+                    )
+                    for o in orders
+                ]
+                text = f"{place}: which date is {quote(text)}?"
+                raise question(text, "date-order", "date_order", choices=choices)
         return orders[0]
+
+
+def _end_date(text: str) -> datetime:
+    moments = {*dates.readings(text, compact=True).values()}
+    if len(moments) != 1:
+        raise ModelError(f"Write the end date like 2024-01-31, not {quote(text)}.")
+    return moments.pop()
 
 
 def _iso(moment: datetime) -> str:

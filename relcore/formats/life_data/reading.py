@@ -8,15 +8,16 @@ from typing import Any
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.file_io import content_of
-from relcore.formats.importer.columns.roles import describe
-from relcore.formats.importer.columns.user_roles import check_user_roles
-from relcore.formats.importer.pasted_parts import TableReading
-from relcore.formats.life_data import ambiguities, roles
 from relcore.formats.life_data.ages import Ages
+from relcore.formats.life_data.cells import cells_of
 from relcore.formats.life_data.observations import Observations
-from relcore.formats.life_data.table import read_table
+from relcore.formats.life_data.vocabulary import KIND, LifeDataVocabulary
 from relcore.formats.limits import MAX_ROWS
 from relcore.formats.options import Options, Source, check_options
+from relcore.formats.tables.columns import check_user_roles, describe, layout_of
+from relcore.formats.tables.extraction import table_of
+from relcore.formats.tables.reading import TableReading
+from relcore.formats.tables.rules import apply_rules
 from relcore.formats.text.dates import ORDERS
 from relcore.model import checks
 from relcore.model.lifetimes.life_data import LifeData
@@ -35,6 +36,7 @@ class LifeDataReading(TableReading):
     notes : tuple of Note
     error : ModelError, LimitError or None
         Why there are no parts.
+    bad_cells : tuple of BadCell
     time_unit : str
         That of the ages; empty if nothing states one.
     sheet : str
@@ -62,6 +64,7 @@ def read_life_data(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
+    skip_bad_cells: bool = False,
 ) -> LifeDataReading:
     """The failures and suspensions in a table, as CSV, pasted text or a workbook.
 
@@ -83,6 +86,8 @@ def read_life_data(
         The last day of observation, for the units that have only a date of installation.
     sheet, encoding, decimal : str, optional
         As for `load`.
+    skip_bad_cells : bool, optional
+        Leave out the rows that cannot be read, with a warning for each.
 
     Returns
     -------
@@ -103,23 +108,22 @@ def read_life_data(
         check_options(options)
         if date_order is not None:
             checks.one_of(date_order, "date_order", ORDERS)
-        table = read_table(draft, *content_of(source, name), options)
-        layout = roles.assign(table, columns or {})
+        vocabulary = LifeDataVocabulary(KIND, options)
+        grid = cells_of(*content_of(source, name), vocabulary, draft)
+        layout = layout_of(table_of(grid, vocabulary, draft), vocabulary)
         try:
-            check_user_roles(draft, columns or {})
-            ambiguities.resolve(layout, draft)
+            check_user_roles([layout], columns or {})
+            apply_rules(layout, draft)
         finally:
             results["columns"] = tuple(describe(layout))
-        ages = Ages(
-            layout,
-            draft,
-            decimal=decimal,
-            time_unit=time_unit,
-            date_order=date_order,
-            end_date=None if end_date is None else str(end_date),
-        )
+        end = None if end_date is None else str(end_date)
+        ages = Ages(layout, draft, date_order=date_order, end_date=end)
         results["time_unit"] = ages.unit
-        results["parts"] = Observations(layout, ages, draft).by_part()
+        parts = Observations(layout, ages, draft).by_part()
+        draft.check_cells(skip=skip_bad_cells, ending="The row was left out.")
+        if not any(data.units for data in parts.values()):
+            raise ModelError("The table has no unit in it.")
+        results["parts"] = parts
     except (ModelError, LimitError) as error:
         results["error"] = error.with_traceback(None)
         if error.code == "too-many-rows":
@@ -130,6 +134,7 @@ def read_life_data(
             results["error"] = LimitError(text, code=error.code)
     return LifeDataReading(
         notes=tuple(draft.notes),
+        bad_cells=tuple(draft.bad_cells),
         sheet=draft.sheet,
         sheets=tuple(draft.sheets),
         encoding=draft.encoding,

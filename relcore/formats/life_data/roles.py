@@ -1,73 +1,58 @@
-"""Give each column of field data its role: from the user's option, or its heading and values."""
+"""Give a role to each column of field data whose heading is known and whose values fit."""
 
-import re
-from collections.abc import Mapping
-
-from relcore.errors import ModelError
-from relcore.formats.draft import FileTable
-from relcore.formats.importer.columns.layout import ColumnContent, Layout, TableContents
-from relcore.formats.importer.columns.user_roles import user_key_for
 from relcore.formats.life_data import terms
+from relcore.formats.tables.contents import ColumnContent
+from relcore.formats.tables.layout import Layout
 from relcore.formats.text import dates
 from relcore.formats.text.keywords import FLAGS
 from relcore.formats.text.spelling import words_in
 from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import Meaning
-from relcore.wording import quote
 
-AGES = ("time", "failure time", "suspension time", "last working", "found failed", "inspection")
+AGES = (
+    *("time", "failure time", "suspension time", "last working", "found failed", "inspection"),
+    *("cumulative time", "time since entry"),
+)
 DATE_ROLES = ("installed", "failed on", "ended")
+TIMED_ROLES = (*AGES, "entry", *DATE_ROLES)
 STATES = ("state", "failed", "suspended")
 COUNTS = ("failure count", "suspension count")
-ROLES = (*AGES, *DATE_ROLES, *STATES, "count", *COUNTS, "part", "unit", "ignore")
-_CHOICE = re.compile(
-    rf"({'|'.join(sorted(ROLES, key=len, reverse=True))})(?: if (.+)| (.+))?", re.S | re.I
-)
+ROLES = (*TIMED_ROLES, *STATES, "count", *COUNTS, "part", "serial", "unit", "ignore")
 
 
-def assign(table: FileTable, user_roles: Mapping[str, str]) -> Layout:
-    layout = Layout(table, TableContents(table))
-    for heading in table.headings:
-        if (key := user_key_for(table.kind, heading, user_roles)) is not None:
-            layout.meanings[heading] = _user_meaning(heading, str(user_roles[key]))
-            layout.set_by_user.add(heading)
-        else:
-            set_role(layout, heading, _guess(heading, layout.contents[heading]))
-    return layout
+def assign(layout: Layout) -> None:
+    for heading in layout.unused():
+        set_role(layout, heading, _role(heading, layout.contents[heading]))
 
 
 def set_role(layout: Layout, heading: str, role: str) -> None:
     """A role that starts with "?" is only a possible role, used if no other column has it."""
-    unit = terms.unit_of(heading) if role in AGES else Unit()
+    unit = terms.unit_of(heading) if role in (*AGES, "entry") else Unit()
     is_sure = not role.startswith("?")
     layout.meanings[heading] = Meaning(role, unit) if is_sure else Meaning(possible_role=role[1:])
-
-
-def _user_meaning(heading: str, choice: str) -> Meaning:
-    match = _CHOICE.fullmatch(choice.strip())
-    role, detail, named = match.groups("") if match else ("", "", "")
-    role, unit = role.lower(), parse_unit(named, "time")
-    is_timed = role in (*AGES, *DATE_ROLES)
-    if not match or unit is None or (named and not is_timed) or (detail and role not in STATES[1:]):
-        raise ModelError(
-            f"Column {quote(heading)} cannot be read as {quote(choice)}. Give a role "
-            f"({', '.join(ROLES)}), as in 'time', 'time days' or 'failed if F|replaced'."
-        )
-    return Meaning(role, terms.unit_of(heading) if is_timed and not named else unit, detail=detail)
 
 
 def holds_dates(heading: str, content: ColumnContent) -> bool:
     is_named = "date" in terms.topics(heading)
     date_count = sum(
-        terms.is_date(cell) or (is_named and bool(dates.readings(str(cell), compact=True)))
+        dates.is_date(cell) or (is_named and bool(dates.readings(str(cell), compact=True)))
         for cell in content.cells
     )
     return date_count > 0 and date_count >= sum(map(terms.is_time, content.cells)) - date_count
 
 
-def _guess(heading: str, content: ColumnContent) -> str:
+def _role(heading: str, content: ColumnContent) -> str:
     topics, cells = terms.topics(heading), content.cells
-    if holds_dates(heading, content) or "date" in topics or (not cells and "installed" in topics):
+    is_dated = holds_dates(heading, content) or "date" in topics
+    is_numeric = 2 * sum(map(terms.is_time, cells)) >= len(cells) > 0
+    if "entry" in topics and (is_dated or is_numeric) and "serial" not in topics:
+        # The date or the number of an entry may be that of a record in a database.
+        is_plain = topics == {"entry"} and is_numeric and not content.is_row_number
+        is_clear = is_plain or topics & {"start"} or (is_numeric and "time" in topics)
+        return "entry" if is_clear else "ignore"
+    if is_dated and {"before", "failed"} <= topics:
+        return "?failed on"
+    if is_dated or (not cells and "installed" in topics):
         return _confirmed(heading, _role_of_dates(topics))
     if any(map(terms.state_of, terms.legend(heading).values())):
         return "state"
@@ -75,7 +60,8 @@ def _guess(heading: str, content: ColumnContent) -> str:
         return "?count"
     if "left" in words_in(heading) and "suspended" in topics:
         return "ignore"  # Left-censored units have failed.
-    is_numeric = 2 * sum(map(terms.is_time, cells)) >= len(cells) > 0
+    if is_numeric and "downtime" in topics and not topics & {"elapsed", "count"}:
+        return "?time"
     if not cells:
         return (
             "failed"

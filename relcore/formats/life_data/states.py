@@ -1,52 +1,36 @@
 """Decide from the word in a cell whether the unit failed or was suspended."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from relcore.errors import ModelError
-from relcore.formats.draft import question
-from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.life_data import terms
-from relcore.formats.questions import read_as, unused
-from relcore.formats.text.keywords import FLAGS, NO, YES
-from relcore.formats.text.numerals import is_blank
-from relcore.formats.text.spelling import name_of, without_accents
+from relcore.formats.life_data.roles import STATES
+from relcore.formats.questions import Question, unused
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.rules import MOST_SUGGESTED
+from relcore.formats.text.keywords import EMPTY, FLAGS, NO, YES, group_of, word_in
 from relcore.wording import quote, quoted_list
 
-EMPTY = "(empty)"
 _OPPOSITE = {"failed": "suspended", "suspended": "failed"}
-_MOST_SINGLED_OUT = 4
 
 
-def word_in(cell: object) -> str:
-    return EMPTY if is_blank(cell) else without_accents(name_of(cell))
-
-
-def states_in(layout: Layout, heading: str) -> dict[str, str]:
-    """The state for each distinct word in the column, as `word_in` gives it."""
-    meaning, rows = layout.meanings[heading], layout.table.rows
-    cells = Counter(name_of(row.cells.get(heading, "")) for row in rows)
-    spellings = {word_in(cell): EMPTY if is_blank(cell) else cell for cell in cells}
-    if meaning.detail:
-        named = {without_accents(value) for value in meaning.detail.split("|")}
-        if named.isdisjoint(spellings):
+def known_states(layout: Layout, heading: str) -> dict[str, str]:
+    """The state of each word in the column, as `word_in` gives it. An unknown word has none."""
+    meaning, values = layout.meanings[heading], layout.contents[heading].values
+    words = [word_in(value) for value in values]
+    if meaning.groups:
+        states = {word_in(value): group_of(value, meaning.groups) for value in values}
+        if not any(states.values()):
             raise ModelError(
-                f"No cell of {quote(heading)} is {quote(meaning.detail)}. "
-                f"It holds {quoted_list(spellings.values())}."
+                f"No cell of {quote(heading)} is {quote(meaning.groups[0][1])}. "
+                f"It holds {quoted_list(values)}."
             )
-        return {w: meaning.role if w in named else _OPPOSITE[meaning.role] for w in spellings}
+        others = "failed" if "suspended" in dict(meaning.groups) else "suspended"
+        return {word: state or others for word, state in states.items()}
+    role = meaning.role if meaning.role in STATES else "state"
     if legend := terms.legend(heading):
-        states = _by_legend(spellings.keys(), legend, meaning.role)
-    else:
-        states = _by_known_words(
-            spellings.keys(), meaning.role, is_set_by_user=heading in layout.set_by_user
-        )
-    if unknown := [word for word in spellings if not states.get(word)]:
-        place = next(row.place for row in rows if word_in(row.cells.get(heading, "")) == unknown[0])
-        failed = [spellings[word] for word in spellings if states.get(word) == "failed"]
-        unknown_words = [spellings[word] for word in unknown]
-        raise _question_which_failed(place, heading, failed, unknown_words, spellings.values())
-    return states
+        return _by_legend(words, legend, role)
+    return _by_known_words(words, role, is_set_by_user=heading in layout.set_by_user)
 
 
 def _by_legend(words: Collection[str], legend: Mapping[str, str], role: str) -> dict[str, str]:
@@ -78,37 +62,36 @@ def _by_known_words(words: Collection[str], role: str, *, is_set_by_user: bool) 
     return states | ({EMPTY: _OPPOSITE[role]} if filled.isdisjoint(NO) else {})
 
 
-def _question_which_failed(
-    place: str, heading: str, failed: list[str], unknown: list[str], all_words: Collection[str]
-) -> ModelError:
-    def failed_if(*values: str) -> dict[str, str]:
-        return {heading: f"failed if {'|'.join([*failed, *values])}"}
-
-    choices = []
-    if unknown[1:]:
-        singled = unknown[:_MOST_SINGLED_OUT]
-        only = "only " * (len(unknown) > 2)
-        choices += [
-            read_as(f"{only}{quote(word)} is a failure", failed_if(word)) for word in singled
+def which_failed(layout: Layout) -> Iterator[Question]:
+    """The rule that lets the user sort the states that relcore does not know."""
+    for heading in layout.headings(*STATES):
+        states, sorting = known_states(layout, heading), layout.vocabulary.sorting(layout, heading)
+        if not (unknown := [value for value in sorting.values if not states.get(word_in(value))]):
+            continue
+        subsets = [[value] for value in unknown[:MOST_SUGGESTED]]
+        if EMPTY in unknown and len(unknown) > 2:
+            subsets.insert(0, [value for value in unknown if value != EMPTY])
+        if len(unknown) == 3:
+            subsets += [[other for other in unknown if other != value] for value in unknown]
+        if len(unknown) != 2 or sorting.known["failed"]:
+            subsets += [unknown, []]
+        answers = [
+            {**sorting.known, "failed": [*sorting.known["failed"], *subset]}
+            for subset in dict.fromkeys(map(tuple, subsets))
         ]
-    if EMPTY in unknown and len(unknown) > 2:
-        filled = (word for word in unknown if word != EMPTY)
-        choices.insert(0, read_as("all but the empty ones", failed_if(*filled)))
-    if len(unknown) != 2 or failed:
-        is_one = len(unknown) == 1
-        none = failed_if() if failed else {heading: f"suspended if {'|'.join(all_words)}"}
-        choices.append(read_as("a failure" if is_one else "all are failures", failed_if(*unknown)))
-        choices.append(read_as("a suspension" if is_one else "all are suspensions", none))
-    if len(unknown) == len(all_words):
-        choices.append(unused(heading))
-    asked = (
-        f"is {quote(unknown[0])}" if len(unknown) == 1 else f"which of {quoted_list(unknown)} is"
-    )
-    return question(
-        f"{place}, column {quote(heading)}: {asked} a failure, and not a suspension "
-        "(a unit that was still working)?",
-        "which-failed",
-        "columns",
-        column=heading,
-        choices=choices,
-    )
+        # Programs for life data mark a failure at some earlier time with -1 or with 2.
+        for code in {"-1", "2"} & {*unknown} if {"0", "1"} <= {*unknown} else ():
+            answers[:0] = [{"failed": [failed], "left": [code]} for failed in "01"]
+        choices = [sorting.choice(answer) for answer in answers]
+        choices += [unused(heading)] if len(unknown) == len(sorting.values) else []
+        rows, first = layout.table.rows, word_in(unknown[0])
+        place = next(row.place for row in rows if word_in(row.cells.get(heading, "")) == first)
+        asked = f"which of {quoted_list(unknown)} is" if unknown[1:] else f"is {quote(unknown[0])}"
+        yield Question(
+            f"{place}, column {quote(heading)}: {asked} a failure, and not a suspension "
+            "(a unit that was still working)?",
+            "which-failed",
+            column=heading,
+            choices=choices,
+            sorting=sorting,
+        )

@@ -28,7 +28,7 @@ _HEADINGS = {
     ),
     "cause": word_set("mode cause reason ursache grund causa"),
     "time": word_set(
-        "time times timeto age ages life lives lifetime lifetimes ttf tbf ttr t duration runtime "
+        "time times timeto age ages life lives lifetime lifetimes ttf tbf t duration runtime "
         "uptime downtime mileage odometer usage distance revolutions revs kilocycles starts zeit "
         "alter dauer lebensdauer laufzeit laufleistung ausfallzeit standzeit temps durée âge "
         "tiempo edad vida tempo время наработка 시간 수명 時間 时间 寿命"
@@ -38,13 +38,22 @@ _HEADINGS = {
         "häufigkeit quantité nombre cantidad quantidade количество 수량 개수 数量 個数 台数"
     ),
     "serial": word_set("id serial sn index row tag order rank nr no"),
-    "total": word_set("total cumulative accumulated fleet"),
+    "total": word_set("total fleet"),
+    "cumulative": word_set(
+        "cumulative cum accumulated kumuliert kumulierte cumulé acumulado 누적 累積"
+    ),
+    "entry": word_set("entry entered truncation truncated tl eintritt entrée"),
+    "downtime": word_set(
+        "downtime down repair ttr mttr mdt restore restoration labour labor lost delay wait "
+        "waiting outageduration outagetime outagehours stillstand reparatur "
+        "réparation reparación 수리 修理"
+    ),
     "part": word_set(
         "part component bauteil komponente composant pièce componente pieza 부품 部品 部件"
     ),
     "kind": word_set(
-        "type model group subset item equipment asset name product make class category population "
-        "typ tipo gruppe groupe grupo 종류 設備 설비"
+        "description type model group subset item equipment asset name product make class "
+        "category population bezeichnung typ tipo gruppe groupe grupo 종류 設備 설비"
     ),
     "date": word_set("date dates datum fecha дата 일자 날짜 日付 日期"),
     "installed": word_set(
@@ -53,7 +62,7 @@ _HEADINGS = {
         "설치 設置 安装"
     ),
     "start": word_set("start started begin from since beginn von début inicio desde 시작 開始"),
-    "end": word_set("end ended stop stopped to until ende bis fin hasta 종료 終了"),
+    "end": word_set("end ended stop stopped to until ende bis fin hasta exit 종료 終了"),
     "removed": word_set(
         "removal removed retired replaced replacement asof ausbau ausbaudatum dépose 교체 撤去"
     ),
@@ -65,7 +74,10 @@ _HEADINGS = {
 }
 CONTRARY = word_set("pass passed good free success")
 """Together with a word for failure, these words make the meaning of a yes ambiguous."""
-STRESSES = word_set("temperature temp voltage stress load humidity pressure temperatur 온도 温度")
+GROUPS = word_set("type model class category group subset lot batch order site description")
+"""Under one of these words, a name that repeats is that of many units."""
+MACHINES = word_set("unit engine machine vehicle truck aircraft tail system asset")
+"""Under one of these words, it may be that of one unit."""
 _NEUTRAL = word_set(
     "of in at the as to seen known good bound limit interval items parts pieces samples cases "
     "obs observations group state status der de"
@@ -110,6 +122,8 @@ def topics(heading: str) -> frozenset[str]:
     elif text.startswith("no ") and mentioned & {"failed", "suspended"}:
         # "No failure" may mean that the unit did not fail, or be short for the number of failures.
         mentioned = {"censoring"}
+    elif re.search(r"start of obs|obs\w* (?:start|from|since|began)|under obs|records? from", text):
+        mentioned = mentioned - {"failed"} | {"entry", "start"}
     elif re.search(r"\w (?:number|num)$", text):
         mentioned = mentioned - {"count"} | {"serial"}
     return frozenset(mentioned | {"time"} if _unit_among_words(text) else mentioned)
@@ -165,10 +179,6 @@ def state_of(cell: object) -> str:
     return _STATES.get(normalised_key(str(cell)), "")
 
 
-def is_date(cell: object) -> bool:
-    return isinstance(cell, str) and not numerals.is_number(cell) and bool(dates.readings(cell))
-
-
 def ends_of(cell: object) -> tuple[object, object]:
     """The ages between which a unit failed, from a cell such as 120, 120+, <120 or 100-120."""
     if not isinstance(cell, str):
@@ -185,7 +195,9 @@ def ends_of(cell: object) -> tuple[object, object]:
 
 
 def is_time(cell: object) -> bool:
-    return all(end is None or _is_plain_time(end) for end in ends_of(cell)) and not is_date(cell)
+    return all(end is None or _is_plain_time(end) for end in ends_of(cell)) and not dates.is_date(
+        cell
+    )
 
 
 def _is_plain_time(cell: object) -> bool:

@@ -13,7 +13,15 @@ from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 
-_READING_OPTIONS = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")
+_READING_OPTIONS = (
+    "encoding",
+    "format",
+    "decimal",
+    "sheet",
+    "component_sheet",
+    "top",
+    "skip_bad_cells",
+)
 
 
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:

@@ -1,6 +1,7 @@
 """The cells of a sheet or a text before a table is found in them, and the escaping of a cell."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from relcore.formats.text.spelling import name_of
@@ -33,12 +34,15 @@ class CellGrid(NamedTuple):
 
     `where` names the sheet or file in messages, and `decimal` is the decimal mark that the
     separator implies. In a `spaced` grid, spaces separate the cells, so no cell can be empty.
+    `invalid_cells` has the reason for each error value or uncalculated formula, by its text.
     """
 
     lines: list[GridLine]
     where: str = ""
     decimal: str = ""
     spaced: bool = False
+    invalid_cells: Mapping[str, str] = {}
+    has_control_characters: bool = False
 
     @property
     def has_commas(self) -> bool:

@@ -12,7 +12,8 @@ from itertools import islice
 from relcore.errors import ModelError
 from relcore.formats.limits import MAX_ITEMS, check_items, check_rows
 from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine, unescape_cell
-from relcore.formats.tables.header import roles_in
+from relcore.formats.tables.layout import Vocabulary
+from relcore.formats.text.decoding import control_character_in
 
 _ALIGNED, _SPACE = "  ", " "
 _SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, _SPACE)
@@ -26,23 +27,28 @@ _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _SAMPLE = 50_000
 
 
-def parse(text: str, separator: str = "") -> CellGrid:
+def parse(text: str, vocabulary: Vocabulary, separator: str = "") -> CellGrid:
     declared = re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.I)
     if declared:
         text = text[declared.end() :]
         separator = declared[1] if declared[1] in _SEPARATORS else separator
-    separator = separator or _separator(text)
+    separator = separator or _separator(text, vocabulary)
     text = _without_empty_end(text)
     separator_count = (
         len(text.split(maxsplit=MAX_ITEMS)) if separator in _WORDS else text.count(separator)
     )
     check_items(separator_count + max(text.count("\n"), text.count("\r")), "cells")
     lines = []
-    for line in _lines(text, separator):
+    for line in _lines(text, separator, vocabulary):
         lines.append(line)
         check_rows(len(lines))
     spaced = separator in _WORDS
-    grid = CellGrid(lines, decimal="." if spaced or separator == "," else "", spaced=spaced)
+    grid = CellGrid(
+        lines,
+        decimal="." if spaced or separator == "," else "",
+        spaced=spaced,
+        has_control_characters=bool(control_character_in(text)),
+    )
     _check_end(text, grid)
     return grid
 
@@ -53,8 +59,8 @@ def _without_empty_end(text: str) -> str:
     return text[: line_end.end()] if line_end else text
 
 
-def _lines(text: str, separator: str) -> Iterator[GridLine]:
-    for number, raw in _records(text, separator):
+def _lines(text: str, separator: str, vocabulary: Vocabulary) -> Iterator[GridLine]:
+    for number, raw in _records(text, separator, vocabulary):
         cells = [trimmed(cell) for cell in raw]
         if any(cells) and not (cells[-1][:1] in "-=:" and all(map(_is_horizontal_line, cells))):
             yield GridLine(number, cells)
@@ -71,12 +77,15 @@ def trimmed(cell: str) -> str:
     return unescape_cell(cell)
 
 
-def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _records(text: str, separator: str, vocabulary: Vocabulary) -> Iterator[tuple[int, list[str]]]:
     if separator in _WORDS:
         for number, line in enumerate(io.StringIO(text, newline=None), 1):
             line = re.sub(r"^%", "#", re.sub(r"(?<=\S)[ \t]{1,99}# .*", "", line))
             words = [quoted or bare for quoted, bare in _WORDS[separator].findall(line)]
-            if words[:1] == ["#"] and {"from", "to"} <= roles_in(words[1:3], "links", {}):
+            if (
+                words[:1] == ["#"]
+                and len(vocabulary.roles_in(words[1:3]) & {*vocabulary.name_roles}) == 2
+            ):
                 yield number, words[1:]
             else:
                 yield number, [line] if line.lstrip().startswith("#") else words
@@ -85,14 +94,14 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     # line is a sentinel instead: if a quote is never closed, the sentinel becomes part of that
     # cell.
     reader = csv.reader(
-        io.StringIO(f"{text}\n\x1b", newline=""), delimiter=separator, skipinitialspace=True
+        io.StringIO(f"{text}\n\0", newline=""), delimiter=separator, skipinitialspace=True
     )
     number = 0
     try:
         for number, record in enumerate(reader, 1):
-            if record == ["\x1b"]:
+            if record == ["\0"]:
                 return
-            if record and record[-1].endswith("\x1b"):
+            if record and record[-1].endswith("\0"):
                 break
             yield number, record
     except csv.Error:
@@ -103,14 +112,14 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     )
 
 
-def _separator(text: str) -> str:
+def _separator(text: str, vocabulary: Vocabulary) -> str:
     """The separator with the most known headings, or else the first that splits most lines."""
     sample = text[:_SAMPLE]
-    splits = {s: _first_lines(sample, s) for s in _SEPARATORS if s in sample}
+    splits = {s: _first_lines(sample, s, vocabulary) for s in _SEPARATORS if s in sample}
     if re.search(r"[,;]\t|\t[,;]", sample) and not re.search(r"[^,;\s] *\t+ *[^,;\s]", sample):
         splits.pop("\t")
     known_headings = {
-        separator: max((len(roles_in(cells, "links", {})) for cells in rows), default=0)
+        separator: max((len(vocabulary.roles_in(cells)) for cells in rows), default=0)
         for separator, rows in splits.items()
     }
     if not re.search(r"(?<!\d),|,(?!\d)", sample) and _width(splits.get(_SPACE, [])) > 2:
@@ -130,10 +139,10 @@ def _separator(text: str) -> str:
     )
 
 
-def _first_lines(sample: str, separator: str) -> list[list[str]]:
+def _first_lines(sample: str, separator: str, vocabulary: Vocabulary) -> list[list[str]]:
     rows = []
     try:
-        for line in islice(_lines(sample, separator), 2 * HEADER_WITHIN):
+        for line in islice(_lines(sample, separator, vocabulary), 2 * HEADER_WITHIN):
             rows.append(line.cells)
     except ModelError:
         pass  # The sample may end inside quotes; the whole text is checked when it is read.

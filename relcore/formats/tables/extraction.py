@@ -1,71 +1,48 @@
 """Extract the table from a grid of cells: its headings and rows, without titles and totals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 
 from relcore.errors import ModelError
-from relcore.formats.draft import FileDraft, FileRow, FileTable, question
-from relcore.formats.importer.columns.user_roles import role_of, user_key_for
+from relcore.formats.draft import FileDraft, FileRow, FileTable
 from relcore.formats.limits import check_columns
-from relcore.formats.questions import Choice, read_as
-from relcore.formats.tables import split_numbers, title_units
-from relcore.formats.tables.cells import DITTOS, HEADER_WITHIN, CellGrid, GridLine
-from relcore.formats.tables.header import headings_of, looks_like_header, named_header, whole_header
-from relcore.formats.tables.non_data_rows import (
-    Outline,
-    note_skipped,
-    split_comments,
-    total_ignores_quantities,
-)
-from relcore.formats.text.headings import meaning_of, zero_based_end_roles
+from relcore.formats.tables import split_numbers
+from relcore.formats.tables.cells import DITTOS, CellGrid, GridLine
+from relcore.formats.tables.header import find_header, headings_of
+from relcore.formats.tables.layout import Vocabulary
+from relcore.formats.tables.non_data_rows import Outline, note_skipped, split_comments
+from relcore.formats.text.decoding import control_character_in
+from relcore.formats.text.numerals import parse_numeral
+from relcore.formats.text.units import Unit, parse_unit
 from relcore.wording import quote, quoted_list
 
 
 def table_of(
-    grid: CellGrid,
-    kind: str,
-    user_roles: Mapping[str, str],
-    draft: FileDraft,
-    totals: Sequence[int] = (),
+    grid: CellGrid, vocabulary: Vocabulary, draft: FileDraft, totals: Sequence[int] = ()
 ) -> FileTable:
-    """The table of the given `kind`. `totals` are the row numbers that the user says are totals."""
-    index = named_header(grid, kind, user_roles)
-    has_header = index is not None
-    if index is None:
-        index = _first_full_line(grid)
-        has_header = looks_like_header(grid.lines[index], grid.lines[index + 1 :], kind)
-    header, start, stop = whole_header(grid.lines, index) if has_header else ([], index, index)
+    """The table in a grid. `totals` are the numbers of the rows that the user says are totals."""
+    header, start, stop = find_header(grid, vocabulary)
     repeated = [line.cells for line in grid.lines[start:stop]]
     body = [line for line in grid.lines[stop:] if line.cells not in repeated]
     width = len(header) or max(len(line.cells) for line in body)
     check_columns(width)
     headings = headings_of(header, width)
-    shifted = {
-        h: r
-        for h, r in zero_based_end_roles(headings).items()
-        if not user_key_for(kind, h, user_roles)
-    }
-    roles = [shifted.get(heading) or role_of(heading, kind, user_roles) for heading in headings]
-    body, comments = split_comments(body, width)
+    _check_headings(grid, headings)
+    roles = vocabulary.roles_of(headings)
+    body, comments = split_comments(body, width, vocabulary.summary_labels)
     named_totals = [line for line in grid.lines[stop:] if line.number in totals]
     for number in {*totals} - {0, *(line.number for line in named_totals)}:
         raise ModelError(f"The table has no row {number} to take as a total.")
     body = [line for line in body if line.number not in totals]
+    has_outline = header and vocabulary.name_columns
     body, outline, possible_totals = (
-        Outline(body, roles, kind).split() if has_header else (body, [], [])
+        Outline(body, roles, vocabulary.kind).split() if has_outline else (body, [], [])
     )
-    if possible_totals and not totals:
-        raise _question_about_totals(grid, possible_totals, kind)
-    if skipped := [*named_totals, *comments, *outline]:
-        _check_rate_is_per_unit(
-            skipped, body, dict(zip(headings, roles, strict=True)), kind, user_roles
-        )
-    title_units.refuse_among_rows(grid, outline, headings, roles)
+    _refuse_change_of_unit(grid, outline, headings, vocabulary)
     note_skipped(named_totals, draft)
     note_skipped([*grid.lines[:start], *comments], draft)
     note_skipped(outline, draft, among_data=True)
-    title_units.check([*grid.lines[:start], *comments, *outline], headings, kind, user_roles, draft)
-    rows = [row_of(grid, line, headings) for line in body]
+    rows = [_row_of(grid, line, headings) for line in body]
     _fill_dittos(rows, draft)
     if grid.has_commas:
         described = [
@@ -79,37 +56,47 @@ def table_of(
             "hash-rows",
         )
     used = {heading for row in rows for heading in row.cells}
-    kept = [h for i, h in enumerate(headings) if h in used or (header and header[i] != "")]
-    table = FileTable(kind, kept, rows, decimal=grid.decimal)
-    if not has_header:
-        table.roles = _roles_by_position(table, user_roles)
+    table = FileTable(
+        vocabulary.kind,
+        [h for i, h in enumerate(headings) if h in used or (header and header[i] != "")],
+        rows,
+        decimal=grid.decimal,
+        has_header=bool(header),
+        titles=[line.text for line in (*grid.lines[:start], *comments, *outline)],
+        totals=[_cells_of(grid, line, headings) for line in (*named_totals, *comments, *outline)],
+        possible_totals=[_row_of(grid, line, headings) for line in possible_totals if not totals],
+        invalid_cells=grid.invalid_cells,
+        has_invalid_cells=bool(grid.invalid_cells) or grid.has_control_characters,
+    )
+    table.roles = {} if header else vocabulary.roles_by_position(table)
     return table
 
 
-def _check_rate_is_per_unit(
-    totals: list[GridLine],
-    data: list[GridLine],
-    roles: dict[str, str],
-    kind: str,
-    user_roles: Mapping[str, str],
+def _check_headings(grid: CellGrid, headings: list[str]) -> None:
+    for number, heading in enumerate(headings, 1):
+        if heading in grid.invalid_cells:
+            raise ModelError(f"The heading {quote(heading)} {grid.invalid_cells[heading]}")
+        if character := control_character_in(heading):
+            raise ModelError(
+                f"The heading of column {number} holds the control character {character}."
+            )
+
+
+def _refuse_change_of_unit(
+    grid: CellGrid, skipped: Sequence[GridLine], headings: list[str], vocabulary: Vocabulary
 ) -> None:
-    """If the total ignores the quantities, each rate may already include its quantity. Then ask."""
-    rates = [h for h, role in roles.items() if "rate" in (role, meaning_of(h).possible_role)]
-    counts = [h for h in roles if roles[h] == "count" and user_key_for(kind, h, user_roles) is None]
-    if len(rates) != 1 or not counts or roles[rates[0]] != "rate":
-        return
-    if total_ignores_quantities(totals, data, *map(list(roles).index, (rates[0], counts[0]))):
-        raise question(
-            f"The total of {quote(rates[0])} does not use {quote(counts[0])}. "
-            "Is each rate that of one unit, or of all the row's units?",
-            "rate-of-one",
-            "columns",
-            column=rates[0],
-            choices=[
-                read_as("the rate of one unit", {counts[0]: "count"}),
-                read_as("the rate of all the row's units", {counts[0]: "ignore"}),
-            ],
-        )
+    """Refuse a row that gives a column another unit for the rows below it."""
+    for line in skipped:
+        for cell, heading in zip(line.cells, headings, strict=False):
+            meaning = vocabulary.user_meaning(heading) or vocabulary.meaning_of(heading)
+            if meaning.role not in vocabulary.main_roles or parse_numeral(cell):
+                continue
+            unit = parse_unit(str(cell), vocabulary.quantities[meaning.role])
+            if unit and unit.base and not unit.same_as(meaning.unit or Unit()):
+                raise ModelError(
+                    f"{grid.place(line)} gives {quote(heading)} another unit, {quote(cell)}. "
+                    "Write it after each number, or in a column 'Unit'."
+                )
 
 
 def _fill_dittos(rows: list[FileRow], draft: FileDraft) -> None:
@@ -124,30 +111,7 @@ def _fill_dittos(rows: list[FileRow], draft: FileDraft) -> None:
         )
 
 
-def _question_about_totals(grid: CellGrid, lines: list[GridLine], kind: str) -> ModelError:
-    choices = [Choice("it is a total", {"total_rows": [line.number for line in lines]})]
-    if kind == "links":
-        problem = "the link has no node at one end. Add it, unless the row is a total"
-    else:
-        problem = "it equals the total of other rows. Is it one, or a part?"
-        choices.append(Choice("it is a part", {"total_rows": [0]}))
-    text = f"{grid.place(lines[0])}, {quoted_list([line.text for line in lines])}: {problem}"
-    return question(
-        text if text[-1] == "?" else f"{text}.", "total-or-part", "total_rows", choices=choices
-    )
-
-
-def _first_full_line(grid: CellGrid) -> int:
-    for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
-        if len(line.filled) > 1 and not str(line.filled[0]).startswith("#"):
-            return index
-    raise ModelError(
-        f"{grid.where or 'The file'} holds no table: a row needs at least two columns, "
-        "with commas, semicolons, tabs or spaces between them."
-    )
-
-
-def row_of(grid: CellGrid, line: GridLine, headings: list[str]) -> FileRow:
+def _row_of(grid: CellGrid, line: GridLine, headings: list[str]) -> FileRow:
     place, width = grid.place(line), len(headings)
     if extra := [cell for cell in line.cells[width:] if cell != ""]:
         raise ModelError(
@@ -159,18 +123,9 @@ def row_of(grid: CellGrid, line: GridLine, headings: list[str]) -> FileRow:
             f"{place} has {len(line.cells)} values for {width} columns, and spaces cannot show "
             "which is missing. Write - for an empty cell."
         )
-    return FileRow(
-        place, {h: cell for h, cell in zip(headings, line.cells, strict=False) if cell != ""}
-    )
+    return _cells_of(grid, line, headings)
 
 
-def _roles_by_position(table: FileTable, user_roles: Mapping[str, str]) -> dict[str, str]:
-    """Without a header, the columns are the ends of a link (or a name), and then a reliability."""
-    names = ["from", "to"] if table.kind == "links" else ["id"]
-    seconds = {row.cells.get("column 2") for row in table.rows}
-    if table.kind == "links" and seconds <= {"->", "<-", "<->", "--", "→", "↔"}:
-        names.insert(1, "directed")
-    values = table.headings[len(names) :]
-    if any(user_key_for(table.kind, heading, user_roles) is None for heading in values[1:]):
-        return {}
-    return dict(zip(table.headings, [*names, "reliability"], strict=False))
+def _cells_of(grid: CellGrid, line: GridLine, headings: list[str]) -> FileRow:
+    cells = {h: cell for h, cell in zip(headings, line.cells, strict=False) if cell != ""}
+    return FileRow(grid.place(line), cells, number=line.number)

@@ -1,123 +1,148 @@
 """Find the headings of a table. They may fill several rows, with groups above and units below."""
 
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from relcore.formats.importer.columns.user_roles import role_of
+from relcore.errors import ModelError
 from relcore.formats.limits import MAX_COLUMNS
 from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
-from relcore.formats.text.headings import meaning_of, zero_based_end_roles
+from relcore.formats.tables.layout import Vocabulary
 from relcore.formats.text.lexicon import AMBIGUOUS_TERMS
-from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
+from relcore.formats.text.numerals import is_blank, parse_numeral
 from relcore.formats.text.spelling import name_of, normalised_key
 from relcore.formats.text.units import parse_unit
-from relcore.formats.text.vocabulary import FAMILIES, LIFE_ROLES, MEASURES, NAME_ROLES
+from relcore.formats.text.vocabulary import FAMILIES
 
 _NO_UNIT = ("", "-", "[-]", "(-)", "–", "—")
-_NAMES = ("from", "to", *NAME_ROLES)
-_PART_ROLES = {*MEASURES, "life", "vote", "terminal", "redundancy", "common cause"}
 _QUANTITIES = ("time", "rate", "probability", "share", "length")
 _MOST_ROWS_BELOW = 2
 
 
-def roles_in(cells: Sequence[Any], kind: str, user_roles: Mapping[str, str]) -> set[str]:
-    """The roles that these cells name, if they are headings."""
-    words = [cell for cell in cells[:MAX_COLUMNS] if isinstance(cell, str) and cell]
-    roles = {role_of(word, kind, user_roles) for word in words}
-    if "from" in roles and "to" not in roles:
-        roles.update(zero_based_end_roles(words).values())
-    return roles - {"ignore"}
-
-
-def named_header(grid: CellGrid, kind: str, user_roles: Mapping[str, str]) -> int | None:
-    """The index of the first line whose headings fit "links", "components" or "nodes"."""
-    for index, line in enumerate(grid.lines[:HEADER_WITHIN]):
-        roles = roles_in(line.cells, kind, user_roles)
-        if kind == "links":
-            is_header = {"from", "to"} <= roles and not _is_data(
-                line, grid.lines[index + 1 :], roles
-            )
-        else:
-            words = [cell for cell in line.filled[:MAX_COLUMNS] if isinstance(cell, str)]
-            possible_roles = {
-                meaning_of(word).possible_role for word in words if meaning_of(word).is_likely
-            }
-            has_names = bool(roles & {*NAME_ROLES, "type"})
-            is_header = has_names and bool((roles | possible_roles) & _PART_ROLES)
-            if kind == "nodes" and len(words) == len(line.filled) > 1:
-                is_words = not any(map(parse_numeral, words))
-                is_header = is_words and (
-                    is_header or bool((roles | possible_roles) & {*LIFE_ROLES, "life"})
-                )
-        if is_header:
-            return index
-    return None
-
-
-def _is_data(line: GridLine, below: Sequence[GridLine], roles: set[str]) -> bool:
-    """Whether a line that looks like a header is data, with nodes named 'start' and 'end'."""
-    if roles != {"from", "to"} or len(line.filled) > 3:
-        return False
-    names = set(line.filled[:2])
-    recur = any(other.cells != line.cells and names & set(other.filled[:2]) for other in below)
-    return is_number(line.filled[-1]) or (recur and len(line.filled) == 2)
-
-
-def looks_like_header(line: GridLine, below: Sequence[GridLine], kind: str) -> bool:
-    """Whether a line has words above numbers, or only words that no later line repeats."""
-    names = 2 if kind == "links" else 1
-    if any(map(is_number, line.filled[names:])) or not below:
-        return False
-    for column, cell in enumerate(line.cells):
-        under = [o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells)]
-        under = [other for other in under if not is_blank(other)]
-        if column >= names and not is_blank(cell) and under and all(map(is_number, under)):
-            return True
-    words = set(line.filled)
-    return not any(map(is_number, words)) and not any(words & set(o.cells) for o in below)
-
-
-def whole_header(lines: Sequence[GridLine], index: int) -> tuple[list[Any], int, int]:
-    """The headings that include the line at `index`, and the range of lines that they fill."""
+def find_header(grid: CellGrid, vocabulary: Vocabulary) -> tuple[list[Any], int, int]:
+    """The headings, which may be none, and the range of lines that they fill."""
+    lines, index = grid.lines, named_header(grid, vocabulary)
+    if index is None:
+        index, has_header = _first_line_of_table(grid, vocabulary)
+        if not has_header:
+            return [], index, index
     header, start, stop = lines[index].cells, index, index + 1
-    is_next = index and lines[index - 1].number == lines[index].number - 1
-    if is_next and (grouped := _with_group_headings(lines[index - 1], header)) != header:
-        header, start = grouped, index - 1
+    if index and lines[index - 1].number == lines[index].number - 1:
+        grouped = _with_group_headings(lines[index - 1], header, vocabulary)
+        header, start = (header, start) if grouped == header else (grouped, index - 1)
     for line in lines[stop : stop + _MOST_ROWS_BELOW]:
-        if not _continues_header(header, line, lines[stop + 1 :]):
+        if not _continues_header(header, line, lines[stop + 1 :], vocabulary):
             break
-        header, stop = _with_row_below(header, line.cells), stop + 1
+        header, stop = _with_row_below(header, line.cells, vocabulary), stop + 1
     return header, start, stop
 
 
-def _with_group_headings(above: GridLine, header: list[Any]) -> list[Any]:
+def named_header(grid: CellGrid, vocabulary: Vocabulary) -> int | None:
+    """The index of the first line that the vocabulary knows as the headings of its table."""
+    lines = enumerate(grid.lines[:HEADER_WITHIN])
+    return next((i for i, line in lines if vocabulary.is_header(line, grid.lines[i + 1 :])), None)
+
+
+def has_values(line: GridLine, vocabulary: Vocabulary) -> bool:
+    return any(map(vocabulary.is_value, line.filled[vocabulary.name_columns : MAX_COLUMNS]))
+
+
+def _first_line_of_table(grid: CellGrid, vocabulary: Vocabulary) -> tuple[int, bool]:
+    """Find the table by its shape. Return its first line, and whether that has headings.
+
+    A title is narrower than the data, and may hold a date or a number of its own. Of several lines
+    that could be the header, that with the most known headings wins.
+    """
+    least = 2 if vocabulary.name_columns else 1
+    lines = {
+        index: line
+        for index, line in enumerate(grid.lines[:HEADER_WITHIN])
+        if len(line.filled) >= least and not re.match(r"#\s*\S", str(line.filled[0]))
+    }
+    if not lines:
+        raise ModelError(
+            f"{grid.where or 'The file'} holds no table: a row needs at least two columns, "
+            "with commas, semicolons, tabs or spaces between them."
+        )
+    data = [index for index, line in lines.items() if has_values(line, vocabulary)]
+    widths = sorted(len(lines[index].filled) for index in data[len(data) // 2 :])
+    usual = widths[len(widths) // 2] if widths else least
+    first_full = next((i for i in data if len(lines[i].filled) >= usual), min(lines) + 1)
+    known = {
+        index: len(vocabulary.roles_in(line.cells))
+        for index, line in lines.items()
+        if index < first_full and index not in data
+    }
+    candidates = [
+        index
+        for index, count in known.items()
+        # The heading of a column of row numbers is often left empty.
+        if (count > 1 or len(lines[index].filled) + (lines[index].cells[0] == "") >= usual)
+        and _looks_like_header(lines[index], grid.lines[index + 1 :], vocabulary)
+    ]
+    if usual == 1:
+        # A single column may have a title above its heading, and a unit below it.
+        candidates = [i for i in candidates if not is_unit(lines[i].text)][-1:] or candidates[:1]
+        candidates = [i for i in known if known[i]][-1:] or candidates
+    if candidates:
+        return max(candidates, key=known.__getitem__), True
+    if not vocabulary.name_columns:
+        return min(data or lines), False
+    # Rows of names may have any width, so a narrow first line is no title.
+    first = min(lines)
+    is_wordy = first not in data and _looks_like_header(
+        lines[first], grid.lines[first + 1 :], vocabulary
+    )
+    return first, is_wordy
+
+
+def _looks_like_header(line: GridLine, below: Sequence[GridLine], vocabulary: Vocabulary) -> bool:
+    """Whether a line has words above values, or only words that no later line repeats."""
+    for column, cell in enumerate(line.cells):
+        under = [o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells)]
+        under = [other for other in under if not is_blank(other)]
+        is_word = column >= vocabulary.name_columns and not is_blank(cell)
+        if is_word and 2 * sum(map(vocabulary.is_value, under)) > len(under):
+            return True
+    words = set(line.filled)
+    is_repeated = any(words & set(other.cells) for other in below)
+    return bool(below) and not (is_repeated or any(map(vocabulary.is_value, words)))
+
+
+def _with_group_headings(above: GridLine, header: list[Any], vocabulary: Vocabulary) -> list[Any]:
     """Join headings with a group heading above them, such as "Repair" above "Mean"."""
     is_title = above.cells[0] != "" and len(set(map(str, above.filled))) == 1
     if is_title or any(map(parse_numeral, above.filled)):
         return header
     joined, group = [], ""
     for top, cell in zip_longest(above.cells[: len(header)], header, fillvalue=""):
-        group, meaning_alone = str(top) or group, meaning_of(str(cell))
-        joined_text = _combined_heading(group, str(cell)) if cell != "" else str(top)
-        meaning_joined = meaning_of(joined_text)
-        is_meaningful = _is_term(group) or is_unit(group)
-        is_better = meaning_joined.role in MEASURES and (
+        group, meaning_alone = str(top) or group, vocabulary.meaning_of(str(cell))
+        joined_text = _combined_heading(group, str(cell), vocabulary) if cell != "" else str(top)
+        meaning_joined = vocabulary.meaning_of(joined_text)
+        is_meaningful = _is_term(group, vocabulary) or is_unit(group)
+        is_better = meaning_joined.role in vocabulary.quantities and (
             meaning_joined.role,
             meaning_joined.unit,
         ) != (meaning_alone.role, meaning_alone.unit)
-        stays_alone = meaning_alone.role in _NAMES or not (
+        stays_alone = meaning_alone.role in vocabulary.name_roles or not (
             is_meaningful and (is_better or (top != "" and meaning_joined.possible_role))
         )
         joined.append(cell if stays_alone else joined_text)
     return joined
 
 
-def _continues_header(header: list[Any], line: GridLine, below: Sequence[GridLine]) -> bool:
+def _continues_header(
+    header: list[Any], line: GridLine, below: Sequence[GridLine], vocabulary: Vocabulary
+) -> bool:
     """Whether a line is part of the header: it has units or terms above numbers, and no names."""
     pairs = zip(header, line.cells, strict=False)
-    name_cells = [cell for heading, cell in pairs if meaning_of(str(heading)).role in _NAMES]
+    name_cells = [
+        cell
+        for heading, cell in pairs
+        if vocabulary.meaning_of(str(heading)).role in vocabulary.name_roles
+    ]
     # In a line that has names, "1000 h" is a value and not a unit.
     has_names = bool(name_cells) and all(
         cell not in _NO_UNIT and str(cell)[0] not in "([" for cell in name_cells
@@ -126,16 +151,16 @@ def _continues_header(header: list[Any], line: GridLine, below: Sequence[GridLin
     for column, (heading, cell) in enumerate(zip_longest(header, line.cells, fillvalue="")):
         if cell in _NO_UNIT or cell == heading:
             continue
-        role = meaning_of(str(heading)).role
-        if role in _NAMES:
+        role = vocabulary.meaning_of(str(heading)).role
+        if role in vocabulary.name_roles:
             if any(cell in other.cells for other in below):
                 return False
         elif not isinstance(cell, str):
             return False
         elif parse_numeral(cell) and not cell.startswith("1/") and (has_names or not is_unit(cell)):
-            if has_names or cell != "1" or MEASURES.get(role) != "":
+            if has_names or cell != "1" or vocabulary.quantities.get(role) != "":
                 return False
-        elif is_unit(cell) or _is_term(cell):
+        elif is_unit(cell) or _is_term(cell, vocabulary):
             under = (o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells))
             has_unit_above_numbers = has_unit_above_numbers or any(map(parse_numeral, under))
     return has_unit_above_numbers or (
@@ -148,33 +173,36 @@ def is_unit(text: str) -> bool:
     return any(unit and unit.text and not (unit.period and parse_numeral(text)) for unit in units)
 
 
-def _is_term(text: str) -> bool:
-    meaning = meaning_of(text)
+def _is_term(text: str, vocabulary: Vocabulary) -> bool:
+    meaning = vocabulary.meaning_of(text)
     return (
-        bool({meaning.role, meaning.possible_role} & _PART_ROLES)
+        bool({meaning.role, meaning.possible_role} & {*vocabulary.term_roles})
         or normalised_key(text) in FAMILIES
     )
 
 
-def _with_row_below(header: list[Any], below: list[Any]) -> list[Any]:
+def _with_row_below(header: list[Any], below: list[Any], vocabulary: Vocabulary) -> list[Any]:
     joined, group = [], ""
     for heading, cell in zip_longest(header, below, fillvalue=""):
-        is_name = meaning_of(str(heading)).role in _NAMES
+        is_name = vocabulary.meaning_of(str(heading)).role in vocabulary.name_roles
         group = "" if is_name else str(heading) or group
         says_nothing = is_name or cell in (*_NO_UNIT, "1", heading)
-        joined.append(heading if says_nothing else _combined_heading(group, str(cell)))
+        joined.append(heading if says_nothing else _combined_heading(group, str(cell), vocabulary))
     return joined
 
 
-def _combined_heading(top: str, cell: str) -> str:
+def _combined_heading(top: str, cell: str, vocabulary: Vocabulary) -> str:
     if top in ("", cell) or top.endswith((f"({cell})", f"[{cell}]")):
         return top or cell
-    if is_unit(top) and not _is_term(top):
+    if is_unit(top) and not _is_term(top, vocabulary):
         top, cell = cell, top
-    if is_unit(cell) or not _is_term(cell):
+    if is_unit(cell) or not _is_term(cell, vocabulary):
         return f"{top} {cell}" if cell[:1] + cell[-1:] in ("()", "[]") else f"{top} ({cell})"
     # A group such as "Reliability" above "MTBF" does not change the meaning, but "Repair" does.
-    role_alone, role_joined = meaning_of(cell).role, meaning_of(f"{top} {cell}").role
+    role_alone, role_joined = (
+        vocabulary.meaning_of(cell).role,
+        vocabulary.meaning_of(f"{top} {cell}").role,
+    )
     changes = (
         role_joined.startswith(("repair", "common cause"))
         or normalised_key(cell) in AMBIGUOUS_TERMS

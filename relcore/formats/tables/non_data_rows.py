@@ -8,7 +8,7 @@ in the number of rows, and their total cost is limited.
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise, takewhile, zip_longest
 from typing import Any
 
@@ -16,32 +16,37 @@ from relcore.formats.draft import FileDraft
 from relcore.formats.tables.cells import GridLine
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.lexicon import TOTALS
-from relcore.formats.text.numerals import is_blank, is_number, parse_numeral
+from relcore.formats.text.numerals import is_number, size_of
 from relcore.formats.text.spelling import normalised_key, words_in
 from relcore.formats.text.vocabulary import LIFE_ROLES, MEASURES, NAME_ROLES
 from relcore.wording import quoted_list
 
 _MOST_ROWS_SUMMED = 500_000
 
-_ROUNDING = 0.005
+ROUNDING = 0.005
 
 
-def split_comments(lines: list[GridLine], width: int) -> tuple[list[GridLine], list[GridLine]]:
-    """Separate the data from the comments among them, and from the totals and footnotes below."""
+def split_comments(
+    lines: list[GridLine], width: int, labels: Collection[str] = TOTALS
+) -> tuple[list[GridLine], list[GridLine]]:
+    """Separate the data from the comments among them, and from the totals and footnotes below.
+
+    A total starts with one of the `labels`.
+    """
     data: list[GridLine] = []
     comments: list[GridLine] = []
     for line in lines:
         marked = str(line.cells[0]).startswith("#")
         is_comment = marked and (len(line.cells) != width or len(line.filled) == 1)
         (comments if is_comment else data).append(line)
-    while len(data) > 1 and _is_footer(data[-1], width):
+    while len(data) > 1 and _is_footer(data[-1], width, labels):
         comments.append(data.pop())
     return data, sorted(comments, key=lambda line: line.number)
 
 
-def _is_footer(line: GridLine, width: int) -> bool:
+def _is_footer(line: GridLine, width: int, labels: Collection[str]) -> bool:
     first, *others = line.filled
-    if normalised_key(str(first)).removeprefix("grand") in TOTALS:
+    if normalised_key(str(first)).removeprefix("grand") in labels:
         return all(map(is_number, others))
     if is_number(first):
         return False
@@ -117,12 +122,12 @@ class Outline:
         column = next((i for i, role in enumerate(self._roles) if role in ("rate", "mean")), None)
         if column is None:
             return []
-        numbers = [_number(self._cell(line, column)) or 0.0 for line in data]
+        numbers = [size_of(self._cell(line, column)) or 0.0 for line in data]
         if not all(0 < number < math.inf for number in numbers):
             return []
         rates = [1 / n if self._roles[column] == "mean" else n for n in numbers]
         if "count" in self._roles:
-            counts = (_number(self._cell(line, self._roles.index("count"))) for line in data)
+            counts = (size_of(self._cell(line, self._roles.index("count"))) for line in data)
             rates = [rate * (count or 1) for rate, count in zip(rates, counts, strict=True)]
         return [data[index] for index in _totals_among(rates)]
 
@@ -228,7 +233,7 @@ class Outline:
         self._rows_summed += len(data) or len(self._lines)
         if self._rows_summed > _MOST_ROWS_SUMMED:
             return False
-        columns = [i for i in range(len(self._roles)) if _number(self._cell(line, i)) is not None]
+        columns = [i for i in range(len(self._roles)) if size_of(self._cell(line, i)) is not None]
         lives = [i for i in columns if self._roles[i] in LIFE_ROLES]
         columns = lives or [i for i in columns if self._roles[i] in (*MEASURES, "ignore")]
         spans = [data[start:] for start in {0, *section_starts[-3:]}]
@@ -247,41 +252,19 @@ class Outline:
     ) -> bool:
         count = self._roles.index("count") if "count" in self._roles else None
         pairs = [
-            (number, 1.0 if count is None else _number(self._cell(row, count)) or 1.0)
+            (number, 1.0 if count is None else size_of(self._cell(row, count)) or 1.0)
             for row in rows
-            if (number := _number(self._cell(row, column))) is not None
+            if (number := size_of(self._cell(row, column))) is not None
         ]
-        stated = _number(line.cells[column]) or 0.0
+        stated = size_of(line.cells[column]) or 0.0
         if not pairs:
             return False
         summaries = _summaries(pairs, MEASURES.get(self._roles[column], ""), sums_only=sums_only)
-        return any(math.isclose(stated, x, rel_tol=_ROUNDING) for x in summaries)
-
-
-def total_ignores_quantities(
-    totals: Sequence[GridLine], data: list[GridLine], rate: int, count: int
-) -> bool:
-    """Whether a total is the sum of the rates, and no total is the sum of rate times quantity."""
-
-    def number(line: GridLine, column: int) -> float:
-        return (_number(line.cells[column]) if column < len(line.cells) else None) or 0.0
-
-    plain_sum = sum(number(line, rate) for line in data)
-    weighted = sum(number(line, rate) * (number(line, count) or 1) for line in data)
-    is_plain, is_weighted = (
-        any(math.isclose(number(line, rate), total, rel_tol=_ROUNDING) for line in totals)
-        for total in (plain_sum, weighted)
-    )
-    return plain_sum > 0 and is_plain and not is_weighted
+        return any(math.isclose(stated, x, rel_tol=ROUNDING) for x in summaries)
 
 
 def _has_distinct_keys(ends: list[Any]) -> bool:
     return "" not in ends and len(set(ends)) == len(ends)
-
-
-def _number(cell: object) -> float | None:
-    numeral = None if is_blank(cell) else parse_numeral(cell)
-    return float(max(numeral.values.values())) if numeral else None
 
 
 def _mentions_total(labels: Sequence[Any]) -> bool:
@@ -302,7 +285,7 @@ def _summaries(
     if quantity == "probability":
         # A product that is almost equal to its smallest factor could be just another part.
         product = math.prod(numbers)
-        if not sums_only or product < min(numbers) * (1 - 2 * _ROUNDING):
+        if not sums_only or product < min(numbers) * (1 - 2 * ROUNDING):
             yield product
     yield from (sum(numbers), sum(number * count for number, count in pairs))
     if quantity == "time" and all(0 < number < math.inf for number in numbers):
@@ -324,7 +307,7 @@ def _totals_among(rates: Sequence[float]) -> list[int]:
         for grand, rest in ((order[:1], order[1:]), (order[-1:], order[:-1])):
             totals = _group_totals(rates, rest)
             if totals and math.isclose(
-                rates[grand[0]], sum(rates[i] for i in totals), rel_tol=_ROUNDING
+                rates[grand[0]], sum(rates[i] for i in totals), rel_tol=ROUNDING
             ):
                 return sorted(grand + totals)
     return []
@@ -349,6 +332,6 @@ def _group_totals(rates: Sequence[float], order: list[int]) -> list[int]:
         is_best = following is None or gap <= abs(
             rates[totals[-1]] - running_sum - rates[following]
         )
-        is_open = not (is_best and gap <= _ROUNDING * running_sum)
+        is_open = not (is_best and gap <= ROUNDING * running_sum)
         is_sum = is_sum or (members > 1 and not is_open)
     return totals if is_sum and not is_open else []

@@ -4,33 +4,29 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from relcore.errors import ModelError, RelcoreError
-from relcore.formats.draft import FileDraft, FileTable, question
-from relcore.formats.format import Format
+from relcore.formats.draft import FileDraft, question
 from relcore.formats.limits import check_items, check_rows, check_unpacked
 from relcore.formats.options import Options
-from relcore.formats.tables import sheets, worksheet
+from relcore.formats.tables import worksheet
 from relcore.formats.tables.cells import CellGrid
-from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.worksheet import Worksheet
+from relcore.model.checks import suggestion
 from relcore.wording import quote, quoted_list
 
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
-def read(
-    draft: FileDraft,
-    data: bytes,
-    options: Options,
-    add: Callable[[FileDraft, Mapping[str, CellGrid], Options], None] = sheets.add_workbook,
-) -> None:
-    """Read the visible sheets. `add` chooses among them, and puts their tables in the draft."""
+@contextmanager
+def opened(data: bytes, options: Options, draft: FileDraft) -> Iterator[dict[str, CellGrid]]:
+    """The visible sheets by name. Afterwards, the draft gets notes on the sheets that were read."""
     book = {name: sheet for name, sheet in _sheets(data).items() if sheet.rows}
-    user_roles = options.get("columns") or {}
     named = {str(options.get(key)).strip().casefold() for key in ("sheet", "component_sheet")}
     hidden = [n for n in book if book[n].is_hidden and n.strip().casefold() not in named]
+    is_main = not draft.tables
     if hidden and len(hidden) == len(book):
         draft.sheets += hidden
         text = (
@@ -41,26 +37,30 @@ def read(
     if hidden:
         text = f"Hidden sheets were left out: {quoted_list(hidden)}. Name one to read it."
         draft.note(text, "hidden", option="sheet", flags="--sheet, --component-sheet")
+    headings = {str(k).rpartition(":")[2].strip().casefold() for k in options.get("columns") or ()}
     grids = {}
     for name, sheet in book.items():
-        sheet.show_columns({str(key).rpartition(":")[2].strip().casefold() for key in user_roles})
+        sheet.show_columns(headings)
         if name not in hidden and (lines := sheet.lines()):
-            grids[name] = CellGrid(lines, f"Sheet {quote(name)}")
-    before = len(draft.tables)
+            grids[name] = CellGrid(lines, f"Sheet {quote(name)}", invalid_cells=sheet.invalid_cells)
+    if is_main:
+        draft.sheets = [*grids, *hidden]
     try:
-        add(draft, grids, options)
+        if not grids:
+            raise ModelError("The workbook is empty.")
+        yield grids
     finally:
         # These notes come even after an error, because a hidden row or column may be its cause.
-        is_main = add is sheets.add_workbook
-        used = [draft.sheet, *draft.component_sheets] if is_main and draft.sheet else list(book)
-        for name in used:
+        for name in [draft.sheet, *draft.component_sheets] if is_main and draft.sheet else book:
             _note_formatting(name, book[name], draft)
-        draft.sheets += hidden if is_main else []
-    invalid_cells = {
-        text: reason for name in used for text, reason in book[name].invalid_cells.items()
-    }
-    for table in draft.tables[before:] if invalid_cells else ():
-        _refuse_invalid_cells(table, invalid_cells, user_roles)
+
+
+def named_sheet(wanted: str, grids: Mapping[str, CellGrid]) -> str:
+    for name in grids:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    hint = suggestion(wanted, grids) or f" The choices are {quoted_list(grids) or 'none'}."
+    raise ModelError(f"There is no sheet {quote(wanted)} to read.{hint}")
 
 
 def _note_formatting(name: str, sheet: Worksheet, draft: FileDraft) -> None:
@@ -77,22 +77,6 @@ def _note_formatting(name: str, sheet: Worksheet, draft: FileDraft) -> None:
     ):
         if places:
             draft.note(f"In sheet {quote(name)}, {text.format(quoted_list(places))}", code)
-
-
-def _refuse_invalid_cells(
-    table: FileTable, invalid_cells: Mapping[str, str], user_roles: Mapping[str, str]
-) -> None:
-    """Refuse an error value or an uncalculated formula, unless its column is unused."""
-    for heading in invalid_cells.keys() & table.headings:
-        raise ModelError(f"The heading {quote(heading)} {invalid_cells[heading]}")
-    used = [h for h in table.headings if h in table.roles or roles_in([h], table.kind, user_roles)]
-    for row in table.rows:
-        cells = [(f", column {quote(heading)}", row.cells.get(heading)) for heading in used]
-        for column, cell in (*cells, *(("", cell) for cell in row.by_role.values())):
-            if isinstance(cell, str) and cell in invalid_cells:
-                raise ModelError(
-                    f"{row.place}{column}: {quote(cell)} {invalid_cells[cell]}", code="no-value"
-                )
 
 
 def _sheets(data: bytes) -> dict[str, Worksheet]:
@@ -131,6 +115,3 @@ def _inspect(data: bytes) -> bool:
                 if name.endswith("workbook.xml") and _NOT_CALCULATED.search(content):
                     is_calculated = False
     return is_calculated
-
-
-FORMAT = Format("xlsx", "Excel workbook", (".xlsx", ".xlsm"), read, b"PK\x03\x04", has_sheets=True)

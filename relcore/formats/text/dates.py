@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
+from relcore.formats.text.numerals import is_number
 from relcore.formats.text.spelling import without_accents
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -56,6 +57,10 @@ def readings(text: str, *, compact: bool = False) -> dict[str, datetime]:
         with suppress(ValueError, OverflowError):
             by_order[order] = _date(dict(zip(fixed_order or order, fields, strict=True))) + clock
     return by_order
+
+
+def is_date(cell: object) -> bool:
+    return isinstance(cell, str) and not is_number(cell) and bool(readings(cell))
 
 
 def _date(fields: dict[str, str]) -> datetime:

@@ -28,6 +28,7 @@ _SEPARATORS = rb'\t-\r ,;"<>'
 _NON_ASCII_WORD = re.compile(rb"(?<![^%s])[^%s\x80-\xff]*+[^%s]+" % ((_SEPARATORS,) * 3))
 _COMPARED_WORDS = 500
 _PREVIEW_WORDS = 2
+_SAMPLED, _MOST_CONTROLS = 500, 20
 _MOST_CHOICES = 6
 
 
@@ -80,7 +81,8 @@ def decode(data: bytes, encoding: str | None = None) -> DecodedText:
         ) from None
     except (LookupError, ValueError):
         raise ModelError(f"The text cannot be read in the encoding {quote(encoding)}.") from None
-    if has_control_characters(text):
+    # A stray control character is reported later, with its place.
+    if "\0" in text or len(_CONTROL_CHARACTER.findall(text[:_SAMPLED])) > _MOST_CONTROLS:
         raise _not_text()
     if not text.strip():
         raise ModelError("The file is empty.")
@@ -144,5 +146,14 @@ def line_of(text: str, position: int) -> int:
     return max(text.count("\n", 0, position), text.count("\r", 0, position)) + 1
 
 
-def has_control_characters(text: str) -> bool:
-    return _CONTROL_CHARACTER.search(text) is not None
+def control_character_in(text: str) -> str:
+    """The code of the first control character, such as U+0007, or nothing."""
+    match = _CONTROL_CHARACTER.search(text)
+    return f"U+{ord(match[0]):04X}" if match else ""
+
+
+def refuse_control_characters(text: str) -> None:
+    """For a text that is no table, and so has lines in place of cells."""
+    if match := _CONTROL_CHARACTER.search(text):
+        line, character = line_of(text, match.start()), control_character_in(match[0])
+        raise ModelError(f"Line {line} holds the control character {character}.")

@@ -19,6 +19,7 @@ from relcore.formats.text.vocabulary import (
     LABELS,
     LIFE_ROLES,
     MEASURES,
+    NAME_ROLES,
     REPAIR_ROLES,
     TERMS,
     TERMS_BY_NAME,
@@ -323,11 +324,11 @@ def _without_term(text: str) -> Meaning:
     is_short = len(words) < 3 and not _BRACKETS.search(text)
     if (_NUMBER_OF.match(text) or (hinted == "count" and is_short)) and not words & FAILURES:
         return Meaning(possible_role="count", is_likely=True, is_named=not is_short, is_exact=False)
-    share = unit_in(text, "duty", strict=True)
+    share = unit_in(text, "share", strict=True)
     if share.text and (hinted == "duty" or share.text != "%"):
         return Meaning(unit=share, possible_role="duty", is_likely=hinted == "duty", is_exact=False)
     for role in ("rate", "mean"):
-        unit = unit_in(text, role, strict=True)
+        unit = unit_in(text, MEASURES[role], strict=True)
         if unit.base not in ("", "s", "min", "km", "mile"):
             return Meaning(unit=unit, possible_role=role, is_likely=role == "rate", is_exact=False)
     if _PER_SOMETHING.search(text):
@@ -340,7 +341,22 @@ def _without_term(text: str) -> Meaning:
     return Meaning()
 
 
-def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
+def roles_in(cells: Iterable[object]) -> set[str]:
+    """The roles that these cells name, if they are headings."""
+    return {meaning_of(cell).role for cell in cells if isinstance(cell, str)} - {"ignore"}
+
+
+def is_unknown(heading: str) -> bool:
+    """Whether the heading is neither that of a descriptive role nor known to be unrelated."""
+    role, words = meaning_of(heading).role, words_in(heading)
+    is_descriptive = role in ("from", "to", *NAME_ROLES, "type", "length", "location", "period")
+    is_number = len(words) > 1 and words[-1] in ("no", "nr", "number") and words[0] != "total"
+    is_unrelated = (lexicon.UNRELATED_WORDS | lexicon.DESCRIPTIVE) & subject_words(heading)
+    is_harmless = is_descriptive or is_number or is_unrelated or heading.endswith("ID")
+    return "units" in words or not is_harmless
+
+
+def unit_in(heading: str, quantity: str, *, strict: bool = False) -> Unit:
     """The unit at the end of a heading whose words are not known, if there is one.
 
     If `strict`, the unit must fill a pair of brackets, or be longer than one letter.
@@ -348,7 +364,7 @@ def unit_in(heading: str, role: str, *, strict: bool = False) -> Unit:
     text = without_accents(heading[:_LONGEST])
     starts = r"^(?=.*/)|[(\[]|(?<= )\w(?![^(\[]*[)\]])(?=.)" if strict else r"[(\[/%]|(?<= )\w"
     for start in re.finditer(starts, text):
-        if (unit := parse_unit(text[start.start() :], MEASURES[role])) and unit.text:
+        if (unit := parse_unit(text[start.start() :], quantity)) and unit.text:
             return unit
     return Unit()
 

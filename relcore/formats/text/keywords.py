@@ -1,10 +1,13 @@
 """Parse cells that hold a keyword: a direction, a terminal, a status or a redundancy scheme."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from relcore.errors import ModelError
+from relcore.formats.text.numerals import is_blank
 from relcore.formats.text.spelling import (
+    name_of,
     normalised,
     normalised_key,
     without_accents,
@@ -26,6 +29,8 @@ TERMINALS = {
     "requiredsink": ("sink", "all"),
     "sourceandrequiredsink": ("source", "sink", "all"),
 }
+EMPTY = "(empty)"
+"""The name of an empty cell in a list of values."""
 TICKS = word_set("x ✓ ✔")
 YES = TICKS | word_set("true yes y t 1 1.0 wahr ja vrai oui sí sim tak evet да 예 はい 是")
 NO = word_set(
@@ -43,8 +48,8 @@ OUT_OF_SERVICE = word_set(
     "removed abandoned dismantled mothballed außerbetrieb inaktiv stillgelegt horsservice inactif "
     "fueradeservicio inactivo inativo выведен 정지 철거 미사용 휴지 停止 停运"
 )
-# These are ambiguous. For example, an open pipe carries flow, but an open switch does not.
-UNCLEAR_STATES = word_set(
+# The added words are ambiguous: an open pipe carries flow, but an open switch does not.
+DOUBTFUL_STATES = OUT_OF_SERVICE | word_set(
     "open closed normallyopen standby planned out future proposed obsolete deleted offen "
     "geschlossen geplant ouvert fermé"
 )
@@ -55,7 +60,7 @@ _CAPACITIES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
 _PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
 _MENTIONS_REDUNDANCY = re.compile(
     r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
-    r"|^(?:\d ?\+ ?\d|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
+    r"|^(?:\d ?[+/] ?\d|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
 )
 _MENTIONS_SEVERAL = re.compile(
     r"^(?:[2-9]|\d\d+) ?[x×] [^\W\d]|[^\W\d] \(?[x×] ?(?:[2-9]|\d\d+)\)?$|\b\doo[2-9]\b"
@@ -79,9 +84,19 @@ _DIRECTION_BY_WORD = {
 }
 
 
-def is_among(cell: object, detail: str) -> bool:
-    """Whether a cell is one of the values in `detail`, which the user separates with "|"."""
-    return without_accents(str(cell)) in {without_accents(value) for value in detail.split("|")}
+def word_in(cell: object) -> str:
+    """A cell as a word that can be compared with others."""
+    return EMPTY if is_blank(cell) else without_accents(name_of(cell))
+
+
+def group_of(cell: object, groups: Iterable[tuple[str, str]]) -> str:
+    """The first group that lists the cell among its values, which are separated by "|"."""
+    spellings = {f"|{word}|" for word in (word_in(cell), without_accents(str(cell)))}
+    for role, values in groups:
+        listed = "|".join(map(without_accents, f"|{values}|".split("|")))
+        if any(spelling in listed for spelling in spellings):
+            return role
+    return ""
 
 
 def parse_direction(cell: object, role: str) -> str:

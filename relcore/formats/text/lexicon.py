@@ -15,8 +15,8 @@ ENDS = {
 POINTS = ("node", "bus", "vertex", "block", "point", "site", "station", "knoten", "노드")
 
 LABELS = {
-    "id": "id identifier uid tag name label part item element equipment asset bezeichnung nom "
-    "nombre nome naam équipement equipo наименование 이름 명칭 설비 名称 名前",
+    "id": "id identifier uid tag name label part item element equipment asset device "
+    "bezeichnung nom nombre nome naam équipement equipo наименование 이름 명칭 설비 名称 名前",
     "node": "node nodeid nodename block blockid blockname vertex knoten 노드",
     "link": "link linkid linkname edge edgeid edgename branch branchid arc",
     "component": "component componentid componentname komponente bauteil composant componente "
@@ -136,6 +136,10 @@ SERVICE_WORDS = word_set(
     "ignore omit skip scope open closed off out"
 )
 """Under a heading with one of these words, a yes or no may mark a row as out of service."""
+PROBABILITY_WORDS = word_set(
+    "rt prob probability availability unavailability verfügbarkeit disponibilité"
+)
+"""Words for a probability that do not say whether it is that of working or of failing."""
 TARGET_WORDS = word_set(
     "target required requirement goal objective allocated allocation soll ziel 목표"
 )
@@ -162,6 +166,13 @@ DESCRIPTIVE = word_set(
     "tier layer circuit ckt lot batch shift operator technician supplier efficiency tap unit"
 )
 """Under one of these words, small numbers are not quantities, and a yes or no is not a status."""
+
+IDENTIFIERS = word_set("id uid no nr num number serial sn index row pos position tag ref rank item")
+"""A heading that ends with one of these words says that its numbers are names."""
+LEVELS = word_set(
+    "level lvl lev indenture indent depth ebene stufe niveau nivel livello 레벨 階層 层级"
+)
+"""The words for the level of assembly in a parts list."""
 
 TOTALS = word_set(
     "total totals subtotal subtotals sum summe zwischensumme gesamt gesamtsumme insgesamt overall "

@@ -49,6 +49,12 @@ def is_number(cell: object) -> bool:
     return numeral is not None and numeral.unit in ("", "%")
 
 
+def size_of(cell: object) -> float | None:
+    """The number in a cell, whatever its unit, for comparisons. An ambiguous one is the larger."""
+    numeral = parse_numeral(cell)
+    return float(max(numeral.values.values())) if numeral else None
+
+
 def parse_numeral(cell: object) -> Numeral | None:
     if isinstance(cell, str):
         return _parse(cell) if len(cell) <= _LONGEST else None

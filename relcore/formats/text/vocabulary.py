@@ -62,7 +62,7 @@ MEASURES = {
 
 NAME_ROLES = ("node", "link", "id", "component", "shared")
 """The roles that can name a row of a component table, the strongest first."""
-ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *FIELDS_BY_ROLE, *lexicon.TERMS)
+ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *FIELDS_BY_ROLE, *lexicon.TERMS, "level")
 
 
 class Meaning(NamedTuple):
@@ -89,7 +89,9 @@ class Meaning(NamedTuple):
     family : str
         The distribution that the heading names.
     detail : str
-        What the user adds to the role, such as the cells that count as yes.
+        What the user or the heading adds to the role, such as that the spares are hot.
+    groups : tuple of (str, str)
+        The roles into which the user has sorted the column's values, each with those values.
     fallback : bool
         Whether the column gives the life only of the rows that have no other.
     """
@@ -104,6 +106,7 @@ class Meaning(NamedTuple):
     unit_of_role: str = ""
     family: str = ""
     detail: str = ""
+    groups: tuple[tuple[str, str], ...] = ()
     fallback: bool = False
 
     @property

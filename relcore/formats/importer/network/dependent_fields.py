@@ -7,9 +7,9 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
-from relcore.formats.importer.ambiguities import safety_columns
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
+from relcore.formats.importer.rules import safety
 from relcore.model.checks import at
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
@@ -92,7 +92,7 @@ def take_common_causes(
         # In a series, the β of a single unit has no effect. Rows with links may be redundant, so
         # there it could.
         if not draft.tables[0].in_series:
-            safety_columns.keep(draft, [BETA])
+            safety.keep(draft, [BETA])
     return [
         (group, beta, entries)
         for group, entries in members.items()

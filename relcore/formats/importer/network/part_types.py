@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
-from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.tables.layout import Layout
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import name_of, normalised
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning

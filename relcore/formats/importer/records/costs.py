@@ -4,7 +4,7 @@ import math
 import re
 
 from relcore.formats.draft import FileDraft
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.tables.layout import Layout
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.vocabulary import Meaning

@@ -4,27 +4,24 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import pairwise
+from itertools import zip_longest
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import FileDraft, FileRow, question
-from relcore.formats.importer.ambiguities.column_conflicts import likely_ends
-from relcore.formats.importer.ambiguities.life_columns import as_stated
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.draft import FileDraft, FileRow
 from relcore.formats.importer.records.lives import LifeColumns, StatedLife
 from relcore.formats.importer.records.part_fields import CAUSE, FieldColumns, StatedFields
-from relcore.formats.importer.records.quantities import Numbers
-from relcore.formats.questions import read_as
+from relcore.formats.importer.rules.structure import levels_of
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.numbers import Numbers
 from relcore.formats.text import keywords, numerals
 from relcore.formats.text.spelling import name_of, normalised_key
 from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
-from relcore.model.checks import at
 from relcore.model.lifetimes import Life
 from relcore.wording import quote, quoted_list
 
 _LABEL_ROLES = {role for role, _ in LABELS.values()} - {"ignore", "unit", "life", "dist"}
-_MOST_CHOICES = 4
+_STATUSES = ("in service", "out of service")
 
 
 @dataclass(slots=True)
@@ -36,6 +33,7 @@ class RowEntry:
     `node_settings` are a node's vote and position, and `fields` are a part's fields other than its
     life. `stated_life` and `stated_fields` are what the row states, before the model has a unit of
     time. `length` is in km. An entry that is out of service is left out of the network.
+    `level` is its level of assembly in an indented parts list.
     """
 
     kind: str
@@ -55,6 +53,8 @@ class RowEntry:
     type: str = ""
     length: Decimal | None = None
     is_out_of_service: bool = False
+    level: int | None = None
+    row: FileRow | None = None
 
     @property
     def name(self) -> str:
@@ -66,49 +66,45 @@ class RowEntry:
         return self.id or self.component or self.name
 
 
-def entries_of(layout: Layout, decimal: str | None, draft: FileDraft) -> Iterator[RowEntry]:
+def entries_of(layout: Layout, draft: FileDraft) -> Iterator[RowEntry]:
+    """An entry for each row that has a name. The draft collects the bad cells."""
     table, meanings = layout.table, layout.meanings
+    sorted_columns = {h: meaning.groups for h, meaning in meanings.items() if meaning.groups}
     headings = {m.role: h for h, m in meanings.items() if m.role in _LABEL_ROLES}
-    numbers = Numbers(layout, decimal, draft)
+    numbers = Numbers(layout, draft)
     lives, field_columns = LifeColumns(layout, numbers, draft), FieldColumns(layout, numbers, draft)
-    statuses = layout.headings("in service", "out of service")
-    direction_columns = [h for h in layout.headings("directed", "two-way") if meanings[h].detail]
+    statuses = [h for h in layout.headings(*_STATUSES) if h not in sorted_columns]
     length = next(iter(layout.headings("length")), "")
     unknown_terminals: dict[str, None] = {}
     with_lives: list[tuple[str, FileRow]] = []
-    for row in table.rows:
+    for row, level in zip_longest(table.rows, _levels(layout)):
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
-        for direction_column in direction_columns:
-            is_named = keywords.is_among(
-                row.cells.get(direction_column, ""), meanings[direction_column].detail
-            )
-            values[meanings[direction_column].role] = "yes" if is_named else "no"
-        is_out_of_service = bool(statuses) and not all(
-            _is_in_service(row, layout, h) for h in statuses
-        )
-        stated_life = None if is_out_of_service else lives.statement(row)
-        with at(row.place):
+        for heading, groups in sorted_columns.items():
+            group = keywords.group_of(row.cells.get(heading, ""), groups)
+            values |= {role: "yes" if role == group else "no" for role, _ in groups}
+        entry = None
+        with draft.at_cell(row):
             entry = _entry(table.kind, row, row.by_role | values, headings)
-        entry.stated_life, entry.fields, entry.is_out_of_service = (
-            stated_life,
-            row.by_role.get("fields", {}),
-            is_out_of_service,
-        )
-        if "type" in values:
-            entry.type = name_of(values["type"])
-        try:
-            if not is_out_of_service:
-                entry.stated_fields = field_columns.read(row)
-                if length and not numerals.is_blank(row.cells.get(length, "")):
-                    with at(f"column {quote(length)}"):
-                        entry.length = numbers.value(row, length).number
-        except ModelError as error:
-            raise error.at(f"{row.place}, part {quote(entry.part_name)}") from None
+        if entry is None:
+            continue
+        entry.level, entry.fields = level, row.by_role.get("fields", {})
+        entry.type = name_of(values.get("type", ""))
+        sorted_states = [values.get(role) for role in _STATUSES]
+        entry.is_out_of_service = sorted_states[0] == "no" or sorted_states[1] == "yes"
+        for heading in statuses:
+            with draft.at_cell(row, heading, entry.id):
+                entry.is_out_of_service |= not _is_in_service(row, heading, meanings[heading].role)
+        if not entry.is_out_of_service:
+            entry.stated_life = lives.statement(row, entry.id)
+            entry.stated_fields = field_columns.read(row, entry.part_name)
+            if length and not numerals.is_blank(row.cells.get(length, "")):
+                with draft.at_cell(row, length, entry.id):
+                    entry.length = numbers.value(row, length).number
         if entry.stated_fields and CAUSE in entry.stated_fields.fields:
             entry.stated_fields.fields[CAUSE] = name_of(entry.stated_fields.fields[CAUSE])
         if "terminal" in values and not entry.terminal:
             unknown_terminals[str(values["terminal"])] = None
-        if stated_life:
+        if entry.stated_life:
             with_lives.append((entry.part_name, row))
         yield entry
     if layout.headings("count") and not table.from_graph:
@@ -134,60 +130,27 @@ def _note_missing_counts(layout: Layout, rows: list[tuple[str, FileRow]], draft:
         )
 
 
-def _is_in_service(row: FileRow, layout: Layout, heading: str) -> bool:
-    meaning, cell = layout.meanings[heading], row.cells.get(heading, "")
-    if meaning.detail:
-        return keywords.is_among(cell, meaning.detail) == (meaning.role == "in service")
-    is_in_service = True if numerals.is_blank(cell) else keywords.in_service(cell, meaning.role)
+def _levels(layout: Layout) -> list[int]:
+    for heading in layout.headings("level"):
+        if not layout.table.in_series:
+            raise ModelError("Only a parts list, which has no links, can have levels of assembly.")
+        if levels := levels_of(layout.table.rows, heading):
+            return levels
+        raise ModelError(
+            f"{quote(heading)} needs a level in every row: 1, 2, 2, or else 1, 1.1, 1.2."
+        )
+    return []
+
+
+def _is_in_service(row: FileRow, heading: str, role: str) -> bool:
+    cell = row.cells.get(heading, "")
+    is_in_service = True if numerals.is_blank(cell) else keywords.in_service(cell, role)
     if is_in_service is None:
         raise ModelError(
-            f"{row.place}, column {quote(heading)}: {quote(cell)} is neither yes nor no. "
+            f"{quote(cell)} is neither yes nor no. "
             f"Name the values that count, as in 'out of service if {cell}'."
         )
     return is_in_service
-
-
-def check_names(layout: Layout) -> None:
-    """Ask which columns hold the ends of the links or the names, if the headings do not say."""
-    table, roles = layout.table, layout.roles
-    if table.from_graph:
-        return
-    candidates = {
-        h: layout.contents[h]
-        for h in (*layout.unused(), *layout.headings("from", "to", *NAME_ROLES))
-    }
-    candidates = {
-        heading: candidates[heading] for heading in table.headings if heading in candidates
-    }
-    columns = f"The columns are {quoted_list(table.headings)}."
-    if table.kind == "links" and not {"from", "to"} <= roles:
-        pairs = likely_ends(candidates)[:_MOST_CHOICES]
-        choices = [
-            read_as(f"from {quote(a)} to {quote(b)}", {a: "from", b: "to"})
-            for a, b in pairs or list(pairwise(candidates))[:_MOST_CHOICES]
-        ]
-        if candidates and layout.life_headings:
-            name = next(iter(layout.headings(*NAME_ROLES) or candidates))
-            roles_in_list = dict.fromkeys(candidates, "ignore") | {name: "id"}
-            roles_in_list |= {h: as_stated(layout.meanings[h]) for h in layout.life_headings[:1]}
-            choices.append(read_as("none: the parts are in series", roles_in_list))
-        raise question(
-            f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
-            "or say which they are.",
-            "which-ends",
-            "columns",
-            '--column "HEADING=from" --column "HEADING=to"',
-            choices=choices,
-        )
-    if table.kind != "links" and roles.isdisjoint(NAME_ROLES):
-        raise question(
-            f"Which column of the component table holds the names? {columns} Head it 'id', "
-            "or say which it is.",
-            "which-names",
-            "columns",
-            '--column "HEADING=id"',
-            choices=[read_as(quote(h), {h: "id"}) for h in list(candidates)[:_MOST_CHOICES]],
-        )
 
 
 def _entry(
@@ -196,7 +159,7 @@ def _entry(
     names: dict[str, str] = {
         role: name_of(values[role]) for role in ("from", "to", *NAME_ROLES) if role in values
     }
-    entry = RowEntry("link", row.place, is_declared_shared="shared" in names)
+    entry = RowEntry("link", row.place, is_declared_shared="shared" in names, row=row)
     entry.component = names.get("shared") or names.get("component", "")
     # A list of links may also have rows for nodes and shared components.
     is_part = names.keys() in ({"node"}, {"shared"}, {"node", "shared"})

@@ -13,17 +13,16 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow, question
-from relcore.formats.importer.ambiguities.life_columns import as_fallback, as_stated
-from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.importer.records.quantities import CellValue, Numbers, value_of
+from relcore.formats.importer.rules.lives import as_fallback, as_stated
 from relcore.formats.questions import Choice, read_as
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.numbers import CellValue, Numbers, value_of
 from relcore.formats.text import json_text, numerals, units
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import normalised_key
 from relcore.formats.text.units import Unit
 from relcore.formats.text.vocabulary import FAMILIES, LIFE_ROLES, QUANTITIES, Meaning
 from relcore.model import checks
-from relcore.model.checks import at
 from relcore.model.lifetimes import DISTRIBUTIONS, Fixed, Life
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
@@ -62,6 +61,11 @@ class StatedLife:
         """The units of time that it uses, with "" for a time or rate that names none."""
         return {value.base for value in self.values if value.role in _TIME_DEPENDENT}
 
+    def only_heading(self, row: FileRow) -> str:
+        """The column to blame for an error in this life, if it comes from a single cell."""
+        headings = {value.heading for value in self.values} & row.cells.keys()
+        return headings.pop() if len(headings) == 1 else ""
+
 
 class LifeColumns:
     """Reads the columns of one table that describe lives."""
@@ -73,49 +77,48 @@ class LifeColumns:
         self._family = "".join(layout.meanings[h].family for h in layout.headings("life"))
         self._period = next(iter(layout.headings("period")), "")
         self._error_factor = next(iter(layout.headings("error factor")), "")
+        # A whole life comes first, since the other cells add to it.
+        self._headings = [*layout.headings("life"), *layout.headings("dist"), *self._meanings]
+        self._headings += layout.headings("period", "error factor")
         self._is_plain = not self._period and not any(
             meaning.fallback or meaning.family for meaning in self._meanings.values()
         )
 
-    def statement(self, row: FileRow) -> StatedLife | None:
-        """The life that the row states, or None if it states none."""
-        words = {
-            role: row.cells[heading]
-            for heading, role in self._words.items()
-            if not numerals.is_blank(row.cells.get(heading, ""))
-        }
-        stated = StatedLife()
-        if words:
-            with at(row.place):
-                stated = stated_life_of(words["life"]) if "life" in words else stated
-                stated.dist = family_of(words["dist"]) if "dist" in words else stated.dist
-            stated.dist = stated.dist or self._family
+    def statement(self, row: FileRow, part: str) -> StatedLife | None:
+        """The life that the row states. It is None if it states none, or if a cell of it is bad."""
+        at_cell, stated = self._draft.at_cell, StatedLife()
+        filled = [h for h in self._headings if not numerals.is_blank(row.cells.get(h, ""))]
+        numbers: dict[str, CellValue] = {}
+        for heading in filled:
+            with at_cell(row, heading, part):
+                if self._words.get(heading) == "life":
+                    stated = stated_life_of(row.cells[heading])
+                    stated.dist = stated.dist or self._family
+                elif heading in self._words:
+                    stated.dist = family_of(row.cells[heading])
+                else:
+                    numbers[heading] = self._numbers.value(row, heading)
+        if row.unread and not {*row.unread}.isdisjoint(self._headings):
+            return None
         stated.meanings = self._meanings
-        for heading in self._meanings:
-            if heading in row.cells and not numerals.is_blank(row.cells[heading]):
-                stated.values.append(self._value(row, heading))
+        stated.values += [value for heading, value in numbers.items() if heading in self._meanings]
         if not self._is_plain:
-            self._apply_meanings(stated, row)
+            self._apply_meanings(stated, numbers.get(self._period))
+        if factor := numbers.get(self._error_factor):
+            # Handbooks write 1 for a value that is taken as certain.
+            stated.error_factor = None if factor.number == 1 else float(factor.number)
         if any(value.period or value.role not in QUANTITIES for value in stated.values) or (
             stated.dist == "weibull" and any(value.role == "mean" for value in stated.values)
         ):
-            with at(row.place):
+            with at_cell(row, stated.only_heading(row), part):
                 stated.dist, stated.values = _derive_parameters(
                     stated.dist, stated.values, self._draft
                 )
-        if not numerals.is_blank(row.cells.get(self._error_factor, "")):
-            # Handbooks write 1 for a value that is taken as certain.
-            factor = float(self._value(row, self._error_factor).number)
-            stated.error_factor = None if factor == 1 else factor
+                return stated
+            return None
         return stated if stated.dist or stated.values else None
 
-    def _value(self, row: FileRow, heading: str) -> CellValue:
-        try:
-            return self._numbers.value(row, heading)
-        except ModelError as error:
-            raise error.at(f"{row.place}, column {quote(heading)}") from None
-
-    def _apply_meanings(self, stated: StatedLife, row: FileRow) -> None:
+    def _apply_meanings(self, stated: StatedLife, period: CellValue | None) -> None:
         def meaning(value: CellValue) -> Meaning:
             return self._meanings.get(value.heading, Meaning())
 
@@ -128,8 +131,7 @@ class LifeColumns:
         probabilities = [
             v for v in stated.values if LIFE_ROLES[v.role] == "probability" and not v.period
         ]
-        if probabilities and not numerals.is_blank(row.cells.get(self._period, "")):
-            period = self._value(row, self._period)
+        if period:
             stated.values = [
                 v._replace(period=period.number, base=period.base) if v in probabilities else v
                 for v in stated.values
@@ -181,7 +183,9 @@ def _as_written(life: object) -> StatedLife:
             meaning = Meaning("mean")
         if equals and meaning.role in QUANTITIES and meaning.unit is not None:
             mark = "" if "," in number else "."
-            stated.values.append(value_of(number, name, meaning.role, meaning.unit, mark))
+            stated.values.append(
+                value_of(number, name, meaning.role, QUANTITIES[meaning.role], meaning.unit, mark)
+            )
         elif equals and meaning.role == "error factor":
             stated.error_factor = numerals.bare_number(number, name)
         elif name or equals:

@@ -15,8 +15,7 @@ from decimal import Decimal
 from typing import Any
 
 from relcore.errors import ModelError
-from relcore.formats.draft import FileDraft, FileRow, question
-from relcore.formats.importer.columns.layout import Layout
+from relcore.formats.draft import FileDraft, FileRow
 from relcore.formats.importer.records import redundancy
 from relcore.formats.importer.records.costs import COST, read_costs
 from relcore.formats.importer.records.lives import (
@@ -26,8 +25,9 @@ from relcore.formats.importer.records.lives import (
     family_of,
     stated_life_of,
 )
-from relcore.formats.importer.records.quantities import CellValue, Numbers
-from relcore.formats.questions import Choice, Question, read_as
+from relcore.formats.questions import Choice, read_as
+from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.numbers import CellValue, Numbers
 from relcore.formats.text import json_text, keywords, numerals, units
 from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.vocabulary import MEASURES, REPAIR_ROLES, fields_by_role, holds_keyword
@@ -91,41 +91,40 @@ class FieldColumns:
         self._numbers, self._draft = numbers, draft
         self._costs = {h: read_costs(layout, h, numbers.mark, draft) for h in layout.headings(COST)}
 
-    def read(self, row: FileRow) -> StatedFields | None:
-        """None if all those cells are empty. An error names the column, but not the row."""
-        if not self._meanings:
-            return None
+    def read(self, row: FileRow, part: str) -> StatedFields | None:
+        """None if all those cells are empty. A field that has a bad cell is left out."""
         filled = [h for h in self._meanings if not numerals.is_blank(row.cells.get(h, ""))]
         if not filled:
             return None
-        stated, unit_cells = StatedFields(), redundancy.RedundancyCells()
+        at_cell, stated, unit_cells = (
+            self._draft.at_cell,
+            StatedFields(),
+            redundancy.RedundancyCells(),
+        )
         for heading in filled:
-            try:
+            with at_cell(row, heading, part):
                 self._read_cell(row, heading, stated, unit_cells)
-            except ModelError as error:
-                place = f"column {quote(heading)}"
-                raise self._with_choice_to_ignore(error, heading).at(place) from None
-        for key, cells in list(stated.values.items()):
+        bad_roles = {self._meanings[h].role for h in row.unread if h in self._meanings}
+        bad_keys = {
+            self._by_role[r].path.partition(".")[0] for r in bad_roles & self._by_role.keys()
+        }
+        values, stated.values = stated.values, {}
+        for key, cells in values.items():
             spec = self._specification[key]
-            if spec.fields and all(value is None for value in cells.values()):
-                # A "no" in the column of a nested flag does not state the record around it.
-                del stated.values[key]
-            else:
-                _check_required_cells(spec, cells)
-        unit_fields = unit_cells.fields(self._draft)
-        if "spares" not in unit_fields and (cells := stated.values.pop("spares", {})):
-            unit_cells.check_spares_are_counted(min(cells))
-        stated.fields |= unit_fields
+            # A "no" in the column of a nested flag does not state the record around it.
+            is_unstated = (spec.fields or not cells) and all(v is None for v in cells.values())
+            if key not in bad_keys and not is_unstated:
+                with at_cell(row, part=part):
+                    _check_required_cells(spec, cells)
+                    stated.values[key] = cells
+        spares = stated.values.pop("spares", {})
+        with at_cell(row, part=part):
+            stated.fields |= unit_cells.fields(self._draft)
+            if spares and "spares" in stated.fields:
+                stated.values["spares"] = spares
+            elif spares:
+                unit_cells.check_spares_are_counted(min(spares))
         return stated
-
-    def _with_choice_to_ignore(self, error: ModelError, heading: str) -> ModelError:
-        """Reliability does not depend on repairs and tests, so the user may go on without them."""
-        role = self._meanings[heading].role
-        is_repair_only = role in self._by_role and self._by_role[role].repair_only
-        if isinstance(error.note, Question) or not is_repair_only or role == "repair dist":
-            return error
-        choice = read_as("go on without this column", {heading: "ignore"})
-        return question(error.note.text, error.code, "columns", column=heading, choices=[choice])
 
     def _read_cell(
         self,
@@ -261,12 +260,14 @@ class FieldConverter:
         self._target_unit = unit or "h"
         self._noted_headings: set[str] = set()
 
-    def fields(self, stated: StatedFields) -> dict[str, Any]:
+    def fields(self, stated: StatedFields, row: FileRow, part: str) -> dict[str, Any]:
         """The part's fields. One whose times cannot be converted is left out, with a note."""
         fields = dict(stated.fields)
         # Distributions come first, whatever the order of the columns, and so do their notes.
         for key in sorted(stated.values, key=lambda key: self._specification[key].kind is not Life):
-            fields = with_changes(fields, self._specification, self._changes(stated.values[key]))
+            cells = stated.values[key]
+            with self._draft.at_cell(row, _only_heading(cells, row), part):
+                fields = with_changes(fields, self._specification, self._changes(cells))
         return fields
 
     def _changes(self, cells: Mapping[str, StatedValue]) -> dict[str, Any]:
@@ -359,6 +360,12 @@ class FieldConverter:
                 choices=[read_as(name, {value.heading: f"{role} {name}"}) for name in unit_names],
             )
         return value._replace(base=units.base_of(usual))
+
+
+def _only_heading(cells: Mapping[str, StatedValue], row: FileRow) -> str:
+    numbers = [cell for cell in cells.values() if isinstance(cell, CellValue)]
+    numbers += [v for cell in cells.values() if isinstance(cell, StatedLife) for v in cell.values]
+    return StatedLife(values=numbers).only_heading(row)
 
 
 def _involves_time(value: CellValue) -> bool:

@@ -45,19 +45,21 @@ def convert_to_model_unit(
     if stated and units.base_of(stated) != units.base_of(unit):
         _rescale_fields(entries, stated, unit, draft)
     for entry in entries:
-        if stated_life := entry.stated_life:
+        if (stated_life := entry.stated_life) and entry.row:
             if entry.length is not None:
                 stated_life = replace(
                     stated_life, values=scale_to_length(stated_life.values, entry.length)
                 )
-            with at(entry.place):
+            with draft.at_cell(entry.row, stated_life.only_heading(entry.row), entry.id):
                 entry.life = life_of(stated_life, unit=unit, unstated=unstated, draft=draft)
+                continue
+            entry.stated_life = None
     _take_mission_time(entries, unit, draft)
     converter = FieldConverter(unit, unstated, is_stated=bool(stated or not named), draft=draft)
     for entry in entries:
-        if entry.stated_fields:
-            with at(f"{entry.place}, part {quote(entry.part_name)}"):
-                entry.fields = entry.fields | converter.fields(entry.stated_fields)
+        if entry.stated_fields and entry.row:
+            converted = converter.fields(entry.stated_fields, entry.row, entry.part_name)
+            entry.fields = entry.fields | converted
     if never_failing := [entry.id or entry.place for entry in entries if entry.life is NEVER_FAILS]:
         draft.note(
             "A rate of 0 or an infinite mean is a part that never fails: "

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow, question
-from relcore.formats.importer.ambiguities.life_columns import choices_of_unit
-from relcore.formats.importer.columns.layout import Layout
-from relcore.formats.questions import read_as, unused
+from relcore.formats.questions import read_as
+from relcore.formats.tables.layout import Layout
 from relcore.formats.text import notations, numerals
 from relcore.formats.text.units import Unit, multiple, parse_unit
-from relcore.formats.text.vocabulary import LIFE_ROLES, MEASURES, Meaning
+from relcore.formats.text.vocabulary import Meaning
 from relcore.wording import quote
 
 _WITH_UNITS = ("time", "log time", "rate", "length")
@@ -30,8 +29,10 @@ class CellValue(NamedTuple):
     period: Decimal | None = None
 
 
-def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> CellValue:
-    numeral, quantity = numerals.parse_numeral(cell), MEASURES[role]
+def value_of(
+    cell: object, heading: str, role: str, quantity: str, unit: Unit, mark: str
+) -> CellValue:
+    numeral = numerals.parse_numeral(cell)
     cell_unit = parse_unit(numeral.unit, quantity) if numeral else None
     if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
         cell_unit = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
@@ -63,27 +64,23 @@ def value_of(cell: object, heading: str, role: str, unit: Unit, mark: str) -> Ce
 class Numbers:
     """Reads the cells of one table that hold numbers."""
 
-    def __init__(self, layout: Layout, decimal: str | None, draft: FileDraft) -> None:
-        self._layout, self._draft, self._stated_mark = layout, draft, decimal
-        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in MEASURES}
+    def __init__(self, layout: Layout, draft: FileDraft) -> None:
+        self._layout, self._draft = layout, draft
+        self._quantities, self._main_roles = (
+            layout.vocabulary.quantities,
+            layout.vocabulary.main_roles,
+        )
+        self._meanings = {h: m for h, m in layout.meanings.items() if m.role in self._quantities}
         self._unit_columns = _unit_columns(layout)
         self._annotated_headings: set[str] = set()
-        for heading, meaning in self._meanings.items():
-            if meaning.unit is None:
-                raise question(
-                    f"The unit of column {quote(heading)} is not one that relcore knows. Name it.",
-                    "unit-unknown",
-                    "columns",
-                    column=heading,
-                    choices=[*choices_of_unit(layout, heading, meaning.role), unused(heading)],
-                )
 
     @cached_property
     def mark(self) -> str:
         """The decimal mark that the user states, or else the one that other numbers show."""
-        lives = self._layout.headings(*LIFE_ROLES)
         return (
-            self._stated_mark or self._mark_shown_by(lives) or self._mark_shown_by(self._meanings)
+            self._layout.vocabulary.options.get("decimal")
+            or self._mark_shown_by(self._layout.headings(*self._main_roles))
+            or self._mark_shown_by(self._meanings)
         )
 
     def _mark_shown_by(self, headings: Iterable[str]) -> str:
@@ -105,7 +102,7 @@ class Numbers:
                 "percent",
             )
         try:
-            return value_of(cell, heading, meaning.role, unit, mark)
+            return value_of(cell, heading, meaning.role, self._quantities[meaning.role], unit, mark)
         except ModelError as error:
             raise self._with_advice(error, heading, meaning) from None
 
@@ -117,11 +114,11 @@ class Numbers:
             if heading not in self._annotated_headings:
                 self._annotated_headings.add(heading)
                 self._draft.note(text, "remark-unused")
-        return notations.spelled_out(bare, MEASURES[self._meanings[heading].role])
+        return notations.spelled_out(bare, self._quantities[self._meanings[heading].role])
 
     def unit(self, row: FileRow, heading: str) -> Unit:
         meaning = self._meanings[heading]
-        unit, quantity = meaning.unit or Unit(), MEASURES[meaning.role]
+        unit, quantity = meaning.unit or Unit(), self._quantities[meaning.role]
         if heading not in self._unit_columns:
             return unit
         written = row.cells.get(self._unit_columns[heading], "")
@@ -134,7 +131,7 @@ class Numbers:
 
     def _mark_for(self, cell: object, numeral: numerals.Numeral, heading: str, unit: Unit) -> str:
         role = self._meanings[heading].role
-        quantity, sign = MEASURES[role], "," if "," in str(cell) else "."
+        quantity, sign = self._quantities[role], "," if "," in str(cell) else "."
         if quantity in ("probability", "share") and "ppm" not in (unit.text, numeral.unit):
             return sign
         implied_mark = self._layout.table.decimal
@@ -143,7 +140,7 @@ class Numbers:
         if sign == ",":
             text = f"The commas in column {quote(heading)} were read as thousands separators."
             self._draft.note(text, "thousands")
-        elif quantity == "time" and role in LIFE_ROLES and unit.base in ("", "h"):
+        elif quantity == "time" and role in self._main_roles and unit.base in ("", "h"):
             self._check_decimal_point(cell, numeral, heading)
         return implied_mark
 
@@ -183,8 +180,9 @@ def _is_fraction(numeral: numerals.Numeral | None) -> bool:
 def _unit_columns(layout: Layout) -> dict[str, str]:
     """For each numeric column, the column of its units: by heading, or else by position."""
     meanings, order = layout.meanings, layout.table.headings
-    measured = [h for h in order if MEASURES.get(meanings[h].role) in _WITH_UNITS]
-    lives = [heading for heading in measured if meanings[heading].role in LIFE_ROLES]
+    quantities, main_roles = layout.vocabulary.quantities, layout.vocabulary.main_roles
+    measured = [h for h in order if quantities.get(meanings[h].role) in _WITH_UNITS]
+    lives = [heading for heading in measured if meanings[heading].role in main_roles]
     units = layout.headings("unit")
     unit_column_of: dict[str, str] = {}
     for unit in (unit for unit in units if meanings[unit].unit_of_role):
@@ -207,7 +205,7 @@ def _unit_columns(layout: Layout) -> dict[str, str]:
             unit = unassigned[0]
         if not unit:
             continue
-        quantity = MEASURES[meanings[heading].role]
+        quantity = quantities[meanings[heading].role]
         words = layout.contents[unit].words
         fits = any(parse_unit(w, quantity) or parse_unit(f"/{w}", quantity) for w in words)
         is_next = abs(order.index(unit) - order.index(heading)) == 1

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow, FileTable
 from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
-from relcore.formats.tables.header import roles_in
 from relcore.formats.tables.non_data_rows import note_skipped, split_comments
 from relcore.formats.text import numerals
+from relcore.formats.text.headings import roles_in
 from relcore.formats.text.spelling import name_of
 from relcore.model.networks.diagram import check_size
 from relcore.wording import quote, quoted_list
@@ -36,7 +36,7 @@ def find_matrix(grid: CellGrid) -> Matrix | None:
             lines, comments = split_comments(grid.lines[start:], len(top))
             if lines and (matrix := _matrix(lines)):
                 return matrix._replace(skipped=[*grid.lines[:start], *comments])
-        if any(map(numerals.is_number, top)) or {"from", "to"} <= roles_in(top, "links", {}):
+        if any(map(numerals.is_number, top)) or {"from", "to"} <= roles_in(top):
             break
     if full:
         _refuse_incomplete_matrix(grid.lines[full[0] :])
@@ -118,6 +118,9 @@ def tables_of(
                 f"{grid.place(line)} {problem}. Each row and column of the matrix needs its own."
             )
     cells = _connections(grid, names, rows)
+    for name, place in (*((name, "The matrix") for name in names), *cells.values()):
+        if name in grid.invalid_cells:
+            raise ModelError(f"{place}: {quote(name)} {grid.invalid_cells[name]}", code="no-value")
     values = {pair: _cell_value(cell) for pair, (cell, _) in cells.items()}
     if loops := [a for a, b in cells if a == b and values[a, b] != 1]:
         draft.note(

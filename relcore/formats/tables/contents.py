@@ -1,25 +1,23 @@
-"""A table with the roles of its columns, and summaries of the values in each column."""
+"""Summaries of the values in a column, which show what roles the column could have."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
 from relcore.formats.draft import FileTable
-from relcore.formats.questions import Choice, Question
-from relcore.formats.text import numerals
-from relcore.formats.text.spelling import without_accents
+from relcore.formats.text import dates, keywords, numerals
+from relcore.formats.text.spelling import name_of, without_accents
 from relcore.formats.text.units import parse_unit
-from relcore.formats.text.vocabulary import LIFE_ROLES, Meaning
-from relcore.notes import Severity
 
 _SAMPLED = 200
-_FEW_UNITS = 12
+_FEW = 12
+_AMOUNT = re.compile(r"[<>≤≥~$€£]?=? ?-?[\d.,]*\d(?: ?%| \S{1,12})?")
 
 
 class ColumnContent:
-    """The values of one column, as evidence of its role. Each summary is computed when needed.
+    """The values of one column. Each summary is computed when it is needed.
 
     `texts` has all the distinct values as text. `cells` has the first 200 of them, unchanged.
     """
@@ -52,6 +50,12 @@ class ColumnContent:
     def words(self) -> set[str]:
         return {without_accents(str(cell)) for cell in self.cells}
 
+    @property
+    def values(self) -> list[str]:
+        """The values as a user sorts them: one spelling of each, and one for the empty cells."""
+        spellings = {keywords.word_in(cell): name_of(cell) for cell in self._distinct()}
+        return [*spellings.values(), *[keywords.EMPTY] * self.has_gaps]
+
     @cached_property
     def numbers(self) -> list[float]:
         """Those of `cells` that are numbers, with percentages as fractions."""
@@ -73,10 +77,33 @@ class ColumnContent:
     @property
     def could_count(self) -> bool:
         """Whether the values could be quantities: whole numbers that are small or include a 1."""
-        return self.is_whole and (1 in self.numbers or self.is_within(0, _FEW_UNITS))
+        return self.is_whole and (1 in self.numbers or self.is_within(0, _FEW))
 
     def is_within(self, least: float, most: float) -> bool:
         return self.is_numeric and all(least <= number <= most for number in self.numbers)
+
+    @property
+    def is_row_number(self) -> bool:
+        """Whether the values count the rows, from 0 or from 1."""
+        cells = [name_of(row.cells.get(self._heading)) for row in self._rows]
+        return any(cells == [str(n + first) for n in range(len(cells))] for first in (0, 1))
+
+    @property
+    def is_dated(self) -> bool:
+        return 2 * sum(map(dates.is_date, self.cells)) >= len(self.cells) > 0
+
+    @property
+    def has_amounts(self) -> bool:
+        """Whether most values are numbers, with any unit or with a sign such as < before them."""
+        amounts = sum(_AMOUNT.fullmatch(word[:60]) is not None for word in self.words)
+        return self.is_numeric or 2 * amounts >= len(self.words) > 0
+
+    @property
+    def has_few_words(self) -> bool:
+        """Whether the values are categories: yes and no, or a few words of which some repeat."""
+        filled = sum(not numerals.is_blank(row.cells.get(self._heading, "")) for row in self._rows)
+        is_repeated = len(self.words) <= _FEW and len(self.words) < filled
+        return bool(self.cells) and (is_repeated or self.words <= keywords.FLAGS)
 
     @cached_property
     def has_gaps(self) -> bool:
@@ -97,49 +124,3 @@ class TableContents(dict[str, ColumnContent]):
 
     def __init__(self, table: FileTable) -> None:
         super().__init__((heading, ColumnContent(table, heading)) for heading in table.headings)
-
-
-@dataclass
-class Layout:
-    """A table and the meaning of each of its columns.
-
-    `set_by_user` has the headings whose roles the user gave. `ambiguities` collects questions and
-    warnings until all columns have been examined. A table that `lists_types` gives a life for each
-    type of part, and not for each name.
-    """
-
-    table: FileTable
-    contents: TableContents
-    meanings: dict[str, Meaning] = field(default_factory=dict)
-    set_by_user: set[str] = field(default_factory=set)
-    ambiguities: list[Question] = field(default_factory=list)
-    lists_types: bool = False
-
-    @property
-    def roles(self) -> set[str]:
-        return {meaning.role for meaning in self.meanings.values()}
-
-    @property
-    def life_headings(self) -> list[str]:
-        return self.headings(*LIFE_ROLES, "life")
-
-    def headings(self, *roles: str) -> list[str]:
-        return [heading for heading, meaning in self.meanings.items() if meaning.role in roles]
-
-    def guessed(self) -> dict[str, Meaning]:
-        """The meanings of the columns to which the user gave no role."""
-        return {h: meaning for h, meaning in self.meanings.items() if h not in self.set_by_user}
-
-    def unused(self) -> list[str]:
-        """The headings that have no role, except those that the user chose to ignore."""
-        return [heading for heading in self.headings("ignore") if heading not in self.set_by_user]
-
-    def is_ambiguous(self, heading: str) -> bool:
-        return any(ambiguity.column == heading for ambiguity in self.ambiguities)
-
-    def add_ambiguity(
-        self, heading: str, text: str, code: str, choices: list[Choice], *, must_ask: bool
-    ) -> None:
-        """Record a question if the file cannot be opened without an answer, and else a warning."""
-        severity: Severity = "question" if must_ask else "warning"
-        self.ambiguities.append(Question(text, code, severity, column=heading, choices=choices))

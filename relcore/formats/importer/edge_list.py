@@ -9,10 +9,12 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
+from relcore.formats.importer import sheets
 from relcore.formats.importer.records.lives import PERFECT
-from relcore.formats.tables import delimited, sheets
+from relcore.formats.importer.rules.safety import BETWEEN_HEADINGS, UNUSED_COLUMNS
+from relcore.formats.tables import delimited
 from relcore.formats.tables.cells import DITTOS, escape_cell
-from relcore.formats.text.decoding import has_control_characters
+from relcore.formats.text.decoding import control_character_in
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, QUANTITIES
 from relcore.model.fields import Fields, values_of
@@ -27,7 +29,6 @@ from relcore.wording import quote, quoted_list
 _SHARED = "shared component"
 _COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
 _CAUSE, _BETA = "common cause", "common cause beta"
-UNUSED_COLUMNS, BETWEEN_HEADINGS = "unused columns", " | "
 _AFTER_LIFE = (
     "error factor",
     *(column for column, field in FIELDS_BY_ROLE.items() if field.changes_behaviour),
@@ -70,7 +71,7 @@ def write(network: Network) -> tuple[str, list[Note]]:
 
 def _check_names(network: Network) -> None:
     for name in (*(element.id for element in network.elements), *network.components):
-        if delimited.trimmed(escape_cell(name)) != name or has_control_characters(name):
+        if delimited.trimmed(escape_cell(name)) != name or control_character_in(name):
             raise ModelError(
                 f"CSV cannot hold the name {quote(name)}, which has spaces at an end or a "
                 "control character. Rename it, or save as JSON.",
@@ -202,7 +203,9 @@ FORMAT = Format(
     "csv",
     "CSV",
     (".csv", ".tsv", ".txt"),
-    lambda draft, text, options: sheets.add_links(draft, delimited.parse(text), options),
+    lambda draft, text, options: sheets.add_main_table(
+        draft, sheets.cells_in(text, options), options
+    ),
     write=write,
     media_type="text/csv",
 )

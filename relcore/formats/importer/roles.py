@@ -1,16 +1,14 @@
-"""Give each column its role: from the user's option, or else from its heading and its values."""
+"""Give a role to each column of a model's table whose heading is known and whose values fit."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
 from itertools import pairwise
 
 from relcore.formats.draft import FileTable
-from relcore.formats.importer.ambiguities import column_conflicts
-from relcore.formats.importer.columns.layout import ColumnContent, Layout, TableContents
-from relcore.formats.importer.columns.user_roles import user_key_for, user_meaning
 from relcore.formats.importer.records import costs
-from relcore.formats.text import keywords, numerals
+from relcore.formats.importer.rules.lives import is_rate_times_quantity
+from relcore.formats.tables.contents import ColumnContent
+from relcore.formats.tables.layout import Layout
+from relcore.formats.text import keywords, lexicon, numerals
 from relcore.formats.text.headings import meaning_of, unit_in, zero_based_end_roles
 from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.spelling import normalised, normalised_key, words_in
@@ -35,6 +33,7 @@ _PARTNERS = {
     "switch": {"spares"},
     "period": {"reliability", "unreliability"},
 }
+_QUANTITY = ("qty", "quantity", "units")
 _NAMES = ("from", "to", "node", "link", "id")
 _EVERYDAY_FAMILIES = ("fixed", "normal", "constant")
 _MAINTENANCE_SYMBOLS = {
@@ -51,71 +50,30 @@ _SEPARATORS = (r"\s+/\s+", "/", ";", r"\|", r",\s+", ",")
 _IN_BRACKETS = re.compile(r"([^()]*)\(([^()]*(?:\([^()]*\)[^()]*)*)\)")
 
 
-@dataclass(frozen=True)
-class Column:
-    """A column, or an attribute in a graph file, and how it was read.
-
-    Attributes
-    ----------
-    table : {"links", "nodes", "components"}
-    heading, role, unit : str
-    examples : tuple of str
-        Its first values.
-    """
-
-    table: str
-    heading: str
-    role: str
-    unit: str
-    examples: tuple[str, ...]
-
-    @property
-    def key(self) -> str:
-        """The key that names only this column in the option `columns`."""
-        return f"{self.table}:{self.heading}"
-
-
-def assign(table: FileTable, user_roles: Mapping[str, str]) -> Layout:
-    layout = Layout(table, TableContents(table))
+def assign(layout: Layout) -> None:
+    table = layout.table
     zero_based = zero_based_end_roles(table.headings)
-    for heading in table.headings:
-        if (key := user_key_for(table.kind, heading, user_roles)) is not None:
-            layout.meanings[heading] = user_meaning(heading, user_roles[key])
-            layout.set_by_user.add(heading)
-        else:
-            name = table.roles.get(heading) or zero_based.get(heading, heading)
-            layout.meanings[heading] = _guess(table, heading, name, layout.contents[heading])
+    for heading in layout.unused():
+        name = table.roles.get(heading) or zero_based.get(heading, heading)
+        layout.meanings[heading] = _meaning(table, heading, name, layout.contents[heading])
     _add_named_parameters(layout)
     _add_units_by_content(layout)
     _add_common_cause_beta(layout)
     _add_maintenance_symbols(layout)
     _add_standby_mode(layout)
-    column_conflicts.resolve(layout)
     roles = layout.roles
-    for heading, meaning in layout.guessed().items():
-        is_alone = roles.isdisjoint(_PARTNERS.get(meaning.role, roles))
-        if is_alone or _is_description(meaning.role, roles, table):
+    for heading in layout.recognised(*roles):
+        role = layout.meanings[heading].role
+        if roles.isdisjoint(_PARTNERS.get(role, roles)) or _is_description(layout, heading):
             layout.meanings[heading] = Meaning()
+        elif role == "rate" and is_rate_times_quantity(layout, heading):
+            layout.meanings[heading] = Meaning(possible_role=role)
     if table.kind != "links" and not table.from_graph:
         _add_names(layout)
     costs.add_role(layout)
-    return layout
 
 
-def describe(layout: Layout) -> list[Column]:
-    return [
-        Column(
-            layout.table.kind,
-            heading,
-            meaning.role,
-            meaning.unit_text if meaning.role != "ignore" else "",
-            tuple(str(cell)[:40] for cell in layout.contents[heading].first(3)),
-        )
-        for heading, meaning in layout.meanings.items()
-    ]
-
-
-def _guess(table: FileTable, heading: str, name: str, content: ColumnContent) -> Meaning:
+def _meaning(table: FileTable, heading: str, name: str, content: ColumnContent) -> Meaning:
     meaning = meaning_of(name)
     if table.kind == "model":
         return meaning
@@ -141,11 +99,33 @@ def _guess(table: FileTable, heading: str, name: str, content: ColumnContent) ->
         return Meaning(possible_role=meaning.role) if is_term else Meaning()
     if normalised_key(heading) == "test" and content.is_numeric:
         return Meaning(possible_role=meaning.role)
-    if meaning.role == "unit" and normalised_key(heading) == "units" and content.is_whole:
-        return Meaning(possible_role="count", is_likely=True)
-    if meaning.role == "life" and content.is_numeric:
-        return Meaning(possible_role="mean", is_likely=True)
+    if resembled := _resembled(heading, meaning, content):
+        return resembled
     return meaning if _fits(meaning, heading, table.kind, content) else Meaning()
+
+
+def _resembled(heading: str, meaning: Meaning, content: ColumnContent) -> Meaning | None:
+    """The role to ask about, where the heading or the values leave more than one meaning."""
+    role, words = meaning.possible_role or meaning.role, {*words_in(heading)}
+    if (
+        role in ("unit", "in service", "out of service")
+        and words & {*_QUANTITY}
+        and content.is_whole
+    ):
+        return Meaning(possible_role="count", is_likely=True, is_named=True)
+    if meaning.role in ("life", "factor", "redundancy") and content.is_numeric:
+        possible_role = "mean" if role == "life" else role
+        return meaning._replace(role="ignore", possible_role=possible_role, is_likely=True)
+    units = (numerals.parse_numeral(cell) or numerals.Numeral({}) for cell in content.cells)
+    is_share = content.is_within(0, 1) or all(n.unit and parse_unit(n.unit, "share") for n in units)
+    if meaning.possible_role == "duty" and is_share:
+        return meaning._replace(is_likely=True)
+    if role == "ignore" and words & lexicon.SERVICE_WORDS and content.words <= keywords.FLAGS:
+        return Meaning(possible_role="in service")
+    is_probability = words & lexicon.PROBABILITY_WORDS or normalised_key(heading) == "rt"
+    if meaning.role == "ignore" and role not in LIFE_ROLES and is_probability:
+        return Meaning(possible_role="reliability", is_named=content.is_within(0, 100))
+    return None
 
 
 def _role_from_values(
@@ -192,7 +172,7 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> 
     if role in ("life", "dist"):
         return not any(numerals.is_number(cell) for cell in cells)
     if role == "unit":
-        return bool(meaning.unit_of_role) or any(map(_is_unit, words))
+        return bool(meaning.unit_of_role) or 2 * sum(map(is_unit, words)) >= len(words) > 0
     if role == "terminal":
         return any(normalised_key(word) in keywords.TERMINALS for word in words)
     if role in ("repair", "test interval", "needed", "duty", "spares"):
@@ -207,7 +187,7 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> 
     return kind == "links" or role not in ("directed", "two-way")
 
 
-def _is_unit(word: str) -> bool:
+def is_unit(word: str) -> bool:
     return any(parse_unit(word, quantity) for quantity in ("time", "rate", "length"))
 
 
@@ -216,7 +196,7 @@ def _add_named_parameters(layout: Layout) -> None:
     words = {normalised_key(w) for h in layout.headings("dist") for w in layout.contents[h].texts}
     words |= {meaning.family for meaning in layout.meanings.values()}
     names = {name for word in words & FAMILIES.keys() for name in FAMILIES[word].parameters()}
-    for heading in layout.guessed():
+    for heading in layout.recognised(*layout.roles):
         meaning = meaning_of(heading, by_name=True)
         if meaning.role in names and meaning_of(heading).role == "ignore":
             layout.meanings[heading] = meaning
@@ -239,7 +219,7 @@ def _add_units_by_content(layout: Layout) -> None:
 
 def _add_common_cause_beta(layout: Layout) -> None:
     """A "β" belongs to a common cause if it is in percent, or has no Weibull scale with it."""
-    betas = [h for h in layout.guessed() if words_in(h)[:1] in (["beta"], ["β"])]
+    betas = [h for h in layout.recognised(*layout.roles) if words_in(h)[:1] in (["beta"], ["β"])]
     betas = [h for h in betas if layout.meanings[h].role == "shape"]
     groups, roles = layout.headings("common cause"), layout.roles
     if "common cause beta" in roles or not betas:
@@ -260,11 +240,13 @@ def _add_common_cause_beta(layout: Layout) -> None:
 
 def _add_maintenance_symbols(layout: Layout) -> None:
     """A symbol such as TI or μ is clear if it has the right unit and the table has lives."""
-    for heading in layout.guessed() if "rate" in layout.roles or "mean" in layout.roles else ():
+    for heading in (
+        layout.recognised(*layout.roles) if "rate" in layout.roles or "mean" in layout.roles else ()
+    ):
         symbol = normalised_key(re.split(r"[(\[/]|\bper\b", heading)[0])
         for role in _MAINTENANCE_SYMBOLS.get(symbol, ()):
             if role not in layout.roles and layout.contents[heading].is_numeric:
-                unit = unit_in(heading, role, strict=True)
+                unit = unit_in(heading, MEASURES[role], strict=True)
                 if is_clock_time(unit.base):
                     layout.meanings[heading] = Meaning(role, unit)
                 elif normalised_key(heading) == "ti":
@@ -279,12 +261,17 @@ def _add_standby_mode(layout: Layout) -> None:
                 layout.meanings[heading] = Meaning("dormancy")
 
 
-def _is_description(role: str, roles: set[str], table: FileTable) -> bool:
+def _is_description(layout: Layout, heading: str) -> bool:
     """Whether a column only describes the parts, because another column has their names."""
-    if role == "type":
-        return True
+    role, table = layout.meanings[heading].role, layout.table
+    if role in (*NAME_ROLES, "x", "y"):
+        same = layout.headings(role)
+        if heading != min(same, key=lambda other: layout.meanings[other].rank):
+            return True
     better = {"component": {"node", "link", "id"}, "id": {"node", "link"}}.get(role, set())
-    return table.kind != "links" and not table.from_graph and bool(better & roles)
+    return role == "type" or (
+        table.kind != "links" and not table.from_graph and bool(better & layout.roles)
+    )
 
 
 def _add_names(layout: Layout) -> None:

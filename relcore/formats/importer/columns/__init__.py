@@ -1,1 +1,0 @@
-"""Assign a role to each column of a table, from the options, the heading and the values."""

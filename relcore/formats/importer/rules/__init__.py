@@ -1,0 +1,25 @@
+"""When to ask about a model's table: the rules, in the order in which their questions come."""
+
+from relcore.formats.importer.rules import lives, parts, safety, structure
+
+RULES = (
+    # What the rows are.
+    structure.ends_and_names,
+    structure.levels_of_assembly,
+    structure.totals,
+    structure.rows_of_one_link,
+    # Which column fills each role.
+    lives.lengths,
+    parts.rivals,
+    # What the lives are.
+    lives.only_candidate,
+    lives.weibull_symbols,
+    lives.periods,
+    lives.possible_lives,
+    lives.doubtful_values,
+    # What else could change the answer.
+    safety.unused_safety_columns,
+    parts.statuses,
+    parts.redundancy_in_words,
+    parts.possible_fields,
+)
