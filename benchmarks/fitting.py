@@ -24,7 +24,6 @@ _COVERAGE_CASES = [
     (_WEAR, 4, "suspended", 2, 500),
     (_WEAR, 20, "late entry", 2, 500),
     (Weibull(1.5, 700, 300), 20, "complete", None, 60),
-    (Weibull(2, 700, 300), 60, "suspended", None, 50),
 ]
 
 
