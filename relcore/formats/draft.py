@@ -146,11 +146,16 @@ class FileDraft:
                 self.notes.append(Note(text, "cell-skipped", "warning", parts=cell.parts))
         elif self.bad_cells:
             lines = [cell.text for cell in self.bad_cells[:_MOST_LISTED]]
+            flags = "--skip-bad-cells goes on without them" if lines[1:] else ""
             if more := len(self.bad_cells) - len(lines):
                 lines.append(f"The file has {format_count(more, 'more error')}.")
             first = self.bad_cells[0]
             raise ModelError(
-                "\n".join(lines), code=first.code, parts=first.parts, option="skip_bad_cells"
+                "\n".join(lines),
+                code=first.code,
+                parts=first.parts,
+                option="skip_bad_cells",
+                flags=flags,
             )
 
     def resolve(self, names: Sequence[str], known: Container[str]) -> list[str]:

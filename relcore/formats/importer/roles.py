@@ -172,7 +172,10 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> 
     if role in ("life", "dist"):
         return not any(numerals.is_number(cell) for cell in cells)
     if role == "unit":
-        return bool(meaning.unit_of_role) or 2 * sum(map(is_unit, words)) >= len(words) > 0
+        # Capital letters are more likely to name the units of a plant.
+        is_lettered = any(re.fullmatch("[A-CE-GI-XZ]", str(cell)) for cell in cells)
+        holds_units = 2 * sum(map(is_unit, words)) >= len(words) > 0 and not is_lettered
+        return bool(meaning.unit_of_role) or holds_units
     if role == "terminal":
         return any(normalised_key(word) in keywords.TERMINALS for word in words)
     if role in ("repair", "test interval", "needed", "duty", "spares"):

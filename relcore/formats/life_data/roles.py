@@ -60,7 +60,12 @@ def _role(heading: str, content: ColumnContent) -> str:
         return "?count"
     if "left" in words_in(heading) and "suspended" in topics:
         return "ignore"  # Left-censored units have failed.
-    if is_numeric and "downtime" in topics and not topics & {"elapsed", "count"}:
+    is_duration = (
+        "time" in topics
+        or terms.unit_of(heading).base
+        or (topics == {"downtime"} and not content.words <= FLAGS)
+    )
+    if is_numeric and is_duration and "downtime" in topics and "elapsed" not in topics:
         return "?time"
     if not cells:
         return (

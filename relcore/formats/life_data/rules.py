@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise, permutations
+from itertools import pairwise, permutations, product
 
 from relcore.formats.draft import FileRow
 from relcore.formats.life_data import terms
@@ -34,6 +34,12 @@ def _numbers_under_failed(layout: Layout) -> Iterator[Question]:
     beyond_flags = [h for h in marked if not layout.contents[h].words <= FLAGS]
     numbers = [h for h in beyond_flags if any(map(terms.is_time, layout.contents[h].cells))]
     is_paired = all(layout.roles & {*pair} for pair in zip(STATES[1:], COUNTS, strict=True))
+    for flag, count in product(marked, layout.headings(*COUNTS)) if not beyond_flags else ():
+        # A flag beside a count may also say what happened to all the units that are counted.
+        rows = layout.table.rows
+        is_paired &= not any(
+            size_of(r.cells.get(flag)) and size_of(r.cells.get(count)) for r in rows
+        )
     has_ages = layout.roles & {*AGES, "installed"} or layout.resembling("time")
     for heading in marked if is_paired and (numbers or not beyond_flags) else numbers:
         is_failed = layout.meanings[heading].role == "failed"
@@ -252,7 +258,14 @@ def _may_be_state(layout: Layout, heading: str) -> bool:
 
 def _rivals(layout: Layout) -> Iterator[Question]:
     single = sorted(layout.roles - {*_SINGLE_AGES, *STATES, "ignore"})
-    return rival_columns(layout, (_SINGLE_AGES, STATES, *((role,) for role in single)))
+    for question in rival_columns(layout, (_SINGLE_AGES, STATES, *((role,) for role in single))):
+        ages = layout.headings(*_SINGLE_AGES)
+        # Of two ages, one may be that at which the unit came under observation.
+        entries = [
+            read_as(f"{quote(heading)} is the age at entry", {heading: "entry"})
+            for heading in (ages if question.column in ages and len(ages) == 2 else ())
+        ]
+        yield ask(question.column, question.text, question.code, [*question.choices, *entries])
 
 
 def _placeholder_dates(layout: Layout) -> Iterator[Question]:
@@ -313,6 +326,11 @@ def _conflicting_states(layout: Layout) -> Iterator[Question]:
                 read_as(f"use only {quote(state)}", dict.fromkeys(counts, "ignore")),
                 read_as(f"use only {quoted_list(counts)}", {state: "ignore"}),
             ]
+            if (role := layout.meanings[state].role) != "state" and len(counts) == 1:
+                both = {state: COUNTS[role == "suspended"]}
+                choices += [read_as("both count units", both)] * (
+                    COUNTS[role == "suspended"] not in layout.roles
+                )
             text = f"{quote(state)} and {quoted_list(counts)} disagree on how many units failed."
             yield ask(counts[0], f"{text} Which is meant?", "facts-conflict", choices)
 
@@ -382,10 +400,11 @@ def _entries(layout: Layout) -> Iterator[Question]:
     for entry in layout.headings("entry"):
         for age in layout.recognised("time", "failure time"):
             unit = layout.meanings[age].unit_text
+            bases = {(layout.meanings[h].unit or units.Unit()).base for h in (entry, age)} - {""}
             pairs = (
                 [size_of(r.cells.get(h)) or 0 for h in (entry, age)] for r in layout.table.rows
             )
-            if unit == layout.meanings[entry].unit_text and any(a > b > 0 for a, b in pairs):
+            if len(bases) < 2 and any(a > b > 0 for a, b in pairs):
                 choices = [
                     read_as("from the entry", {age: f"time since entry {unit}"}),
                     read_as("from when the unit was new", {age: f"time {unit}"}),

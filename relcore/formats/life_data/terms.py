@@ -45,7 +45,7 @@ _HEADINGS = {
     "entry": word_set("entry entered truncation truncated tl eintritt entrée"),
     "downtime": word_set(
         "downtime down repair ttr mttr mdt restore restoration labour labor lost delay wait "
-        "waiting outageduration outagetime outagehours stillstand reparatur "
+        "waiting outage stillstand reparatur "
         "réparation reparación 수리 修理"
     ),
     "part": word_set(
@@ -66,7 +66,7 @@ _HEADINGS = {
     "removed": word_set(
         "removal removed retired replaced replacement asof ausbau ausbaudatum dépose 교체 撤去"
     ),
-    "before": word_set("last previous prior lower left letzte dernière"),
+    "before": word_set("last latest recent previous prior lower left letzte dernière"),
     "found": word_set("found discovered detected upper right entdeckt"),
     "elapsed": word_set("since inservice between elapsed seit depuis"),
     "inspection": word_set("inspection inspections inspected readout checked check prüfung"),

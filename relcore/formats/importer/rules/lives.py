@@ -131,8 +131,10 @@ def possible_lives(layout: Layout) -> Iterator[Question]:
             if is_chosen and not must_ask:
                 continue
         elif is_needed and _is_only_source_of_lives(layout, heading):
-            roles, must_ask = ["reliability"] * content.is_within(0, 1) + ["rate", "mean"], True
-            roles = roles[:1] if content.is_within(0.5, 1) else roles
+            roles, must_ask = (
+                ["reliability"] if content.is_within(0.5, 1) else ["rate", "mean"],
+                True,
+            )
         elif is_needed and normalised_key(heading) in ("weight", "value", "label", "r"):
             if not content.is_within(0, 100 if heading != "label" else 1):
                 continue
