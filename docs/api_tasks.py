@@ -41,9 +41,8 @@ TASKS = (
         "Model file",
         "../model-file.md",
         _names(
-            """Exponential Weibull Fixed Lognormal Normal Gamma Constant Life DISTRIBUTIONS
-            LifeForm
-            Parameter Quantity"""
+            """Exponential Weibull Fixed Lognormal Normal Gamma Constant UnknownLife Life
+            DISTRIBUTIONS LifeForm Parameter Quantity"""
         ),
     ),
     Task(

@@ -116,6 +116,7 @@ from relcore.model.lifetimes import (
     Life,
     Lognormal,
     Normal,
+    UnknownLife,
     Weibull,
 )
 from relcore.model.lifetimes.life_data import LifeData
@@ -306,6 +307,7 @@ __all__ = [
     "SweepPoint",
     "TableLoad",
     "Term",
+    "UnknownLife",
     "VarianceRatio",
     "VarianceRatios",
     "Weibull",

@@ -32,9 +32,8 @@ def cause_text(group: CommonCause, *, as_rate: bool) -> str:
     if group.beta is not None:
         return f"β = {lives.number_text(group.beta)} of {basis}"
     model = "Multiple Greek letters" if group.mgl else "Alpha factors (non-staggered testing)"
-    return (
-        f"{model} {', '.join(map(lives.number_text, group.mgl or group.alpha or ()))}, of {basis}"
-    )
+    factors = ", ".join(map(lives.number_text, group.mgl or group.alpha or group.phi or ()))
+    return f"{'Phi factors' if group.phi else model} {factors}, of {basis}"
 
 
 def _all_digits(time: float) -> str:

@@ -34,6 +34,8 @@ def chosen_measure(settings: Settings, *networks: Network) -> DashboardMeasure[A
 
 def tabs(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:
     """The sections that the Design page has for this model."""
+    if network.unknown_lives:
+        return [s for s in (cut_sets.SECTION, COMPONENTS) if s.applies(network)]
     return [s for s in _sections(network, measure) if s.tab and s.has_tab(network)]
 
 

@@ -113,6 +113,9 @@ _FIRST_LIFE = relcore.Fixed(0.9)
 
 
 def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
+    if reading.format == "open-psa":
+        _open_psa(upload)
+        return
     if isinstance(reading.model, relcore.FaultTree):
         return
     left, right = st.columns([3, 2], gap="large")
@@ -254,21 +257,28 @@ def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
             select("Must reach", needs, shown, partial(upload.correct, "require"))
 
 
-def _lives(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
-    def take_table(key: str) -> None:
+def _open_psa(upload: Upload[relcore.Reading]) -> None:
+    if upload.options.get("top"):
+        st.button("Choose another top gate", on_click=upload.correct, args=("top", None))
+    text = "For a model whose gates are in one Open-PSA file, and its data in another."
+    _second_file(upload, "Second file of the model (optional)", text)
+
+
+def _second_file(upload: Upload[relcore.Reading], label: str, help_text: str) -> None:
+    def take() -> None:
         file = st.session_state[key]
         upload.correct("components", file and file.getvalue())
 
+    key = f"upload-components-{upload.token}"
+    st.file_uploader(label, key=key, on_change=take, help=help_text)
+
+
+def _lives(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     for kind, count in (("link", reading.links_without_life), ("node", reading.nodes_without_life)):
         if count or upload.options.get(f"{kind}_life"):
             _missing_lives(upload, kind, count, reading.time_unit)
-    key = f"upload-components-{upload.token}"
-    st.file_uploader(
-        "Component table (optional)",
-        key=key,
-        on_change=partial(take_table, key),
-        help="CSV or xlsx, with a column of names and columns such as MTBF or reliability.",
-    )
+    text = "CSV or xlsx, with a column of names and columns such as MTBF or reliability."
+    _second_file(upload, "Component table (optional)", text)
 
 
 def _missing_lives(upload: Upload[relcore.Reading], kind: str, count: int, time_unit: str) -> None:

@@ -22,6 +22,14 @@ _REPAIR_UNUSED = Note(
     "The availability takes them into account.",
     "repair-not-used",
 )
+# Fault-tree files and tools state the top event's probability with repair, so for a tree it warns.
+_REPAIR_UNUSED_IN_TREE = Note(
+    "Repairs and proof tests were not used: these are figures for a life with no repair. The "
+    "top-event probability of a fault-tree file, as other tools give it, takes them into account. "
+    "It is the unavailability, which 'availability' gives.",
+    "repair-not-used",
+    "warning",
+)
 _NOT_PER_DEMAND = (
     "Such a probability is drawn once for all time, so it is not a failure to start at each "
     "demand. For that, make the unit a spare and give it a switching probability."
@@ -51,7 +59,8 @@ def model_notes(model: Model) -> tuple[Note, ...]:
         "never-fails" means that nothing has a life, "unused-component" and "unused-subsystem"
         name what is never used, and "life-caveat" names parts whose life is not quite as stated.
         "off-path" names the parts that are on no path from a source to a sink, and
-        "fixed-among-timed" those whose probability does not change with time.
+        "fixed-among-timed" those whose probability does not change with time. While any part has
+        an `UnknownLife`, "no-probability" is the only note.
 
     Examples
     --------
@@ -63,6 +72,9 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     model = checked_model(model)
     if not isinstance(model, Network):
         return tuple(_notes_on_lives({"each unit": model.life} if model.life else {}))
+    if names := model.unknown_lives:
+        text = f"No probability or life is given for {quoted_list(names)}, so there are no figures."
+        return (Note(text, "no-probability", "warning", parts=names),)
     if isinstance(model, FaultTree):
         return (*_notes_on_lives(expand(model).units), *_notes_on_tree(model))
     if _subsystems_need_no_notes(model):
@@ -95,8 +107,9 @@ def _subsystems_need_no_notes(network: Network) -> bool:
 
 def notes_without_repair(model: Model) -> tuple[Note, ...]:
     """The notes for a result on the system's life, in which nothing is repaired."""
-    repaired = isinstance(model, Network) and model.is_repairable
-    notes = [*model_notes(model), *[_REPAIR_UNUSED] * repaired]
+    notes = [*model_notes(model)]
+    if isinstance(model, Network) and model.is_repairable:
+        notes.append(_REPAIR_UNUSED_IN_TREE if isinstance(model, FaultTree) else _REPAIR_UNUSED)
     notes += expansion_notes.on_alpha_factors(model) if isinstance(model, Network) else ()
     if isinstance(model, Network) and has_sampled_lives(model):
         sampled = expand(model).sampled

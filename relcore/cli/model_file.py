@@ -28,7 +28,11 @@ _OPTIONS = (
     click.option(
         "--require", type=click.Choice(["any", "all"]), help="Which sinks must be reached."
     ),
-    click.option("--components", metavar="FILE", help="A table of the parts' names and lives."),
+    click.option(
+        "--components",
+        metavar="FILE",
+        help="A table of the parts' names and lives, or an Open-PSA model's second file.",
+    ),
     click.option(
         "--link-life",
         metavar="LIFE",

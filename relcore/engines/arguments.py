@@ -12,6 +12,7 @@ from relcore.model.line import ConsecutiveLine
 from relcore.model.networks.network import Network
 from relcore.results.measures import Measure
 from relcore.results.result import times_array
+from relcore.wording import quoted_list
 
 MAX_TIMES = 100_000
 MAX_TRIALS = 10**12
@@ -42,10 +43,25 @@ def checked_network(
             "gates, so its top event can occur and then end. Its probability can still be found.",
             code="not-coherent",
         )
+    if method not in (None, "logic"):
+        check_lives_known(network)
     if method is not None:
         with_repair = None if measure is None else measure.with_repair
         registry.require(registry.method_named(method, with_repair=with_repair), network)
     return network
+
+
+def check_lives_known(model: Model) -> None:
+    """Refuse to give a figure while some part has no probability or life."""
+    if isinstance(model, Network) and (names := model.unknown_lives):
+        raise ModelError(
+            f"No probability or life is given for {quoted_list(names)}, so only cut sets and "
+            "paths can be found. If the data are in a second Open-PSA file, open it too.",
+            code="no-probability",
+            parts=names,
+            option="components",
+            flags="--components",
+        )
 
 
 def checked_line(model: object, analysis: str) -> ConsecutiveLine:

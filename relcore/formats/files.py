@@ -29,7 +29,9 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
         The file, or its content.
     **options
         - `sources`, `sinks`: node names, in place of the file's. `require`: "any" or "all" sinks.
-        - `components`: a table of lives by name, as a path or bytes.
+        - `components`: a table of lives by name, or the second file of an Open-PSA model, as a
+          path or bytes.
+        - `top`: the top gate, if an Open-PSA file has several.
         - `link_life`, `node_life`: a life, or text such as "weibull:shape=2,scale=900", for what
           has none.
         - `columns`: roles by heading, as in {"Outages": "rate per year", "R": "ignore"}.

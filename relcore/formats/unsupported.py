@@ -9,7 +9,11 @@ from relcore.errors import ModelError
 from relcore.formats.format import XML_PROLOGUE
 
 _AS_TABLE = "Save its links as a CSV table with the columns 'from' and 'to'."
-_AS_BLOCKS = "Enter the system as a block diagram: an OR gate is a series, an AND gate is parallel."
+AS_TREE = (
+    "Bring the tree in as an Open-PSA file, or as a table of gates with the columns Name, Gate, "
+    "Inputs and those of the lives."
+)
+_AS_EITHER = f"{_AS_TABLE} Is it a fault tree? {AS_TREE}"
 _AS_XLSX = "Save it as xlsx or CSV."
 _AS_DIAGRAM = "Open it in draw.io and save it as .drawio."
 _LINE = r"(?:\A|[\r\n])[ \t]*+"
@@ -29,8 +33,19 @@ _TEXTS = (
         rf"\A\s*+\?SNDlib|{_LINE}(?:NODES|LINKS) \([ \t]*+[\r\n]|{_XML}network\b[^>]*sndlib",
         _AS_TABLE,
     ),
-    ("a Galileo fault tree", _LINE + r'(?i:toplevel) +(?:"[^"\r\n]+"|\w+) *;', _AS_BLOCKS),
-    ("an AltaRica model", _LINE + r"(?:class|block) \w+\s*[\r\n]\s*+Boolean \w", _AS_BLOCKS),
+    ("a Galileo fault tree", _LINE + r'(?i:toplevel) +(?:"[^"\r\n]+"|\w+) *;', AS_TREE),
+    ("a Storm fault tree", _JSON + r'(?=.*?"toplevel"\s*:).*?"nodes"\s*:', AS_TREE),
+    (
+        "a PFTA fault tree",
+        _LINE + r"(?:Gate|Event): *[\w-]+\s+- (?:label|type|inputs|model\w*):",
+        AS_TREE,
+    ),
+    ("an Aralia fault tree", _LINE + r"[\w-]+ *:= *[@#]?\([^\r\n]*[&|,]", AS_TREE),
+    ("an S2ML fault tree", _LINE + r"gate [\w.-]+ *= [^;]{1,999};", AS_TREE),
+    ("a SAPHIRE fault tree", _JSON + r'.*?"saphiresolveinput"\s*:', AS_TREE),
+    ("an EMFTA or OSATE fault tree", _XML + r"(?:FTAModel|FaultTree)\b", AS_TREE),
+    ("a SCRAM project", _XML + r"scram\b", "Open the Open-PSA files that it lists."),
+    ("an AltaRica model", _LINE + r"(?:class|block) \w+\s*[\r\n]\s*+Boolean \w", AS_TREE),
     ("a PRISM model", _LINE + r"(?:ctmc|dtmc|endmodule)[ \t]*+[\r\n]", _AS_TABLE),
     ("a MATPOWER case", _LINE + r"(?:function mpc\b|mpc\.(?:bus|branch) *=)", _AS_TABLE),
     ("a PSS/E case", r"0 */ *(?i:end of bus data)", _AS_TABLE),
@@ -70,8 +85,12 @@ _MEMBERS = (
     ("a PowerPoint presentation", "ppt/presentation.xml", _AS_TABLE),
 )
 _SUFFIXES = (
-    ("a ReliaSoft project", r"\.rsg?[rz]\d*", _AS_TABLE),
-    ("an Isograph project", r"\.(?:rwb|awb)x?", _AS_TABLE),
+    ("a ReliaSoft project", r"\.rsg?[rz]\d*", _AS_EITHER),
+    ("an Isograph project", r"\.(?:rwb|awb)x?", _AS_EITHER),
+    ("an OpenFTA fault tree", r"\.fta", AS_TREE),
+    ("a CAFTA fault tree", r"\.caf", AS_TREE),
+    ("a SAPHIRE fault tree", r"\.(?:ftl|sra)", AS_TREE),
+    ("a RiskSpectrum model", r"\.(?:rsa|rpp)", AS_TREE),
     ("a Visio drawing", r"\.vsd", _AS_DIAGRAM),
 )
 _SAMPLE = 20_000

@@ -32,6 +32,7 @@ from relcore import (
     Spare,
     Subsystem,
     TableLoad,
+    UnknownLife,
     Weibull,
 )
 
@@ -135,6 +136,7 @@ _CAUSES = {
     "split": group(beta=0.1, split="probability"),
     "mgl": group(LIFE, REPAIR, mgl=[0.1, 0.3]),
     "alpha": group(Fixed(0.9), alpha=[0.9, 0.07, 0.03]),
+    "phi": group(LIFE, REPAIR, phi=[0.9, 0.07, 0.03]),
 }
 _LOGIC = {
     "vote": network(
@@ -162,6 +164,7 @@ _TREES = {
     "atleast-gate": tree("atleast", "ABD", min=2, repair=REPAIR),
     "not-gate": tree("not", "A", life=Fixed(0.9)),
     "xor-gate": tree("xor"),
+    "unknown-lives": tree("and").with_lives({"A": UnknownLife()}),
 }
 _LINES = {
     "linear-load": line(load=LinearLoad(1e-3, 0.5)),

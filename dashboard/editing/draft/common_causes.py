@@ -14,7 +14,12 @@ from relcore import ModelError
 Place = tuple[str, str]
 """A sheet's name, and an id on it."""
 FIRST_BETA = 0.1
-MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
+MODELS = {
+    "beta": "Beta factor",
+    "mgl": "Multiple Greek letters",
+    "alpha": "Alpha factors",
+    "phi": "Phi factors",
+}
 _GREEK_LETTERS = "βγδεζηθικ"
 _FIRST_ALPHA = 0.95
 _COMMON_FIELDS = ("life", "repair")
@@ -133,13 +138,13 @@ def model_of(entry: Entry) -> str:
 
 def letter_of(entry: Entry) -> str:
     """What a cause's mark on the drawing begins with."""
-    return {"beta": "β", "mgl": "M", "alpha": "α"}[model_of(entry)]
+    return {"beta": "β", "mgl": "M", "alpha": "α", "phi": "φ"}[model_of(entry)]
 
 
 def factors(entry: Entry) -> dict[str, float]:
     """A cause's factors by their symbols."""
-    if "alpha" in entry:
-        return {f"α{size}": factor for size, factor in enumerate(entry["alpha"], 1)}
+    if by_size := entry.get("alpha") or entry.get("phi"):
+        return {f"{letter_of(entry)}{size}": factor for size, factor in enumerate(by_size, 1)}
     return dict(zip(_GREEK_LETTERS, entry.get("mgl") or [entry["beta"]], strict=False))
 
 
@@ -165,6 +170,7 @@ def set_model(draft: Draft, number: int, model: str) -> Draft:
         "beta": beta,
         "mgl": [beta, *[1.0] * (others - 1)],
         "alpha": [_FIRST_ALPHA, *[round((1 - _FIRST_ALPHA) / max(others, 1), 4)] * others],
+        "phi": [round(1 - beta, 12), *[0.0] * (others - 1), beta],
     }
     causes[number] = SheetCause(sheet, without(entry, *MODELS) | {model: first_factors[model]})
     return _checked(_with_causes(draft, causes))

@@ -349,6 +349,10 @@ def missing_step(draft: Draft) -> str:
 def advice(network: Network) -> str:
     """Why a valid system has a trivial answer, or nothing."""
     for note in relcore.model_notes(network):
+        if note.code == "no-probability":
+            return (
+                f"These have no probability yet: {first_names(note.parts)}. Select one to give it."
+            )
         if note.code == "no-path" and isinstance(network, relcore.FaultTree):
             return note.text
         if note.code == "no-path":

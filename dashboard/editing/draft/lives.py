@@ -16,6 +16,8 @@ _FIRST_SCALE = 10_000.0
 _IN_FIT = Parameter("rate", "FIT", help="Failures in 10⁹ hours.")
 _EXPONENTIAL = DISTRIBUTIONS["exponential"]
 
+UNKNOWN = relcore.UnknownLife().to_dict()
+"""The entry of a life that has not been given. It is in none of the `FORMS`."""
 FORMS = {
     form.title: (family, form)
     for family in DISTRIBUTIONS.values()
@@ -47,6 +49,8 @@ def parse_number(
 
 def describe(life: Mapping[str, Any], *, family: bool = True) -> str:
     """A life from a model file in a few characters, such as "Weibull β=2 η=9000"."""
+    if life == UNKNOWN:
+        return "No probability"
     known = DISTRIBUTIONS[life["dist"]].parameters()
     values = [f"{known[k].symbol or k}={number_text(v)}" for k, v in life.items() if k in known]
     return " ".join([life["dist"].capitalize(), *values] if family else values)

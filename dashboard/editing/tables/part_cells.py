@@ -43,7 +43,7 @@ def cells(part: Entry) -> dict[str, str]:
     if "life" not in part:
         return {"Distribution": NEVER}
     life = part["life"]
-    forms = relcore.DISTRIBUTIONS[life["dist"]].forms
+    forms = relcore.DISTRIBUTIONS.get(life["dist"], relcore.UnknownLife).forms
     form = next(form for form in forms if life.keys() >= set(form.required))
     values = {parameter.label: life.get(parameter.name) for parameter in form.parameters}
     if len(part) > 1:

@@ -17,7 +17,7 @@ from dashboard.sections.section import Answer, DashboardMeasure
 from dashboard.state import launched_file, settings
 from dashboard.state import workspace as workspaces
 from dashboard.views import upload_dialog
-from dashboard.views.design import engine_panel, inspector, tabs
+from dashboard.views.design import engine_panel, inspector, tabs, unknown_lives
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
 from relcore import FaultTree, Measure, Network
@@ -49,7 +49,8 @@ def show() -> None:
         edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=repairs)
     with side:
         inspector.show(sheet)
-        simulating = network is not None and (answer is None or not answer.curve.exact)
+        solving = network is not None and not network.unknown_lives
+        simulating = solving and (answer is None or not answer.curve.exact)
         engine_panel.show(workspace, measure.definition, simulating=simulating)
     with bottom:
         notes = () if answer is None else measure.page_notes(answer)
@@ -72,6 +73,9 @@ def _answer(
     """Draw the headline or, until it is computed, the progress."""
     if network is None:
         widgets.headline(*headline.UNFINISHED)
+        return None
+    if network.unknown_lives:
+        widgets.headline(*unknown_lives.HEADLINE)
         return None
 
     def draw(answer: Answer) -> None:

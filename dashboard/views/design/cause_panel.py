@@ -18,6 +18,8 @@ _HELP = {
     "those that affect at least two more, and so on.",
     "alpha": "α1 is the share of the group's failure events that affect one member, α2 of those "
     "that affect two, and so on.",
+    "phi": "φ1 is the share with which each member fails alone, φ2 that with which each pair fails "
+    "together, and so on.",
 }
 
 

@@ -33,8 +33,9 @@ def show(context: Context) -> Overlay:
             if counted.count_by_order:
                 st.html(html_tables.scrolling_table(charts.count_texts(counted), _HEIGHT - 30))
     with left.container(gap="xsmall"):
-        if not context.measure.ranks_cut_sets(context.network):
-            return _show_list(counted.cuts, {}, {}, _BY_SIZE) if counted else Overlay()
+        if context.network.unknown_lives or not context.measure.ranks_cut_sets(context.network):
+            why = "The smallest come first." if context.network.unknown_lives else _BY_SIZE
+            return _show_list(counted.cuts, {}, {}, why) if counted else Overlay()
         ranked = jobs.run(
             "ranked-cuts", cut_sets.likeliest, request, count=cut_sets.MOST_LISTED, label="Ranking"
         )

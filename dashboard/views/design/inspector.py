@@ -9,10 +9,10 @@ import streamlit as st
 
 from dashboard.canvas import Sheet
 from dashboard.editing.diagram import edits, subsystems
-from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft import drafts, lives, tree_drafts
 from dashboard.editing.draft.drafts import Entry, can_fail, is_link
 from dashboard.formatting import escaping
-from dashboard.views.design import cause_panel, part_details, tree_panel
+from dashboard.views.design import cause_panel, part_details, tree_panel, unknown_lives
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import synced
 from relcore import Life, format_count, format_list
@@ -117,6 +117,9 @@ def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
     parts = [entry for entry in selected if can_fail(entry)]
     if not parts:
         _offer_life(sheet, selected)
+        return
+    if unknown := [e["id"] for e in parts if drafts.life_of(draft, e) == lives.UNKNOWN]:
+        unknown_lives.ask(sheet, unknown)
         return
     ids = [entry["id"] for entry in parts]
     life_counts = Counter(json.dumps(drafts.life_of(draft, e), sort_keys=True) for e in parts)

@@ -62,6 +62,8 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
             return Overlay()
         measure, switches = catalog.chosen_measure(settings, network), [*filter(is_on, _SWITCHES)]
         context = Context(network, measure, settings, answer, blocks.compute, switches=switches)
+        if network.unknown_lives:
+            return cut_sets_view.show(context)
         if answer is None:
             _show_interim(section, context)
         elif section.needs_parts and not network.parts:

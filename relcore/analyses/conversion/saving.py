@@ -26,7 +26,7 @@ from relcore.structure.derived_lives.shares import ProbabilityShare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.causes import without_repair
-from relcore.wording import format_list, quote
+from relcore.wording import format_list, quote, quoted_list
 
 WRITABLE = tuple(entry.name for entry in registry.TABLE.values() if entry.write)
 
@@ -83,6 +83,13 @@ def export(model: Model, format: FormatName = "json") -> Export:
         raise ModelError(f"Only a model can be saved, not {quote(model)}.")
     if format != "json" and not isinstance(model, Network):
         raise ModelError("Only JSON can hold a consecutive line.", code="format-cannot-hold")
+    if format not in ("json", "open-psa") and isinstance(model, Network) and model.unknown_lives:
+        raise ModelError(
+            f"{entry.title.split()[0]} cannot hold parts that have no probability or life yet: "
+            f"{quoted_list(model.unknown_lives)}. Save as JSON or Open-PSA.",
+            code="format-cannot-hold",
+            parts=model.unknown_lives,
+        )
     written = _in_kind_of(format, model)
     assert entry.write is not None
     text, notes = entry.write(_with_basic_events(written) if format == "open-psa" else written)

@@ -8,7 +8,7 @@ that of building the BDD.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from relcore.engines import arguments
+from relcore.engines import arguments, registry
 from relcore.errors import LimitError
 from relcore.formats.native.document import HEADING
 from relcore.model.kinds import Model
@@ -52,7 +52,8 @@ def to_fault_tree(model: Model) -> FaultTree:
     >>> [(gate.type, sorted(gate.inputs)) for gate in relcore.to_fault_tree(pair).gates]
     [('and', ['s-t', 's-t#2'])]
     """
-    network = arguments.checked_network(model, "A fault tree", coherent=False)
+    network = arguments.checked_network(model, "A fault tree", coherent=False, method=None)
+    registry.require(registry.method_named("other"), network)
     if isinstance(network, FaultTree):
         return network
     graph = expand(_without_causes(network)).graph

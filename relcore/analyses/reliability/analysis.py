@@ -85,7 +85,7 @@ def analyze(
     >>> round(relcore.analyze(pair, times=[100]).mttf.value, 3)
     1500.0
     """
-    model = checked_model(model)
+    arguments.check_lives_known(model := checked_model(model))
     checks.one_of(engine, "engine", ENGINES)
     checks.one_of(interval, "interval", INTERVALS)
     checks.one_of(cut_rule, "cut_rule", CUT_RULES)

@@ -77,6 +77,7 @@ def availability(
     (51000, 51500)
     """
     network = arguments.checked_network(model, "Availability", coherent=False, method=None)
+    arguments.check_lives_known(network)
     if times is None:
         times = [] if network.mission_time is None else [network.mission_time]
     work = Work(progress, cancel, executor, threads)

@@ -131,7 +131,7 @@ def _improvable_parts(network: Network) -> tuple[list[str], list[Note]]:
         return list(network.parts), []
     text = (
         f"No gain is given for {quoted_list(left_out)}: with one more unit, the common cause would "
-        "need new MGL or alpha factors."
+        "need new MGL, alpha or phi factors."
     )
     parts = [name for name in network.parts if name not in left_out]
     return parts, [Note(text, "gain-not-given", parts=left_out)]

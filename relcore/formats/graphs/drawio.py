@@ -3,7 +3,7 @@
 import base64
 import re
 import zlib
-from collections import defaultdict
+from collections import ChainMap, Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,19 +21,41 @@ from relcore.formats.options import Options
 from relcore.formats.text import xml_text
 from relcore.formats.text.numerals import parse_numeral
 from relcore.formats.text.xml_text import XmlSource
+from relcore.formats.unsupported import AS_TREE
 from relcore.model.checks import at, one_of
 from relcore.wording import format_count, quote, quoted_list
 
 # Other line ends, such as dots, diamonds and crow's feet, show no direction.
 _ARROWHEADS = ("classic", "block", "open", "async", "doubleBlock")
 
-_BUILT_IN_PROPERTIES = ("id", "label", "placeholders", "link", "linkTarget", "tooltip", "tags")
+_BUILT_IN_PROPERTIES = (
+    "id",
+    "label",
+    "placeholders",
+    "placeholder",
+    "link",
+    "linkTarget",
+    "tooltip",
+    "tags",
+)
 _LONGEST_LABEL = 100_000
+_RANDOM_ID = re.compile(r"[\w-]{20}-\d+")
+_LONGEST_GATE_LINE = 200
+# The logic symbols of draw.io's libraries, and the words that people write in or beside a gate.
+_GATE_SHAPE = re.compile(r"x?or|.*(?:logic_gate|fault_?tree).*", re.I)
+_GATE_LINE = re.compile(
+    r"(?:[^:(\[]*[:(\[] ?|g\w*\d )?(?:gate )?(?:n?and|[nx]?or|und|oder|&|(?:≥|>=) ?1)(?:[ -]gate)?"
+    r"[)\]]?(?::.*)?|.*fault.tree.*",
+    re.I,
+)
 
 
 @dataclass(eq=False)
 class DiagramCell:
-    """A shape, connector or layer. `ancestors` has its parent first."""
+    """A shape, connector or layer. `ancestors` has its parent first.
+
+    `stand_in` is the name of a shape that has no label, if its id will not do.
+    """
 
     id: str
     xml: Element
@@ -41,6 +63,7 @@ class DiagramCell:
     properties: dict[str, str]
     style: dict[str, str]
     ancestors: list["DiagramCell"] = field(default_factory=list)
+    stand_in: str = ""
 
     def has(self, flag: str) -> bool:
         return self.xml.get(flag) == "1"
@@ -52,6 +75,12 @@ class DiagramCell:
     @property
     def is_hidden(self) -> bool:
         return any(cell.xml.get("visible") == "0" for cell in (self, *self.ancestors))
+
+    @property
+    def looks_like_gate(self) -> bool:
+        is_symbol = _GATE_SHAPE.fullmatch(self.style.get("shape", "")[:_LONGEST_GATE_LINE])
+        short = (line for line in self.lines if len(line) <= _LONGEST_GATE_LINE)
+        return bool(is_symbol) or any(map(_GATE_LINE.fullmatch, short))
 
     @property
     def lines(self) -> list[str]:
@@ -113,7 +142,7 @@ def _cells_of(page: Element) -> dict[str, DiagramCell]:
             key, xml, element.get("label" if wrapped else "value", ""), properties, style
         )
         if element.get("placeholders") == "1":
-            style["placeholders"] = "1"
+            style |= {"placeholders": "1", "placeholder": element.get("placeholder", "")}
         check_items(len(cells), "shapes and connectors", 2 * MAX_ROWS)
     for cell in cells.values():
         above = cell
@@ -122,17 +151,24 @@ def _cells_of(page: Element) -> dict[str, DiagramCell]:
             check_depth(len(cell.ancestors))
         if "placeholders" in cell.style:
             _fill_placeholders(cell)
+    # Only a shape with no label is named by its id, and a random id would tell the user nothing.
+    unlabelled = (x for x in cells.values() if x.has("vertex") and not labels.split(x.lines)[0])
+    for number, cell in enumerate((x for x in unlabelled if _RANDOM_ID.fullmatch(x.id)), 1):
+        cell.stand_in = f"Unlabelled {number}"
     return cells
 
 
 def _fill_placeholders(cell: DiagramCell) -> None:
+    """The label is the property that `placeholder` names, or else has each %name% replaced."""
+    properties = ChainMap(*(owner.properties for owner in (cell, *cell.ancestors)))
+    if source := cell.style.get("placeholder"):
+        cell.label = properties.get(source, "")
+        return
     length = len(cell.label)
 
     def value(name: re.Match[str]) -> str:
         nonlocal length
-        owners = (owner for owner in (cell, *cell.ancestors) if name[1] in owner.properties)
-        text = next((owner.properties[name[1]] for owner in owners), name[0])
-        length += len(text)
+        length += len(text := properties.get(name[1], name[0]))
         check_items(length, "characters in one label", _LONGEST_LABEL)
         return text
 
@@ -183,20 +219,42 @@ class _Page:
         for cell in self._cells.values():
             if cell in frames:
                 name, attributes = _content([cell])
-                graph.add_node(cell.id, attributes, name)
+                graph.add_node(cell.id, attributes, name or cell.stand_in)
                 members[cell.id] = {inner.id for inner in self._inside[cell]}
             elif cell in blocks:
                 whole = captioned.get(cell, cell)
                 name, attributes = _content([whole, *self._inside[whole]])
-                graph.add_node(cell.id, attributes | _centre(cell), name)
+                graph.add_node(cell.id, attributes | _centre(cell), name or cell.stand_in)
             elif cell.has("vertex") and not any(
                 ancestor in whole_blocks or ancestor.has("edge")
                 for ancestor in (cell, *cell.ancestors)
             ):
                 unconnected.append(cell)
+        self._refuse_fault_tree(graph)
         graph.extract_groups(members)
         self._note_unconnected(unconnected)
         return graph
+
+    def _refuse_fault_tree(self, graph: FileGraph) -> None:
+        """A block diagram may have a junction named "OR" too, so the layout is also checked.
+
+        In a block diagram the parts are links, or lie between two ends that have no life. In a
+        fault tree they are the ends of the branches.
+        """
+        parts = {key for key, attributes in graph.nodes.items() if states_life(attributes)}
+        gates = {x.id: x for x in self._cells.values() if x.id not in parts and x.looks_like_gate}
+        if not gates or any(states_life(edge.attributes) for edge in graph.edges):
+            return
+        connectors = Counter(end for edge in graph.edges for end in edge[:2])
+        ends = {key for key, count in connectors.items() if count == 1}
+        junctions = connectors.keys() - parts - gates.keys()
+        if not parts or parts & ends or len(ends) > 2 or len(junctions) < 2:
+            words = [" ".join(gate.lines) for gate in gates.values() if gate.lines]
+            raise ModelError(
+                f"This drawing is a fault tree: it has {quoted_list(words) or 'gate symbols'}. "
+                f"relcore reads only block diagrams and networks from draw.io. {AS_TREE}",
+                code="not-read",
+            )
 
     def _captioned(
         self, frames: set[DiagramCell], blocks: set[DiagramCell]
@@ -215,7 +273,8 @@ class _Page:
             start, end = (self._shape_at(cell, side) for side in ("source", "target"))
             if start is None or end is None:
                 attached_end = start or end
-                loose.append(f"at {_title(attached_end)}" if attached_end else _title(cell))
+                own_name = " ".join(cell.lines) or "attached to nothing"
+                loose.append(f"at {_title(attached_end)}" if attached_end else own_name)
                 continue
             name, attributes = _content([cell, *self._inside[cell]])
             if name:
@@ -251,7 +310,7 @@ class _Page:
 
 
 def _title(cell: DiagramCell) -> str:
-    return " ".join(cell.lines) or cell.id
+    return " ".join(cell.lines) or cell.stand_in or cell.id
 
 
 def _content(cells: list[DiagramCell]) -> tuple[str, dict[str, Any]]:
@@ -259,7 +318,11 @@ def _content(cells: list[DiagramCell]) -> tuple[str, dict[str, Any]]:
     name, attributes, has_life = "", dict[str, Any](), False
     for cell in cells:
         words, stated = labels.split(cell.lines)
-        stated = [*cell.properties.items(), *stated]
+        # The property that gives a shape its name is not an attribute too, unless it is a life.
+        properties, shown = dict(cell.properties), cell.style.get("placeholder")
+        if shown in properties and not states_life({shown: cell.label}):
+            del properties[shown]
+        stated = [*properties.items(), *stated]
         name = name or " ".join(words)
         if states_life(dict(stated)):
             if has_life:

@@ -34,10 +34,12 @@ def reopen(model: Model, options: Options, draft: FileDraft) -> bool:
 
     The importer then applies the options in the same way as for any other file.
     """
+    # Open-PSA's reader takes `components` itself, as the model's second file.
+    applied = (*_READING_OPTIONS, *["components"] * (draft.format == "open-psa"))
     changes = [
         name
         for name, value in options.items()
-        if name not in _READING_OPTIONS and value not in (None, (), [], {})
+        if name not in applied and value not in (None, (), [], {})
     ]
     if not changes:
         return False

@@ -1,7 +1,7 @@
 """Fault trees in the Open-PSA Model Exchange Format."""
 
-from relcore.formats.format import XML_PROLOGUE, Format
-from relcore.formats.open_psa.reader import read
+from relcore.formats.format import Format
+from relcore.formats.open_psa.reader import START, read
 from relcore.formats.open_psa.writer import write
 
 FORMAT = Format(
@@ -9,7 +9,7 @@ FORMAT = Format(
     "Open-PSA fault tree",
     (".xml",),
     read,
-    XML_PROLOGUE + r"<(?:\w+:)?(?:opsa-mef|open-psa)\b",
+    START,
     write,
     "application/xml",
     is_xml=True,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
-from relcore.formats.open_psa.expressions import stated_part
+from relcore.formats.open_psa.expressions import falls_on, stated_part
 from relcore.formats.text import units
 from relcore.model.lifetimes import Exponential, Life, Weibull
 from relcore.model.parts.part import ProofTest
@@ -122,7 +122,7 @@ class ExpressionWriter:
             return self._over_time("GLM", 0.0, *rates)
         if unit.repair and len(unit.tests) > 1:
             self._differences[_SEVERAL_TESTS][name] = None
-        if not unit.repair and any(map(self._falls_on_mission, unit.tests)):
+        if not unit.repair and any(falls_on(x, self._tree.mission_time or 0) for x in unit.tests):
             self._differences[_ON_A_TEST][name] = None
         expressions = [
             self._over_time("periodic-test", *rates, *map(self.in_hours, (x.interval, x.start)))
@@ -134,11 +134,6 @@ class ExpressionWriter:
     def _rate(self, life: Life) -> float:
         rate = life._parameters()[0] if isinstance(life, Exponential) else 1 / life.mean_time
         return min(max(self.in_hours(rate, -1), 1e-300), 1e300)
-
-    def _falls_on_mission(self, test: ProofTest) -> bool:
-        mission = self._tree.mission_time or 0
-        gap = math.remainder(max(mission - test.start, 0), test.interval)
-        return mission >= test.start * (1 - 1e-9) and abs(gap) < mission * 1e-9
 
     def _over_time(self, name: str, *numbers: float) -> Element:
         self._is_timed = True

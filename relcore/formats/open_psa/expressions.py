@@ -4,12 +4,13 @@ import math
 import operator
 from collections.abc import Callable
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
 from relcore.formats.limits import MAX_DEPTH
-from relcore.formats.open_psa.scopes import Scopes
+from relcore.formats.open_psa.scopes import Scopes, not_read
 from relcore.formats.text.xml_text import tag
 from relcore.model.lifetimes import Exponential, Fixed, Weibull
 from relcore.model.parts.part import ProofTest
@@ -17,6 +18,12 @@ from relcore.wording import quote
 
 Scope = tuple[str, ...]
 _MISSION = "system-mission-time"
+_CONDITIONALS = ("ite", "switch")
+HISTOGRAM_RULE = (
+    "A <histogram> is read as the Open-PSA specification defines it: a bin's second number is a "
+    "value, and the bin's width is its weight. SCRAM takes the bins' bounds as the values and the "
+    "second numbers as the weights, so its figures differ."
+)
 _IN_HOURS = {"hours": 1.0, "hours-1": 1.0, "years": 8760.0, "years-1": 1 / 8760, "fit": 1e-9}
 
 
@@ -37,10 +44,11 @@ def _lognormal_mean(*values: float) -> float:
 
 
 def _histogram_mean(lowest: float, bins: list[list[float]]) -> float:
-    """Each bin has its upper bound and its weight."""
-    lows = [lowest, *(high for high, _ in bins)]
-    total = sum(weight * (low + high) / 2 for low, (high, weight) in zip(lows, bins, strict=False))
-    return total / sum(weight for _, weight in bins)
+    """Each bin has its upper bound and its value."""
+    widths = [high - low for low, high in pairwise([lowest, *(high for high, _ in bins)])]
+    if min(widths) <= 0:
+        raise ModelError("the bounds of its <histogram> must increase.")
+    return sum(width * value for width, (_, value) in zip(widths, bins, strict=True)) / sum(widths)
 
 
 _ARITHMETIC: dict[str, Callable[..., float]] = {
@@ -63,7 +71,6 @@ _ARITHMETIC: dict[str, Callable[..., float]] = {
     **{"df": operator.ne, "leq": operator.le, "geq": operator.ge, "not": operator.not_},
     "and": lambda *values: all(values),
     "or": lambda *values: any(values),
-    "ite": lambda condition, then, otherwise: then if condition else otherwise,
 }
 _MEANS: dict[str, Callable[..., float]] = {
     "uniform-deviate": lambda low, high: (low + high) / 2,
@@ -137,34 +144,52 @@ class Expressions:
 
     `deviates` counts the random deviates that were replaced by their means. `converted` and
     `unconverted` name the parameters whose unit is not hours, by whether that unit was applied.
+    `mission_time_uses` grows with each value that holds only at the mission time.
     """
 
     def __init__(self, scopes: Scopes, mission_time: float) -> None:
         self._scopes, self._mission_time = scopes, mission_time
         self._values: dict[Element, float] = {}
         self.deviates = 0
-        self.used_mission_time = False
+        self.has_histogram = False
+        self.mission_time_uses = 0
         self.converted: dict[str, None] = {}
         self.unconverted: dict[str, None] = {}
         self._timed: set[Element] = set()
 
-    def depends_on_time(self, expression: Element, scope: Scope) -> bool:
-        """Whether an expression uses the mission time. It must have been evaluated already."""
-        return self._resolved(expression, scope)[0] in self._timed
-
     def part(self, expression: Element, scope: Scope) -> dict[str, Any]:
         """A life for a distribution over the mission time, and else a fixed probability."""
-        expression, scope = self._resolved(expression, scope)
+        chosen, inner = self._resolved(expression, scope)
+        for depth in range(MAX_DEPTH):
+            if tag(chosen) not in _CONDITIONALS:
+                break
+            uses = self.mission_time_uses
+            branch = self._branch(chosen, inner, depth)
+            if self.mission_time_uses > uses:
+                break  # Another branch may hold at another time.
+            chosen, inner = self._resolved(branch, inner)
         if (
-            tag(expression) in _LIVES
-            and len(expression)
-            and tag(self._resolved(expression[-1], scope)[0]) == _MISSION
+            tag(chosen) in _LIVES
+            and len(chosen)
+            and tag(self._resolved(chosen[-1], inner)[0]) == _MISSION
         ):
-            return self._life(expression, scope, 0)
-        return {"life": Fixed(unreliability=self.number(expression, scope))}
+            return self._life(chosen, inner, 0)
+        if (probability := self.number(expression, scope)) > 1 and self.has_histogram:
+            raise ModelError(f"its probability is {probability:g}, over 1. {HISTOGRAM_RULE}")
+        return {"life": Fixed(unreliability=probability)}
+
+    def _branch(self, conditional: Element, scope: Scope, depth: int) -> Element:
+        """The expression after the first condition that holds, or else the last one."""
+        cases = [conditional[:-1]] if tag(conditional) == "ite" else [*map(list, conditional[:-1])]
+        if not len(conditional) or tag(conditional[-1]) == "case" or {*map(len, cases)} - {2}:
+            raise ModelError(
+                f"its <{tag(conditional)}> needs a value for each condition, and a default value."
+            )
+        holding = (value for condition, value in cases if self.number(condition, scope, depth))
+        return next(holding, conditional[-1])
 
     def at_mission(self, fields: dict[str, Any], down_at_first: float) -> float:
-        self.used_mission_time = True
+        self.mission_time_uses += 1
         return _unavailability(fields | {"down_at_first": down_at_first}, self._mission_time)
 
     def number(self, expression: Element, scope: Scope, depth: int = 0) -> float:
@@ -172,6 +197,7 @@ class Expressions:
         if depth > MAX_DEPTH:
             raise ModelError("its parameters are defined in a cycle, or nest too deeply.")
         if expression not in self._values:
+            uses = self.mission_time_uses
             try:
                 self._values[expression] = float(self._evaluated(expression, scope, depth + 1))
             except ModelError:
@@ -180,9 +206,9 @@ class Expressions:
                 raise ModelError(
                     f"its <{tag(expression)}> cannot be evaluated with these values."
                 ) from None
-            inner = [self._resolved(argument, scope)[0] for argument in expression]
-            if tag(expression) == _MISSION or not self._timed.isdisjoint(inner):
+            if self.mission_time_uses > uses:
                 self._timed.add(expression)
+        self.mission_time_uses += expression in self._timed
         return self._values[expression]
 
     def _evaluated(self, expression: Element, scope: Scope, depth: int) -> float:
@@ -192,28 +218,32 @@ class Expressions:
         if name == "bool":
             return truth(expression)
         if name == _MISSION:
-            self.used_mission_time = True
+            self.mission_time_uses += 1
             return self._mission_time / _IN_HOURS.get(expression.get("unit", ""), 1)
         if name in _LIVES:
             fields = self._life(expression, scope, depth)
             hours = _IN_HOURS.get(self._unit(expression[-1], scope), 1)
             return _unavailability(fields, self.number(expression[-1], scope, depth) * hours)
         if name == "histogram":
-            self.deviates += 1
+            self.deviates, self.has_histogram = self.deviates + 1, True
             bins = [
                 [self.number(value, scope, depth) for value in interval]
                 for interval in expression[1:]
             ]
             return _histogram_mean(self.number(expression[0], scope, depth), bins)
+        if name in _CONDITIONALS:
+            return self._numbers([self._branch(expression, scope, depth)], scope, depth)[0]
         if (function := (_ARITHMETIC | _MEANS).get(name)) is None:
-            raise ModelError(
-                f"relcore does not read Open-PSA's <{name[:40]}>.", code="format-not-read"
-            )
+            raise not_read(expression)
         self.deviates += name in _MEANS
-        for argument in expression:
+        return function(*self._numbers(list(expression), scope, depth))
+
+    def _numbers(self, arguments: list[Element], scope: Scope, depth: int) -> list[float]:
+        """The values of arguments to which no unit is applied."""
+        for argument in arguments:
             if _IN_HOURS.get(self._unit(argument, scope), 1) != 1:
                 self.unconverted[argument.get("name", _MISSION)] = None
-        return function(*(self.number(argument, scope, depth) for argument in expression))
+        return [self.number(argument, scope, depth) for argument in arguments]
 
     def _life(self, expression: Element, scope: Scope, depth: int) -> dict[str, Any]:
         forms = _LIVES[name := tag(expression)]
@@ -260,12 +290,18 @@ class Expressions:
         raise ModelError("its parameters are defined in a cycle, or nest too deeply.")
 
 
+def falls_on(test: ProofTest, time: float) -> bool:
+    """Whether a test is at this time, apart from rounding."""
+    gap = math.remainder(max(time - test.start, 0), test.interval)
+    return time >= test.start * (1 - 1e-9) and abs(gap) < time * 1e-9
+
+
 def _unavailability(fields: dict[str, Any], time: float) -> float:
     life, down = fields["life"], fields.get("down_at_first", 0.0)
     repair, test = fields.get("repair"), fields.get("test")
-    if test and time > test.start:
+    if test and time > test.start and not math.isclose(time, test.start):
         # At the time of a test, this is the value just before it, as in SCRAM.
-        since = (time - test.start) % test.interval or test.interval
+        since = test.interval if falls_on(test, time) else (time - test.start) % test.interval
         if repair:
             periods = round((time - test.start - since) / test.interval)
             return _down_between_tests(life.rate, repair.rate, test, periods, since)

@@ -1,6 +1,7 @@
 """Read an Open-PSA file as a fault tree."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import count
 from typing import Any
@@ -8,7 +9,16 @@ from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, question
-from relcore.formats.open_psa.expressions import Expressions, split_initial_unavailability, truth
+from relcore.formats.file_io import content_of
+from relcore.formats.format import XML_PROLOGUE
+from relcore.formats.open_psa.expressions import (
+    HISTOGRAM_RULE,
+    Expressions,
+    falls_on,
+    split_initial_unavailability,
+    truth,
+)
+from relcore.formats.open_psa.left_out import note_left_out
 from relcore.formats.open_psa.model_attributes import ModelAttributes
 from relcore.formats.open_psa.originals import Originals, Restored
 from relcore.formats.open_psa.scopes import (
@@ -18,33 +28,37 @@ from relcore.formats.open_psa.scopes import (
     attribute,
     label,
     members,
+    missing,
+    not_read,
     stated_number,
 )
-from relcore.formats.options import Options
+from relcore.formats.options import Options, Source
 from relcore.formats.questions import Choice
-from relcore.formats.text import xml_text
+from relcore.formats.text import decoding, xml_text
 from relcore.formats.text.xml_text import XmlSource, children, tag
 from relcore.model import checks
 from relcore.model.checks import at
-from relcore.model.lifetimes import Fixed
+from relcore.model.lifetimes import Fixed, UnknownLife
 from relcore.model.networks.diagram import check_size
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import GATE_TYPES, Event, Gate
 from relcore.wording import format_count, quote, quoted_list
 
-FACTORS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha"}
+FACTORS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 _NEGATIONS = {"nand": "and", "nor": "or", "iff": "xor"}
-_MOST_CHOICES = 12
+START = XML_PROLOGUE + r"<(?:\w+:)?(?:opsa-mef|open-psa)\b"
 
 
 def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
     root = xml_text.parse(source)
+    if (second_file := options.get("components")) is not None:
+        root = _joined(root, second_file, options.get("encoding"))
     scopes, attributes = Scopes(root), ModelAttributes(root)
     check_size(nodes=len(scopes.definitions))
     restored = Restored(scopes, attributes.time_unit or "")
     reader = _Reader(scopes, Expressions(scopes, attributes.mission), restored, attributes.factor)
-    top = _top(reader.gates, options.get("top") or attribute(root, "top"))
+    top = _top(scopes, reader.gates, options.get("top") or attribute(root, "top"))
     wanted = [top]
     if not options.get("top"):
         if any(top in gate.inputs for gate in reader.gates.values()):
@@ -58,7 +72,7 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
     used.update(member for group in groups for member in group.members)
     events = [event for name in reader.events if name in used for event in reader.event(name)]
     timed = any(event.life and event.life.timed for event in events)
-    needs_mission = reader.expressions.used_mission_time or (
+    needs_mission = reader.expressions.mission_time_uses or (
         timed and not attributes.is_from_relcore
     )
     trees = [element.get("name", "") for element in children(root, "define-fault-tree")]
@@ -74,6 +88,15 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
         common_cause=attributes.in_order(groups),
         **attributes.settings,
     )
+    note_left_out(draft, scopes, used)
+    if names := tree.unknown_lives:
+        draft.note(
+            f"These are read as basic events with no probability: {quoted_list(names)}. So only "
+            "the cut sets can be found. If the model has a second file, open it too.",
+            "no-probability",
+            parts=names,
+            option="components",
+        )
     _note_events(draft, reader, top, used)
     _note_differences(draft, tree, restored, attributes)
     if needs_mission and not attributes.has_mission:
@@ -81,6 +104,20 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
             "The format states no mission time, so it was taken as 8,760 h.", "mission-assumed"
         )
     return tree
+
+
+def _joined(root: Element, second_file: Source, encoding: str | None) -> Element:
+    """One document with the definitions of both files. The one that has gates comes first."""
+    with at("The second file"):
+        data, _ = content_of(second_file)
+        decoded = decoding.decode(data, encoding)
+        if not re.match(START, decoded.text[:20_000], re.S | re.I):
+            raise ModelError("it must be in the Open-PSA format, as the first file is.")
+        other = xml_text.parse(XmlSource.of_file(data, decoded))
+    if not any(tag(element) == "define-gate" for element in root.iter()):
+        root, other = other, root
+    root.extend(other)
+    return root
 
 
 def _note_differences(
@@ -105,6 +142,15 @@ def _note_differences(
             "figures-differ",
             parts=rates,
         )
+    tested = (x for x in tree.events if x.test and not x.repair and not attributes.is_from_relcore)
+    if on_test := [x.id for x in tested if x.test and falls_on(x.test, tree.mission_time or 0)]:
+        draft.note(
+            f"The mission time falls on a test of {quoted_list(on_test)}. The availability at "
+            "that time is the one just after the test, when these cannot be failed. SCRAM gives "
+            "the value just before it. For that, ask for a slightly earlier time.",
+            "figures-differ",
+            parts=on_test,
+        )
     if tree.is_timed and attributes.is_in_other_unit:
         draft.note(
             f"The file's times and rates are in {quote(tree.time_unit)}, but other tools read "
@@ -124,6 +170,11 @@ def _note_events(draft: FileDraft, reader: "_Reader", top: str, used: set[str]) 
     if reader.expressions.deviates:
         deviates = format_count(reader.expressions.deviates, "random deviate")
         draft.note(f"The file has {deviates}. Each was replaced by its mean.", "deviate-mean")
+    if reader.expressions.has_histogram:
+        draft.note(HISTOGRAM_RULE, "figures-differ")
+    if padded := [x.id for x in reader.groups if x.id in reader.padded and used & {*x.members}]:
+        text = f"These groups have fewer levels than members: {quoted_list(padded)}."
+        draft.note(f"{text} The higher factors were taken as 0.", "levels-missing", "info")
     for affected, code, text in (
         (reader.expressions.converted, "unit-applied", "Converted to hours by their 'unit'"),
         (
@@ -162,27 +213,37 @@ def descendants(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
     return seen
 
 
-def _top(gates: dict[str, Gate], wanted: str | None) -> str:
-    if wanted:
-        if wanted not in gates:
-            raise ModelError(
-                f"There is no gate {quote(wanted)}.{checks.suggestion(wanted, gates)}", option="top"
-            )
+def _top(scopes: Scopes, gates: dict[str, Gate], wanted: str | None) -> str:
+    """A gate may be wanted by its id, by the end of its path, or by the name of its fault tree."""
+    if not gates:
+        raise missing("The file defines no gate, so it holds no fault tree.", "invalid-input")
+    if wanted in gates:
         return wanted
     inputs = {name for gate in gates.values() for name in gate.inputs}
-    if not gates:
-        raise ModelError("The file defines no gate, so it holds no fault tree.")
     # If there is no top, the gates form a cycle, and the model's own check reports it.
     tops = [name for name in gates if name not in inputs] or [next(iter(gates))]
-    if len(tops) > 1:
-        choices = [Choice(name, {"top": name}) for name in tops[:_MOST_CHOICES]]
-        raise question(
-            f"The file has {len(tops):,} top gates. Which is meant?",
-            "which-top",
-            "top",
-            choices=choices,
+    found, text = tops, f"The file has {len(tops):,} top gates."
+    if wanted:
+        defined = [x for x in scopes.definitions if x.id in gates]
+        found = [x.id for x in defined if f".{x.path}".endswith(f".{wanted}")]
+        found = found or [x.id for x in defined if wanted in x.scope and x.id not in inputs]
+        text = f"The name {quote(wanted)} fits {len(found):,} gates."
+    if not found:
+        hint = (
+            checks.suggestion(wanted, gates)
+            or f" The top gates are {quoted_list(tops, most=None)}."
         )
-    return tops[0]
+        raise ModelError(f"There is no gate {quote(wanted)}.{hint}", option="top")
+    if len(found) > 1:
+        choices = [Choice(name, {"top": name}) for name in found]
+        raise question(f"{text} Which is meant?", "which-top", "top", choices=choices)
+    return found[0]
+
+
+def _whole_number(element: Element, key: str, *, least: int) -> int:
+    if key not in element.attrib:
+        raise ModelError(f"its <{tag(element)}> has no '{key}'.")
+    return checks.whole_number(stated_number(element.get(key), key), key, least=least)
 
 
 class _Reader:
@@ -199,6 +260,7 @@ class _Reader:
         self.started_as_new: list[str] = []
         self.fixed_at_mission: list[str] = []
         self.split: list[str] = []
+        self.padded: set[str] = set()
         self.valid_at_mission_only: list[str] = []
         self._member_distributions: dict[str, tuple[Element, tuple[str, ...]]] = {}
         self._numbers: dict[str, Iterator[int]] = {}
@@ -249,10 +311,8 @@ class _Reader:
         kind, least = tag(formula), None
         if kind in (*EVENTS, "event", "constant"):
             kind, inputs = "or", [self._input(formula, owner)]
-        elif kind not in (*GATE_TYPES, *_NEGATIONS, "null", "imply"):
-            raise ModelError(
-                f"relcore does not read Open-PSA's <{kind[:40]}>.", code="format-not-read"
-            )
+        elif kind not in (*GATE_TYPES, *_NEGATIONS, "null", "imply", "cardinality"):
+            raise not_read(formula)
         elif not (inputs := [self._input(argument, owner) for argument in formula]):
             raise ModelError(f"its <{kind}> has no argument.")
         elif kind in ("iff", "imply") and len(inputs) != 2:
@@ -265,7 +325,16 @@ class _Reader:
                 [*(new_gate("not", [argument]) for argument in inputs[:-1]), inputs[-1]],
             )
         elif kind == "atleast":
-            least = checks.whole_number(stated_number(formula.get("min"), "min"), "min", least=1)
+            least = _whole_number(formula, "min", least=1)
+        elif kind == "cardinality":
+            fewest, most = (_whole_number(formula, key, least=0) for key in ("min", "max"))
+            if fewest > min(most, len(inputs)):
+                raise ModelError("its 'min' is over its 'max', or over its number of arguments.")
+            # A bound that always holds gets no gate, so that the tree stays coherent if it can.
+            bounds = [new_gate("atleast", inputs, fewest)] if fewest else []
+            if most < len(inputs):
+                bounds.append(new_gate("not", [new_gate("atleast", inputs, most + 1)]))
+            kind, inputs = "and", bounds or [self._input(Element("constant", value="true"), owner)]
         self.gates[name] = Gate(name, kind, inputs, min=least, label=label)
 
     def _group(self, definition: Definition) -> None:
@@ -285,18 +354,19 @@ class _Reader:
         if len(stated) != 1 or not factors or not all(len(factor) == 1 for factor in factors):
             raise ModelError("it needs one distribution, and factors with one value each.")
         self._member_distributions |= dict.fromkeys(names, (stated[0], scope))
-        level, values = 0 if model == "alpha-factor" else 1, {}
+        level, values = int(model in ("beta-factor", "MGL")), {}
         first = level + 1
         for factor in factors:
             level = (
-                int(stated_number(factor.get("level"), "level"))
-                if "level" in factor.attrib
-                else level + 1
+                _whole_number(factor, "level", least=0) if "level" in factor.attrib else level + 1
             )
             values[level] = self.expressions.number(factor[0], scope)
         if model != "beta-factor" and sorted(values) != list(range(first, first + len(factors))):
             raise ModelError(f"its factors must be for the levels from {first} on, each once.")
         ordered = [values[level] for level in sorted(values)]
+        if model != "beta-factor" and (lacking := len(names) - max(values)) > 0:
+            self.padded.add(definition.id)
+            ordered += [0.0] * lacking
         shares = ordered[0] if model == "beta-factor" and len(ordered) == 1 else ordered
         stated_shares: dict[str, Any] = {FACTORS[model]: shares}
         self.groups.append(CommonCause(definition.id, names, split="probability", **stated_shares))
@@ -338,10 +408,12 @@ class _Reader:
                 is_true = any(map(truth, content))
                 return [Event(name, state=is_true, label=definition.label)]
             if name not in self._member_distributions and len(content) != 1:
-                raise ModelError("it has no probability.")
+                if content:
+                    raise ModelError("it has more than one probability.")
+                return [Event(name, UnknownLife(), label=definition.label)]
             stated = self._member_distributions.get(name) or (content[0], definition.scope)
-            part = self.expressions.part(*stated)
-            if self.expressions.depends_on_time(*stated) and not part["life"].timed:
+            uses, part = self.expressions.mission_time_uses, self.expressions.part(*stated)
+            if self.expressions.mission_time_uses > uses:
                 self.valid_at_mission_only.append(name)
             if not (down := part.pop("down_at_first", 0)):
                 return [Event(name, **part, label=definition.label)]

@@ -24,16 +24,10 @@ EVENTS = ("gate", "basic-event", "house-event")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _DEFINED = (*EVENTS, "parameter", "CCF-group")
 _EVENT_DEFINITIONS = tuple(f"define-{kind}" for kind in EVENTS)
-_UNSUPPORTED = {
-    "include": "includes another file (xi:include), and reading one file never opens another",
-    "define-event-tree": "has an event tree",
-    "define-initiating-event": "has an initiating event of an event tree",
-    "define-rule": "has a rule of an event tree",
-    "define-substitution": "has a substitution",
-    "define-alignment": "has an alignment",
-    "define-extern-library": "calls an external library",
-    "define-extern-function": "calls an external function",
-}
+_NOT_OF_TREES = (
+    *("event-tree", "initiating-event", "initiating-event-group", "rule", "consequence"),
+    *("consequence-group", "substitution", "alignment", "extern-library", "extern-function"),
+)
 
 
 class Definition(NamedTuple):
@@ -48,6 +42,10 @@ class Definition(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.kind.replace('-', ' ').capitalize()} {quote(self.id)}"
+
+    @property
+    def path(self) -> str:
+        return ".".join((*self.scope, _name(self.element)))
 
     @property
     def content(self) -> list[Element]:
@@ -104,10 +102,14 @@ def attribute(element: Element, name: str) -> str | None:
 
 
 class Scopes:
-    """Events share one set of names, and parameters have another."""
+    """Events share one set of names, and parameters have another.
+
+    `left_out` has the definitions that belong to no fault tree, such as event trees, by kind.
+    """
 
     def __init__(self, root: Element) -> None:
         self.definitions: list[Definition] = []
+        self.left_out: dict[str, list[Element]] = {}
         self._public: dict[tuple[bool, str], Definition] = {}
         self._by_path: dict[tuple[bool, str], Definition] = {}
         _check_elements(root)
@@ -123,8 +125,21 @@ class Scopes:
                     self._define(
                         kind, child, scope, own_role, attribute(child, ID_ATTRIBUTE), label(child)
                     )
+                elif kind in _NOT_OF_TREES:
+                    self.left_out.setdefault(kind, []).append(child)
                 elif tag(child) not in ANNOTATIONS:
-                    raise ModelError(f"relcore does not read Open-PSA's <{tag(child)[:40]}>.")
+                    raise not_read(child)
+        if not any(tag(x.element) == "define-basic-event" for x in self.definitions):
+            self._declare_events()
+
+    def _declare_events(self) -> None:
+        """A file of logic alone defines no basic event, so its gates declare those they name."""
+        for gate in [x for x in self.definitions if x.kind == "gate"]:
+            for reference in gate.element.iter():
+                kind = reference.get("type", tag(reference))
+                may_be_basic = kind in ("basic-event", "event") and "." not in _name(reference)
+                if may_be_basic and not self._look_up(reference, gate.scope):
+                    self._define("basic-event", reference, (), "public", None, "")
 
     def _define(
         self,
@@ -137,6 +152,13 @@ class Scopes:
     ) -> None:
         path = ".".join((*scope, name := _name(element)))
         is_private = role == "private"
+        earlier = None if is_private else self._public.get((False, name))
+        if earlier and tag(element) == tag(earlier.element) == "define-basic-event":
+            # One file may only declare an event, and the other give its probability.
+            content = [child for child in element if tag(child) not in ANNOTATIONS]
+            if not content or not earlier.content:
+                earlier.element.extend(content)
+                return
         if model_id and model_id not in self._ids and _is_written_for(name, model_id):
             self._ids.add(model_id)
         else:
@@ -156,21 +178,33 @@ class Scopes:
             if known.setdefault((kind == "parameter", key), definition) is not definition:
                 raise ModelError(f"{definition.place} is defined twice.")
 
-    def find(self, reference: Element, scope: tuple[str, ...]) -> Definition:
+    def _look_up(self, reference: Element, scope: tuple[str, ...]) -> Definition | None:
         """A name is looked up in its own container, then among the public names or as a path."""
         name, is_parameter = _name(reference), tag(reference) == "parameter"
-        definition = self._by_path.get((is_parameter, ".".join((*scope, name))))
-        definition = definition or (self._by_path if "." in name else self._public).get(
-            (is_parameter, name)
-        )
-        if definition is None:
+        local = self._by_path.get((is_parameter, ".".join((*scope, name))))
+        return local or (self._by_path if "." in name else self._public).get((is_parameter, name))
+
+    def find(self, reference: Element, scope: tuple[str, ...]) -> Definition:
+        name = _name(reference)
+        if (definition := self._look_up(reference, scope)) is None:
             hint = suggestion(name, [known for _, known in self._public])
-            raise ModelError(f"{quote(name)} is not defined.{hint}", code="undefined")
+            raise missing(f"{quote(name)} is not defined.{hint}", "undefined")
         if tag(reference) not in (definition.kind, "event"):
             raise ModelError(
                 f"{quote(name)} is a {definition.kind}, and is used as a {tag(reference)}."
             )
         return definition
+
+
+def missing(text: str, code: str) -> ModelError:
+    """The error for something that the model's other file may define."""
+    advice = "If the model has a second file, open it too."
+    return ModelError(f"{text} {advice}", code=code, option="components", flags="--components")
+
+
+def not_read(element: Element) -> ModelError:
+    text = f"relcore does not read Open-PSA's <{tag(element)[:40]}>."
+    return ModelError(text, code="format-not-read")
 
 
 def stated_number(text: str | None, name: str) -> float:
@@ -191,13 +225,14 @@ def _name(element: Element) -> str:
 
 
 def _check_elements(root: Element) -> None:
-    """Limit the nesting, because the reader is recursive, and refuse unsupported elements."""
+    """Limit the nesting, because the reader is recursive, and refuse to include other files."""
     level, depth = [root], 0
     while level:
         check_depth(depth := depth + 1)
-        for name in {tag(element) for element in level} & _UNSUPPORTED.keys():
+        if any(tag(element) == "include" for element in level):
             raise ModelError(
-                f"The file {_UNSUPPORTED[name]}. relcore reads only fault trees.",
+                "The file includes another file (xi:include), and reading one file never opens "
+                "another. Remove that element, and open the other file together with this one.",
                 code="format-not-read",
             )
         level = [child for element in level for child in element]

@@ -21,6 +21,7 @@ from relcore.formats.open_psa.scopes import ID_ATTRIBUTE, LABEL_ATTRIBUTE, allow
 from relcore.formats.open_psa.votes import inputs_at_risk, split_vote
 from relcore.formats.text import xml_text
 from relcore.model.fields import as_entry
+from relcore.model.lifetimes import UnknownLife
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
@@ -188,6 +189,8 @@ class _Writer:
             units = self._units(event, event.id)
             self._formula(gate, "atleast", units, _failures_needed(event))
             self._record_originals(Originals(events=[event]), start)
+        elif event.part_fields() == {"life": UnknownLife()}:
+            self._define("basic-event", event.id, event.label)
         else:
             expression = self.probabilities.expression(self._analysed[event.id], event.id)
             self._define("basic-event", event.id, event.label).append(expression)
@@ -251,7 +254,7 @@ class _Writer:
         SubElement(element, "distribution").append(expression)
         factors = element if key == "beta" else SubElement(element, "factors")
         shares = [group.beta] if key == "beta" else getattr(group, key)
-        for level, share in enumerate(shares, {"beta": len(listing), "mgl": 2, "alpha": 1}[key]):
+        for level, share in enumerate(shares, {"beta": len(listing), "mgl": 2}.get(key, 1)):
             SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
 
     def _causes_as_events(self, groups: list[CommonCause], members: list[Event]) -> None:

@@ -9,9 +9,10 @@ from relcore.model.lifetimes.gamma import Gamma
 from relcore.model.lifetimes.life import FAMILIES, Life
 from relcore.model.lifetimes.lognormal import Lognormal
 from relcore.model.lifetimes.normal import Normal
+from relcore.model.lifetimes.unknown import UnknownLife
 from relcore.model.lifetimes.weibull import Weibull
 
 # A table's row that names no family gets the first one that has all its parameters.
 _FAMILIES = (Fixed, Exponential, Weibull, Normal, Lognormal, Gamma, Constant)
-FAMILIES.update({family.dist: family for family in _FAMILIES})
-DISTRIBUTIONS: Mapping[str, type[Life]] = FAMILIES
+DISTRIBUTIONS: Mapping[str, type[Life]] = {family.dist: family for family in _FAMILIES}
+FAMILIES.update({**DISTRIBUTIONS, UnknownLife.dist: UnknownLife})

@@ -10,7 +10,7 @@ from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.fields import Field
 from relcore.model.frozen_map import FrozenMap
-from relcore.model.lifetimes import Fixed, Life
+from relcore.model.lifetimes import Fixed, Life, UnknownLife
 from relcore.model.networks import nesting
 from relcore.model.networks.annotation import Annotation, checked_annotations, read_annotations
 from relcore.model.networks.diagram import Diagram
@@ -129,6 +129,13 @@ class Network(System, nesting.MainDiagram):
         copy.
         """
         return FrozenMap({name: part.life for name, part in nesting.parts_in(self) if part.life})
+
+    @cached_property
+    def unknown_lives(self) -> tuple[str, ...]:
+        """Those of `parts` that have an `UnknownLife`. While there are any, there is no figure."""
+        if not any(isinstance(part.life, UnknownLife) for part in self._defined_parts):
+            return ()
+        return tuple(name for name, life in self.parts.items() if isinstance(life, UnknownLife))
 
     def part(self, name: str) -> Part:
         """All the data of one part.

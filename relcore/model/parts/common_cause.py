@@ -15,23 +15,33 @@ from relcore.model.parts.part import Part
 from relcore.wording import quote
 
 SPLITS = ("hazard", "probability")
-_MODELS = {"beta": "Beta factor", "mgl": "MGL factors", "alpha": "Alpha factors"}
-# With 'mgl' or 'alpha', every set of members has a cause of its own.
+_MODELS = {
+    "beta": "Beta factor",
+    "mgl": "MGL factors",
+    "alpha": "Alpha factors",
+    "phi": "Phi factors",
+}
+# With any model but 'beta', every set of members has a cause of its own.
 _MOST_MEMBERS_IN_SETS = 10
 
 
 class Cause(NamedTuple):
-    """One part that fails all its `members`, with its `share` of the failures of each."""
+    """One part that fails all its `members`, with its `share` of the failures of each.
+
+    `deducted` is the share that each member loses from its independent failures. It differs from
+    `share` only for phi factors, which state the independent share directly.
+    """
 
     id: str
     members: tuple[str, ...]
     share: float
+    deducted: float
     split: str
 
 
 @dataclass(frozen=True)
 class CommonCause:
-    """Identical parts that can fail together. Give one of `beta`, `mgl` and `alpha`.
+    """Identical parts that can fail together. Give one of `beta`, `mgl`, `alpha` and `phi`.
 
     The cause is one more part, with the members' repair. It is noticed at once if any member has
     no proof test, and otherwise at the first test of any of them.
@@ -57,6 +67,10 @@ class CommonCause:
         For n members, the n - 1 multiple Greek letters β, γ, … or the n alpha factors. Each set of
         members then has a cause, named like "pumps[A, B]". The formula for alpha factors is that
         for non-staggered testing.
+    phi : sequence of float, optional
+        For n members, the n phi factors of Open-PSA. Each set of k members has a cause with the
+        share φk, and each member fails alone with the share φ1. A member is in several sets of
+        one size, so in all it can fail more often than its life says.
 
     Examples
     --------
@@ -74,6 +88,7 @@ class CommonCause:
     _: KW_ONLY
     mgl: Sequence[float] | None = None
     alpha: Sequence[float] | None = None
+    phi: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         with checks.at(self.place):
@@ -85,7 +100,7 @@ class CommonCause:
                 if count > 1:
                     raise ModelError(f"the member {quote(name)} is listed more than once.")
             if len(stated := [key for key in _MODELS if getattr(self, key) is not None]) != 1:
-                raise ModelError("give a 'beta', or else one of 'mgl' and 'alpha'.")
+                raise ModelError("give a 'beta', or else one of 'mgl', 'alpha' and 'phi'.")
             if self.beta is None:
                 self._check_factors(stated[0])
             else:
@@ -103,6 +118,8 @@ class CommonCause:
         factors = tuple(checks.number(value, label, least=0, most=1) for value in values)
         if key == "alpha" and not any(factors):
             raise ModelError("the alpha factors cannot all be 0.")
+        if key == "phi" and factors[0] < 1 and not any(factors[1:]):
+            raise ModelError("if the other phi factors are all 0, the first must be 1.")
         checks.store(self, **{key: factors})
 
     @property
@@ -113,17 +130,23 @@ class CommonCause:
         """The causes of the group, named as in a copy of a subsystem whose names have `prefix`."""
         size, split = len(self.members), self.split or self._default_split
         if self.beta is not None:
-            yield Cause(prefix + self.id, tuple(prefix + m for m in self.members), self.beta, split)
+            members = tuple(prefix + member for member in self.members)
+            yield Cause(prefix + self.id, members, self.beta, self.beta, split)
         for k in range(2, size + 1) if self.beta is None else ():
-            if self.alpha:
-                share = k * self.alpha[k - 1] / sum(i * a for i, a in enumerate(self.alpha, 1))
-            else:
-                letters = (*(self.mgl or ()), 0.0)
-                share = math.prod(letters[: k - 1]) * (1 - letters[k - 1])
-            share /= math.comb(size - 1, k - 1)
+            deducted = self._share_of_level(k) / math.comb(size - 1, k - 1)
+            share = self.phi[k - 1] if self.phi else deducted
             for subset in combinations(self.members, k) if share else ():
                 name = f"{prefix}{self.id}[{', '.join(subset)}]"
-                yield Cause(name, tuple(prefix + member for member in subset), share, split)
+                yield Cause(name, tuple(prefix + x for x in subset), share, deducted, split)
+
+    def _share_of_level(self, k: int) -> float:
+        """What all the causes of k members together deduct from a member's independent share."""
+        if self.alpha:
+            return k * self.alpha[k - 1] / sum(i * a for i, a in enumerate(self.alpha, 1))
+        if self.phi:
+            return (1 - self.phi[0]) * self.phi[k - 1] / (sum(self.phi[1:]) or 1)
+        letters = (*(self.mgl or ()), 0.0)
+        return math.prod(letters[: k - 1]) * (1 - letters[k - 1])
 
     @property
     def place(self) -> str:
@@ -153,8 +176,8 @@ def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
     for name, part in members.items() if group.beta is None else ():
         if (part.count or 1) > 1 or part.spares:
             raise ModelError(
-                f"MGL and alpha factors are for single units, and {quote(name)} has a count or "
-                "spares. Draw each unit as a part, or give a beta factor.",
+                f"MGL, alpha and phi factors are for single units, and {quote(name)} has a count "
+                "or spares. Draw each unit as a part, or give a beta factor.",
                 code="single-units-only",
                 parts=[name],
             )
@@ -175,7 +198,7 @@ def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
 def check_shares(name: str, causes: Sequence[Cause], life: Life) -> None:
     """Check a part that is in several groups, each of which takes a share of its failures."""
     both = f"{quote(name)} is in the common causes {quote(causes[0].id)} and {quote(causes[-1].id)}"
-    if sum(cause.share for cause in causes) > 1 + 1e-12:
+    if sum(cause.deducted for cause in causes) > 1 + 1e-12:
         raise ModelError(f"{both}, whose shares of its failures add up to over 1.", parts=[name])
     if life.timed and len({cause.split for cause in causes}) > 1:
         raise ModelError(f"{both}, so they must have the same split.", parts=[name])

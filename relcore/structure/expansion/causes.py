@@ -77,7 +77,7 @@ def with_repair(
 
 
 def _independent_share(causes: Sequence[Cause]) -> float:
-    return max(1 - sum(cause.share for cause in causes), 0)
+    return max(1 - sum(cause.deducted for cause in causes), 0)
 
 
 def _cause_with_repair(members: Sequence[ExpandedPart]) -> ExpandedPart:
