@@ -200,12 +200,7 @@ def _notes_on_tree(tree: FaultTree) -> Iterator[Note]:
     if tree.is_coherent and not expand(tree).graph.has_path:
         text = "The house events make the top event certain, so R = 0."
         yield Note(text, "no-path", "warning", parts=[tree.top])
-    inputs, used, waiting = {gate.id: gate.inputs for gate in tree.gates}, set(), [tree.top]
-    while waiting:
-        if (name := waiting.pop()) not in used:
-            used.add(name)
-            waiting += inputs.get(name, ())
-    if off_path := [name for name in tree.parts if name not in used]:
+    if off_path := [name for name in tree.parts if name not in tree._under_top]:
         text = (
             "These events are not under the top, so they make no difference: "
             f"{quoted_list(off_path)}."

@@ -17,6 +17,8 @@ _AS_EITHER = f"{_AS_TABLE} Is it a fault tree? {AS_TREE}"
 _AS_XLSX = "Save it as xlsx or CSV."
 _AS_DIAGRAM = "Open it in draw.io and save it as .drawio."
 _LINE = r"(?:\A|[\r\n])[ \t]*+"
+# A comment or a label in an XML or JSON file may quote a formula.
+_PLAIN_LINE = r"\A(?!\s*+[<{]).*?" + _LINE
 _XML = rf"\A{XML_PROLOGUE}<(?:\w+:)?"
 _JSON = r"\A\s*+\{"
 
@@ -33,15 +35,15 @@ _TEXTS = (
         rf"\A\s*+\?SNDlib|{_LINE}(?:NODES|LINKS) \([ \t]*+[\r\n]|{_XML}network\b[^>]*sndlib",
         _AS_TABLE,
     ),
-    ("a Galileo fault tree", _LINE + r'(?i:toplevel) +(?:"[^"\r\n]+"|\w+) *;', AS_TREE),
-    ("a Storm fault tree", _JSON + r'(?=.*?"toplevel"\s*:).*?"nodes"\s*:', AS_TREE),
+    ("a Galileo fault tree", _PLAIN_LINE + r'(?i:toplevel) +(?:"[^"\r\n]+"|\w+) *;', AS_TREE),
+    ("a Storm fault tree", _JSON + r'(?=.*?"toplevel"\s*:\s*["\d]).*?"nodes"\s*:', AS_TREE),
     (
         "a PFTA fault tree",
-        _LINE + r"(?:Gate|Event): *[\w-]+\s+- (?:label|type|inputs|model\w*):",
+        _PLAIN_LINE + r"(?:Gate|Event): *[\w-]+\s+- (?:label|type|inputs|model\w*):",
         AS_TREE,
     ),
-    ("an Aralia fault tree", _LINE + r"[\w-]+ *:= *[@#]?\([^\r\n]*[&|,]", AS_TREE),
-    ("an S2ML fault tree", _LINE + r"gate [\w.-]+ *= [^;]{1,999};", AS_TREE),
+    ("an Aralia fault tree", _PLAIN_LINE + r"[\w-]+ *:= *[@#]?\([^\r\n]*[&|,]", AS_TREE),
+    ("an S2ML fault tree", _PLAIN_LINE + r"gate [\w.-]+ *= [^;]{1,999};", AS_TREE),
     ("a SAPHIRE fault tree", _JSON + r'.*?"saphiresolveinput"\s*:', AS_TREE),
     ("an EMFTA or OSATE fault tree", _XML + r"(?:FTAModel|FaultTree)\b", AS_TREE),
     ("a SCRAM project", _XML + r"scram\b", "Open the Open-PSA files that it lists."),

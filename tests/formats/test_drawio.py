@@ -1,3 +1,4 @@
+from itertools import pairwise
 from xml.sax.saxutils import quoteattr
 
 import pytest
@@ -83,3 +84,43 @@ def test_damaged_and_oversized_diagrams():
     large = packed(f"<a>{'x' * 11 * 2**20}</a>")
     assert isinstance(read(file(A=large, B=large)).error, LimitError)
     assert isinstance(read(page(shape("a", parent="b"), shape("b", parent="a"))).error, LimitError)
+
+
+def test_a_placeholder_gives_the_label_and_a_random_id_names_nothing():
+    ids = [f"WIyWlLk6GJQsqaUBKTNV-{number}" for number in range(4)]
+    text = page(
+        shape(ids[0], "Tank"),
+        shape(ids[1], "old", placeholders=1, placeholder="Tag", Tag="P-1", MTBF="200 h"),
+        shape(ids[2]),
+        shape(ids[3], "Load"),
+        *(connector(*pair, "endArrow=none;") for pair in pairwise(ids)),
+    )
+    assert "'Tank', 'P-1', 'Unlabelled 1' and 'Load'" in read(text).question
+    assert "Tag" not in " ".join(read(text).notes)
+    model = model_of(text, sources=["Tank"], sinks=[ids[2]])
+    assert (dict(model.parts), model.sinks) == ({"P-1": Exponential(mean=200)}, ("Unlabelled 1",))
+
+
+EVENTS = shape("a", "A\nreliability = 0.9") + shape("b", "B\nreliability = 0.8")
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        shape("g", style="shape=mxgraph.electrical.logic_gates.logic_gate;operation=and;"),
+        shape("g", style="shape=xor;direction=north;"),
+        *(shape("g", label) for label in ("AND", "Or gate", "G1 (OR)", "No flow\nAND", "≥1", "&")),
+        shape("g") + shape("caption", "AND", "text;"),
+    ],
+)
+def test_a_drawn_fault_tree_is_not_a_network_whatever_its_ends(gate):
+    text = page(shape("top", "Top"), gate, EVENTS, *(connector(x, "g") for x in ("a", "b", "top")))
+    for options in ({}, {"sources": ["A"], "sinks": ["Top"]}):
+        assert "is a fault tree" in read(text, **options).problem
+
+
+def test_a_block_diagram_may_have_a_junction_named_as_a_gate():
+    joined = (connector(*pair) for pair in ("sa", "sb", "ag", "bg", "gt"))
+    assert len(model_of(page(ENDS, EVENTS, shape("g", "OR"), *joined)).parts) == 2
+    lines = (connector(*pair, label="reliability: 0.9") for pair in ("sg", "gt", "gu"))
+    assert len(model_of(page(ENDS, shape("g", "OR"), shape("u", "WA"), *lines)).parts) == 3

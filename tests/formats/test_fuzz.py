@@ -28,6 +28,14 @@ SAMPLES = {
     "edgelist": "s a {'rate': np.float64(0.1)}\na t {'mtbf': 20, 'tags': ['x']}\n",
     "drawio": drawio.file(A=drawio.PUMPS),
     "open-psa": open_psa.COOLING,
+    "plant-model": open_psa.PLANT,
+    "logic-only": open_psa.file(open_psa.gate("top", open_psa.EITHER)),
+    "placeholder": drawio.page(
+        drawio.ENDS,
+        drawio.shape("a", placeholders=1, placeholder="Tag", Tag="Pump", MTBF="3000 h"),
+        drawio.shape("g", "OR"),
+        *(drawio.connector(*pair) for pair in ("sa", "ag", "gt")),
+    ),
     "compressed": drawio.file(A=drawio.packed(drawio.PUMPS)),
 }
 ODDITIES = [

@@ -39,7 +39,7 @@ def test_nested_formulas_private_names_parameters_and_house_events():
         (f"<GLM>{numbers(0.1, 1e-3, 0)}{TIME}</GLM>", 1 - 0.9 * math.exp(-0.05)),
         (f"<lognormal-deviate>{numbers(0.02, 3, 0.95)}</lognormal-deviate>", 0.02),
         (
-            f"<histogram>{numbers(0)}<bin>{numbers(0.2, 1)}</bin><bin>{numbers(0.4, 3)}</bin>"
+            f"<histogram>{numbers(0)}<bin>{numbers(1, 0.1)}</bin><bin>{numbers(4, 0.3)}</bin>"
             "</histogram>",
             0.25,
         ),
@@ -107,9 +107,7 @@ def test_a_repaired_part_that_may_start_down_is_right_at_the_mission_time_and_wa
 @pytest.mark.parametrize(
     ("other", "named"),
     [
-        ('<define-event-tree name="x"/>', "event tree"),
-        ('<define-substitution name="x"/>', "substitution"),
-        ('<define-alignment name="x"/>', "alignment"),
+        ('<define-something name="x"/>', "define-something"),
         ('<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="x.xml"/>', "xi:include"),
         (event("A", numbers(0.5)), "twice"),
         (gate("g", '<cardinality><event name="A"/></cardinality>'), "cardinality"),

@@ -40,9 +40,35 @@ def event(name, expression):
     return f'<define-basic-event name="{name}">{expression}</define-basic-event>'
 
 
+def group(model, members, distribution, factors, first_level=1):
+    listed = "".join(f'<basic-event name="{name}"/>' for name in members)
+    levels = enumerate(factors, first_level)
+    stated = "".join(f'<factor level="{k}">{numbers(value)}</factor>' for k, value in levels)
+    return (
+        f'<define-CCF-group name="{"".join(members)}" model="{model}"><members>{listed}</members>'
+        f"<distribution>{distribution}</distribution><factors>{stated}</factors></define-CCF-group>"
+    )
+
+
 def file(*definitions):
     body = "".join(definitions)
     return f'<opsa-mef><define-fault-tree name="T">{body}</define-fault-tree></opsa-mef>'
+
+
+PLANT = f"""<opsa-mef><define-initiating-event name="leak" event-tree="response"/>
+<define-rule name="r">
+<set-house-event name="H"><constant value="true"/></set-house-event></define-rule>
+<define-alignment name="year"><define-phase name="p" time-fraction="1"/></define-alignment>
+<define-fault-tree name="T"><define-gate name="top" role="private"><cardinality min="1" max="2">
+<event name="A"/><event name="D"/><event name="S"/><event name="U"/>
+<event name="H"/><event name="P"/>
+</cardinality></define-gate></define-fault-tree>
+{group("phi-factor", "ABC", numbers(0.1), [0.9, 0.1])}{group("MGL", "DEF", numbers(0.2), [0.1], 2)}
+<model-data><define-house-event name="H"/><define-basic-event name="U"/>
+<define-basic-event name="S"><switch><case><bool value="false"/>{numbers(0.1)}</case>
+<histogram>{numbers(0)}<bin>{numbers(3, 0.2)}</bin></histogram></switch></define-basic-event>
+{event("P", f"<periodic-test>{numbers(1e-5, 720, 0, 1440)}</periodic-test>")}
+</model-data></opsa-mef>"""
 
 
 def scram(data, flags, folder):

@@ -91,6 +91,8 @@ def from_texts(
 
 def restate(life: Life, title: str) -> Life:
     """The same life in another form of its family, or one of similar length in another family."""
+    if isinstance(life, relcore.UnknownLife):
+        raise ModelError("it has no values yet to start from.")
     family, form = FORMS[title]
     form = family.forms[0] if title == FIT else form
     if isinstance(life, family):

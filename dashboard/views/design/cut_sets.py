@@ -25,7 +25,6 @@ _BY_SIZE = (
 
 def show(context: Context) -> Overlay:
     """Draw the tab, and return the cut set to highlight."""
-    request = context.request
     left, right = st.columns([5, 2], gap="medium")
     with right:
         if counted := count(context.network):
@@ -36,6 +35,7 @@ def show(context: Context) -> Overlay:
         if context.network.unknown_lives or not context.measure.ranks_cut_sets(context.network):
             why = "The smallest come first." if context.network.unknown_lives else _BY_SIZE
             return _show_list(counted.cuts, {}, {}, why) if counted else Overlay()
+        request = context.request
         ranked = jobs.run(
             "ranked-cuts", cut_sets.likeliest, request, count=cut_sets.MOST_LISTED, label="Ranking"
         )

@@ -152,8 +152,8 @@ def _cells_of(page: Element) -> dict[str, DiagramCell]:
         if "placeholders" in cell.style:
             _fill_placeholders(cell)
     # Only a shape with no label is named by its id, and a random id would tell the user nothing.
-    unlabelled = (x for x in cells.values() if x.has("vertex") and not labels.split(x.lines)[0])
-    for number, cell in enumerate((x for x in unlabelled if _RANDOM_ID.fullmatch(x.id)), 1):
+    shapes = (x for x in cells.values() if x.has("vertex") and _RANDOM_ID.fullmatch(x.id))
+    for number, cell in enumerate((x for x in shapes if not labels.split(x.lines)[0]), 1):
         cell.stand_in = f"Unlabelled {number}"
     return cells
 
@@ -241,18 +241,20 @@ class _Page:
         In a block diagram the parts are links, or lie between two ends that have no life. In a
         fault tree they are the ends of the branches.
         """
-        parts = {key for key, attributes in graph.nodes.items() if states_life(attributes)}
-        gates = {x.id: x for x in self._cells.values() if x.id not in parts and x.looks_like_gate}
+        marked = (x for x in self._cells.values() if x.looks_like_gate)
+        gates = {x.id: x for x in marked if not states_life(graph.nodes.get(x.id, {}))}
         if not gates or any(states_life(edge.attributes) for edge in graph.edges):
             return
+        parts = {key for key, attributes in graph.nodes.items() if states_life(attributes)}
         connectors = Counter(end for edge in graph.edges for end in edge[:2])
         ends = {key for key, count in connectors.items() if count == 1}
         junctions = connectors.keys() - parts - gates.keys()
-        if not parts or parts & ends or len(ends) > 2 or len(junctions) < 2:
+        if parts & ends or len(ends) > 2 or len(junctions) < 2:
             words = [" ".join(gate.lines) for gate in gates.values() if gate.lines]
             raise ModelError(
                 f"This drawing is a fault tree: it has {quoted_list(words) or 'gate symbols'}. "
-                f"relcore reads only block diagrams and networks from draw.io. {AS_TREE}",
+                f"relcore reads only block diagrams and networks from draw.io. {AS_TREE} "
+                "If it is not a tree, change those shapes.",
                 code="not-read",
             )
 

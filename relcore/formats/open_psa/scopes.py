@@ -153,10 +153,10 @@ class Scopes:
         path = ".".join((*scope, name := _name(element)))
         is_private = role == "private"
         earlier = None if is_private else self._public.get((False, name))
-        if earlier and tag(element) == tag(earlier.element) == "define-basic-event":
+        if earlier and earlier.kind == "basic-event" and tag(element) == "define-basic-event":
             # One file may only declare an event, and the other give its probability.
             content = [child for child in element if tag(child) not in ANNOTATIONS]
-            if not content or not earlier.content:
+            if not content or (tag(earlier.element) == tag(element) and not earlier.content):
                 earlier.element.extend(content)
                 return
         if model_id and model_id not in self._ids and _is_written_for(name, model_id):

@@ -16,8 +16,8 @@ from relcore.formats.open_psa import originals
 from relcore.formats.open_psa.expression_writer import BasicEvent, ExpressionWriter
 from relcore.formats.open_psa.model_attributes import SETTINGS
 from relcore.formats.open_psa.originals import Originals
-from relcore.formats.open_psa.reader import FACTORS, descendants
 from relcore.formats.open_psa.scopes import ID_ATTRIBUTE, LABEL_ATTRIBUTE, allowed_name, one_line
+from relcore.formats.open_psa.tree_builder import FACTORS
 from relcore.formats.open_psa.votes import inputs_at_risk, split_vote
 from relcore.formats.text import xml_text
 from relcore.model.fields import as_entry
@@ -57,7 +57,7 @@ class _Writer:
         self._tree, self._taken = tree, set[str]()
         self._analysed = {x.id: BasicEvent.of(x) for x in tree.events if x.life} | dict(units)
         self._events = {event.id: event for event in tree.events}
-        self._used = descendants([tree.top], {gate.id: gate for gate in tree.gates})
+        self._used = tree._under_top
         self._ids = [*tree.ids, *(group.id for group in tree.common_cause)]
         # Valid names are assigned first, so that a changed name never takes the place of a valid
         # one.
@@ -189,7 +189,7 @@ class _Writer:
             units = self._units(event, event.id)
             self._formula(gate, "atleast", units, _failures_needed(event))
             self._record_originals(Originals(events=[event]), start)
-        elif event.part_fields() == {"life": UnknownLife()}:
+        elif isinstance(event.life, UnknownLife):
             self._define("basic-event", event.id, event.label)
         else:
             expression = self.probabilities.expression(self._analysed[event.id], event.id)

@@ -17,7 +17,8 @@ class UnknownLife(Life):
     """Marks a part that can fail, but whose probability or life has not been given.
 
     A model with such a part has paths and minimal cut sets. Every analysis that gives a figure
-    refuses it, with the code "no-probability". It is not one of the `DISTRIBUTIONS`.
+    refuses it, with the code "no-probability". The part takes no other field, such as a count.
+    It is not one of the `DISTRIBUTIONS`.
 
     Examples
     --------

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, Self
 from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.fields import Field, FieldRecord, declare, list_field, record_field
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Life, UnknownLife
 from relcore.wording import quote
 
 MAX_COUNT = 10**9
@@ -295,6 +295,8 @@ class PartData:
         if self.life is None:
             for key in self.part_fields():
                 raise ModelError(f"it has no life, so it takes no '{PART_FIELDS[key].label}'.")
+        elif isinstance(self.life, UnknownLife):
+            raise ModelError("it has no probability or life yet. Give it one first.")
         elif not self.life.timed and (self.repair or self.test):
             raise ModelError(
                 "a fixed probability is a constant unavailability, so it takes no repair or proof "

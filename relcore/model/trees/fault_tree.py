@@ -17,7 +17,7 @@ from relcore.model import checks
 from relcore.model.networks.diagram import Diagram, check_size
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
-from relcore.model.trees.gates import Event, Gate
+from relcore.model.trees.gates import Event, Gate, descendants
 from relcore.wording import quote
 
 
@@ -102,14 +102,12 @@ class FaultTree(Network):
     @cached_property
     def is_coherent(self) -> bool:
         """Whether no 'not' or 'xor' gate is under the top, so no failure can restore it."""
-        gates, stack, seen = {gate.id: gate for gate in self.gates}, [self.top], set()
-        while stack:
-            if (gate := gates.get(stack.pop())) and gate.id not in seen:
-                if gate.type in ("not", "xor"):
-                    return False
-                seen.add(gate.id)
-                stack += gate.inputs
-        return True
+        return not any(x.type in ("not", "xor") and x.id in self._under_top for x in self.gates)
+
+    @cached_property
+    def _under_top(self) -> set[str]:
+        """The ids of the top, and of all the gates and events under it."""
+        return descendants([self.top], {gate.id: gate for gate in self.gates})
 
     def _new_fields(
         self, prefix: str, diagram: Diagram, changes: Mapping[str, Mapping[str, Any]]

@@ -100,6 +100,16 @@ class Event(PartData):
             self._check_part_fields()
 
 
+def descendants(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
+    """The ids of `tops`, and of all the gates and events under them."""
+    seen, stack = set(), list(tops)
+    while stack:
+        if (name := stack.pop()) not in seen:
+            seen.add(name)
+            stack += gates[name].inputs if name in gates else ()
+    return seen
+
+
 def tree_entries(gates: Iterable[Gate], events: Iterable[Event]) -> dict[str, Any]:
     return {
         "gates": [entry_with({key: getattr(gate, key) for key in _GATE_KEYS}) for gate in gates],
