@@ -32,4 +32,4 @@ def ask(sheet: Sheet, ids: Sequence[str]) -> None:
         autocomplete="off",
         **synced(f"unknown-life-{ids[0]}", "", lambda text: sheet.edit(give, text)),
     )
-    st.caption(escaping.markdown(f"None is given yet for {drafts.first_names(ids)}."))
+    st.caption(escaping.markdown(f"These have no probability yet: {drafts.first_names(ids)}."))

@@ -296,7 +296,8 @@ class PartData:
             for key in self.part_fields():
                 raise ModelError(f"it has no life, so it takes no '{PART_FIELDS[key].label}'.")
         elif isinstance(self.life, UnknownLife):
-            raise ModelError("it has no probability or life yet. Give it one first.")
+            text = "it has no probability or life yet. Give it one first."
+            raise ModelError(text, code="no-probability")
         elif not self.life.timed and (self.repair or self.test):
             raise ModelError(
                 "a fixed probability is a constant unavailability, so it takes no repair or proof "
