@@ -117,6 +117,7 @@ from relcore.model.lifetimes import (
     Life,
     Lognormal,
     Normal,
+    UnknownLife,
     Weibull,
 )
 from relcore.model.lifetimes.life_data import LifeData
@@ -309,6 +310,7 @@ __all__ = [
     "SweepPoint",
     "TableLoad",
     "Term",
+    "UnknownLife",
     "VarianceRatio",
     "VarianceRatios",
     "Weibull",
