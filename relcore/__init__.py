@@ -106,6 +106,7 @@ from relcore.formats.questions import Choice, Question, Sorting
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
 from relcore.formats.tables.columns import Column
+from relcore.formats.templates import TEMPLATES
 from relcore.model.fields import Field
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
@@ -187,6 +188,7 @@ __all__ = [
     "INTERVALS",
     "MEASURES",
     "PART_FIELDS",
+    "TEMPLATES",
     "AllocatedDesign",
     "Allocation",
     "Alternative",

@@ -9,7 +9,7 @@ from relcore.cli.analyze import analyze, availability
 from relcore.cli.design import allocate, importance, optimize
 from relcore.cli.fit import fit
 from relcore.cli.listing import cuts, paths, reduce, states
-from relcore.cli.model_file import convert
+from relcore.cli.model_file import convert, template
 from relcore.cli.output import printable
 from relcore.errors import RelcoreError
 from relcore.version import VERSION
@@ -42,6 +42,7 @@ class _Commands(click.Group):
         fit,
         optimize,
         convert,
+        template,
         paths,
         cuts,
         reduce,

@@ -1,4 +1,4 @@
-"""The FILE argument and the import options that the commands share, and `relcore convert`."""
+"""The FILE argument and the import options that the commands share; `convert` and `template`."""
 
 import functools
 from collections.abc import Callable, Iterable
@@ -13,6 +13,7 @@ from relcore.errors import ModelError
 from relcore.formats.importer.reading import read
 from relcore.formats.options import Options
 from relcore.formats.registry import FORMATS
+from relcore.formats.templates import TEMPLATES
 from relcore.model.kinds import Model
 from relcore.wording import quote
 
@@ -69,7 +70,7 @@ _OPTIONS = (
         default=None,
         help="Whether working parts stop ageing while the system is down.",
     ),
-    click.option("--top", metavar="GATE", help="The top gate, if an Open-PSA file has several."),
+    click.option("--top", metavar="GATE", help="The top gate, if a fault tree's file has several."),
     *TEXT_OPTIONS.values(),
     click.option(
         "--format",
@@ -123,3 +124,10 @@ def convert(model: Model, import_notes: tuple[str, ...], out: str) -> None:
     """
     for note in (*import_notes, *write(model, Path(out), None)):
         click.echo(labelled(note), err=True)
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(list(TEMPLATES)))
+def template(kind: str) -> None:
+    """Print a small table of this KIND as CSV, to save and fill in."""
+    click.echo(TEMPLATES[kind], nl=False)

@@ -60,7 +60,8 @@ def part_row(place: str, fields: dict[str, Any], by_role: dict[str, Any]) -> Fil
 
 @dataclass
 class FileTable:
-    """A table of the `kind` "links", "nodes" or "components", or "model" for rows of a saved model.
+    """A table of the `kind` "links", "nodes", "components" or "gates", or
+    "model" for rows of a saved model.
 
     `roles` has the roles that the reader gives to columns without a meaningful heading. `decimal`
     is the decimal mark that the format implies, if any. `optional` is the name of a sheet that was
@@ -133,20 +134,20 @@ class FileDraft:
         )
         row.unread += (heading,)
 
-    def check_cells(self, *, skip: bool | None, ending: str = "") -> None:
+    def check_cells(self, *, skip: bool | None, ending: str = "", can_skip: bool = True) -> None:
         """Raise one error that lists the bad cells, or warn of each if the user says to `skip`.
 
         `ending` says what skipping means, if it is more than that the cell is not used.
         """
         self.bad_cells.sort(key=lambda cell: cell.row)
-        if skip:
+        if skip and can_skip:
             for cell in self.bad_cells:
                 usual = "The cell was not used." if cell.column else "relcore went on without it."
                 text = f"{cell.text} {ending or usual}"
                 self.notes.append(Note(text, "cell-skipped", "warning", parts=cell.parts))
         elif self.bad_cells:
             lines = [cell.text for cell in self.bad_cells[:_MOST_LISTED]]
-            flags = "--skip-bad-cells goes on without them" if lines[1:] else ""
+            flags = "--skip-bad-cells goes on without them" if lines[1:] and can_skip else ""
             if more := len(self.bad_cells) - len(lines):
                 lines.append(f"The file has {format_count(more, 'more error')}.")
             first = self.bad_cells[0]
@@ -154,7 +155,7 @@ class FileDraft:
                 "\n".join(lines),
                 code=first.code,
                 parts=first.parts,
-                option="skip_bad_cells",
+                option="skip_bad_cells" if can_skip else None,
                 flags=flags,
             )
 

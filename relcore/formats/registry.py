@@ -19,6 +19,7 @@ from relcore.model.kinds import Model
 from relcore.options import FormatName
 
 COMPONENTS = "Component table"
+NO_TOP = "A top gate was named, but the file is neither Open-PSA nor a table of gates."
 
 _MODULES = (model_file, edge_list, sheets, open_psa, drawio, graphml, gml, dot, networkx_edges)
 TABLE = {module.FORMAT.name: module.FORMAT for module in _MODULES}
@@ -57,8 +58,8 @@ def read_into(draft: FileDraft, data: bytes, name: str, options: Options) -> Mod
         decoding.refuse_control_characters(text)
     if options.get("sheet") and not TABLE[draft.format].has_sheets:
         raise ModelError("A sheet was named, but the file is not a workbook.")
-    if options.get("top") and draft.format != open_psa.FORMAT.name:
-        raise ModelError("A top gate was named, but the file is not in the Open-PSA format.")
+    if options.get("top") and draft.format not in (open_psa.FORMAT.name, "csv"):
+        raise ModelError(NO_TOP)
     if TABLE[draft.format].is_xml:
         # XML declares its encoding, so a guessed code page is not used.
         draft.encoding = "" if decoded.is_guess else decoded.encoding

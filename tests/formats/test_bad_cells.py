@@ -75,6 +75,12 @@ def test_a_control_character_in_an_unused_column_is_only_noted():
     assert any(note.startswith("Row 2, column 'Style' holds the control") for note in notes)
 
 
+@pytest.mark.parametrize("cell", ["N/A", "see MTBF"])
+def test_a_first_row_without_its_number_is_not_joined_to_the_headings(cell):
+    reading = relcore.read_parts(f"Part,MTBF (h)\npump,{cell}\nfan,200", skip_bad_cells=True)
+    assert reading.parts == {"pump": {}, "fan": {"life": Exponential(mean=200)}}
+
+
 def test_error_values_of_a_workbook_are_listed_with_the_others():
     book = workbook(Parts=[["Part", "MTBF (h)"], ["a", "#N/A"], ["b", "TBD"], ["c", 5]])
     assert places(read(book)) == [(2, "MTBF (h)"), (3, "MTBF (h)")]

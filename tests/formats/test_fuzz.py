@@ -19,6 +19,9 @@ SAMPLES = {
     "semicolons": "Von;Nach;Zuverlässigkeit;directed\r\ns;a;90%;yes\r\na;t;0,8;no\r\n",
     "spaces": "s a 0.9\na t 9e-1 # last\n",
     "matrix": "\ts\ta\tt\ns\t0\t0.9\t0\na\t0.9\t0\t0.8\nt\t0\t0.8\t0\n",
+    "gates": relcore.TEMPLATES["gates"] + "Trip,2/3,A|B|Valve,,,\nNo flow,OR,Trip,,,\n",
+    "parts": "Level,Part,Qty,FIT,MTTR (h),Status,Site\n1,A,1,,,on,N\n"
+    "2,B,2,5,8,on,N\n2,C,1,7,,on,S\n",
     "dot": 'strict digraph "g" { time_unit=h; crews=1; edge [rate="1e-3"]; s:e -> {a b} -> t '
     '[key=k, dir=both]; subgraph c { mtbf=9; a [pos="1,2", label=<<b>A</b>>] } /* end */ }',
     "gml": 'graph [ directed 1 sources "s" missiontime 5 components [ c [ dist "fixed" '
@@ -73,6 +76,44 @@ def test_a_changed_file_gives_a_model_that_can_be_saved_or_one_error(kind):
     assert gives_model(SAMPLES[kind])
     outcomes = {gives_model(mutated(SAMPLES[kind], rng)) for _ in range(ROUNDS)}
     assert outcomes == {True, False}
+
+
+LIFE_DATA = {
+    "ages": "Fleet\nPart,Entry,Hours,State,Count,Mode\nfan,0,410,F,1,wear\nfan,90,900+,S,3,\n",
+    "dates": "Serial;Installed;Failure date;End date\n"
+    "7;2020-01-31;2021-03-04;\n8;2020-02-01;;2022-01-01\n",
+    "intervals": "lower,upper,event,count\n30,30,Left,40\n30,60,Interval,22\n120,120,Right,15\n",
+    "list": "120, 340, >500, 100-200\n",
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", LIFE_DATA)
+def test_changed_life_data_give_units_or_one_error(kind):
+    rng, outcomes = random.Random(kind), set()
+    assert relcore.read_life_data(LIFE_DATA[kind].encode()).parts
+    for _ in range(ROUNDS):
+        data = mutated(LIFE_DATA[kind], rng).encode()
+        reading = relcore.read_life_data(data, skip_bad_cells=rng.random() < 0.5)
+        assert bool(reading.parts) != bool(reading.error)
+        outcomes.add(bool(reading.parts))
+    assert outcomes == {True, False}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["csv", "gates", "parts", "ages", "dates"])
+def test_every_answer_that_is_offered_for_a_changed_table_settles_its_question(kind):
+    rng, reader = random.Random(kind), relcore.read if kind in SAMPLES else relcore.read_life_data
+    answered = 0
+    for _ in range(ROUNDS):
+        data = mutated((SAMPLES | LIFE_DATA)[kind], rng).encode()
+        reading = reader(data, skip_bad_cells=True)
+        for asked in (reading.question, *reading.notes):
+            if choices := getattr(asked, "choices", ()):
+                again = reader(data, **rng.choice(choices).options, skip_bad_cells=True)
+                assert again.question != asked
+                answered += 1
+    assert answered
 
 
 def test_any_text_is_a_number_or_not_and_plain_numbers_keep_their_value():

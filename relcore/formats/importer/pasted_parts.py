@@ -7,7 +7,7 @@ from typing import Any
 from relcore.errors import LimitError, ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.importer import sheets
-from relcore.formats.importer.reading import entries_in
+from relcore.formats.importer.reading import entries_in, layouts_of
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA
 from relcore.formats.importer.records.time_units import convert_to_model_unit
@@ -81,7 +81,8 @@ def read_parts(
         grid = sheets.cells_in(f"{text}\n", options)
         kind = "links" if sheets.has_header(grid, "links", options) else "components"
         draft.tables.append(table_of(grid, ModelVocabulary(kind, options), draft))
-        entries = [entry for group in entries_in(draft, options, results) for entry in group]
+        groups = entries_in(layouts_of(draft, options, results), draft)
+        entries = [entry for group in groups for entry in group]
         entries = [entry for entry in entries if not entry.is_out_of_service]
         convert_to_model_unit(entries, time_unit, draft)
         draft.check_cells(skip=skip_bad_cells)

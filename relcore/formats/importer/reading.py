@@ -9,7 +9,7 @@ from relcore.errors import LimitError, ModelError
 from relcore.formats import registry
 from relcore.formats.draft import FileDraft, question
 from relcore.formats.file_io import content_of
-from relcore.formats.importer import roles
+from relcore.formats.importer import roles, sheets
 from relcore.formats.importer.network import dependent_fields, part_types, plausibility, series
 from relcore.formats.importer.network.assembly import Assembly
 from relcore.formats.importer.network.terminals import find_terminals
@@ -20,7 +20,7 @@ from relcore.formats.importer.records.entries import (
 )
 from relcore.formats.importer.records.time_units import convert_to_model_unit
 from relcore.formats.importer.rules import safety
-from relcore.formats.importer.vocabulary import ModelVocabulary
+from relcore.formats.importer.tree.assembly import fault_tree
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.tables.columns import Column, check_user_roles, describe, layout_of
@@ -163,12 +163,26 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
         with at(registry.COMPONENTS):
             data, _ = content_of(components)
         registry.read_components_into(draft, data, options)
-    entries, component_rows = entries_in(draft, options, results)
+    layouts = layouts_of(draft, options, results)
+    entries, component_rows = entries_in(layouts, draft)
     if draft.tables[0].in_series:
         entries = series.in_series(entries, draft)
     if not draft.native:
         unify_spellings([*entries, *component_rows], draft)
     convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
+    if draft.tables[0].kind == "gates":
+        tree = fault_tree(layouts[0], [*entries, *component_rows], options, draft)
+        events = (
+            event for event in tree.events if event.life and event.id not in tree.unknown_lives
+        )
+        results["first_parts"] = tuple(
+            (event.id, _part_in_words(event.part_fields(), tree.time_unit))
+            for event in islice(events, _PREVIEWED_PARTS)
+        )
+        results |= _summary(tree)
+        return tree
+    if options.get("top"):
+        raise ModelError(registry.NO_TOP)
     draft.check_cells(skip=options.get("skip_bad_cells"))
     assembly = Assembly(entries, options.get("directed"), _component_key(results["columns"]), draft)
     results |= _counts(assembly.nodes, [link.directed for link in assembly.links])
@@ -209,13 +223,13 @@ def _component_key(columns: Iterable[Column]) -> str:
 
 
 def entries_in(
-    draft: FileDraft, options: Options, results: dict[str, Any]
+    layouts: Iterable[Layout], draft: FileDraft
 ) -> tuple[list[RowEntry], list[RowEntry]]:
     """The entries of the network itself, and those of its component tables."""
     entries: list[RowEntry] = []
     rows: list[RowEntry] = []
     types: list[RowEntry] = []
-    for layout in _layouts(draft, options, results):
+    for layout in layouts:
         into = (
             types if layout.lists_types else rows if layout.table.kind == "components" else entries
         )
@@ -233,7 +247,7 @@ def entries_in(
     return entries, rows
 
 
-def _layouts(draft: FileDraft, options: Options, results: dict[str, Any]) -> list[Layout]:
+def layouts_of(draft: FileDraft, options: Options, results: dict[str, Any]) -> list[Layout]:
     """The tables to read, with the role of every column.
 
     `results` gets the columns even on an error.
@@ -241,7 +255,7 @@ def _layouts(draft: FileDraft, options: Options, results: dict[str, Any]) -> lis
     for table in draft.tables:
         safety.take_saved(table, draft)
         roles.split_compound_columns(table)
-    every = [layout_of(table, ModelVocabulary(table.kind, options)) for table in draft.tables]
+    every = [layout_of(table, sheets.vocabulary_of(table.kind, options)) for table in draft.tables]
     layouts = part_types.classify_tables(every, draft)
     try:
         check_user_roles(every, options.get("columns") or {})

@@ -1,4 +1,4 @@
-"""Decide what each sheet or text holds: a list of links, a parts list, a matrix or components."""
+"""Decide what each sheet or text holds: links, a parts list, a matrix, gates or components."""
 
 from collections.abc import Mapping
 
@@ -7,6 +7,7 @@ from relcore.formats.draft import FileDraft, FileTable
 from relcore.formats.format import Format
 from relcore.formats.importer import matrix
 from relcore.formats.importer.rules.structure import likely_ends
+from relcore.formats.importer.tree.vocabulary import GateVocabulary
 from relcore.formats.importer.vocabulary import ModelVocabulary
 from relcore.formats.options import Options
 from relcore.formats.tables import delimited, workbook
@@ -27,16 +28,22 @@ def cells_in(text: str, options: Options) -> CellGrid:
     return delimited.parse(text, ModelVocabulary("links", options))
 
 
+def vocabulary_of(kind: str, options: Options) -> ModelVocabulary:
+    return (GateVocabulary if kind == "gates" else ModelVocabulary)(kind, options)
+
+
 def has_header(grid: CellGrid, kind: str, options: Options) -> bool:
-    return named_header(grid, ModelVocabulary(kind, options)) is not None
+    return named_header(grid, vocabulary_of(kind, options)) is not None
 
 
 def add_main_table(draft: FileDraft, grid: CellGrid, options: Options) -> None:
     if connections := matrix.find_matrix(grid):
         draft.tables += matrix.tables_of(grid, connections, options.get("directed"), draft)
         return
-    kind = "nodes" if _is_parts_list(grid, options) else "links"
-    table = table_of(grid, ModelVocabulary(kind, options), draft, options.get("total_rows") or ())
+    kind = "gates"
+    if not has_header(grid, kind, options):
+        kind = "nodes" if _is_parts_list(grid, options) else "links"
+    table = table_of(grid, vocabulary_of(kind, options), draft, options.get("total_rows") or ())
     table.in_series = kind == "nodes"
     draft.tables.append(table)
 
@@ -128,7 +135,9 @@ def _component_sheets(grids: Mapping[str, CellGrid], options: Options) -> list[s
 
 def _has_links(grid: CellGrid, options: Options) -> bool:
     try:
-        return has_header(grid, "links", options) or bool(matrix.find_matrix(grid))
+        return any(has_header(grid, kind, options) for kind in ("links", "gates")) or bool(
+            matrix.find_matrix(grid)
+        )
     except ModelError:
         return True  # A matrix with a mistake is still the sheet of links.
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from typing import ClassVar
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileTable
@@ -16,7 +17,7 @@ from relcore.formats.questions import Sorting
 from relcore.formats.tables.cells import GridLine
 from relcore.formats.tables.columns import split_groups
 from relcore.formats.tables.contents import ColumnContent
-from relcore.formats.tables.layout import Layout, Offer, Vocabulary
+from relcore.formats.tables.layout import Layout, Offer, Rule, Vocabulary
 from relcore.formats.text import headings, keywords
 from relcore.formats.text.numerals import is_number, parse_numeral
 from relcore.formats.text.spelling import normalised, normalised_key
@@ -34,6 +35,7 @@ from relcore.wording import quote
 
 _PART_ROLES = {*MEASURES, "life", "vote", "terminal", "redundancy", "common cause"}
 _SORTED_ROLES = ("in service", "out of service", "directed", "two-way")
+_GATE_ROLES = ("gate", "inputs", "parent", "min", "label")
 _AS_GIVEN = " as given"
 _STATED_ROLE = re.compile(rf"(.*?)(?: with N (.+?))?( {FALLBACK})?", re.S)
 _ARROWS = {"->", "<-", "<->", "--", "→", "↔"}
@@ -120,8 +122,9 @@ class ModelVocabulary(Vocabulary):
     main_roles = LIFE_ROLES
     name_roles = ("from", "to", *NAME_ROLES)
     term_roles = _PART_ROLES
-    offers = _OFFERS
-    rules = RULES
+    has_sections = True
+    offers: ClassVar[dict[str, Offer]] = _OFFERS
+    rules: ClassVar[Sequence[Rule]] = RULES
 
     @property
     def name_columns(self) -> int:
@@ -141,7 +144,7 @@ class ModelVocabulary(Vocabulary):
     def stated_meaning(self, heading: str, role: str) -> Meaning:
         """Without a unit, the role takes that of the heading."""
         text, groups = split_groups(role, _SORTED_ROLES)
-        if normalised(text) in (COST, "level"):
+        if normalised(text) in (COST, "level", *_GATE_ROLES):
             return Meaning(normalised(text), rank=-1, groups=groups)
         if normalised(text) == IRRELEVANT:
             return Meaning(rank=-1, detail=IRRELEVANT)
@@ -167,6 +170,11 @@ class ModelVocabulary(Vocabulary):
         )
 
     def assign(self, layout: Layout) -> None:
+        for heading in layout.headings(*_GATE_ROLES) if self.kind != "gates" else ():
+            raise ModelError(
+                f"Column {quote(heading)} has a role of a table of gates, but no column holds "
+                "gates such as AND and OR."
+            )
         roles.assign(layout)
 
     def sorting(self, layout: Layout, heading: str) -> Sorting:

@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from relcore.errors import ModelError
-from relcore.formats.draft import FileDraft, question
+from relcore.formats.draft import FileDraft
 from relcore.formats.file_io import content_of
 from relcore.formats.format import XML_PROLOGUE
 from relcore.formats.open_psa.expressions import HISTOGRAM_RULE, Expressions, falls_on
@@ -14,10 +14,9 @@ from relcore.formats.open_psa.originals import Restored
 from relcore.formats.open_psa.scopes import Scopes, attribute, label, missing
 from relcore.formats.open_psa.tree_builder import TreeBuilder
 from relcore.formats.options import Options, Source
-from relcore.formats.questions import Choice
 from relcore.formats.text import decoding, xml_text
 from relcore.formats.text.xml_text import XmlSource, children, tag
-from relcore.model import checks
+from relcore.formats.top_gate import top_gate
 from relcore.model.checks import at
 from relcore.model.networks.diagram import check_size
 from relcore.model.trees.fault_tree import FaultTree
@@ -182,23 +181,8 @@ def _top(scopes: Scopes, gates: dict[str, Gate], wanted: str) -> str:
         others = " relcore does not analyse event trees." * ("event-tree" in scopes.left_out)
         text = f"The file defines no gate, so it holds no fault tree.{others}"
         raise missing(text, "invalid-input")
-    if wanted in gates:
-        return wanted
     inputs = {name for gate in gates.values() for name in gate.inputs}
-    # If there is no top, the gates form a cycle, and the model's own check reports it.
-    tops = [name for name in gates if name not in inputs] or [next(iter(gates))]
-    found, text = tops, f"The file has {len(tops):,} top gates."
-    if wanted:
-        defined = [x for x in scopes.definitions if x.id in gates]
-        found = [x.id for x in defined if f".{x.path}".endswith(f".{wanted}")]
-        found = found or [x.id for x in defined if wanted in x.scope and x.id not in inputs]
-        text = f"The name {quote(wanted)} fits {len(found):,} gates."
-    if not found:
-        listed = f" The top gates are {quoted_list(tops, most=None)}."
-        hint = checks.suggestion(wanted, gates) or listed
-        raise ModelError(f"There is no gate {quote(wanted)}.{hint}", option="top")
-    if len(found) > 1:
-        labels = {x: f"{x} ({gates[x].label})" if gates[x].label else x for x in found}
-        choices = [Choice(shown, {"top": name}) for name, shown in labels.items()]
-        raise question(f"{text} Which is meant?", "which-top", "top", choices=choices)
-    return found[0]
+    defined = [x for x in scopes.definitions if x.id in gates]
+    matches = [x.id for x in defined if f".{x.path}".endswith(f".{wanted}")]
+    matches = matches or [x.id for x in defined if wanted in x.scope and x.id not in inputs]
+    return top_gate(gates, wanted, matches)

@@ -34,7 +34,7 @@ def table_of(
     for number in {*totals} - {0, *(line.number for line in named_totals)}:
         raise ModelError(f"The table has no row {number} to take as a total.")
     body = [line for line in body if line.number not in totals]
-    has_outline = header and vocabulary.name_columns
+    has_outline = header and vocabulary.has_sections
     body, outline, possible_totals = (
         Outline(body, roles, vocabulary.kind).split() if has_outline else (body, [], [])
     )

@@ -147,9 +147,11 @@ def _continues_header(
     has_names = bool(name_cells) and all(
         cell not in _NO_UNIT and str(cell)[0] not in "([" for cell in name_cells
     )
+    # A part may have a text such as "see MTBF" in place of its number.
+    is_named = has_names and {*name_cells}.isdisjoint(header)
     has_unit_above_numbers = False
     for column, (heading, cell) in enumerate(zip_longest(header, line.cells, fillvalue="")):
-        if cell in _NO_UNIT or cell == heading:
+        if cell in _NO_UNIT or cell == heading or is_blank(cell):
             continue
         role = vocabulary.meaning_of(str(heading)).role
         if role in vocabulary.name_roles:
@@ -160,7 +162,7 @@ def _continues_header(
         elif parse_numeral(cell) and not cell.startswith("1/") and (has_names or not is_unit(cell)):
             if has_names or cell != "1" or vocabulary.quantities.get(role) != "":
                 return False
-        elif is_unit(cell) or _is_term(cell, vocabulary):
+        elif is_unit(cell) or (_is_term(cell, vocabulary) and not is_named):
             under = (o.cells[column] for o in below[:HEADER_WITHIN] if column < len(o.cells))
             has_unit_above_numbers = has_unit_above_numbers or any(map(parse_numeral, under))
     return has_unit_above_numbers or (

@@ -42,6 +42,8 @@ class Vocabulary(ABC):
     offers: ClassVar[Mapping[str, Offer]]
     rules: ClassVar[Sequence[Rule]]
     """Its own rules, in the order in which their questions come."""
+    has_sections: ClassVar[bool] = False
+    """Whether section titles and subtotals may stand among the rows."""
     summary_labels: ClassVar[Collection[str]] = TOTALS
     """The words that start a row below the data that only summarises them."""
 

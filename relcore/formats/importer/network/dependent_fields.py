@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
@@ -15,6 +15,7 @@ from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.wording import quote, quoted_list
 
+_Model = TypeVar("_Model", bound=Network)
 _LABELS = {AGEING_RATE: "duty cycle or factor", "test": "proof test", BETA: "β"}
 _REPAIR_SETTINGS = {
     "crews": "The number of crews",
@@ -102,8 +103,8 @@ def take_common_causes(
 
 
 def with_common_causes(
-    network: Network, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
-) -> Network:
+    network: _Model, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
+) -> _Model:
     """Add the groups.
 
     `link_ids` has the id that the network gave each link, by `id()` of its entry.

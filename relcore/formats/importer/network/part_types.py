@@ -25,6 +25,8 @@ def classify_tables(layouts: Sequence[Layout], draft: FileDraft) -> list[Layout]
         names = _values(layout, layout.headings(*NAME_ROLES))
         if (
             layout.table.kind != "components"
+            # The events of a tree need no rows of their own in the table of gates.
+            or (layouts[0].table.kind == "gates" and "type" not in layouts[0].roles)
             or not names
             or names & known
             or _mark_types(layout, [other for other in layouts if other is not layout])

@@ -132,7 +132,7 @@ def _note_missing_counts(layout: Layout, rows: list[tuple[str, FileRow]], draft:
 
 def _levels(layout: Layout) -> list[int]:
     for heading in layout.headings("level"):
-        if not layout.table.in_series:
+        if not (layout.table.in_series or layout.table.kind == "gates"):
             raise ModelError("Only a parts list, which has no links, can have levels of assembly.")
         if levels := levels_of(layout.table.rows, heading):
             return levels

@@ -13,7 +13,7 @@ from relcore.formats.text.vocabulary import LIFE_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _STATUSES = ("in service", "out of service")
-_REPEATABLE_ROLES = {*LIFE_ROLES, *_STATUSES, "unit", "factor", "ignore"}
+_REPEATABLE_ROLES = {*LIFE_ROLES, *_STATUSES, "unit", "factor", "inputs", "gate", "ignore"}
 _UNIT_COUNT_ROLES = ("count", "parallel", "redundancy", "vote")
 _LIKELIEST_ROLES = {
     "count": ("count", "parallel"),

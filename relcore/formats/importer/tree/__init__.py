@@ -1,0 +1,1 @@
+"""Read a table of gates and events as a fault tree. Its events have the columns of any part."""

@@ -1,0 +1,33 @@
+"""A small example of each kind of table, to download and fill in."""
+
+from collections.abc import Mapping
+
+TEMPLATES: Mapping[str, str] = {
+    "links": """\
+From,To,Name,MTBF (h),MTTR (h)
+source,header,Pump A,20000,24
+source,header,Pump B,20000,24
+header,sink,Valve,100000,8
+""",
+    "parts": """\
+Name,Qty,Redundancy,Failure rate (per million hours),MTTR (h)
+Power supply,2,1oo2,12,4
+Controller,1,,5,8
+Fan,4,,20,2
+""",
+    "gates": """\
+Name,Gate,Inputs,Description,Failure probability,MTBF (h)
+No flow,OR,Valve; Both pumps,The line gives no flow,,
+Both pumps,AND,Pump A; Pump B,Neither pump runs,,
+Valve,,,The valve does not open,0.001,
+Pump A,,,Pump A stops,,20000
+Pump B,,,Pump B stops,,20000
+""",
+    "life-data": """\
+Part,Age (h),State,Count
+Pump,2150,failed,1
+Pump,3900,failed,1
+Pump,5480,failed,2
+Pump,6200,running,12
+""",
+}
