@@ -1,5 +1,6 @@
 """The table on the Life data page. It is kept while the user visits other pages."""
 
+from collections import Counter
 from typing import Any
 
 import streamlit as st
@@ -69,13 +70,19 @@ def _lines(table: LifeDataUpload) -> list[str]:
 
 
 def take_text(text: str, **options: Any) -> None:
-    """Use a typed text. If its headings are unchanged, the user's answers about them are kept."""
+    """Use a typed text. The user's answers are kept only if it is the same table, corrected."""
     data, earlier = f"{text}\n".encode(), current()
-    if earlier and _lines(earlier)[:1] == text.splitlines()[:1]:
-        options = earlier.options | options
-        options.pop("encoding", None)
     table = Upload(data, "", relcore.read_life_data, options)
+    if earlier and _is_same_table(_lines(earlier), text.splitlines()):
+        table = earlier.with_data(data)
     st.session_state[_TABLE], st.session_state[TEXT] = table if text.strip() else None, text
+
+
+def _is_same_table(old: list[str], new: list[str]) -> bool:
+    """Whether the headings and nearly all the rows are still there. Rows may have been added."""
+    missing = (Counter(old[1:]) - Counter(new[1:])).total()
+    is_mostly_kept = missing < len(old) - 1 and missing <= max(1, len(old) // 5)
+    return old[:1] == new[:1] and is_mostly_kept
 
 
 def shape_key(part: str) -> str:

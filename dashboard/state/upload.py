@@ -2,8 +2,8 @@
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, Self, TypeVar
 
 import relcore
 
@@ -11,7 +11,7 @@ AnyReading = TypeVar("AnyReading", relcore.Reading, relcore.LifeDataReading)
 
 # For an option, the other options that become invalid when it changes.
 _INVALIDATES = {
-    "sheet": ("columns", "sources", "sinks", "component_sheet"),
+    "sheet": ("top", "columns", "sources", "sinks", "component_sheet"),
     "encoding": ("columns", "sources", "sinks"),
 }
 
@@ -25,12 +25,39 @@ class Upload(Generic[AnyReading]):
     reader: Callable[..., AnyReading]
     options: dict[str, Any] = field(default_factory=dict)
     token: str = field(default_factory=secrets.token_hex)
+    _confirmed: frozenset[str] = frozenset()
     _reading: AnyReading | None = None
 
     def reading(self) -> AnyReading:
         if self._reading is None:
             self._reading = self.reader(self.data, name=self.name, **self.options)
         return self._reading
+
+    def with_data(self, data: bytes) -> Self:
+        """The same table after the user has edited its text, with the answers so far."""
+        options = {name: value for name, value in self.options.items() if name != "encoding"}
+        return replace(self, data=data, name="", options=options, _reading=None)
+
+    def unused_columns(self) -> list[relcore.Question]:
+        """The warnings that a column of data was left out, once nothing else stands in the way."""
+        reading = self.reading()
+        left_out = {column.heading for column in reading.columns if column.role == "ignore"}
+        return [
+            note
+            for note in (() if reading.error else reading.notes)
+            if isinstance(note, relcore.Question)
+            and note.severity == "warning"
+            and (note.column in left_out or note.code == "safety-columns-unused")
+        ]
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the user has agreed to go on without each of the `unused_columns`."""
+        return self._confirmed >= {note.column or note for note in self.unused_columns()}
+
+    def confirm(self, agrees: bool) -> None:
+        notes = self.unused_columns() if agrees else ()
+        self._confirmed = frozenset(note.column or note for note in notes)
 
     def correct(self, option: str, value: object) -> None:
         for stale in _INVALIDATES.get(option, ()):
@@ -42,7 +69,7 @@ class Upload(Generic[AnyReading]):
         self._reading = None
 
     def forget(self) -> None:
-        self.options, self._reading = {}, None
+        self.options, self._confirmed, self._reading = {}, frozenset(), None
 
     def answer(self, choice: relcore.Choice) -> None:
         answered = choice.applied_to(self.options)

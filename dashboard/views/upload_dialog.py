@@ -14,7 +14,8 @@ from dashboard.views import navigation, upload_findings, upload_options
 from relcore import format_count
 
 _FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
-_WHAT_CAN_BE_OPENED = f"{_FORMATS}; a list of links or of parts, or a connection matrix."
+_WHAT_CAN_BE_OPENED = f"{_FORMATS}; a list of links, of parts or of gates, or a connection matrix."
+_TEMPLATES = {"links": "Links", "parts": "Parts list", "gates": "Gates"}
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
@@ -44,11 +45,12 @@ def _dialog(workspace: Workspace) -> None:
     if reading.model is not None and reading.format == "json":
         _open(workspace, upload, reading.model)
     summary, action = st.columns([5, 1], vertical_alignment="center")
-    summary.text(_summary(reading))
+    confirm = "" if upload.is_confirmed else "\nConfirm the columns that were not used, below."
+    summary.text(_summary(reading) + confirm)
     opened = action.button(
         "Open model",
         type="primary",
-        disabled=reading.model is None,
+        disabled=reading.model is None or not upload.is_confirmed,
         width="stretch",
         key="upload-open",
     )
@@ -86,6 +88,10 @@ def _current_upload() -> Upload[relcore.Reading] | None:
         st.caption(
             f"{_WHAT_CAN_BE_OPENED} What was understood is shown before it replaces your model."
         )
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.caption("Templates to fill in:", width="content")
+            for kind, label in _TEMPLATES.items():
+                upload_options.template_button(kind, label)
     return upload
 
 

@@ -58,10 +58,18 @@ _ROLES = {
     "shared": "Shared component",
     "terminal": "Source or sink",
     "vote": "Vote k",
+    "level": "Level of assembly",
     "x": "Position x",
     "y": "Position y",
 }
 _ROLES |= {f.column: f.label for f in FIELDS.values() if f.column and f.column not in _ROLES}
+_GATE_ROLES = {
+    "gate": "Type of gate",
+    "inputs": "Inputs",
+    "parent": "Gate above",
+    "min": "Inputs that must occur",
+    "label": "Description",
+}
 TIMES = ("s", "min", "h", "day", "week", "month", "year")
 MARKS = {None: "Automatic", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _UNITS = {
@@ -106,6 +114,7 @@ ENCODINGS = {
     "mac-roman": "Mac Roman",
     "cp850": "DOS",
 }
+_COMPONENT_TABLE = "CSV or xlsx, with a column of names and columns such as MTBF or reliability."
 _MOST_COLUMNS = 60
 _COLUMNS_IN_VIEW = 7
 _MOST_NODES = 2000
@@ -114,19 +123,35 @@ _FIRST_LIFE = relcore.Fixed(0.9)
 
 def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     if reading.format == "open-psa":
-        _open_psa(upload)
+        text = "For a model whose gates are in one Open-PSA file, and its data in another."
+        _tree(upload, "Second file of the model (optional)", text)
         return
-    if isinstance(reading.model, relcore.FaultTree):
+    is_tree = any(column.table == "gates" for column in reading.columns)
+    if isinstance(reading.model, relcore.FaultTree) and not is_tree:
         return
     left, right = st.columns([3, 2], gap="large")
     with left:
         _columns(upload, reading)
         _file(upload, reading)
     with right:
-        if reading.nodes:
+        if reading.nodes and not is_tree:
             _network(upload, reading)
-        if reading.nodes or reading.columns or upload.options.get("components"):
+        if is_tree:
+            _tree(upload, "Table of events (optional)", _COMPONENT_TABLE)
+        elif reading.nodes or reading.columns or upload.options.get("components"):
             _lives(upload, reading)
+
+
+def template_button(kind: str, label: str) -> None:
+    st.download_button(
+        label,
+        relcore.TEMPLATES[kind],
+        f"{kind}.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+        type="tertiary",
+    )
 
 
 def select(
@@ -155,7 +180,8 @@ def _columns(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
         with st.container(height=290 if scrolls else "content", border=scrolls, gap="xsmall"):
             for column in in_table:
                 units = _UNITS.get(_QUANTITIES.get(column.role, ""), ())
-                show_column(upload, column, _ROLES, units)
+                roles = _GATE_ROLES | _ROLES if table == "gates" else _ROLES
+                show_column(upload, column, roles, units)
     if len(reading.columns) > len(columns):
         st.caption(f"The first {len(columns)} of {len(reading.columns):,} columns are shown.")
 
@@ -257,11 +283,10 @@ def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
             select("Must reach", needs, shown, partial(upload.correct, "require"))
 
 
-def _open_psa(upload: Upload[relcore.Reading]) -> None:
+def _tree(upload: Upload[relcore.Reading], second_file: str, help_text: str) -> None:
     if upload.options.get("top"):
         st.button("Choose another top gate", on_click=upload.correct, args=("top", None))
-    text = "For a model whose gates are in one Open-PSA file, and its data in another."
-    _second_file(upload, "Second file of the model (optional)", text)
+    _second_file(upload, second_file, help_text)
 
 
 def _second_file(upload: Upload[relcore.Reading], label: str, help_text: str) -> None:
@@ -277,8 +302,7 @@ def _lives(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     for kind, count in (("link", reading.links_without_life), ("node", reading.nodes_without_life)):
         if count or upload.options.get(f"{kind}_life"):
             _missing_lives(upload, kind, count, reading.time_unit)
-    text = "CSV or xlsx, with a column of names and columns such as MTBF or reliability."
-    _second_file(upload, "Component table (optional)", text)
+    _second_file(upload, "Component table (optional)", _COMPONENT_TABLE)
 
 
 def _missing_lives(upload: Upload[relcore.Reading], kind: str, count: int, time_unit: str) -> None:

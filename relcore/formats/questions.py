@@ -26,11 +26,14 @@ class Choice:
         The keyword options of `read` that give this answer.
     is_suggested : bool
         False for a role that is offered only because the column's values could have it.
+    sorts_values : bool
+        Whether it is one of the answers that the question's `sorting` can give.
     """
 
     label: str
     options: Mapping[str, Any]
     is_suggested: bool = True
+    sorts_values: bool = False
 
     def applied_to(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """The options of a reading, with this answer added.
@@ -118,9 +121,8 @@ class Sorting:
         label = "; ".join(
             f"{self.groups[r]}: {quoted_list(values)}" for r, values in filled.items()
         )
-        return read_as(
-            label or f"all are {self.others}", {self.column: role or self._role_of_others}
-        )
+        options = {"columns": {self.column: role or self._role_of_others}}
+        return Choice(label or f"all are {self.others}", options, sorts_values=True)
 
     def _simple_choices(self) -> list[Choice]:
         """The answers that put one value, or all but one, into the first group."""
@@ -207,8 +209,8 @@ def _flags(
     if sorting and not is_brief:
         role, label = next(iter(sorting.groups.items()))
         answers.append((read_as("", {column: f"{role} if A|B"}).flags, f"A and B are {label}"))
-    stated = (c.options["columns"][column] for c in choices if not c.is_suggested)
-    if roles := [role for role in stated if " if " not in role]:
+    others = (choice for choice in choices if not (choice.is_suggested or choice.sorts_values))
+    if roles := [choice.options["columns"][column] for choice in others]:
         # Of a role with several units, the first is enough as an example.
         examples = {role.partition(" ")[0]: role for role in reversed(roles)}
         listed = "" if is_brief else f", such as {', '.join(reversed(examples.values()))}"

@@ -114,7 +114,7 @@ def test_questions_are_answered_with_a_click_and_the_lives_are_shown_first(page)
     text = "from;to;name;MTBF (h);Status;MTTR\ns;t;Işık;250.000;Closed;8\ns;t;tie;9;Open;8\n"
     dialog = upload(page, as_file("feeder.csv", text.encode("cp1254")))
     expect(dialog.get_by_role("button", name="Open model")).to_be_disabled()
-    for answer in ("Işık", "Leave out 'Open'", "It is 250000"):
+    for answer in ("Işık", "Out of service: 'Open'", "It is 250000"):
         dialog.get_by_role("button", name=answer, exact=True).click()
         idle(page)
     expect(dialog.locator("tr")).to_have_text(

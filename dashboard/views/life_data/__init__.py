@@ -40,7 +40,7 @@ def show() -> None:
             upload_findings.show_question(table, reading)
             source.ask_for_end_date(table, reading)
             upload_findings.show_warnings(table, reading)
-        if reading.parts:
+        if reading.parts and table.is_confirmed:
             _show_fits(reading)
 
 

@@ -19,6 +19,9 @@ _AGES = {
     "last working": "Last seen working",
     "found failed": "Found failed",
     "inspection": "Age at a regular inspection",
+    "entry": "Entry to observation",
+    "time since entry": "Time since entry",
+    "cumulative time": "Time of one system's failure",
 }
 _ROLES = {
     "ignore": "Not used",
@@ -33,6 +36,7 @@ _ROLES = {
     "failed on": "Date of failure",
     "ended": "End date",
     "part": "Part",
+    "serial": "Unit that fails again",
     "unit": "Unit of the row",
 }
 _ORDERS = {None: "Automatic", "dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
@@ -63,6 +67,7 @@ def show() -> None:
     st.file_uploader("Or open CSV or xlsx", key=_FILE, on_change=take_file)
     if table is None:
         st.button("Try a made-up example", on_click=life_data.take_text, args=(life_data.EXAMPLE,))
+        upload_options.template_button("life-data", "Template to fill in")
         return
     if table.name:
         st.text(f"Showing {table.name}")
