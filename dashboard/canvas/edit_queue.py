@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from dashboard.canvas import tree_steps
+from dashboard.canvas import pastes, tree_steps
 from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.tree_steps import Changes, Step
 from dashboard.editing.diagram import (
@@ -105,6 +105,7 @@ _COMMANDS: Mapping[str, Callable[[Sheet, Step], None]] = {
     "all": lambda sheet, step: sheet.select(
         [*drafts.names(sheet.draft), *text_notes.on_sheet(sheet.draft)]
     ),
+    "cells": lambda sheet, step: pastes.receive(sheet, step["text"]),
     "undo": lambda sheet, step: sheet.workspace.undo(),
     "redo": lambda sheet, step: sheet.workspace.redo(),
     "open": lambda sheet, step: sheet.enter(step["id"]),

@@ -7,7 +7,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import relcore
 
-AnyReading = TypeVar("AnyReading", relcore.Reading, relcore.LifeDataReading)
+AnyReading = TypeVar("AnyReading", relcore.Reading, relcore.LifeDataReading, relcore.PartsReading)
 
 # For an option, the other options that become invalid when it changes.
 _INVALIDATES = {

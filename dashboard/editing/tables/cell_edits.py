@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import relcore
-from dashboard.editing.diagram import edits
+from dashboard.editing.diagram import edits, series_parallel
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
 from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
@@ -58,7 +58,7 @@ def changed(
 
     Each column is changed in one pass, as thousands may be pasted at once.
     """
-    outcome = CellEditResult(edits.delete(draft, deleted) if deleted else draft)
+    outcome = CellEditResult(_without_rows(draft, deleted) if deleted else draft)
     edited = {**edited, **_add_rows(outcome, table, added)}
     present = {entry["id"] for entry in outcome.draft[table]}
     edited = {name: cells for name, cells in edited.items() if name in present}
@@ -67,6 +67,13 @@ def changed(
     for change in (*drawing_steps, *part_steps, _set_names):
         change(outcome, table, edited)
     return outcome
+
+
+def _without_rows(draft: Draft, names: Sequence[str]) -> Draft:
+    """Delete as the canvas does: the other nodes stay in place, and a chain is closed again."""
+    if tree_drafts.is_tree(draft):
+        return edits.delete(draft, names)
+    return series_parallel.delete_and_reconnect(edits.move(draft, drafts.positions(draft)), names)
 
 
 def _column(edited: Mapping[str, Row], column: str) -> dict[str, str]:

@@ -1,33 +1,60 @@
-"""A block of cells from a spreadsheet. Each is taken, or refused with a reason."""
+"""A block of cells from a spreadsheet. Each is taken, or refused with a reason.
+
+`relcore.read_parts` reads the block as it reads a file, and `matched` applies what it found. Only
+cells that need a table's columns to have a meaning are `placed`, as if they had been typed.
+"""
 
 import csv
 import io
-import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from itertools import cycle, islice
+from typing import Any, NamedTuple
 
 import relcore
-from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.drafts import Draft, Entry
-from dashboard.editing.draft.tree_drafts import is_gate
+from dashboard.editing.draft.tree_drafts import is_gate, is_tree
+from dashboard.editing.parts.part_fields import BOOLEANS
 from dashboard.editing.tables import cell_edits, part_cells, rows
 from dashboard.editing.tables.rows import Row
 from relcore import PART_FIELDS, ModelError, Part, PartsReading
 
-Block = Sequence[Sequence[str]]
 _MOST_QUOTED = 12
-# The importer does not handle these columns in a parts list, so only the table can take them.
-_DRAWING_COLUMNS = {*rows.SWITCHES, "Vote", "Shared part", rows.CAUSE, rows.BETA}
+_GROUP_COLUMNS = ("Shared part", rows.CAUSE)
+# These are no fields of a part, so a reading does not have their values.
+_DRAWING_COLUMNS = {*rows.SWITCHES, "Vote", *_GROUP_COLUMNS, rows.BETA}
+_DISTRIBUTIONS = {name.casefold() for name in (*part_cells.DISTRIBUTIONS, *relcore.DISTRIBUTIONS)}
+_NOTES_ON_ROWS = ("rows-skipped", "rows-unused", "names-by-position")
+
+
+class Target(NamedTuple):
+    """A table's rows and columns from the first selected cell on, and the size of the selection.
+
+    A paste on the canvas has none.
+    """
+
+    table: str = "nodes"
+    names: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    height: int = 1
+    width: int = 1
 
 
 @dataclass
 class PlacedCells:
     """Pasted cells by row and column, as if they had been typed there."""
 
+    table: str
     edited: dict[str, Row] = field(default_factory=dict)
     added: list[Row] = field(default_factory=list)
-    unused: list[str] = field(default_factory=list)
+    notes: list[relcore.Note] = field(default_factory=list)
+
+    @property
+    def renamed(self) -> dict[str, str]:
+        """The new name of each row that would get one."""
+        names = {old: cells.get("Name", old) for old, cells in self.edited.items()}
+        return {old: new for old, new in names.items() if new and new != old}
 
 
 @dataclass
@@ -39,7 +66,6 @@ class MatchedParts:
     unknown: list[str] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     notes: Sequence[relcore.Note] = ()
-    question: relcore.Question | None = None
 
 
 def block_of(text: str) -> list[list[str]]:
@@ -55,78 +81,116 @@ def block_of(text: str) -> list[list[str]]:
     return [[cell.strip() for cell in row] or [""] for row in block]
 
 
-def is_parts_list(draft: Draft, table: str, text: str) -> bool:
-    """Whether the block is a parts list, which `matched` takes. `placed` takes any other block."""
+def placed(draft: Draft, target: Target, text: str, reading: PartsReading) -> PlacedCells | None:
+    """The block as typed cells, or None if it is a list of parts."""
     block = block_of(text)
-    if len(block) < 2 or any(map(_is_number, block[0])):
-        return False
-    reading = _read(draft, text, {})
-    if table_columns := _own_columns(draft, table, block[0]):
-        return bool(reading.parts or (reading.question and reading.question.choices)) and (
-            "Name" in table_columns
-            and "From" not in table_columns
-            and not _DRAWING_COLUMNS.intersection(table_columns)
-        )
-    first_line = text.partition("\n")[0]
-    known = [c for c in reading.columns if c.role != "ignore" and c.heading in first_line]
-    # A part may well be named like a heading, such as K or M.
-    is_headed = bool(known) and drafts.names(draft).isdisjoint(block[0])
-    return is_headed or bool(reading.parts and len(known) > 1)
+    if target.columns and _suits_columns(draft, dict(zip(target.columns, block[0], strict=False))):
+        return at_selection(target, text)
+    if reading.has_headings:
+        return _under_own_headings(draft, target, reading)
+    has_names = bool(reading.columns) and not _names_other_things(draft, target, block[0])
+    return at_selection(target, text) if target.columns and not has_names else None
 
 
-def placed(
-    draft: Draft, table: str, text: str, names: Sequence[str], columns: Sequence[str]
-) -> PlacedCells:
-    """Put a block in the rows of these `names`, and in these `columns`, from the first of each.
+def _suits_columns(draft: Draft, first_row: Row) -> bool:
+    """Whether a row has words that only these columns hold, and so neither headings nor names."""
+    names = drafts.names(draft)
+    words = {column: cell.casefold() for column, cell in first_row.items() if cell not in names}
+    switches = (words.get(column, "") for column in rows.SWITCHES)
+    return words.get("Distribution") in _DISTRIBUTIONS or any(
+        word.isalpha() and word in BOOLEANS for word in switches
+    )
 
-    Under the table's own headings it goes to those columns, and with names to those rows.
-    """
-    block, result = block_of(text), PlacedCells()
-    headed = _own_columns(draft, table, block[0]) if len(block) > 1 else None
-    if headed:
-        block, columns = block[1:], headed
-    by_name = bool(headed) and ("Name" in columns or {"From", "To"} <= {*columns})
-    if not by_name and not columns:
-        raise ModelError("Click the cell where the block should start, or copy its headings too.")
-    present = {entry["id"] for entry in draft[table] if not is_gate(entry)}
+
+def _names_other_things(draft: Draft, target: Target, first_row: Sequence[str]) -> bool:
+    """Whether a row with no headings has the ends of a link or a group, and not a part's name."""
+    cells = dict(zip(target.columns, first_row, strict=False))
+    if any(node["id"] in (cells.get("From"), cells.get("To")) for node in draft["nodes"]):
+        return "To" in cells and (cells["To"] in drafts.names(draft) or cells["To"][:1].isalpha())
+    is_part = any(entry["id"] == first_row[0] for entry in drafts.elements(draft))
+    return next(iter(cells), "") in _GROUP_COLUMNS and not is_part
+
+
+def at_selection(target: Target, text: str) -> PlacedCells:
+    """Put a block at the selected cell. It is repeated if that fills the selection exactly."""
+    block, result = block_of(text), PlacedCells(target.table)
+    if target.height % len(block) == 0 == target.width % max(map(len, block)):
+        lines = islice(cycle(block), target.height)
+        block = [list(islice(cycle(line), target.width)) for line in lines]
     for number, line in enumerate(block):
-        cells = dict(zip(columns, line, strict=False))
-        if beyond := [cell for cell in line[len(columns) :] if cell]:
-            result.unused.append(
-                f"Pasted row {number + 1}: {quoted_cells(beyond)} lay beyond the last column."
-            )
-        name = cells.get("Name") if by_name else names[number] if number < len(names) else None
-        if name in result.edited:
-            result.unused.append(f"{quoted_cells(line)}: a row above has the same name.")
-        elif name is not None and name in present:
-            result.edited[name] = cells
+        cells = dict(zip(target.columns, line, strict=False))
+        if beyond := [cell for cell in line[len(cells) :] if cell]:
+            text = f"Pasted row {number + 1}: {quoted_cells(beyond)} lay beyond the last column."
+            result.notes.append(relcore.Note(text, "cells-unused", "warning"))
+        if number < len(target.names):
+            result.edited[target.names[number]] = cells
         elif any(cells.values()):
             result.added.append(cells)
     return result
 
 
-def matched(
-    draft: Draft, text: str, options: Mapping[str, Any], *, add: bool = False
-) -> MatchedParts:
-    """Apply a parts list. With `add`, a name that is not in the model becomes a block."""
-    result, reading = MatchedParts(draft), _read(draft, text, options)
-    heading, *lines = block_of(text)
-    if reading.error and not reading.question and len(heading) > 1:
-        readable = _readable(draft, heading, lines, options, result.unused)
-        reading = _read(draft, _text_of([heading, *readable]), options)
-    if reading.error:
-        question = reading.question if reading.question and reading.question.choices else None
-        return replace(
-            result, question=question, unused=[] if question else [reading.error.note.text]
-        )
-    result.notes = reading.notes
+def _under_own_headings(draft: Draft, target: Target, reading: PartsReading) -> PlacedCells | None:
+    """The rows under a table's own headings, unless they only give whole parts by their names.
+
+    As typed cells, they can also draw links, or change one parameter of a life.
+    """
+    headings = [column.heading for column in reading.columns]
+    tables = ("nodes",) if is_tree(draft) else (target.table, *rows.OWN_COLUMNS)
+    fitting = {t: own for t in tables if (own := _own_columns(draft, t, headings))}
+    if not fitting:
+        return None
+    table, own = next(iter(fitting.items()))
+    columns, notes = {*own.values()}, [n for n in reading.notes if n.code in _NOTES_ON_ROWS]
+    is_by_position = any(note.code == "names-by-position" for note in notes)
+    if not (is_by_position or columns & _DRAWING_COLUMNS or {"Name", "From"} <= columns):
+        return None
+    result = PlacedCells(table, notes=notes)
+    present = {entry["id"] for entry in draft[table] if not is_gate(entry)}
+    for row in reading.cells:
+        cells = {own[heading]: cell for heading, cell in row.items() if heading in own}
+        if (name := cells.get("Name", "")) in result.edited:
+            text = f"{quoted_cells([*cells.values()])}: a row above has the same name."
+            result.notes.append(relcore.Note(text, "cells-unused", "warning"))
+        elif name in present:
+            result.edited[name] = cells
+        else:
+            result.added.append(cells)
+    return result
+
+
+def _own_columns(draft: Draft, table: str, headings: Sequence[str]) -> dict[str, str]:
+    """The column under each of these headings, if all are the table's own."""
+    unit = draft.get("time_unit", "")
+    known = {
+        heading.casefold(): column
+        for column in rows.applicable_columns(draft, rows.columns(table))
+        for heading in (column, part_cells.heading(column, unit))
+    }
+    columns = {heading: known.get(heading.casefold(), "") for heading in headings}
+    return columns if len({*columns.values()} - {""}) == len(headings) else {}
+
+
+def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> MatchedParts:
+    """Apply a parts list. With `add`, a name that is not in the model becomes a block or a link."""
+    result = MatchedParts(draft, notes=reading.notes)
     if reading.time_unit and not draft.get("time_unit"):
         message = (
             f"The model has no time unit, so its times were taken to be in {reading.time_unit}."
         )
         result.notes = (*reading.notes, relcore.Note(message, "unit-assumed", "warning"))
+    owners = _owners(draft)
+    new_links = [
+        {"Name": name, "From": link.start, "To": link.end, "One-way": link.directed}
+        for name, link in reading.links.items()
+        if add and not is_tree(draft) and owners.keys().isdisjoint((name, name.casefold()))
+    ]
+    if new_links:
+        outcome = cell_edits.changed(draft, "links", {}, new_links)
+        draft, add = outcome.draft, False
+        result.unused += [e.note.text for e in outcome.added if isinstance(e, ModelError)]
+        owners = _owners(draft)
     entries = {entry["id"]: entry for entry in drafts.elements(draft)}
-    owners, taken, parts = _owners(draft), drafts.names(draft), dict[str, Entry]()
+    taken, parts = drafts.names(draft), dict[str, Entry]()
     for name, pasted in reading.parts.items():
         model_name = owners.get(name) or owners.get(name.casefold())
         if model_name is None and not add:
@@ -162,77 +226,6 @@ def matched(
 
 def quoted_cells(texts: Sequence[str]) -> str:
     return relcore.format_list((f"“{text}”" for text in texts), most=_MOST_QUOTED)
-
-
-def _read(draft: Draft, text: str, options: Mapping[str, Any]) -> PartsReading:
-    return relcore.read_parts(text, **{"time_unit": draft.get("time_unit") or None, **options})
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        relcore.parse_number(cell, "time")
-    except ModelError:
-        return False
-    return True
-
-
-def _own_columns(draft: Draft, table: str, headings: Sequence[str]) -> list[str] | None:
-    """The columns under these headings, if all are the table's own."""
-    unit = draft.get("time_unit", "")
-    known = {
-        heading.casefold(): column
-        for column in rows.applicable_columns(draft, rows.columns(table))
-        for heading in (column, part_cells.heading(column, unit))
-    }
-    columns = [known.get(heading.casefold(), "") for heading in headings]
-    is_data = len(columns) == 1 and headings[0] in drafts.names(draft)
-    return columns if all(columns) and len({*columns}) == len(columns) and not is_data else None
-
-
-def _text_of(block: Block) -> str:
-    text = io.StringIO()
-    csv.writer(text, delimiter="\t").writerows(block)
-    return text.getvalue()
-
-
-def _readable(
-    draft: Draft,
-    heading: Sequence[str],
-    lines: Block,
-    options: Mapping[str, Any],
-    problems: list[str],
-) -> Block:
-    """The lines that can be read, found by bisection. The other lines add to `problems`."""
-    reading = _read(draft, _text_of([heading, *lines]), options)
-    if not lines or not reading.error or reading.question:
-        return lines
-    if len(lines) == 1:
-        # The message's row number refers to this one-row table, so the row is quoted instead.
-        reason = re.sub(r"^Row \d+[,:] ", "", reading.error.note.text)
-        rest = _without_bad_cell(draft, heading, lines[0], options)
-        problems.append(
-            f"{'one cell' if rest else 'the whole'} of the row {quoted_cells(lines[0])}: {reason}"
-        )
-        return rest
-    halves = lines[: len(lines) // 2], lines[len(lines) // 2 :]
-    return [line for half in halves for line in _readable(draft, heading, half, options, problems)]
-
-
-def _without_bad_cell(
-    draft: Draft, heading: Sequence[str], line: Sequence[str], options: Mapping[str, Any]
-) -> Block:
-    """The line with one cell emptied, if it then reads and that cannot have altered a life."""
-    for place, title in enumerate(heading[: len(line)]):
-        rest = [*line[:place], "", *line[place + 1 :]]
-        reading = _read(draft, _text_of([heading, rest]), options)
-        roles = {column.role for column in reading.columns if column.heading == title}
-        has_life = any("life" in fields for fields in reading.parts.values())
-        is_of_life = not roles.isdisjoint(lives.PARAMETERS)
-        if reading.parts and (
-            not has_life if is_of_life else roles & PART_FIELDS.keys() - {"life"}
-        ):
-            return [rest]
-    return []
 
 
 def _owners(draft: Draft) -> dict[str, str]:

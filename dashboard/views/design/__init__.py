@@ -17,7 +17,7 @@ from dashboard.sections.section import Answer, DashboardMeasure
 from dashboard.state import launched_file, settings
 from dashboard.state import workspace as workspaces
 from dashboard.views import upload_dialog
-from dashboard.views.design import engine_panel, inspector, tabs, unknown_lives
+from dashboard.views.design import engine_panel, inspector, table_paste, tabs, unknown_lives
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
 from relcore import FaultTree, Measure, Network
@@ -39,6 +39,7 @@ def show() -> None:
     with top:
         answer = _answer(network, measure, chosen)
     with bottom:
+        table_paste.show(sheet)
         overlay = tabs.show(workspace, chosen, answer)
         if isinstance(network, FaultTree) and answer is not None:
             gates = _gate_probabilities(network, measure.definition, answer)

@@ -78,7 +78,7 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
             key="tables-select",
         )
     with st.container(key="tables-messages", gap="xsmall"):
-        table_paste.show(sheet, pending, grid.names, grid.columns, on_pasted=_redraw)
+        table_paste.listen(sheet, table, grid.names, grid.columns, on_pasted=_redraw)
         _show_problems(tables)
     with st.container(key="tables-editor"):
         st.data_editor(
@@ -222,6 +222,8 @@ def _apply(sheet: Sheet, pending: PendingCells, grid: _Grid) -> None:
         if isinstance(name, str):
             line.name, before[name] = name, line.cells
             typed |= {(name, column) for column, cell in line.cells.items() if cell}
+    # Closing a chain can add a junction.
+    grid.is_stale |= bool(deleted and after.keys() - before.keys())
     for line in lines:
         if (old := line.name) is not None:
             line.name = outcome.renamed.get(old, old)

@@ -1,24 +1,22 @@
-"""Pasting into the Components table, and the summary of what happened to each cell."""
+"""Pasted cells on the Design page: what must be answered first, and what happened to each cell."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import streamlit as st
 
-import relcore
 from dashboard import widgets
+from dashboard.canvas import pastes
+from dashboard.canvas.pastes import Paste
 from dashboard.canvas.sheet import Sheet
-from dashboard.editing.draft import drafts
-from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.draft.tree_drafts import is_tree
-from dashboard.editing.tables import part_cells, pasted_cells
-from dashboard.editing.tables.pending_cells import PendingCells
+from dashboard.editing.tables import part_cells
+from dashboard.editing.tables.pasted_cells import Target, quoted_cells
 from dashboard.formatting import escaping
-from relcore import format_count
+from dashboard.views import upload_findings, upload_options
+from relcore import ConsecutiveLine, format_count, format_list
 
-_KEY, _LAST = "tables-paste", "tables-last-paste"
+_KEY = "tables-paste"
 _MOST_LINES = 8
 _catcher = st.components.v2.component(
     "relcore_table_paste",
@@ -31,22 +29,9 @@ _catcher = st.components.v2.component(
 )
 
 
-@dataclass
-class _Paste:
-    """`options` are the answers given so far. The summary shows while `result` is the draft."""
-
-    text: str
-    options: Mapping[str, Any] = field(default_factory=dict)
-    result: Draft | None = None
-    summary: str = ""
-    warnings: list[str] = field(default_factory=list)
-    unknown: Sequence[str] = ()
-    question: relcore.Question | None = None
-
-
-def show(
+def listen(
     sheet: Sheet,
-    pending: PendingCells,
+    table: str,
     names: Sequence[str],
     columns: Sequence[str],
     *,
@@ -55,24 +40,32 @@ def show(
     """Take a paste into the table, which has the rows of these `names` in these `columns`."""
 
     def receive() -> None:
-        if not (pasted := st.session_state[_KEY].get("pasted")):
-            return
-        paste = _Paste(pasted["text"])
-        if pasted_cells.is_parts_list(sheet.draft, pending.table, paste.text):
-            _match(sheet, paste)
-        else:
+        if pasted := st.session_state[_KEY].get("pasted"):
             unit = sheet.draft.get("time_unit", "")
-            headings = [part_cells.heading(column, unit) for column in columns]
-            is_placed = pasted.get("heading") in headings
-            first = headings.index(pasted["heading"]) if is_placed else len(columns)
-            below = names[pasted["row"] :] if is_placed else ()
-            _place(sheet, pending, paste, below, columns[first:])
-        on_pasted()
+            by_heading = {part_cells.heading(column, unit): column for column in columns}
+            shown = [by_heading[heading] for heading in pasted["headings"] if heading in by_heading]
+            below = names[pasted["row"] :] if shown else ()
+            target = Target(table, below, shown, pasted["height"], pasted["width"])
+            pastes.receive(sheet, pasted["text"], target)
+            on_pasted()
 
     _catcher(key=_KEY, on_pasted_change=receive)
-    paste: _Paste | None = st.session_state.get(_LAST)
-    if paste and paste.result is sheet.workspace.draft:
-        _show_summary(sheet, paste)
+
+
+def show(sheet: Sheet) -> None:
+    """Ask about the last paste, or say what it did."""
+    paste = pastes.latest(sheet)
+    # The container is always there, so that the elements below it are not made again.
+    with st.container(key="paste-summary", gap="xsmall"):
+        if paste is None:
+            return
+        if paste.result is None:
+            _ask(paste)
+        elif paste.result is sheet.workspace.draft:
+            _show_summary(paste)
+        elif paste.opens and paste.notes:
+            with st.expander("How the pasted table was read"):
+                upload_findings.show_notes(paste.notes)
 
 
 def warn(lines: Sequence[str]) -> None:
@@ -84,87 +77,80 @@ def warn(lines: Sequence[str]) -> None:
             st.text("\n".join(rest))
 
 
-def _place(
-    sheet: Sheet, pending: PendingCells, paste: _Paste, names: Sequence[str], columns: Sequence[str]
-) -> None:
-    try:
-        placed = pasted_cells.placed(sheet.draft, pending.table, paste.text, names, columns)
-    except relcore.ModelError as error:
-        paste.warnings = [f"Nothing was pasted. {error.note.text}"]
+@st.dialog("Before this is pasted", width="large", on_dismiss=pastes.cancel)
+def _ask(paste: Paste) -> None:
+    label, adds = "Paste", False
+    if paste.cells:
+        renamed = [f"“{old}” to “{new}”" for old, new in paste.cells.renamed.items()]
+        widgets.hint(
+            f"This would rename {format_list(renamed, most=_MOST_LINES)}. To give values to parts "
+            "by their names, copy the headings too."
+        )
+        label = f"Rename {format_count(len(renamed), 'row')}"
     else:
-        added = [*(row for row, _ in pending.unfinished), *placed.added]
-        outcome = pending.enter(sheet.draft, placed.edited, added)
-        sheet.edit(lambda _: outcome.draft)
-        paste.warnings = placed.unused
-        if new := [name for name in outcome.added if isinstance(name, str)]:
-            paste.summary = (
-                f"Added {format_count(len(new), 'row')}: {pasted_cells.quoted_cells(new)}."
-            )
-    paste.result, st.session_state[_LAST] = sheet.workspace.draft, paste
+        reading = paste.upload.reading()
+        upload_findings.show_question(paste.upload, reading)
+        upload_findings.show_warnings(paste.upload, reading)
+        if paste.opens:
+            label = "Open model"
+            _show_model(paste)
+        elif not reading.error and not (matched := paste.matched()).names:
+            warn([*_not_in_model(matched.unknown), *matched.unused] or ["There are no rows."])
+            if adds := bool(matched.unknown):
+                label = _add_label(paste, matched.unknown)
+    with st.container(horizontal=True):
+        if st.button(label, type="primary", disabled=not paste.can_apply, key="paste-apply"):
+            paste.apply(add=adds)
+            st.rerun()
+        _other_ways(paste)
+        if st.button("Cancel", key="paste-cancel"):
+            pastes.cancel()
+            st.rerun()
 
 
-def _match(sheet: Sheet, paste: _Paste, *, add: bool = False) -> None:
-    if not _opened_on_blank_sheet(sheet, paste):
-        matched = pasted_cells.matched(sheet.draft, paste.text, paste.options, add=add)
-        sheet.edit(lambda _: matched.draft)
-        paste.question, paste.unknown = matched.question, matched.unknown
-        paste.warnings = [f"Not applied: {line}" for line in matched.unused]
-        if not paste.question:
-            paste.summary = f"Matched {format_count(len(matched.names), 'part')} by name."
-        if add and not paste.question:
-            paste.summary += (
-                " Drag each new event onto a gate."
-                if is_tree(sheet.draft)
-                else " The new blocks have no links yet."
-            )
-        _add_notes(paste, matched.notes)
-    paste.result, st.session_state[_LAST] = sheet.workspace.draft, paste
+def _show_model(paste: Paste) -> None:
+    reading = paste.upload.reading()
+    if isinstance(reading.model, ConsecutiveLine):
+        widgets.hint("This is a consecutive line. Paste it under Open file.")
+        return
+    if not paste.is_on_blank_sheet:
+        widgets.hint("This opens as a new model. Undo brings back the one that is open.")
+    if reading.columns:
+        needs_control = bool(reading.question and not reading.question.choices)
+        with st.expander("Columns and other options", expanded=needs_control):
+            upload_options.show(paste.upload, reading)
 
 
-def _opened_on_blank_sheet(sheet: Sheet, paste: _Paste) -> bool:
-    """With nothing drawn, the block is read as a file would be."""
-    draft = sheet.workspace.draft
-    if is_tree(draft):
-        return False
-    if draft["links"] or len(draft["nodes"]) > 2 or any(map(drafts.is_block, draft["nodes"])):
-        return False
-    options = {"time_unit": draft.get("time_unit") or None, **paste.options}
-    reading = relcore.read(f"{paste.text}\n".encode(), **options)
-    if not isinstance(network := reading.model, relcore.Network):
-        return False
-    mission = draft.get("mission_time") if network.mission_time is None else network.mission_time
-    sheet.workspace.load(replace(network, name=draft.get("name", ""), mission_time=mission))
-    paste.summary = f"Opened {format_count(len(network.parts), 'part')}."
-    _add_notes(paste, reading.notes)
-    return True
+def _other_ways(paste: Paste) -> None:
+    if paste.cells or paste.opens:
+        return
+    if paste.target.columns and st.button("Paste at the selected cell, as it is"):
+        paste.take_as_typed()
+    elif st.button("Open as a new model"):
+        paste.take_as_model()
+    else:
+        return
+    if paste.is_safe or (paste.opens and paste.can_apply):
+        paste.apply()
+    st.rerun()
 
 
-def _add_notes(paste: _Paste, notes: Sequence[relcore.Note]) -> None:
-    for note in notes:
-        if note.severity == "info":
-            paste.summary += f" {note.text}"
-        else:
-            paste.warnings.append(note.text)
-
-
-def _show_summary(sheet: Sheet, paste: _Paste) -> None:
-    def again(options: Mapping[str, Any], *, add: bool = False) -> None:
-        _match(sheet, _Paste(paste.text, options), add=add)
-
-    if paste.question:
-        widgets.hint(f"Nothing is pasted until this is answered. {paste.question.text}")
-        with st.container(horizontal=True, gap="xsmall"):
-            for number, choice in enumerate(paste.question.choices):
-                label = escaping.markdown(choice.label[:1].upper() + choice.label[1:])
-                options = choice.applied_to(paste.options)
-                st.button(label, key=f"tables-answer-{number}", on_click=again, args=(options,))
-    if paste.summary:
-        st.info(escaping.markdown(paste.summary), icon=":material/content_paste:")
-    missing = f"Not in the model, so not applied: {pasted_cells.quoted_cells(paste.unknown)}."
-    if warnings := [missing] * bool(paste.unknown) + paste.warnings:
+def _show_summary(paste: Paste) -> None:
+    facts = [paste.summary, *(note.text for note in paste.notes if note.severity == "info")]
+    if summary := " ".join(facts).strip():
+        st.info(escaping.markdown(summary), icon=":material/content_paste:")
+    warnings = [note.text for note in paste.notes if note.severity != "info"]
+    if warnings := [*_not_in_model(paste.unknown), *warnings]:
         with st.container(horizontal=True, vertical_alignment="center"):
             warn(warnings)
             if paste.unknown:
-                noun = "event" if is_tree(sheet.draft) else "block"
-                label = f"Add {format_count(len(paste.unknown), noun)}"
-                st.button(label, on_click=lambda: again(paste.options, add=True))
+                st.button(_add_label(paste, paste.unknown), on_click=lambda: paste.apply(add=True))
+
+
+def _not_in_model(names: Sequence[str]) -> list[str]:
+    return [f"Not in the model, so not applied: {quoted_cells(names)}."] if names else []
+
+
+def _add_label(paste: Paste, names: Sequence[str]) -> str:
+    noun = "link" if paste.upload.reading().links else "block"
+    return f"Add {format_count(len(names), 'event' if is_tree(paste.sheet.draft) else noun)}"
