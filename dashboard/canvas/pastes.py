@@ -1,6 +1,6 @@
 """Text that was pasted on the canvas or in a table, from its arrival until it is undone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -34,7 +34,8 @@ class Paste:
     def __init__(self, sheet: Sheet, text: str, target: Target = _ON_CANVAS) -> None:
         self.sheet, self.text, self.target = sheet, text, target
         self.model_number = sheet.model_number
-        self.upload: Upload[Any] = self._upload(_read_parts, row_names=target.names)
+        unit = sheet.draft.get("time_unit") or None
+        self.upload = self._upload(_read_parts, time_unit=unit, row_names=target.names)
         self.cells: PlacedCells | None = None
         self.result: Draft | None = None
         """The workspace's draft just after the paste was applied."""
@@ -45,9 +46,8 @@ class Paste:
         self._refused: PendingCells | None = None
         self._choose_way()
 
-    def _upload(self, reader: Any, **options: object) -> Upload[Any]:
-        unit = self.sheet.draft.get("time_unit") or None
-        reader = partial(reader, time_unit=unit, skip_bad_cells=True, **options)
+    def _upload(self, reader: Callable[..., Any], **options: object) -> Upload[Any]:
+        reader = partial(reader, skip_bad_cells=True, **options)
         return Upload(f"{self.text}\n".encode(errors="replace"), "", reader)
 
     @cached_property
@@ -61,7 +61,7 @@ class Paste:
         reading, file = self.upload.reading(), self._as_file.reading()
         self.cells = pasted_cells.placed(self.sheet.draft, self.target, self.text, reading)
         kinds = {column.table for column in file.columns}
-        is_whole_model = "gates" in kinds or bool(file.model and file.format != "table")
+        is_whole_model = "gates" in kinds or bool(file.model and file.format != "csv")
         is_table = not file.bad_cells and bool(file.model or kinds == {"nodes"})
         if is_whole_model or (self.is_on_blank_sheet and (is_table or not self.cells)):
             self.take_as_model()
@@ -140,12 +140,13 @@ class Paste:
     def _open(self, reading: relcore.Reading) -> None:
         model, draft = reading.model, self.sheet.workspace.draft
         assert isinstance(model, Network)
+        # A blank sheet keeps the settings about which the cells say nothing.
         kept = draft if self.is_on_blank_sheet else {}
-        mission = kept.get("mission_time") if model.mission_time is None else model.mission_time
-        if model.time_unit != kept.get("time_unit"):
-            mission = model.mission_time
+        unit, mission = model.time_unit or kept.get("time_unit", ""), model.mission_time
+        if mission is None and unit == kept.get("time_unit", ""):
+            mission = kept.get("mission_time")
         name = model.name or kept.get("name", "Pasted table")
-        self.sheet.workspace.load(replace(model, name=name, mission_time=mission))
+        self.sheet.workspace.load(replace(model, name=name, time_unit=unit, mission_time=mission))
         self.model_number, self.notes = self.sheet.model_number, reading.notes
         if isinstance(model, relcore.FaultTree):
             self.summary = f"Opened a fault tree of {format_count(len(model.events), 'event')}."

@@ -19,6 +19,7 @@ def expect_rate(page, rate):
 def test_typed_and_pasted_cells_are_applied_or_accounted_for(page):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     messages = page.locator(".st-key-tables-messages")
+    summary = page.locator(".st-key-paste-summary")
     start_new(page)
     open_tab(page, "Components")
     page.get_by_role("radio", name="Nodes").click()
@@ -26,7 +27,7 @@ def test_typed_and_pasted_cells_are_applied_or_accounted_for(page):
     select(page, 0, "Name")
     paste(page, "Part\tFailure rate (per h)\nPump\t1e-4\nValve\t1e-4\nFan\t1e-4\n")
     expect_rate(page, 3e-4)
-    expect(messages).to_contain_text("series")
+    expect(summary).to_contain_text("series")
     first = [node["id"] for node in saved_draft(page)["nodes"]].index("Pump")
 
     # The cursor moves on down, through a bad cell.
@@ -50,15 +51,17 @@ def test_typed_and_pasted_cells_are_applied_or_accounted_for(page):
     select(page, first, "Rate λ (per h)")
     paste(page, "3e-4\t\tstray\n4e-4\n")
     expect_rate(page, 7e-4 + 5e-8)
-    expect(messages).to_contain_text("“stray” lay beyond the last column")
+    expect(summary).to_contain_text("“stray” lay beyond the last column")
     expect(messages).not_to_contain_text("soon")
 
     select(page, 0, "Name")
     paste(page, "Tag\tMTBF\tQty\tColour\nfan\t10,000\t2\tred\nMotor\t20,000\t1\tred\n")
     page.get_by_role("button", name="It is 10000").click()
+    page.get_by_text("Go on without this column").click()
+    page.get_by_role("button", name="Paste", exact=True).click()
     expect_rate(page, 9e-4)
     for words in ("Colour", "Not in the model, so not applied: “Motor”"):
-        expect(messages).to_contain_text(words)
+        expect(summary).to_contain_text(words)
     expect(select(page, first + 2, "Count")).to_have_text("2")
 
     choose(page, "Add columns", "MTTR")

@@ -25,6 +25,11 @@ def part(draft, name):
     return Part.from_dict(drafts.part_of(draft, entry))
 
 
+def matched(draft, text, **options):
+    reading = relcore.read_parts(text, time_unit="h", skip_bad_cells=True)
+    return pasted_cells.matched(draft, reading, **options)
+
+
 def test_rows_typed_into_empty_tables_rebuild_the_network():
     for seed in range(30):
         network = random_mixed_network(seed)
@@ -159,29 +164,28 @@ def test_two_lives_for_a_shared_part_or_a_cause_are_reported(column):
     draft = cell_edits.changed(SERIES, "nodes", {"B1": {column: "X"}, "B2": {column: "X"}}).draft
     outcome = cell_edits.changed(draft, "nodes", {"B1": {"MTBF": "5"}, "B2": {"MTBF": "6"}})
     assert (list(outcome.refused), part(outcome.draft, "B1").life.mean) == ([("B1", "MTBF")], 6)
-    assert len(pasted_cells.matched(draft, "Tag\tMTBF\nB1\t5\nB2\t6", {}).unused) == 1
+    assert len(matched(draft, "Tag\tMTBF\nB1\t5\nB2\t6").unused) == 1
 
 
 def test_a_parts_list_is_matched_by_name_and_every_row_is_accounted_for():
     text = (
         "Tag\tMTBF (days)\tQty\tColour\nb3\t2\t4\tred\nB1\tTBD\t5\tred\nFan\t3\t1\tred\nB2\t1\t\t\n"
     )
-    assert pasted_cells.is_parts_list(SERIES, "nodes", text)
-    matched = pasted_cells.matched(SERIES, text, {})
-    assert part(matched.draft, "B3") == Part(Exponential(mean=48), count=4)
-    assert (matched.names, matched.unknown) == (["B3", "B1", "B2"], ["Fan"])
-    assert part(matched.draft, "B1") == Part(Exponential(mean=1000), count=5)
-    (unused,) = matched.unused
-    assert "B1" in unused
-    assert "TBD" in unused
-    assert any("Colour" in note for note in matched.notes)
-    assert part(pasted_cells.matched(SERIES, text, {}, add=True).draft, "Fan").life.mean == 72
+    result = matched(SERIES, text)
+    assert part(result.draft, "B3") == Part(Exponential(mean=48), count=4)
+    assert (result.names, result.unknown) == (["B3", "B1", "B2"], ["Fan"])
+    assert part(result.draft, "B1") == Part(Exponential(mean=1000), count=5)
+    (skipped,) = (note for note in result.notes if note.code == "cell-skipped")
+    assert "B1" in skipped
+    assert "TBD" in skipped
+    assert any("Colour" in note for note in result.notes)
+    assert part(matched(SERIES, text, add=True).draft, "Fan").life.mean == 72
 
 
 def test_links_are_matched_by_their_ends_either_way_round():
     link = BRIDGE["links"][0]
     text = f"Start\tEnd\tReliability\n{link['to']}\t{link['from']}\t0.25"
-    assert part(pasted_cells.matched(BRIDGE, text, {}).draft, link["id"]).life.reliability == 0.25
+    assert part(matched(BRIDGE, text).draft, link["id"]).life.reliability == 0.25
 
 
 @pytest.mark.parametrize(
@@ -189,7 +193,7 @@ def test_links_are_matched_by_their_ends_either_way_round():
     [
         ("5\n\n6\n", {"B2": {"MTBF": "5"}, "B3": {"MTBF": ""}}, [{"MTBF": "6"}], 0),
         ('"a\tb"\t\tlost', {"B2": {"MTBF": "a\tb", "MTTR": ""}}, [], 1),
-        ("mttr (h)\tCount\n4\t2", {"B2": {"MTTR": "4", "Count": "2"}}, [], 0),
+        ("mttr (h)\tCount\n4\t2", {"B2": {"Name": "B2", "MTTR": "4", "Count": "2"}}, [], 0),
         (
             "Name\tVote\nB1\t1\nB1\t2\nV\t2",
             {"B1": {"Name": "B1", "Vote": "1"}},
@@ -199,9 +203,11 @@ def test_links_are_matched_by_their_ends_either_way_round():
     ],
 )
 def test_any_other_block_goes_cell_by_cell(text, edited, added, unused):
-    assert not pasted_cells.is_parts_list(SERIES, "nodes", text)
-    placed = pasted_cells.placed(SERIES, "nodes", text, ["B2", "B3"], ["MTBF", "MTTR"])
-    assert (placed.edited, placed.added, len(placed.unused)) == (edited, added, unused)
+    target = pasted_cells.Target("nodes", ["B2", "B3"], ["MTBF", "MTTR"])
+    reading = relcore.read_parts(text, row_names=target.names)
+    placed = pasted_cells.placed(SERIES, target, text, reading)
+    warnings = [note for note in placed.notes if note.severity == "warning"]
+    assert (placed.edited, placed.added, len(warnings)) == (edited, added, unused)
 
 
 def test_rows_join_and_leave_a_common_cause():

@@ -134,7 +134,8 @@ def test_a_pasted_parts_list_gives_every_field():
     columns = [FIELDS[path].column for path in OWN_VALUES]
     cells = [typed(example(path)) for path in OWN_VALUES]
     text = "\n".join(map("\t".join, [["name", "spares", *columns], ["pump", "1", *cells]]))
-    pasted = pasted_cells.matched(drafts.from_model(network_with(Part(PART.life))), text, {})
+    draft = drafts.from_model(network_with(Part(PART.life)))
+    pasted = pasted_cells.matched(draft, relcore.read_parts(text, time_unit=draft.get("time_unit")))
     part = drafts.to_network(pasted.draft).part("pump")
     assert [part.value_of(path) for path in OWN_VALUES] == list(map(example, OWN_VALUES))
 

@@ -61,7 +61,8 @@ def test_the_curve_has_both_sides_of_a_test():
 
 def test_a_pasted_parts_list_brings_its_unused_columns():
     draft = drafts.from_model(trip(Link("m", "t")))
-    pasted = pasted_cells.matched(draft, "Tag\tRate (1/h)\tCoverage\nvalve\t1e-6\t70%", {})
+    reading = relcore.read_parts("Tag\tRate (1/h)\tCoverage\nvalve\t1e-6\t70%")
+    pasted = pasted_cells.matched(draft, reading)
     assert drafts.to_network(pasted.draft).unused_columns == ("Coverage",)
 
 

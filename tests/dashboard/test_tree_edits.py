@@ -146,7 +146,7 @@ def test_the_table_has_the_events_and_leaves_the_gates_valid():
     after = cell_edits.changed(SMALL, "nodes", edited, deleted=["E3"]).draft
     assert inputs(after) == {"Top": ["E1", "G1"], "G1": ["Pump"]}
     assert top_probability(after) == pytest.approx(0.1)
-    pasted = pasted_cells.matched(SMALL, "Part\tReliability\nG1\t0.5\nE1\t0.8", {})
+    pasted = pasted_cells.matched(SMALL, relcore.read_parts("Part\tReliability\nG1\t0.5\nE1\t0.8"))
     assert pasted.unused == ["G1: it is a gate, which follows from its inputs."]
     assert top_probability(pasted.draft) == pytest.approx(1 - 0.8 * 0.99)
 

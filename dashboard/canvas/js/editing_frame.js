@@ -7,6 +7,7 @@ import { EditQueue } from "./edit_queue.js";
 import { html } from "./elements.js";
 import { Frame } from "./frame.js";
 import { openMenu, openShortcuts } from "./popups.js";
+import { listenForPaste, markBlocksCopied } from "./system_clipboard.js";
 import { button, corner, group, refill } from "./toolbar.js";
 
 const COMMON_SHORTCUTS = [
@@ -109,6 +110,7 @@ export class EditingFrame extends Frame {
     const foot = html("div", { class: "bar foot" }, this.trail, this.status, this.actions);
     this.element.append(foot, this.height.grip);
     this.listenOnPage();
+    listenForPaste(this);
   }
 
   listenOnPage() {
@@ -142,6 +144,10 @@ export class EditingFrame extends Frame {
   }
 
   send(...steps) {
+    const { selection } = this.scene;
+    if (selection.length > 0 && steps.some((step) => step?.op === "copy")) {
+      markBlocksCopied(selection);
+    }
     this.queue.send(steps.filter(Boolean));
     this.render();
   }
@@ -176,6 +182,8 @@ export class EditingFrame extends Frame {
     return {
       ...super.shortcuts(),
       ...Object.fromEntries(keyed),
+      // The browser must handle this key, because only its paste event has the clipboard.
+      "ctrl+v": null,
       t: () => this.height.toggle(),
       "ctrl+z": () => this.send({ op: "undo" }),
       "ctrl+shift+z": redo,

@@ -84,7 +84,7 @@ def block_of(text: str) -> list[list[str]]:
 def placed(draft: Draft, target: Target, text: str, reading: PartsReading) -> PlacedCells | None:
     """The block as typed cells, or None if it is a list of parts."""
     block = block_of(text)
-    if target.columns and _suits_columns(draft, dict(zip(target.columns, block[0], strict=False))):
+    if _suits_columns(draft, [dict(zip(target.columns, line, strict=False)) for line in block]):
         return at_selection(target, text)
     if reading.has_headings:
         return _under_own_headings(draft, target, reading)
@@ -92,14 +92,13 @@ def placed(draft: Draft, target: Target, text: str, reading: PartsReading) -> Pl
     return at_selection(target, text) if target.columns and not has_names else None
 
 
-def _suits_columns(draft: Draft, first_row: Row) -> bool:
-    """Whether a row has words that only these columns hold, and so neither headings nor names."""
-    names = drafts.names(draft)
-    words = {column: cell.casefold() for column, cell in first_row.items() if cell not in names}
-    switches = (words.get(column, "") for column in rows.SWITCHES)
-    return words.get("Distribution") in _DISTRIBUTIONS or any(
-        word.isalpha() and word in BOOLEANS for word in switches
-    )
+def _suits_columns(draft: Draft, block: Sequence[Row]) -> bool:
+    """Whether the block has words that only these columns hold, and so has no headings."""
+    first = block[0].get("Distribution", "")
+    if first.casefold() in _DISTRIBUTIONS and first not in drafts.names(draft):
+        return True
+    words = {word for word in BOOLEANS if word.isalpha()}
+    return any(all(row.get(c, "").casefold() in words for row in block) for c in rows.SWITCHES)
 
 
 def _names_other_things(draft: Draft, target: Target, first_row: Sequence[str]) -> bool:
@@ -195,6 +194,8 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
         model_name = owners.get(name) or owners.get(name.casefold())
         if model_name is None and not add:
             result.unknown.append(name)
+            continue
+        if not (pasted or add or new_links):
             continue
         entry = entries.get(model_name or name, {"component": model_name} if model_name else {})
         owner = entry.get("component", model_name or name)

@@ -79,7 +79,7 @@ def warn(lines: Sequence[str]) -> None:
 
 @st.dialog("Before this is pasted", width="large", on_dismiss=pastes.cancel)
 def _ask(paste: Paste) -> None:
-    label, adds = "Paste", False
+    label, adds, can_apply = "Paste", False, paste.can_apply
     if paste.cells:
         renamed = [f"“{old}” to “{new}”" for old, new in paste.cells.renamed.items()]
         widgets.hint(
@@ -95,11 +95,13 @@ def _ask(paste: Paste) -> None:
             label = "Open model"
             _show_model(paste)
         elif not reading.error and not (matched := paste.matched()).names:
-            warn([*_not_in_model(matched.unknown), *matched.unused] or ["There are no rows."])
-            if adds := bool(matched.unknown):
-                label = _add_label(paste, matched.unknown)
+            lines = [*_not_in_model(matched.unknown), *matched.unused]
+            warn(lines or ["The cells hold no value for any part."])
+            adds = bool(matched.unknown)
+            label = _add_label(paste, matched.unknown) if adds else label
+            can_apply &= adds
     with st.container(horizontal=True):
-        if st.button(label, type="primary", disabled=not paste.can_apply, key="paste-apply"):
+        if st.button(label, type="primary", disabled=not can_apply, key="paste-apply"):
             paste.apply(add=adds)
             st.rerun()
         _other_ways(paste)

@@ -1,5 +1,6 @@
 """Read pasted cells as the fields of parts, without a network."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,11 +21,16 @@ from relcore.formats.tables.contents import TableContents
 from relcore.formats.tables.extraction import table_of
 from relcore.formats.tables.header import find_header, has_values, headings_of
 from relcore.formats.tables.reading import TableReading
+from relcore.formats.text.numerals import is_blank, parse_numeral
+from relcore.formats.text.units import parse_unit
 from relcore.formats.text.vocabulary import NAME_ROLES
-from relcore.model.networks.network import Link
+from relcore.model.networks.elements import Link
 from relcore.model.parts.part import PART_FIELDS
 from relcore.options import DecimalMark
 from relcore.wording import quote, quoted_list
+
+_MISSING = ("tbd", "tbc", "tba", "?", "unknown", "#n/a")
+_LIFE = re.compile(r"\w+: ?\w+ ?=")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +71,13 @@ class _ValuesVocabulary(ModelVocabulary):
     @property
     def name_columns(self) -> int:
         return 0
+
+    def is_value(self, cell: object) -> bool:
+        """Also a number with its unit, a whole distribution, or the mark of a missing value."""
+        numeral = parse_numeral(cell)
+        has_unit = numeral and any(parse_unit(numeral.unit, q) for q in ("time", "rate"))
+        is_missing = is_blank(cell) or str(cell).casefold() in _MISSING
+        return bool(super().is_value(cell) or has_unit or is_missing or _LIFE.match(str(cell)))
 
 
 def read_parts(
@@ -113,7 +126,8 @@ def read_parts(
         results["has_headings"] = table.has_header
         results["cells"] = tuple(dict(row.cells) for row in table.rows)
         if row_names is not None and not (table.has_header or table.in_series):
-            raise ModelError("The cells have no headings to say what they are.", code="no-headings")
+            message = "The cells have no headings to say what they are. Copy the headings too."
+            raise ModelError(message, code="no-headings")
         draft.tables.append(table)
         groups = entries_in(layouts_of(draft, options, results), draft)
         entries = [entry for group in groups for entry in group]
@@ -149,27 +163,37 @@ def _table_in(
     if not (has_numbers or vocabulary.roles_in(header)):
         return FileTable("nodes", [], [], has_header=False)
     table = table_of(grid, vocabulary, draft, totals)
+    names = _name_columns(table, vocabulary, row_names)
     if not table.rows:
         table.has_header = False
-    elif _has_names(table, vocabulary):
-        table.in_series = True
+    elif names:
+        table.in_series, table.roles = True, {} if header else {names[0]: "id"}
     elif header:
         _add_names(table, dict(enumerate(row_names, grid.lines[stop - 1].number + 1)), draft)
     return table
 
 
-def _has_names(table: FileTable, vocabulary: ModelVocabulary) -> bool:
-    """Whether a heading says so, or a column of no known role has another word in every row."""
+def _name_columns(table: FileTable, vocabulary: ModelVocabulary, known: Sequence[str]) -> list[str]:
+    """Those whose heading says so, or that have no known role and another word in every row.
+
+    Without headings, the names stand beside numbers, and come first or have `known` ones among them.
+    """
     contents, roles = TableContents(table), vocabulary.roles_of(table.headings)
     names = [
         heading
-        for heading, role in zip(table.headings, roles, strict=True)
+        for (heading, content), role in zip(contents.items(), roles, strict=True)
         if (role in (*NAME_ROLES, "type") and role != "shared")
-        or (role == "ignore" and not (contents[heading].has_amounts or contents[heading].repeats))
+        or (
+            role == "ignore"
+            and not (content.has_amounts or content.repeats)
+            and not all(map(vocabulary.is_value, content.cells))
+        )
     ]
     if table.has_header:
-        return bool(names)
-    return names[:1] == table.headings[:1] and any(c.is_numeric for c in contents.values())
+        return names
+    if not any(content.is_numeric for content in contents.values()):
+        return []
+    return [h for h in names if h == table.headings[0] or {*known} & {*contents[h].texts}]
 
 
 def _add_names(table: FileTable, names: Mapping[int, str], draft: FileDraft) -> None:
