@@ -58,8 +58,10 @@ def _confirm_columns(upload: Upload[AnyReading], unused: Sequence[relcore.Questi
         )
         if upload.is_confirmed:
             return
-        height = _LIST_HEIGHT if len(unused) > _COLUMNS_IN_VIEW else "content"
-        with st.container(height=height, border=False, gap="xsmall"):
+        scrolls = len(unused) > _COLUMNS_IN_VIEW
+        with st.container(
+            height=_LIST_HEIGHT if scrolls else "content", border=False, gap="xsmall"
+        ):
             for number, warning in enumerate(unused[:_MOST_COLUMNS]):
                 text, answers = st.columns([1, 1], vertical_alignment="center", gap="xsmall")
                 text.markdown(escaping.markdown(warning.text))
@@ -115,6 +117,11 @@ def _other_answers(
     by_label = {_label(c): c for c in choices if c.is_suggested or not c.sorts_values}
     # Each reading has widgets of its own, so that a choice is never applied to another question.
     key = f"upload-{key}-{upload.token}-{hash(question)}"
+
+    def answer() -> None:
+        if label := st.session_state[key]:
+            upload.answer(by_label[label])
+
     if by_label:
         st.selectbox(
             f"What {escaping.markdown(question.column or 'this')} holds",
@@ -126,7 +133,7 @@ def _other_answers(
             label_visibility="collapsed",
             width=_MENU_WIDTH,
             key=key,
-            on_change=lambda: (label := st.session_state[key]) and upload.answer(by_label[label]),
+            on_change=answer,
         )
     if question.sorting and can_sort and len(question.sorting.values) <= _MOST_SORTED:
         with st.popover("Sort its values"):
@@ -136,7 +143,7 @@ def _other_answers(
 def _sort_values(upload: Upload[AnyReading], sorting: relcore.Sorting, key: str) -> None:
     """A choice of group for each value. A value that relcore knows starts in its group."""
     key = f"upload-sort-{key}-{upload.token}-{hash((sorting.column, sorting.values))}"
-    roles = {label.capitalize(): role for role, label in sorting.groups.items()}
+    roles: dict[str, str] = {label.capitalize(): role for role, label in sorting.groups.items()}
     labels = [*roles, sorting.others.capitalize()]
 
     def apply() -> None:

@@ -17,7 +17,8 @@ def test_from_untidy_data_to_a_life(page):
     press(page, "Life data", "link")
     paste(page, "Part;Age (days);Status\nPump;100;1\nPump;200;1\nPump;300;1\nPump;400;0")
     expect(page.get_by_text("which of '1' and '0' is a failure")).to_be_visible()
-    press(page, "'1' is a failure")
+    page.get_by_role("radiogroup", name="1").get_by_text("Failures", exact=True).click()
+    press(page, "Use these groups")
     press(page, "Exponential", "radio")
     traces = {trace["name"]: trace for trace in chart_data(page, "probability-plot")}
     assert (traces["Failures"]["x"], traces["Suspensions"]["x"]) == ([100, 200, 300], [400])

@@ -34,12 +34,12 @@ def test_a_file_opens_only_after_its_bad_cell_and_its_unused_columns_are_settled
     open_model.click()
     expect(dialog).to_be_hidden()
     idle(page)
-    fill(page, "Mission", 500)
+    fill(page, "Mission (h)", 500)
     assert float(headline(page, "reliability")) == pytest.approx(math.exp(-1), abs=1e-6)
 
 
 def test_reasons_are_sorted_and_the_answer_is_not_reused_for_the_next_table(visit):
-    page = visit("life-data")
+    page = visit("life_data")
     box, table = page.locator("textarea"), (DATA / "field/removal-reasons.csv").read_text()
     paste(page, box, table)
     for reason in ("Seal leak", "Bearing"):

@@ -76,6 +76,8 @@ def test_pick_a_sheet_map_a_column_and_choose_the_ends(page):
     for label, node in (("Sources", "101"), ("Sinks", "103")):
         choose(page, label, node)
         dialog.get_by_text("Network", exact=True).click()
+    expect(dialog).to_contain_text("'R' holds '0.003' and '0.05', and was not used.")
+    dialog.get_by_text("Go on without this column").click()
     confirm(page)
     assert reliability(page) == 0.72
 
