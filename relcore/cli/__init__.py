@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relcore.cli.analyze import analyze, availability
-from relcore.cli.design import allocate, importance, optimize
+from relcore.cli.design import allocate, compare, importance, optimize
 from relcore.cli.fit import fit
 from relcore.cli.listing import cuts, paths, reduce, states
 from relcore.cli.model_file import convert
@@ -39,6 +39,7 @@ class _Commands(click.Group):
         availability,
         importance,
         allocate,
+        compare,
         fit,
         optimize,
         convert,

@@ -1,4 +1,7 @@
-"""`relcore importance`, `allocate` and `optimize`: what to improve in a design, and how."""
+"""`relcore importance`, `allocate`, `compare` and `optimize`: how to improve a design."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import click
 
@@ -6,6 +9,7 @@ import relcore
 from relcore import (
     MEASURES,
     Allocation,
+    Comparison,
     ConsecutiveLine,
     Importance,
     Measure,
@@ -15,8 +19,11 @@ from relcore import (
 )
 from relcore.cli import figures, output
 from relcore.cli.figures import figure_text, symbol, time_text, with_unit
+from relcore.cli.model_file import with_designs
 from relcore.cli.output import method_text, number_text
 from relcore.cli.running import by_option, choice_option, runs, time_option
+from relcore.results.digits import MISSING
+from relcore.results.service_levels import SIL_CAVEAT
 
 _MOST_FRONT_ROWS = 15
 # For each field of a part's importance: its heading and its meaning. {q} is 1-R or 1-A.
@@ -120,6 +127,38 @@ def allocate(model: Network, result: Allocation) -> list[str]:
         f"These are {len(rows)} of the {last + 1:,} designs on the Pareto front; --json has them "
         "all."
     ]
+
+
+@click.command()
+@time_option
+@choice_option("--engine", ("auto", "exact", "monte-carlo"), "The method.")
+@choice_option("--measure", tuple(MEASURES), "What to compute. Availability is for the long run.")
+@runs(relcore.compare, reading=with_designs)
+def compare(designs: Mapping[str, Network], result: Comparison[Any]) -> list[str]:
+    """Designs side by side, with their differences from the first.
+
+    FILES are several models, or one designs file.
+    """
+    timed = max(designs.values(), key=lambda network: network.is_timed)
+    output.print_heading(time_text(timed, result.time), method_text(result))
+    rows = (row for row in _comparison_rows(result) if set(row[1:]) != {MISSING})
+    output.print_table(("", *designs), rows)
+    safety_figures = Measure.of(result).safety_figures
+    has_band = any(f.sil_band(design) for f in safety_figures for design in result.designs)
+    return [SIL_CAVEAT] if has_band else []
+
+
+def _comparison_rows(result: Comparison[Any]) -> Iterator[list[str]]:
+    """A label, and then a cell for each design."""
+    measure, designs = Measure.of(result), result.designs
+    for figure in measure.compared_figures:
+        label = with_unit(figure.label, figure.unit(result.time_unit))
+        yield [label, *(figure_text(figure, design) for design in designs)]
+        yield ["  difference", *(number_text(figure.difference(design)) for design in designs)]
+        yield ["  SIL band", *(figure.sil_band(design) or MISSING for design in designs)]
+    for key, title in (("parts", "Parts"), ("units", "Units"), ("total_cost", "Total cost")):
+        for label, field in ((title, key), ("  difference", f"{key}_difference")):
+            yield [label, *(format_number(getattr(design, field), 12) for design in designs)]
 
 
 @click.command()

@@ -11,8 +11,10 @@ from relcore.analyses.conversion.saving import write
 from relcore.cli.output import labelled
 from relcore.errors import ModelError
 from relcore.formats.importer.reading import read
+from relcore.formats.native.designs import read_designs
 from relcore.formats.options import Options
 from relcore.formats.registry import FORMATS
+from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.wording import quote
 
@@ -90,6 +92,27 @@ def with_model(command: Callable[..., None]) -> Callable[..., None]:
         option(run)
     run.__dict__["__click_params__"] += command_options
     return click.argument("file")(run)
+
+
+def with_designs(command: Callable[..., None]) -> Callable[..., None]:
+    """Add FILES, which are one designs file or several models. `model` gets the designs by name."""
+
+    @functools.wraps(command)
+    def run(files: tuple[str, ...], **others: Any) -> None:
+        if len(files) == 1:
+            command(model=read_designs(files[0]), import_notes=(), **others)
+            return
+        designs, notes = {}, list[str]()
+        for file in dict.fromkeys(files):
+            with checks.at(quote(file)):
+                reading = read(file)
+                if reading.error is not None:
+                    raise reading.error
+            designs[file] = reading.model
+            notes += (note.reworded(f"{quote(file)}: {note.text}") for note in reading.notes)
+        command(model=designs, import_notes=tuple(notes), **others)
+
+    return click.argument("files", nargs=-1, required=True)(run)
 
 
 def chosen_columns(choices: Iterable[str]) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from relcore import Model, Optimum, connect
+from relcore import Optimum, connect
 from relcore.cli import output
 from relcore.cli.model_file import with_model
 from relcore.results.record import json_notes
@@ -53,12 +53,15 @@ by_option = choice_option(
 )
 
 
-def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
+def runs(
+    analysis: Callable[..., Any], reading: Callable[..., Callable[..., None]] = with_model
+) -> Callable[..., Callable[..., None]]:
     """Make a command of a function that prints what `analysis` returns.
 
     The command reads FILE and passes its own options to `analysis` by name. It has `--json`, and
     the options of a simulation if `analysis` takes them. The function gets the model and the
-    result, and may return notes to print after the result's own.
+    result, and may return notes to print after the result's own. `reading` adds the arguments that
+    name the files, and reads them.
     """
     parameters = inspect.signature(analysis).parameters
 
@@ -66,7 +69,7 @@ def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
         @json_option
         @functools.wraps(show)
         def command(
-            model: Model, import_notes: tuple[str, ...], as_json: bool, **options: Any
+            model: object, import_notes: tuple[str, ...], as_json: bool, **options: Any
         ) -> None:
             with ExitStack() as stack:
                 if (scheduler := options.pop("scheduler", None)) is not None:
@@ -86,6 +89,6 @@ def runs(analysis: Callable[..., Any]) -> Callable[..., Callable[..., None]]:
 
         for option in reversed(_SIMULATION_OPTIONS if "trials" in parameters else ()):
             option(command)
-        return with_model(command)
+        return reading(command)
 
     return decorate

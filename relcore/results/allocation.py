@@ -57,7 +57,8 @@ class AllocatedDesign(Record, Summary):
         -------
         Network
             A part's copies are its `count`, of which one is `needed`. Where a count cannot express
-            them, as for a part with spares, they are added as by `duplicate`.
+            them, as for a part with spares, they are added as by `duplicate`. A part that is
+            replaced stays among the `alternatives`, as "Original".
         """
         return self._build(base or self._network, self.copies, self.makes)
 
@@ -78,6 +79,8 @@ class Allocation(AllocatedDesign, Table):
         None means the long run.
     budget, target : float or None
     max_copies : int
+    current_copies : dict of str to int
+        The copies that each part has in the model that was given.
     front : tuple of AllocatedDesign
         From the cheapest design to the best, whatever the budget. Each is better than the last.
     whole_front : bool
@@ -92,6 +95,7 @@ class Allocation(AllocatedDesign, Table):
     budget: float | None
     target: float | None
     max_copies: int
+    current_copies: dict[str, int] = field(default_factory=dict)
     front: tuple[AllocatedDesign, ...] = field(repr=False)
     whole_front: bool
     notes: tuple[Note, ...] = ()

@@ -114,6 +114,10 @@ class Availability(Analysis, Table):
     _rows_field = "points"
     _empty_columns = ("time",)
 
+    @property
+    def _figures(self) -> dict[str, Estimate | None]:
+        return self.safety._figures if self.safety else {}
+
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON values.
 

@@ -11,6 +11,10 @@ from relcore.results.estimate import Estimate
 from relcore.results.measures import RELIABILITY, Measure
 from relcore.results.record import Analysis, Record, table_row
 from relcore.results.result import Result
+from relcore.results.service_levels import Safety
+
+# The JSON and the table leave out such a field while it is None.
+_OPTIONAL = {"optional": True}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,6 +204,12 @@ class ComparedDesign(Record):
         Its figure minus the first design's; None for the first, and where either figure is None.
     curve : Result
         Its R(t) at the times that all the designs share.
+    units : int
+        The number of units in its parts, with every count and spare.
+    total_cost : float or None
+        The total cost of the units that have one, or None if none has.
+    units_difference, total_cost_difference : int, float or None
+        Its units and its cost minus the first design's; None for the first, or without a cost.
     """
 
     name: str
@@ -213,6 +223,10 @@ class ComparedDesign(Record):
     mttf_difference: Estimate | None = None
     b10_difference: Estimate | None = None
     curve: Result
+    units: int | None = None
+    units_difference: int | None = None
+    total_cost: float | None = None
+    total_cost_difference: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -228,8 +242,16 @@ class ComparedAvailability(Record):
     parts_difference : int or None
     unavailability_difference, failure_frequency_difference : Estimate or None
         Its figure minus the first design's; None for the first, and where either figure is None.
+        A design that stays down has no outages, so its frequency is not compared.
     curve : Availability
         Its availability at the times that all the designs share.
+    units, units_difference, total_cost, total_cost_difference
+        As in `ComparedDesign`.
+    pfd_avg, pfh, pfd_avg_difference, pfh_difference : Estimate or None
+        With proof tests, the figures that decide the SIL bands, and their differences. They are for
+        the mission if the designs share one, and otherwise for the long run.
+    safety : Safety or None
+        With proof tests, the SIL bands. The JSON leaves out those of these five that are None.
     """
 
     name: str
@@ -239,6 +261,15 @@ class ComparedAvailability(Record):
     unavailability_difference: Estimate | None = None
     failure_frequency_difference: Estimate | None = None
     curve: Availability
+    units: int | None = None
+    units_difference: int | None = None
+    total_cost: float | None = None
+    total_cost_difference: float | None = None
+    pfd_avg: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    pfh: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    pfd_avg_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    pfh_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    safety: Safety | None = field(default=None, metadata=_OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -247,6 +278,10 @@ class GenericComparedDesign(_GenericRow):
     parts: int
     parts_difference: int | None
     curve: Analysis
+    units: int | None = None
+    units_difference: int | None = None
+    total_cost: float | None = None
+    total_cost_difference: float | None = None
 
 
 Design = TypeVar("Design", bound=Record, default=ComparedDesign)

@@ -10,6 +10,7 @@ from types import MappingProxyType
 from typing import Any, Literal
 
 from relcore.results.estimate import Estimate
+from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band
 
 MeasureName = Literal["reliability", "availability"]
@@ -37,6 +38,8 @@ class Figure:
     digits : int
         How many significant digits of an exact value are right. For a probability, they are those
         of the smaller of itself and its complement. A smaller difference is rounding error.
+    counts_outages : bool
+        Whether it is a frequency of outages, which is also 0 for a system that stays down.
 
     Examples
     --------
@@ -54,6 +57,7 @@ class Figure:
     better: Literal["higher", "lower"]
     complement_key: str | None = None
     digits: int = 7
+    counts_outages: bool = False
 
     def unit(self, time_unit: str) -> str:
         """Its unit, such as "h" or "per h". It is empty if it has none, or `time_unit` is empty.
@@ -121,6 +125,30 @@ class Figure:
         )
         return band
 
+    def is_comparable(self, record: object) -> bool:
+        """Whether the figure says how good a design is. If not, it has no `difference`.
+
+        A system that is never restored has no outages in the long run, although it is down.
+
+        Parameters
+        ----------
+        record : object
+            A result, or a point or row of one.
+        """
+        value, down = self.value(record), _estimate(record, "unavailability")
+        return not (self.counts_outages and value and down and value.value == 0 < down.value)
+
+    def sil_band(self, record: object) -> str | None:
+        """For one of a measure's `safety_figures`, its band, such as "in the band of SIL 2".
+
+        Parameters
+        ----------
+        record : object
+            An `Availability`, or one of a comparison's `designs`.
+        """
+        safety: Safety | None = _field(record, "safety")
+        return safety._bands.get(self.key) if safety else None
+
     def _change(self, record: object, suffix: str) -> Estimate | None:
         """A row holds the change in only one of two complements. The other is its negative."""
         if change := _estimate(record, f"{self.key}_{suffix}"):
@@ -154,6 +182,10 @@ class Measure:
     long_run : bool
         Whether designs are judged in the long run. If not, they are judged at a time, which by
         default is the mission time.
+    safety_figures : tuple of Figure
+        Those that only a model with proof tests has, each in a SIL band: PFDavg and PFH.
+    compared_figures : tuple of Figure
+        Those that a `Comparison` may have: `figures` and `safety_figures`.
 
     Examples
     --------
@@ -169,6 +201,12 @@ class Measure:
     loss_removed: Figure
     with_repair: bool
     long_run: bool
+    safety_figures: tuple[Figure, ...] = ()
+
+    @property
+    def compared_figures(self) -> tuple[Figure, ...]:
+        """The figures that a comparison may have."""
+        return *self.figures, *self.safety_figures
 
     @property
     def main(self) -> Figure:
@@ -187,7 +225,7 @@ class Measure:
         ----------
         key : str
         """
-        return {figure.key: figure for figure in self.figures}[key]
+        return {figure.key: figure for figure in self.compared_figures}[key]
 
     @staticmethod
     def of(result: Any) -> "Measure":
@@ -272,6 +310,7 @@ AVAILABILITY = Measure(
             symbol="outages",
             quantity="rate",
             better="lower",
+            counts_outages=True,
         ),
         Figure(
             key="mean_up_time", label="Mean up time", symbol="MUT", quantity="time", better="higher"
@@ -293,6 +332,20 @@ AVAILABILITY = Measure(
     ),
     with_repair=True,
     long_run=True,
+    safety_figures=(
+        Figure(
+            key="pfd_avg", label="PFDavg", symbol="PFDavg", quantity="probability", better="lower"
+        ),
+        # PFH is per hour whatever the model's time unit, so it is not a "rate".
+        Figure(
+            key="pfh",
+            label="PFH (per h)",
+            symbol="PFH",
+            quantity="number",
+            better="lower",
+            counts_outages=True,
+        ),
+    ),
 )
 
 MEASURES: Mapping[str, Measure] = MappingProxyType(

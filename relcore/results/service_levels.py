@@ -1,6 +1,7 @@
 """Availability in everyday terms: a year's downtime, nines, and SIL bands."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from relcore.notes import Note
 from relcore.results.display import Summary
@@ -90,3 +91,15 @@ class Safety(Record, Summary):
     def assessed_pfh(self) -> Estimate | None:
         """The PFH that decides the band: the mission's if there is one, else the long run's."""
         return self.mission_pfh if self.mission_time else self.pfh
+
+    @property
+    def _figures(self) -> dict[str, Estimate | None]:
+        """The figures that decide the bands, by their keys in the measure."""
+        return {"pfd_avg": self.assessed_pfd_avg, "pfh": self.assessed_pfh}
+
+    @property
+    def _bands(self) -> dict[str, str | None]:
+        return {"pfd_avg": self.band_low_demand, "pfh": self.band_high_demand}
+
+    def _cells(self, name: str) -> dict[str, Any]:
+        return {"band_low_demand": self.band_low_demand, "band_high_demand": self.band_high_demand}

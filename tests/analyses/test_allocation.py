@@ -161,7 +161,7 @@ REPAIRED = {"repair": REPAIR}
 TESTED = {"test": relcore.ProofTest(100)}
 KINDS = {
     "counts and spares": (pair({"count": 3, "needed": 2}, {"spares": [Spare()]}), 300),
-    "one of two": (pair({"count": 2, "needed": 1}, {}), 300),
+    "two of two": (pair({"count": 2}, {}), 300),
     "a cause": (pair({}, {}, common_cause=[CommonCause("c", ["A", "B"], 0.1)]), 300),
     "a cause by probability": (
         pair({}, {}, common_cause=[CommonCause("c", ["A", "B"], 0.2, "probability")]),

@@ -126,6 +126,11 @@ _PARTS = {
     "sampled-spares": pair(WEAR, count=2, spares=[Spare(dormancy=0.3)] * 2),
     "repaired-spare": pair(spares=[Spare(repair=REPAIR, dormancy=0.5)]),
     "costs": pair(cost=2, alternatives=[Alternative("better", WEAR, cost=3, repair=REPAIR)]),
+    "tested-alternative": pair(
+        repair=REPAIR,
+        cost=2,
+        alternatives=[Alternative("tested", cost=1, test=TEST, own_maintenance=True)],
+    ),
     "unused-columns": pair(test=TEST, model={"unused_columns": ["Diagnostic coverage"]}),
     "crews": pair(repair=REPAIR, model={"crews": 1}),
     "idling": pair(WEAR, repair=Constant(10), model={"idle_when_down": True}),

@@ -131,3 +131,21 @@ def random_mixed_network(seed, **options):
     return random_network(
         seed, votes=bool(seed & 1), shared=bool(seed & 2), require_all=bool(seed & 4), **options
     )
+
+
+def three_priced_parts():
+    """A, B and C in series at a cost of 10 each. A has a better alternative at 15."""
+    premium = relcore.Alternative("Premium", Fixed(0.99), cost=15)
+    links = [
+        Link("s", "x", Fixed(0.9), id="A", cost=10, alternatives=[premium]),
+        Link("x", "y", Fixed(0.9), id="B", cost=10),
+        Link("y", "t", Fixed(0.9), id="C", cost=10),
+    ]
+    return Network(links=links, sources=["s"], sinks=["t"], name="Three in series")
+
+
+def trip_valve(**fields):
+    """One valve that costs 4, fails 2e-6 times an hour, and is proof tested once a year."""
+    fields = {"test": relcore.ProofTest(8760), "cost": 4} | fields
+    valve = Link("s", "t", relcore.Exponential(rate=2e-6), id="Valve", **fields)
+    return Network(links=[valve], sources=["s"], sinks=["t"], time_unit="h")

@@ -324,7 +324,8 @@ def _alternative(selection: _Selection, alternatives: Sequence[Alternative], ind
         name = synced(f"{prefix}-name", alternative.name, lambda x: set_value("name", x.strip()))
         st.text_input("Alternative part", autocomplete="off", **name)
         for key, field in fields.items():
-            if key not in ("name", "life", "repair"):
+            is_unused = field.kind is bool and not getattr(alternative, key)
+            if key not in ("name", "life", "repair", "test") and not is_unused:
                 label, value = f"Its {field.label.lower()}", getattr(alternative, key)
                 change = partial(with_value, key)
                 selection.control(field, label, f"{prefix}-{key}", value, change)

@@ -5,6 +5,7 @@ other dominates are the *Pareto front*, and the best design for any budget or ta
 In this package, p and q are the probabilities that a part or a module works and that it has failed.
 
 - `problem` lists each part's options, and states the budget or the target.
+- `designs` makes the model of a design.
 - `independent` solves a system of independent parts, in up to three passes of `search`.
 - `decomposition` splits the structure function into independent modules, and `search` finds the
   front of each module from the fronts of its members. It uses `pareto_fronts` for series and

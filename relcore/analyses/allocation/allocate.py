@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from relcore.analyses.allocation import exhaustive, independent
-from relcore.analyses.allocation.problem import TOLERANCE, DesignSpace, Goal, SolvedFront, model_of
+from relcore.analyses.allocation.designs import apply_design
+from relcore.analyses.allocation.problem import TOLERANCE, DesignSpace, Goal, SolvedFront
 from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
 from relcore.analyses.redundancy.duplication import on_common_causes
+from relcore.analyses.redundancy.existing_copies import MAX_COPIES
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
@@ -20,8 +22,6 @@ from relcore.results.estimate import Estimate
 from relcore.results.measures import Measure
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
-
-MAX_COPIES = 100
 
 
 def allocate(
@@ -40,7 +40,8 @@ def allocate(
 
     Each part with a `cost` gets from 1 to `max_copies` copies in active parallel, all of one unit
     type: the part as it is, or one of its `alternatives`. The cost counts every copy, with its
-    units and spares.
+    units and spares. Copies that a part already has, such as a `count` of which one is `needed`,
+    are chosen again, so the model of a design gives the same answers as the original model.
 
     Parameters
     ----------
@@ -52,7 +53,8 @@ def allocate(
     target : float, optional
         In place of a budget: the least reliability, or availability.
     max_copies : int
-        The most copies of each part, including the first.
+        The most copies of each part, including the first. A part that already has more may keep
+        them.
     measure : {"reliability", "availability"}
     effort : float
         A factor on the work that may be done before a proof is given up. No clock is read, so a
@@ -91,13 +93,13 @@ def allocate(
     if time is not None or not evaluator.measure.long_run:
         time = arguments.time_or_mission(_timed_variant(space), time)
     goal = Goal(None if budget is None else _cost_limit(space, budget), target)
-    if reason := evaluator.why_dependent(network, dict.fromkeys(space.parts, max_copies), time):
+    if reason := evaluator.why_dependent(space.network, space.most_copies, time):
         evaluate = partial(evaluator.exact_probabilities, time=time, work=work.quiet())
         solved = exhaustive.solve(space, evaluate, goal, reason, effort, work)
     else:
         part_probabilities = partial(evaluator.part_probabilities, time=time, work=work)
         solved = independent.solve(space, part_probabilities, goal, effort, work)
-    front = tuple(_designs(space, solved, evaluator.measure))
+    front = tuple(_designs(network, space, solved, evaluator.measure))
     if (row := goal.best_row(solved.front)) is None:
         raise _target_out_of_reach(front[-1], evaluator.measure, max_copies)
     best, gap = front[row], _optimality_gap(space, solved, goal, row)
@@ -110,11 +112,12 @@ def allocate(
         budget=budget,
         target=target,
         max_copies=max_copies,
+        current_copies=space.current_copies,
         front=front,
         whole_front=solved.is_complete,
         notes=(
             *_notes(space, solved, goal, best, gap),
-            *on_common_causes(network, space.parts if max_copies > 1 else ()),
+            *on_common_causes(space.network, space.parts if max_copies > 1 else ()),
             *evaluator.model_notes(network, time),
         ),
     )
@@ -157,7 +160,7 @@ def _target_out_of_reach(best: AllocatedDesign, measure: Measure, max_copies: in
 
 
 def _designs(
-    space: DesignSpace, solved: SolvedFront, measure: Measure
+    network: Network, space: DesignSpace, solved: SolvedFront, measure: Measure
 ) -> Iterator[AllocatedDesign]:
     front = solved.front
     for row, option_numbers in enumerate(solved.options.T.tolist()):
@@ -168,8 +171,8 @@ def _designs(
             cost=space.total_cost(int(front.cost[row])),
             reliability=Estimate.exactly(front.p[row]),
             unreliability=Estimate.exactly(front.q[row]),
-            _network=space.network,
-            _build=model_of,
+            _network=network,
+            _build=apply_design,
             _measure=measure,
         )
 
@@ -202,11 +205,11 @@ def _notes(
             "The figures on the Pareto front are exact, but it may lack some of the best designs."
         )
         yield Note(text, "front-incomplete", option="effort")
-    at_limit = [name for name, copies in best.copies.items() if 1 < copies == space.max_copies]
+    at_limit = [name for name, n in best.copies.items() if 1 < n == space.most_copies[name]]
     if at_limit:
         text = (
-            f"These parts have the {space.max_copies} copies allowed, and more might give a better "
-            f"design: {quoted_list(at_limit)}."
+            "These parts have all the copies allowed, and more might give a better design: "
+            f"{quoted_list(at_limit)}."
         )
         yield Note(text, "max-copies-reached", parts=at_limit, option="max_copies")
     parts = space.network.detailed_parts

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relcore.analyses.allocation.designs import model_of
 from relcore.analyses.allocation.pareto_fronts import Front, pareto_rows
-from relcore.analyses.allocation.problem import DesignSpace, Goal, SolvedFront, model_of
+from relcore.analyses.allocation.problem import DesignSpace, Goal, SolvedFront
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.work import Work

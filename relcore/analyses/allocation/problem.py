@@ -7,22 +7,22 @@ Costs are whole numbers of one *cost step*, so that 0.1 + 0.2 fits a budget of 0
 of a design is the number of steps by which it costs more than the cheapest design.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable
 from decimal import Decimal
 from math import gcd
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from relcore.analyses.allocation.designs import model_of, unit_fields
 from relcore.analyses.allocation.pareto_fronts import Front
-from relcore.analyses.redundancy.duplication import duplicate
+from relcore.analyses.redundancy.costs import price
+from relcore.analyses.redundancy.existing_copies import without_copies
 from relcore.arrays import Ints
 from relcore.errors import LimitError, ModelError
-from relcore.model.checks import at
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import MAX_COUNT, Alternative, Part
+from relcore.model.parts.part import Part
 from relcore.wording import quote
 
 TOLERANCE = 1e-12
@@ -86,11 +86,18 @@ class SolvedFront(NamedTuple):
 
 
 class DesignSpace:
-    """The `parts` that have a cost, and the `options` of each one, the cheapest first."""
+    """The `parts` that have a cost, and the `options` of each one, the cheapest first.
+
+    `network` has one copy of each part, and `current_copies` says how many the user's model has.
+    A part may keep those even if they are over `max_copies`, so that the model itself is among the
+    designs. `most_copies` has the limit of each part.
+    """
 
     def __init__(self, network: Network, max_copies: int) -> None:
-        self.network, self.max_copies = network, max_copies
-        self.parts = {n: p for n, p in network.detailed_parts.items() if p.cost is not None}
+        priced = (name for name, part in network.detailed_parts.items() if part.cost is not None)
+        self.network, self.current_copies = without_copies(network, priced)
+        self.most_copies = {name: max(n, max_copies) for name, n in self.current_copies.items()}
+        self.parts = {name: self.network.detailed_parts[name] for name in self.current_copies}
         if not self.parts:
             raise ModelError(
                 "No part has a cost, so there is nothing to choose. Give a cost to each part that "
@@ -98,23 +105,23 @@ class DesignSpace:
                 code="no-costs",
             )
         self._check_common_causes()
-        prices = {name: _prices(part) for name, part in self.parts.items()}
-        highest_total = max_copies * sum(max(by_type) for by_type in prices.values())
+        prices = {name: _unit_types(part) for name, part in self.parts.items()}
+        highest_total = sum(self.most_copies[name] * max(prices[name].values()) for name in prices)
         last_digit = Decimal(1).scaleb(
             Decimal(highest_total).adjusted() + 1 - _DIGITS_OF_TOTAL_COST
         )
         integers = {
-            name: [round(price / last_digit) for price in by_type]
+            name: {unit_type: round(cost / last_digit) for unit_type, cost in by_type.items()}
             for name, by_type in prices.items()
         }
-        divisor = gcd(*(price for by_type in integers.values() for price in by_type)) or 1
+        divisor = gcd(*(cost for by_type in integers.values() for cost in by_type.values())) or 1
         self._cost_step = divisor * last_digit
         self.options = {
             name: sorted(
                 (
-                    Option(unit_type, copies, copies * price // divisor)
-                    for unit_type, price in enumerate(by_type)
-                    for copies in range(1, max_copies + 1)
+                    Option(unit_type, copies, copies * cost // divisor)
+                    for unit_type, cost in by_type.items()
+                    for copies in range(1, self.most_copies[name] + 1)
                 ),
                 key=lambda option: (option.cost, option.copies),
             )
@@ -127,7 +134,7 @@ class DesignSpace:
             for name in (prefix + m for m in group.members if prefix + m in self.parts):
                 if self.parts[name].alternatives:
                     why = "must all have the same life. Remove the part's alternatives"
-                elif group.beta is None and self.max_copies > 1:
+                elif group.beta is None and self.most_copies[name] > 1:
                     why = (
                         "have factors that hold only for their present number, so it cannot get a "
                         "copy. Use a beta factor"
@@ -173,48 +180,12 @@ class DesignSpace:
         return {name: option.copies for name, option in chosen.items()}, alternatives
 
 
-def _prices(part: Part) -> list[Decimal]:
-    """What one copy of each unit type costs, with all its units and spares."""
-    units = (part.count or 1) + len(part.spares or ())
-    costs = [part.cost, *(alternative.cost for alternative in part.alternatives or ())]
-    return [Decimal(f"{cost:.15g}") * units for cost in costs]
-
-
-def _replaced_fields(part: Part, alternative: Alternative) -> dict[str, Any]:
-    """An alternative inherits the part's repair and test, unless it has a fixed probability."""
-    life = alternative.life or part.life
-    fields = {"life": life, "cost": alternative.cost, "alternatives": None}
-    if life.timed:
-        return fields | {"repair": alternative.repair or part.repair}
-    return fields | {"repair": alternative.repair, "test": None}
-
-
-def model_of(
-    network: Network, copies: Mapping[str, int], alternatives: Mapping[str, str]
-) -> Network:
-    """The model of a design.
-
-    A part's copies become its count, of which one is needed. If the part has spares, or already
-    needs several units, a count cannot express that, so the copies become parts of their own.
-    """
-    changes: dict[str, dict[str, Any]] = {}
-    for name, chosen in alternatives.items():
-        part = network.part(name)
-        alternative = next((a for a in part.alternatives or () if a.name == chosen), None)
-        if alternative is None:
-            raise ModelError(f"Part {quote(name)} has no alternative {quote(chosen)}.")
-        changes[name] = _replaced_fields(part, alternative)
-        with at(f"Part {quote(name)}, alternative {quote(chosen)}"):
-            replace(part, **changes[name])  # This checks the new fields.
-    to_duplicate = []
-    for name, number in ((name, number) for name, number in copies.items() if number > 1):
-        part = network.part(name)
-        units = part.count or 1
-        if part.spares or (part.needed or units) > 1 or units * number > MAX_COUNT:
-            to_duplicate += [name] * (number - 1)
-        else:
-            changes.setdefault(name, {}).update(count=units * number, needed=1)
-    network = network.with_fields(changes) if changes else network
-    for name in to_duplicate:
-        network = duplicate(network, name)
-    return network
+def _unit_types(part: Part) -> dict[int, Decimal]:
+    """The price of one copy of each unit type. An alternative equal to the part is left out."""
+    own = unit_fields(part)
+    unit_types = [own, *(unit_fields(part, other) for other in part.alternatives or ())]
+    return {
+        number: price(part, fields["cost"])
+        for number, fields in enumerate(unit_types)
+        if number == 0 or fields != own
+    }

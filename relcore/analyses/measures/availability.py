@@ -1,12 +1,19 @@
 """The availability of a repaired system, as a measure."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from relcore.analyses.importance.with_repair import availability_importance
-from relcore.analyses.measures.evaluator import GainRows, ProbabilityEvaluator, no_exact_method
+from relcore.analyses.measures.evaluator import (
+    EvaluatedDesign,
+    GainRows,
+    ProbabilityEvaluator,
+    no_exact_method,
+)
 from relcore.analyses.model_notes import notes_with_repair
+from relcore.analyses.repair.availability import with_safety
 from relcore.analyses.repair.solution import solve_with_repair
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
@@ -34,6 +41,13 @@ from relcore.structure.expansion import expand
 from relcore.wording import quoted_list
 from relcore.work import Work
 
+_MISSIONS_DIFFER = Note(
+    "The designs with proof tests do not share a mission time, so their PFDavg, PFH and SIL bands "
+    "are those of the long run.",
+    "missions-differ",
+    option="mission_time",
+)
+
 
 class AvailabilityEvaluator(ProbabilityEvaluator):
     measure = AVAILABILITY
@@ -56,6 +70,20 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
     def engines_used(self, results: Sequence[Analysis]) -> str:
         """Like one `Availability`, a summary counts as simulated if any of its figures is."""
         return next((result.engine for result in results if not result.exact), "exact")
+
+    def with_safety_figures(
+        self, designs: Mapping[str, EvaluatedDesign], engine: EngineName, request: Request
+    ) -> tuple[dict[str, EvaluatedDesign], list[Note]]:
+        """They are for the mission if the designs share one, and otherwise for the long run."""
+        tested = {name: d for name, d in designs.items() if d.network.has_proof_tests}
+        missions_differ = len({design.network.mission_time for design in tested.values()}) > 1
+        assessed = dict(designs)
+        for name, (network, result, _) in tested.items():
+            assert isinstance(result, Availability)
+            judged = replace(network, mission_time=None) if missions_differ else network
+            result = with_safety(result, judged, engine, request)
+            assessed[name] = EvaluatedDesign(network, result, self.figures(result, None))
+        return assessed, [_MISSIONS_DIFFER] if missions_differ else []
 
     def gains(
         self,
@@ -104,7 +132,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         alternatives = [
             alternative for name in copies for alternative in network.part(name).alternatives or ()
         ]
-        if not (network.is_repairable or any(alternative.repair for alternative in alternatives)):
+        if not (network.is_repairable or any(other.repair or other.test for other in alternatives)):
             return None
         parts = expand(network).parts_by_name
         repaired_units = sum(
@@ -116,7 +144,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
             return "parts idle while the system is down"
         if network.crews is not None and network.crews < repaired_units:
             return "parts can wait for a crew"
-        if time is None and network.has_proof_tests:
+        if time is None and (network.has_proof_tests or any(a.test for a in alternatives)):
             return "proof tests synchronise the parts"
         lives = [part.life for part in parts.values()] + [other.life for other in alternatives]
         if time is None and any(isinstance(life, Constant) for life in lives):

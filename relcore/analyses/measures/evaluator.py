@@ -75,7 +75,7 @@ class Evaluator(ABC):
         """The figures at one of the result's points, with those that do not depend on time."""
         return {
             figure.key: figure.value(point) or figure.value(result)
-            for figure in self.measure.figures
+            for figure in self.measure.compared_figures
         }
 
     # The time at which designs are judged
@@ -156,13 +156,21 @@ class Evaluator(ABC):
             step = requests.step_of(request.work, done, count, "Comparing")
             yield self.evaluate_design(network, time, engine, replace(request, work=step))
 
+    def with_safety_figures(
+        self, designs: Mapping[str, EvaluatedDesign], engine: EngineName, request: Request
+    ) -> tuple[dict[str, EvaluatedDesign], list[Note]]:
+        """The designs of a comparison with the measure's `safety_figures`, and notes on those."""
+        return dict(designs), []
+
     def differences(
         self, old: EvaluatedDesign, new: EvaluatedDesign, request: Request
     ) -> FigureValues:
         """Each figure of `new` minus that of `old`."""
         changes: FigureValues = {}
-        for figure in self.measure.figures:
-            if (key := figure.complement_key) and figure.better == "higher":
+        for figure in self.measure.compared_figures:
+            if not (figure.is_comparable(old.result) and figure.is_comparable(new.result)):
+                changes[figure.key] = None
+            elif (key := figure.complement_key) and figure.better == "higher":
                 # A probability of success is near 1, so its complement has more correct digits.
                 changes[figure.key] = difference(old.figures[key], new.figures[key])
             else:

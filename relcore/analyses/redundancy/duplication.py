@@ -175,7 +175,12 @@ def ids_in(diagram: Diagram) -> set[str]:
 
 
 def copy_id(original: str, taken: Container[str]) -> str:
-    return unused_name(f"{_COPY_SUFFIX.sub('', original)} copy", taken)
+    return unused_name(f"{original_id(original)} copy", taken)
+
+
+def original_id(name: str) -> str:
+    """The id without the ending that marks a copy."""
+    return _COPY_SUFFIX.sub("", name)
 
 
 class _Rewiring:

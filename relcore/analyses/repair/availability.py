@@ -90,10 +90,10 @@ def availability(
         from relcore.analyses.repair.drawn_availability import drawn_availability
 
         result = with_uncertainty(result, network, drawn_availability, draws, seed, request)
-    return _with_safety(result, network, engine, request) if network.has_proof_tests else result
+    return with_safety(result, network, engine, request) if network.has_proof_tests else result
 
 
-def _with_safety(
+def with_safety(
     result: Availability, network: Network, engine: str, request: Request
 ) -> Availability:
     """The result with its PFDavg, PFH and SIL bands.

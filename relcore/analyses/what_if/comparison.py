@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from decimal import Decimal
 from functools import partial
+from itertools import chain
 from typing import Any, Literal, Unpack, overload
 
 from relcore.analyses import requests
 from relcore.analyses.measures.evaluator import EvaluatedDesign, Evaluator, make_row, with_suffix
 from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
+from relcore.analyses.redundancy import costs
 from relcore.analyses.requests import RunOptions
 from relcore.engines import arguments
 from relcore.engines.contract import Request
@@ -18,8 +21,9 @@ from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.options import EngineName
 from relcore.results.design import ComparedAvailability, ComparedDesign, Comparison
+from relcore.results.measures import Measure
 from relcore.results.record import Analysis, Record
-from relcore.wording import format_list, quote
+from relcore.wording import format_list, quote, quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
 
@@ -65,7 +69,7 @@ def compare(
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> Comparison[Any]:
-    """Several designs' R, MTTF, B10 life and number of parts, with their differences.
+    """Several designs' figures, numbers of units and total costs, with their differences.
 
     One engine solves all the designs. A simulation uses common random numbers, so it finds the
     differences more precisely than the figures themselves.
@@ -80,7 +84,7 @@ def compare(
         The times of the curves. By default, a grid that shows them all.
     measure : {"reliability", "availability"}
         Availability is that of the long run, with repair. It takes no `time`, and gives curves
-        only for `times`.
+        only for `times`. A design with proof tests has its PFDavg, PFH and SIL bands too.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
     trials, seed, confidence, progress, cancel, executor, threads : optional
@@ -120,8 +124,9 @@ def compare(
     curves = replace(request, times=evaluator.curve_times(timed.values(), times, time, work))
     solved = evaluator.evaluate_designs(designs.values(), len(designs), time, engine, curves)
     evaluated = dict(zip(designs, solved, strict=True))
-    results = {name: design.result for name, design in evaluated.items()}
-    exact = all(result.exact for result in results.values())
+    evaluated, on_safety = evaluator.with_safety_figures(evaluated, engine, request)
+    on_designs = evaluator.summary_notes(_design_notes(evaluator.measure, evaluated))
+    exact = all(design.result.exact for design in evaluated.values())
     bounded = engine == "bounds"
     return Comparison(
         **requests.heading(
@@ -130,7 +135,7 @@ def compare(
         time=time,
         time_unit=unit,
         designs=tuple(_rows(evaluator, evaluated, request)),
-        notes=(*on_units, *on_engine, *evaluator.summary_notes(_design_notes(results))),
+        notes=(*on_units, *on_engine, *on_safety, *on_designs),
         _measure=evaluator.measure,
     )
 
@@ -139,21 +144,42 @@ def _rows(
     evaluator: Evaluator, designs: Mapping[str, EvaluatedDesign], request: Request
 ) -> Iterator[Record]:
     baseline = next(iter(designs.values()))
+    baseline_totals = _totals(baseline.network)
     for name, design in designs.items():
-        figures, parts, parts_difference = design.figures, len(design.network.parts), None
+        figures, totals = design.figures, _totals(design.network)
         if design is not baseline:
             differences = evaluator.differences(baseline, design, request)
             figures = figures | with_suffix(differences, "difference")
-            parts_difference = parts - len(baseline.network.parts)
-        yield make_row(
-            evaluator.comparison_row,
-            design.result,
-            figures,
-            name=name,
-            parts=parts,
-            parts_difference=parts_difference,
-            curve=design.result,
+            totals |= {
+                f"{key}_difference": totals[key] - before
+                for key, before in baseline_totals.items()
+                if key in totals
+            }
+        totals = {key: float(n) if isinstance(n, Decimal) else n for key, n in totals.items()}
+        row_class, result = evaluator.comparison_row, design.result
+        yield make_row(row_class, result, figures, name=name, curve=result, **totals)
+
+
+def _totals(network: Network) -> dict[str, Any]:
+    """The numbers of parts and of units, and the cost if the design has one."""
+    counts = {"parts": len(network.parts), "units": costs.total_units(network)}
+    return counts if (cost := costs.total_cost(network)) is None else {**counts, "total_cost": cost}
+
+
+def _on_costs(network: Network) -> Iterator[Note]:
+    priced = {name for name, part in network.detailed_parts.items() if part.cost is not None}
+    if priced and (unpriced := [name for name in network.parts if name not in priced]):
+        text = f"The total cost leaves out the parts that have no cost: {quoted_list(unpriced)}."
+        yield Note(text, "cost-incomplete", parts=unpriced)
+
+
+def _on_figures(measure: Measure, result: Analysis) -> Iterator[Note]:
+    if not all(figure.is_comparable(result) for figure in measure.compared_figures):
+        text = (
+            "Its outages are not compared. It has none in the long run only because it is not "
+            "restored when it is down."
         )
+        yield Note(text, "outages-not-compared")
 
 
 def _common_unit(timed: Mapping[str, Network]) -> tuple[str, list[Note]]:
@@ -184,9 +210,13 @@ def _common_mission(timed: Mapping[str, Network]) -> float:
     return mission
 
 
-def _design_notes(results: Mapping[str, Analysis]) -> Iterator[Note]:
+def _design_notes(measure: Measure, designs: Mapping[str, EvaluatedDesign]) -> Iterator[Note]:
     """Each note once. One that is not about all the designs begins with their names."""
-    for note in dict.fromkeys(note for result in results.values() for note in result.notes):
-        names = [quote(name) for name, result in results.items() if note in result.notes]
-        is_common = len(names) == len(results)
+    notes = {
+        name: (*result.notes, *_on_figures(measure, result), *_on_costs(network))
+        for name, (network, result, _) in designs.items()
+    }
+    for note in dict.fromkeys(chain.from_iterable(notes.values())):
+        names = [quote(name) for name in designs if note in notes[name]]
+        is_common = len(names) == len(designs)
         yield note if is_common else note.reworded(f"{format_list(names)}: {note.text}")

@@ -74,6 +74,9 @@ class ProofTest(FieldRecord):
         return self.interval if self.first is None else self.first
 
 
+_TEST = record_field("Proof test", ProofTest, repair_only=True)
+
+
 @dataclass(frozen=True)
 class Spare(FieldRecord):
     """A standby unit, which takes over when a running unit fails.
@@ -137,6 +140,10 @@ class Alternative(FieldRecord):
         By default, those of its part.
     cost : float
         The cost of one unit.
+    test : ProofTest, optional
+        By default, that of its part.
+    own_maintenance : bool, optional
+        If true, it has a repair or a proof test only if it states one.
     """
 
     name: str = declare(Field("Name", str, required=True))
@@ -146,6 +153,24 @@ class Alternative(FieldRecord):
     cost: float = declare(
         Field(
             "Cost", float, help="The cost of one unit of this alternative.", least=0, required=True
+        )
+    )
+    test: ProofTest | None = declare(
+        replace(
+            _TEST,
+            # Tables and sweeps reach only the test of the part itself.
+            fields={
+                key: replace(field, column="", headings="", sweep="")
+                for key, field in _TEST.fields.items()
+            },
+        )
+    )
+    own_maintenance: bool | None = declare(
+        Field(
+            "Own maintenance",
+            bool,
+            help="It takes neither the repair nor the proof test of the part.",
+            repair_only=True,
         )
     )
 
@@ -181,9 +206,7 @@ class PartData:
             group=_REPAIR_GROUP,
         )
     )
-    test: ProofTest | None = declare(
-        record_field("Proof test", ProofTest, repair_only=True, group=_REPAIR_GROUP)
-    )
+    test: ProofTest | None = declare(replace(_TEST, group=_REPAIR_GROUP))
     count: int | None = declare(
         Field(
             "Count",
@@ -332,7 +355,7 @@ class Part(PartData):
     spares : sequence of Spare, optional
         Units that wait, and take over in this order.
     cost : float, optional
-        The cost of one unit. Only `allocate` uses it.
+        The cost of one unit, for `allocate` and `compare`.
     alternatives : sequence of Alternative, optional
         Units of other types that `allocate` may put in its place.
 
