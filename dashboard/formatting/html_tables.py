@@ -8,10 +8,13 @@ from itertools import islice
 from pathlib import Path
 
 from dashboard.formatting import digits
+from dashboard.formatting.markup import text_html
 from dashboard.formatting.spreadsheets import Columns
 from relcore import Estimate
 
 MOST_ROWS = 200
+# A narrow column may break a word only if it is longer than this.
+_LONGEST_WORD = 16
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
@@ -19,7 +22,7 @@ STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 class Cell:
     """A table cell. `detail` is a second line, coloured if `tone` is "better" or "worse".
 
-    `swatch` is the colour of a small square before the text.
+    `remark` is a further line, and `swatch` is the colour of a small square before the text.
     """
 
     text: str
@@ -27,6 +30,7 @@ class Cell:
     tone: str = ""
     swatch: str = ""
     interval: str = ""
+    remark: str = ""
 
     @classmethod
     def of(cls, estimate: Estimate | None, complement: Estimate | None = None) -> "Cell":
@@ -66,9 +70,11 @@ class Cell:
 def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST_ROWS) -> str:
     """The first `text_columns` columns are aligned left, and the others right, as numbers."""
     kinds = [' class="text"' if n < text_columns else "" for n in range(len(columns))]
-    head = "".join(f"<th{k}>{escape(name)}</th>" for k, name in zip(kinds, columns, strict=True))
+    head = "".join(f"<th{k}>{text_html(name)}</th>" for k, name in zip(kinds, columns, strict=True))
+    # On a phone the row of headings is hidden, and each cell shows its own.
+    tags = [f'<td{k} data-label="{escape(name)}">' for k, name in zip(kinds, columns, strict=True)]
     rows = (
-        "".join(f"<td{k}>{''.join(_content(c))}</td>" for k, c in zip(kinds, row, strict=True))
+        "".join(f"{tag}{''.join(_content(c))}</td>" for tag, c in zip(tags, row, strict=True))
         for row in islice(zip(*columns.values(), strict=True), most_rows)
     )
     body = "".join(f"<tr>{row}</tr>" for row in rows)
@@ -80,7 +86,7 @@ def html_table(columns: Columns, *, text_columns: int = 1, most_rows: int = MOST
 
 def scrolling_table(columns: Columns, most_height: int, text_columns: int = 1) -> str:
     """The table with its style sheet, in a scrolling box of limited height, for a page."""
-    box = f'<div style="max-height:{most_height}px;overflow:auto" tabindex="0">'
+    box = f'<div class="table-box" style="--height:{most_height}px" tabindex="0">'
     return f"<style>{STYLE}</style>{box}{html_table(columns, text_columns=text_columns)}</div>"
 
 
@@ -88,8 +94,12 @@ def _content(value: object) -> Iterator[str]:
     cell = value if isinstance(value, Cell) else Cell(str(value))
     if cell.swatch:
         yield f'<i class="swatch" style="background:{escape(cell.swatch)}"></i>'
-    yield escape(cell.text)
+    has_long_word = any(len(word) > _LONGEST_WORD for word in cell.text.split())
+    text = text_html(cell.text)
+    yield f'<span class="long">{text}</span>' if has_long_word else text
     if cell.interval:
-        yield f' <span class="interval">({escape(cell.interval)})</span>'
+        yield f' <span class="interval">({text_html(cell.interval)})</span>'
     if cell.detail:
-        yield f'<small class="{escape(cell.tone)}">{escape(cell.detail)}</small>'
+        yield f'<small class="{escape(cell.tone)}">{text_html(cell.detail)}</small>'
+    if cell.remark:
+        yield f"<small>{text_html(cell.remark)}</small>"

@@ -145,6 +145,7 @@ class Document:
 
         loader = jinja2.FileSystemLoader(Path(__file__).parent)
         pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+        pages.filters["text_html"] = markup.text_html
         workbook = spreadsheets.to_xlsx(self._sheets) if self._sheets else None
         return pages.get_template("report.jinja").render(
             kind=self._kind,

@@ -4,13 +4,16 @@ from itertools import groupby
 
 from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
-from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, ProofTest, Spare
+from relcore import PART_FIELDS, Alternative, CommonCause, Exponential, Life, Part, ProofTest, Spare
 
 
 def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
     """A text for each field in use, by its label. Without `repair`, repair fields are left out."""
     texts = drafts.field_texts(part.to_dict())
     texts.pop("needed", None)
+    texts.pop("alternatives", None)
+    if part.cost is not None:
+        texts["cost"] = _all_digits(part.cost)
     if part.repair:
         texts["repair"] = _repair(part.repair)
     if part.test:
@@ -27,6 +30,23 @@ def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
     }
 
 
+def alternative_texts(alternative: Alternative, *, repair: bool) -> dict[str, str]:
+    """A text for each field, by its label. One that it takes from its part says so."""
+    life, inherited = alternative.life, "as the part"
+    texts = {
+        "Alternative": alternative.name,
+        "life": lives.describe(life.to_dict()) if life else inherited,
+    }
+    if repair:
+        if alternative.own_maintenance or (life and not life.timed):
+            inherited = "none"
+        texts["repair"] = _repair(alternative.repair) if alternative.repair else inherited
+        if alternative.test or alternative.own_maintenance:
+            texts["test"] = _test(alternative.test) if alternative.test else inherited
+    texts["cost"] = _all_digits(alternative.cost)
+    return {PART_FIELDS[key].label if key in PART_FIELDS else key: texts[key] for key in texts}
+
+
 def cause_text(group: CommonCause, *, as_rate: bool) -> str:
     basis = "the failure rate" if as_rate or group.split == "hazard" else "the failure probability"
     if group.beta is not None:
@@ -37,8 +57,8 @@ def cause_text(group: CommonCause, *, as_rate: bool) -> str:
     )
 
 
-def _all_digits(time: float) -> str:
-    return digits.number(time, 15)
+def _all_digits(value: float) -> str:
+    return digits.number(value, 15)
 
 
 def _repair(time: Life) -> str:

@@ -14,7 +14,7 @@ from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Columns, Table, estimate_columns
 from dashboard.report.document import Document
-from dashboard.report.part_texts import cause_text, part_texts
+from dashboard.report.part_texts import alternative_texts, cause_text, part_texts
 from dashboard.sections.blocks import DataTable
 from relcore import FaultTree, Link, Measure, Network, Node, Point
 
@@ -82,6 +82,7 @@ class SystemDescription:
             remark = "For a member of a common cause, R counts only its independent failures."
             legend = [remark] if points and network.common_cause else []
             self._add_table(network, "Parts", caption, rows, points, legend)
+            self._add_alternatives(network, whose, [name for name in rows if name in network.parts])
         if groups := network.common_cause:
             rows = {
                 g.id: {
@@ -97,6 +98,17 @@ class SystemDescription:
             legend = ["R is the probability that the common cause has not occurred."] * timed
             caption = f"The common causes of {whose}."
             self._add_table(network, "Common causes", caption, rows, points, legend)
+
+    def _add_alternatives(self, network: Network, whose: str, parts: Sequence[str]) -> None:
+        rows = {
+            f"{name}/{other.name}": {"Part": name}
+            | alternative_texts(other, repair=self.measure.with_repair)
+            for name in parts
+            for other in network.part(name).alternatives or ()
+        }
+        if rows:
+            caption = f"The alternatives to the parts of {whose}. No figure depends on them."
+            self._add_table(network, "Alternative parts", caption, rows, {}, ())
 
     def _add_table(
         self,

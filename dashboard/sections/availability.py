@@ -342,7 +342,10 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
         return {"times": computing.curve_times(*designs)}
 
     def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
-        """The downtime and the outages are given per year, if the time unit allows that."""
+        """The downtime and the outages are given per year, if the time unit allows that.
+
+        As in the headline, PFDavg and PFH take their place if every design has proof tests.
+        """
         levels = [relcore.service_level(d.steady, result.time_unit) for d in result.designs]
         up, down, outages, down_time = (
             comparison.figure_column(result, figure)
@@ -355,7 +358,18 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
             cells = [Cell.brief(level.outages_a_year) for level in levels]
             outages = replace(outages, heading="Outages a year", cells=cells)
         # The change in the downtime says the same as that in the availability, and more clearly.
-        return [replace(up, change=None), down, outages, down_time]
+        up, safety = replace(up, change=None), comparison.safety_columns(result)
+        if all(design.safety for design in result.designs):
+            return [up, *safety, down_time]
+        return [up, down, outages, *safety, down_time]
+
+    def comparison_legend(self, result: Comparison[Any]) -> Sequence[str]:
+        if (safety := next((d.safety for d in result.designs if d.safety), None)) is None:
+            return ()
+        period = "the long run"
+        if safety.mission_time:
+            period = f"the mission of {digits.time(safety.mission_time, result.time_unit)}"
+        return f"PFDavg and PFH are for {period}.", safety.caveat
 
     def has_comparison_curves(self, result: Comparison[Any]) -> bool:
         return True

@@ -51,7 +51,11 @@ def differences(request: ComparisonRequest, result: Comparison[Any]) -> DataTabl
         f"The designs{when}, {'with' if measure.definition.with_repair else 'without'} repair.",
         charts.comparison_table(result),
         charts.comparison_texts(result, measure.comparison_columns(result)),
-        ["The difference from the baseline is shown under each figure."],
+        [
+            "The difference from the baseline is shown under each figure.",
+            "Units include every count and spare.",
+            *measure.comparison_legend(result),
+        ],
     )
 
 

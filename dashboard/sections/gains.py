@@ -12,11 +12,26 @@ from dashboard.charts.design import gains as charts
 from dashboard.sections import blocks
 from dashboard.sections.blocks import Block, DataTable, MethodUsed, Notes, PythonCall, Text
 from dashboard.sections.section import AnalysisRequest, Context, Section
-from relcore import Gains
+from relcore import Figure, Gains, Measure
 
 
 def solve(request: AnalysisRequest, **work: Any) -> Gains[Any]:
     return relcore.duplication_gains(request.network, **request.options, **work)
+
+
+def improvements(gains: Gains[Any], figure: Figure) -> dict[str, float]:
+    """For each part, how much better the figure gets: its rise, or its fall if lower is better."""
+    sign = 1 if figure.better == "higher" else -1
+    return {part.id: sign * gain.value for part in gains.components if (gain := figure.gain(part))}
+
+
+def sorted_parts(gains: Gains[Any], figure: Figure) -> list[Any]:
+    """The rows of `gains`, the largest improvement in the figure first."""
+    if figure == Measure.of(gains).main:
+        return list(gains.components)
+    sizes = improvements(gains, figure)
+    # Rounding makes identical parts tie, so that they keep their order.
+    return sorted(gains.components, key=lambda part: -float(f"{sizes[part.id]:.5e}"))
 
 
 def _content(context: Context) -> Iterator[Block]:

@@ -152,6 +152,10 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
         """The columns of the table of differences."""
         return [comparison.figure_column(result, figure) for figure in self.definition.figures]
 
+    def comparison_legend(self, result: Comparison[Any]) -> Sequence[str]:
+        """The sentences under that table that concern this measure."""
+        return ()
+
     def has_comparison_curves(self, result: Comparison[Any]) -> bool:
         """Whether the designs have curves over time, of both the main figure and the loss."""
         return False

@@ -40,6 +40,6 @@ def test_from_the_front_to_a_design(page):
     press(page, "Keep for Compare")
     expect(page.get_by_role("button", name="Kept: go to Compare")).to_be_visible()
     press(page, "Open this design")
-    expect(page.locator(".about b")).to_have_text(f"Data centre power, cost {cost:g}")
+    expect(page.locator(".about b")).to_have_text("Data centre power")
     assert float(headline(page, "reliability")) == pytest.approx(1 - failing, abs=1e-5)
-    expect(page.locator(".st-key-allocated")).to_have_count(0)
+    expect(page.locator(".st-key-allocated")).to_contain_text("This is the model as it is drawn")

@@ -22,7 +22,7 @@ def front_chart(network: Network, allocation: Allocation, shown: AllocatedDesign
     costs = [design.cost for design in allocation.front]
     losses = _values(loss, allocation.front)
     claim = "every best design" if allocation.whole_front else "the best designs found"
-    about = f"exact figures · {claim} with up to {allocation.max_copies} of each part"
+    about = f"exact figures · {claim} {_copies_allowed(allocation)}"
     chart = style.figure(
         x="Cost",
         y=digits.figure_name(loss, network, allocation.time),
@@ -80,10 +80,34 @@ def front_table(allocation: Allocation) -> Table:
     return table
 
 
-def changes_table(design: AllocatedDesign) -> Table:
+def verdict(allocation: Allocation, design: AllocatedDesign) -> str:
+    """What is proved about a design on the front, and among which designs."""
+    is_proved_choice = allocation.optimal and design.cost == allocation.cost
+    if allocation.whole_front or (is_proved_choice and allocation.target is None):
+        claim = "Proved best for its cost"
+    elif is_proved_choice:
+        claim = "Proved cheapest for the target"
+    else:
+        claim = "The best found for its cost"
+    return f"{claim}, {_copies_allowed(allocation)}."
+
+
+def _copies_allowed(allocation: Allocation) -> str:
+    has_more = max(allocation.current_copies.values()) > allocation.max_copies
+    return f"with up to {allocation.max_copies} of each part" + " or as many as it has" * has_more
+
+
+def changes_table(allocation: Allocation, design: AllocatedDesign) -> Table:
     """The parts that differ from the model as it is drawn."""
-    names = [name for name, copies in design.copies.items() if copies > 1 or name in design.makes]
-    table: Table = {"Part": list(names), "Copies": [design.copies[name] for name in names]}
+    current, copies = allocation.current_copies, design.copies
+    names = [name for name in copies if copies[name] != current[name] or name in design.makes]
+    table: Table = {
+        "Part": list(names),
+        "Copies": [
+            copies[name] if copies[name] == current[name] else f"{current[name]} → {copies[name]}"
+            for name in names
+        ],
+    }
     if design.makes:
-        table["Alternative"] = [design.makes.get(name, "none") for name in names]
+        table["Alternative"] = [design.makes.get(name, "") for name in names]
     return table

@@ -8,12 +8,14 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
+from dashboard.charts.system.headline import SIL_WITHHELD
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Comparison, Estimate, Figure, Measure, format_count
 
 _SAME = "the same"
+_NOT_COMPARED = Cell(digits.MISSING, remark="not restored")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ def figure_column(comparison: Comparison[Any], figure: Figure) -> FigureColumn:
     def cell(design: Any) -> Cell:
         if any(note.code == f"{figure.key}-infinite" for note in design.curve.notes):
             return Cell("∞")
+        if figure in Measure.of(comparison).safety_figures and (value := figure.value(design)):
+            return replace(Cell.brief(value), remark=figure.sil_band(design) or SIL_WITHHELD)
         if is_loss and figure.quantity != "probability":
             return Cell.brief(figure.value(design))
         return Cell.of(figure.value(design), figure.complement(design))
@@ -43,6 +47,12 @@ def figure_column(comparison: Comparison[Any], figure: Figure) -> FigureColumn:
     heading = style.figure_title(figure, comparison.time_unit)
     cells = [cell(design) for design in comparison.designs]
     return FigureColumn(figure, heading, cells, _with_percentage if is_loss else _with_difference)
+
+
+def safety_columns(comparison: Comparison[Any]) -> list[FigureColumn]:
+    """A column for each of the measure's safety figures that some design has."""
+    figures = Measure.of(comparison).safety_figures
+    return [figure_column(comparison, f) for f in figures if any(map(f.value, comparison.designs))]
 
 
 def comparison_texts(comparison: Comparison[Any], columns: Sequence[FigureColumn]) -> Table:
@@ -54,14 +64,24 @@ def comparison_texts(comparison: Comparison[Any], columns: Sequence[FigureColumn
     }
     for column in columns:
         table[column.heading] = [
-            column.change(cell, column.figure, design, designs[0]) if column.change else cell
+            _compared(cell, column, design, designs[0])
             for cell, design in zip(column.cells, designs, strict=True)
         ]
-    table["Parts"] = [
-        Cell(f"{d.parts:,}", f"{d.parts_difference:+,}" if d.parts_difference else "")
-        for d in designs
-    ]
+    table["Units"] = [_total(design.units, design.units_difference) for design in designs]
+    if any(design.total_cost is not None for design in designs):
+        table["Total cost"] = [_total(d.total_cost, d.total_cost_difference) for d in designs]
     return table
+
+
+def _compared(cell: Cell, column: FigureColumn, design: Any, baseline: Any) -> Cell:
+    if not column.figure.is_comparable(design):
+        return _NOT_COMPARED
+    return column.change(cell, column.figure, design, baseline) if column.change else cell
+
+
+def _total(value: float | None, change: float | None) -> Cell:
+    detail = "+" * (change > 0) + digits.number(change, 12) if change else ""
+    return Cell(digits.number(value, 12), detail)
 
 
 def comparison_table(comparison: Comparison[Any]) -> Table:
@@ -70,12 +90,19 @@ def comparison_table(comparison: Comparison[Any]) -> Table:
     table: Table = {"design": [design.name for design in designs]}
     if math.isfinite(comparison.time):
         table[style.axis_title("time", unit)] = [comparison.time] * len(designs)
-    for figure in Measure.of(comparison).figures:
+    for figure in (
+        *Measure.of(comparison).figures,
+        *(c.figure for c in safety_columns(comparison)),
+    ):
         for pattern, read in (("{}", figure.value), ("{} difference", figure.difference)):
             heading = style.column_heading(figure, unit, pattern)
             table |= estimate_columns(heading, [read(design) for design in designs])
-    table["parts"] = [design.parts for design in designs]
-    return table | {"parts difference": [design.parts_difference for design in designs]}
+        if any(bands := [figure.sil_band(design) or "" for design in designs]):
+            table[f"SIL band of {figure.symbol}"] = list(bands)
+    for total in ("parts", "units", "total_cost"):
+        for key in (total, f"{total}_difference"):
+            table[key.replace("_", " ")] = [getattr(design, key) for design in designs]
+    return table
 
 
 def point_chart(comparison: Comparison[Any], figure: Figure) -> go.Figure:

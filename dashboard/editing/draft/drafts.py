@@ -143,6 +143,8 @@ def _described(value: object, key: str = "") -> str:
         return "; ".join(_described(inner) or "like the part" for inner in value)
     if not isinstance(value, dict):
         return value_text(value)
+    if "name" in value:
+        return str(value["name"])
     if "dist" in value:
         text = lives.describe(value)
         mean = "MTTR" if key == "repair" else "mean"

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -19,6 +18,7 @@ from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
+from dashboard.views.design.what_if import last_change
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, persistent
@@ -29,6 +29,7 @@ _MOST_COPIES = 20
 # With no budget, the design that is shown first costs this many times the cheapest one.
 _FIRST_SHOWN = 1.5
 _PICK = "allocation-pick"
+_ALLOCATED = last_change.Change("redundancy", "allocated")
 _NO_COSTS = (
     "Give parts a cost, and this finds the best numbers of copies for every budget. Select a part "
     "and open Cost beside the drawing, or add the column Cost under Components. The sample Data "
@@ -41,6 +42,8 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
     if all(part.cost is None for part in network.detailed_parts.values()):
         widgets.hint(_NO_COSTS)
         return None
+    with bar:
+        last_change.show(workspace)
     left, right = st.columns([1, 5], gap="small")
     try:
         with left.container(gap="xsmall"):
@@ -55,7 +58,8 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
         )
         if allocation is None:
             return None
-        design, name = _shown(allocation, question := (network, options)), f"{network.name} front"
+        question = (workspace.model_number, options)
+        design, name = _shown(allocation, question), f"{network.name} front"
         middle, side = st.columns([3, 2], gap="medium")
     with middle:
         show_figure(
@@ -67,8 +71,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
             on_pick=lambda cost: st.session_state.update({_PICK: (question, cost)}),
         )
     with side.container(gap="xsmall", key="allocated"):
-        _describe(network, allocation, design)
-        _offer(workspace, design)
+        _describe(workspace, network, allocation, design)
     with bar:
         table_downloads(charts.front_table(allocation), key="front", name=name)
     # These notes concern the design that `allocate` chose, so they are hidden for any other design.
@@ -119,42 +122,38 @@ def _shown(allocation: Allocation, question: object) -> AllocatedDesign:
     ]
 
 
-def _describe(network: Network, allocation: Allocation, design: AllocatedDesign) -> None:
+def _describe(
+    workspace: Workspace, network: Network, allocation: Allocation, design: AllocatedDesign
+) -> None:
     main = relcore.Measure.of(allocation).main
     value = digits.estimate(main.value(design), main.complement(design))
     name = digits.figure_name(main, network, allocation.time)
     st.markdown(f"**Cost {charts.cost_text(design.cost)}** · {escaping.markdown(name)} **{value}**")
-    is_proved = allocation.whole_front or (allocation.optimal and design.cost == allocation.cost)
-    verdict = "Proved best for its cost." if is_proved else "The best found for its cost."
-    st.caption(f"{verdict} Click the chart for another design.")
-    if (changes := charts.changes_table(design))["Part"]:
+    st.caption(f"{charts.verdict(allocation, design)} Click the chart for another design.")
+    if (changes := charts.changes_table(allocation, design))["Part"]:
         st.html(scrolling_table(changes, _TABLE_HEIGHT))
+        _offer(workspace, design)
     else:
         st.caption("This is the model as it is drawn.")
-
-
-def _open(workspace: Workspace, model: Network) -> None:
-    """Return to the first tab, since this one would immediately allocate more copies."""
-    workspace.load(model)
-    st.session_state["design-tab"] = None
 
 
 def _offer(workspace: Workspace, design: AllocatedDesign) -> None:
     if (drawn := workspace.network) is None:
         return
-    name, kept = (
-        f"{drawn.name or 'Design'}, cost {charts.cost_text(design.cost)}",
-        kept_designs.current(),
-    )
-    model = replace(design.model(drawn), name=name)
+    model, kept = design.model(drawn), kept_designs.current()
     with st.container(horizontal=True, gap="xsmall"):
-        st.button("Open this design", type="primary", on_click=_open, args=(workspace, model))
+        st.button(
+            "Open this design",
+            type="primary",
+            on_click=last_change.apply,
+            args=(workspace, _ALLOCATED, design.model),
+        )
         if kept.find(model):
             if st.button("Kept: go to Compare", icon=":material/check:"):
                 navigation.go_to("compare")
         elif st.button("Keep for Compare"):
             try:
-                kept.keep_pair(drawn, name, model)
+                kept.keep_pair(drawn, last_change.design_name([_ALLOCATED]), model)
             except RelcoreError as error:
                 widgets.problem(error)
             else:

@@ -1,9 +1,7 @@
 """The parts ranked by the gain from a copy or a spare of each, with a button that adds it."""
 
 import math
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,21 +13,18 @@ import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
 from dashboard.charts.design import gains as charts
-from dashboard.editing.draft import drafts
-from dashboard.formatting import escaping
-from dashboard.sections.gains import solve
+from dashboard.sections.gains import improvements, solve, sorted_parts
 from dashboard.sections.section import Context
-from dashboard.state import kept_designs
 from dashboard.state.workspace import Workspace
-from dashboard.views import navigation
+from dashboard.views.design.what_if import last_change
+from dashboard.views.design.what_if.last_change import Change
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import table_downloads
 from dashboard.widgets.inputs import choice
-from relcore import Figure, Gains, Network, RelcoreError, format_list
+from relcore import Figure, Gains, Network
 
 _ROWS = 6
 _SHOWN_ELSEWHERE = ("engine-chosen", "joins-common-cause")
-_STEPS_REMEMBERED = 20
 _STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
@@ -48,22 +43,13 @@ _WAYS = {
 }
 
 
-@dataclass(frozen=True)
-class _AddedRedundancy:
-    """Adding redundancy to `parts`, in this order, turned `origin` into `system`."""
-
-    origin: Network
-    parts: tuple[tuple[str, _Way], ...]
-    system: Network | None
-
-
 def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading | None:
     request, network = context.request, context.network
     with bar:
         figure = _choose_figure(context)
         ways = {key: way.title for key, way in _WAYS.items()}
         adding = choice("Add", ways, key="what-if-adding") if network.is_timed else "copy"
-        _show_last_step(workspace)
+        last_change.show(workspace)
     way, slow = _WAYS[adding], context.is_slow()
     gains = jobs.run("gains", solve, request, adding=adding, label="Gains", slow=slow)
     if gains is None:
@@ -71,14 +57,10 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
     if not gains.components:
         widgets.hint(charts.why_none(gains))
         return None
-    main, parts = context.measure.definition.main, list(gains.components)
-    figure = figure if figure.gain(parts[0]) else main
-    sizes = {part.id: gain.value for part in parts if (gain := figure.gain(part))}
-    sign = 1 if figure.better == "higher" else -1
-    benefits = {name: sign * size for name, size in sizes.items()}
-    if figure != main:
-        # Rounding makes identical parts tie, so that they keep their order.
-        parts.sort(key=lambda part: -float(f"{benefits[part.id]:.5e}"))
+    figure = figure if figure.gain(gains.components[0]) else context.measure.definition.main
+    sizes = {part.id: gain.value for part in gains.components if (gain := figure.gain(part))}
+    benefits = improvements(gains, figure)
+    parts = sorted_parts(gains, figure)
     _show_rows(workspace, network, gains, parts, benefits, way)
     notes = (note for note in context.new_notes(gains.notes) if note.code not in _SHOWN_ELSEWHERE)
     widgets.notes((*request.notes, *notes, charts.assumptions(gains, adding)))
@@ -136,40 +118,5 @@ def _row(cells: list[object], share: float | None) -> str:
     )
 
 
-def _steps() -> deque[_AddedRedundancy]:
-    return st.session_state.setdefault("what-if-steps", deque(maxlen=_STEPS_REMEMBERED))
-
-
-def _last_step(workspace: Workspace) -> _AddedRedundancy | None:
-    """The step that led to the present model, also after an undo or a redo."""
-    return next((step for step in reversed(_steps()) if step.system == workspace.system), None)
-
-
 def _duplicate(workspace: Workspace, part: str, way: _Way) -> None:
-    network, earlier = workspace.network, _last_step(workspace)
-    if network is None:
-        return
-    workspace.edit(lambda _: drafts.from_model(way.add(network, part)))
-    if not workspace.problem:
-        origin, parts = (earlier.origin, earlier.parts) if earlier else (network, ())
-        _steps().append(_AddedRedundancy(origin, (*parts, (part, way)), workspace.system))
-
-
-def _show_last_step(workspace: Workspace) -> None:
-    step, network = _last_step(workspace), workspace.network
-    if step is None or network is None:
-        return
-    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-        part, way = step.parts[-1]
-        last_change, icon = f"**{escaping.markdown(part)}** was {way.done}.", ":material/undo:"
-        st.button("Undo", key="what-if-undo", help=last_change, on_click=workspace.undo, icon=icon)
-        wanted = st.button("Compare before and after", type="primary")
-    if wanted:
-        try:
-            by_way = {way: [p for p, used in step.parts if used is way] for _, way in step.parts}
-            name = "With " + format_list(f"{', '.join(by_way[way])} {way.done}" for way in by_way)
-            kept_designs.current().keep_pair(step.origin, name, network)
-        except RelcoreError as error:
-            widgets.problem(error)
-        else:
-            navigation.go_to("compare")
+    last_change.apply(workspace, Change(part, way.done), lambda network: way.add(network, part))
