@@ -25,9 +25,11 @@ class Metric:
 
 def text_html(text: str) -> str:
     """The text as HTML in which no line breaks inside a number."""
-    pieces = map(escape, _NUMBER.split(text))
+    pieces = list(map(escape, _NUMBER.split(text)))
+    # Every second piece is a number. One of up to three digits has no place at which to break.
+    numbers = {n for n in range(1, len(pieces), 2) if len(pieces[n].strip("+-.,")) > 3}
     return "".join(
-        f'<span style="white-space:nowrap">{piece}</span>' if index % 2 else piece
+        f'<span style="white-space:nowrap">{piece}</span>' if index in numbers else piece
         for index, piece in enumerate(pieces)
     )
 

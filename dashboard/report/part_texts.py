@@ -6,6 +6,8 @@ from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
 from relcore import PART_FIELDS, Alternative, CommonCause, Exponential, Life, Part, ProofTest, Spare
 
+_INHERITED = "as the part"
+
 
 def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
     """A text for each field in use, by its label. Without `repair`, repair fields are left out."""
@@ -31,20 +33,20 @@ def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
 
 
 def alternative_texts(alternative: Alternative, *, repair: bool) -> dict[str, str]:
-    """A text for each field, by its label. One that it takes from its part says so."""
-    life, inherited = alternative.life, "as the part"
-    texts = {
-        "Alternative": alternative.name,
-        "life": lives.describe(life.to_dict()) if life else inherited,
+    """Like `part_texts`. A life or a repair that it takes from its part says so."""
+    fields, life = PART_FIELDS["alternatives"].fields, alternative.life
+    inherits = not alternative.own_maintenance and (life is None or life.timed)
+    texts = {"life": _INHERITED, "repair": _INHERITED if inherits else "none"}
+    texts |= drafts.field_texts(alternative.to_dict()) | {"cost": _all_digits(alternative.cost)}
+    if alternative.repair:
+        texts["repair"] = _repair(alternative.repair)
+    if alternative.test:
+        texts["test"] = _test(alternative.test)
+    return {"Alternative": texts.pop("name")} | {
+        fields[key].label: text
+        for key, text in texts.items()
+        if repair or not fields[key].repair_only
     }
-    if repair:
-        if alternative.own_maintenance or (life and not life.timed):
-            inherited = "none"
-        texts["repair"] = _repair(alternative.repair) if alternative.repair else inherited
-        if alternative.test or alternative.own_maintenance:
-            texts["test"] = _test(alternative.test) if alternative.test else inherited
-    texts["cost"] = _all_digits(alternative.cost)
-    return {PART_FIELDS[key].label if key in PART_FIELDS else key: texts[key] for key in texts}
 
 
 def cause_text(group: CommonCause, *, as_rate: bool) -> str:

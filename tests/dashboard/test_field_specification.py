@@ -13,7 +13,7 @@ import relcore
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.parts.part_fields import FIELDS, choices, exponential_times, label_of
 from dashboard.editing.tables import cell_edits, pasted_cells, rows
-from dashboard.report.part_texts import part_texts
+from dashboard.report.part_texts import alternative_texts, part_texts
 from dashboard.state.workspace import Workspace
 from relcore import Alternative, Exponential, Life, Link, ModelError, Network, Part, Spare
 from relcore.analyses.what_if.sweep_parameters import checked_change
@@ -152,7 +152,8 @@ def test_a_sweep_finds_and_changes_the_field(path):
 
 @pytest.mark.parametrize("path", VALUES)
 def test_the_report_gives_the_value(path):
-    assert typed(example(path)) in " ".join(part_texts(PART, repair=True).values())
+    rows = part_texts(PART, repair=True), alternative_texts(PART.alternatives[0], repair=True)
+    assert typed(example(path)) in " ".join(text for row in rows for text in row.values())
 
 
 def panel():

@@ -309,6 +309,23 @@ def _alternatives(selection: _Selection) -> None:
         _button("Add an alternative part", "add", selection.set, "alternatives", extended)
 
 
+def _own_maintenance(selection: _Selection, alternative: Alternative, index: int) -> None:
+    """The controls of an alternative whose repair or test does not follow that of its part."""
+
+    def with_value(path: str, part: Part, value: Any) -> Part:
+        listed = list(part.alternatives or ())
+        alone = replace(part, alternatives=[listed[index]]).with_value(path, value)
+        listed[index : index + 1] = alone.alternatives or ()
+        return replace(part, alternatives=listed)
+
+    fields = PART_FIELDS["alternatives"].fields
+    alone = replace(selection.first, alternatives=[alternative])
+    for field in (*fields["test"].fields.values(), fields["own_maintenance"]):
+        label, key = f"Its {field.label.lower()}", f"make-{selection.ids[0]}-{index}-{field.path}"
+        value = alone.value_of(field.path)
+        selection.control(field, label, key, value, partial(with_value, field.path))
+
+
 def _alternative(selection: _Selection, alternatives: Sequence[Alternative], index: int) -> None:
     alternative, fields = alternatives[index], PART_FIELDS["alternatives"].fields
     before, after = alternatives[:index], alternatives[index + 1 :]
@@ -324,8 +341,7 @@ def _alternative(selection: _Selection, alternatives: Sequence[Alternative], ind
         name = synced(f"{prefix}-name", alternative.name, lambda x: set_value("name", x.strip()))
         st.text_input("Alternative part", autocomplete="off", **name)
         for key, field in fields.items():
-            is_unused = field.kind is bool and not getattr(alternative, key)
-            if key not in ("name", "life", "repair", "test") and not is_unused:
+            if key not in ("name", "life", "repair", "test", "own_maintenance"):
                 label, value = f"Its {field.label.lower()}", getattr(alternative, key)
                 change = partial(with_value, key)
                 selection.control(field, label, f"{prefix}-{key}", value, change)
@@ -342,6 +358,8 @@ def _alternative(selection: _Selection, alternatives: Sequence[Alternative], ind
                 "repair", part, part_fields.exponential_times(repair, mean)
             ),
         )
+    if alternative.test or alternative.own_maintenance:
+        _own_maintenance(selection, alternative, index)
     _button("Remove this alternative", "close", selection.set, "alternatives", (*before, *after))
 
 

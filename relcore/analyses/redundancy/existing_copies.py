@@ -91,9 +91,10 @@ def _without_copy(network: Network, original: str, copy: str) -> Network | None:
 
 def _without_event(tree: FaultTree, original: str, copy: str) -> Network | None:
     """The two events must be the inputs of one 'and' gate, and of no other gate."""
-    both, *others = [gate for gate in tree.gates if {original, copy} & {*gate.inputs}] or [None]
-    if not both or others or both.type != "and" or {*both.inputs} != {original, copy}:
+    users = [gate for gate in tree.gates if {original, copy} & {*gate.inputs}]
+    if [(gate.type, {*gate.inputs}) for gate in users] != [("and", {original, copy})]:
         return None
+    (both,) = users
     gates = [
         replace(gate, inputs=[original if name == both.id else name for name in gate.inputs])
         for gate in tree.gates
