@@ -2,9 +2,20 @@
 
 from itertools import groupby
 
+from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
-from relcore import PART_FIELDS, Alternative, CommonCause, Exponential, Life, Part, ProofTest, Spare
+from relcore import (
+    PART_FIELDS,
+    Alternative,
+    CommonCause,
+    Exponential,
+    Life,
+    Network,
+    Part,
+    ProofTest,
+    Spare,
+)
 
 _INHERITED = "as the part"
 
@@ -49,14 +60,25 @@ def alternative_texts(alternative: Alternative, *, repair: bool) -> dict[str, st
     }
 
 
+def fit_remarks(network: Network) -> list[str]:
+    """What each fitted life was fitted to."""
+    names_by_data: dict[str, list[str]] = {}
+    for name, life in network.parts.items():
+        if life.data:
+            names_by_data.setdefault(data_used(life.data), []).append(name)
+    return [
+        f"The life of {drafts.first_names(names)} was fitted to {data}."
+        for data, names in names_by_data.items()
+    ]
+
+
 def cause_text(group: CommonCause, *, as_rate: bool) -> str:
     basis = "the failure rate" if as_rate or group.split == "hazard" else "the failure probability"
     if group.beta is not None:
         return f"β = {lives.number_text(group.beta)} of {basis}"
     model = "Multiple Greek letters" if group.mgl else "Alpha factors (non-staggered testing)"
-    return (
-        f"{model} {', '.join(map(lives.number_text, group.mgl or group.alpha or ()))}, of {basis}"
-    )
+    factors = ", ".join(map(lives.number_text, group.mgl or group.alpha or group.phi or ()))
+    return f"{'Phi factors' if group.phi else model} {factors}, of {basis}"
 
 
 def _all_digits(value: float) -> str:

@@ -34,7 +34,7 @@ def figures(designs):
 def test_a_larger_budget_finds_the_best_design_after_another_was_applied():
     cost, q = every_design(SERIES, 4)
     applied = SERIES
-    for budget in (55, 65, 30, 115, 60):
+    for budget in (55, 70, 65, 30, 115, 60):
         result = relcore.allocate(applied, budget=budget)
         assert result.optimal
         assert result.unreliability.value == pytest.approx(q[cost <= budget].min())

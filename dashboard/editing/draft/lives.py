@@ -16,6 +16,8 @@ _FIRST_SCALE = 10_000.0
 _IN_FIT = Parameter("rate", "FIT", help="Failures in 10⁹ hours.")
 _EXPONENTIAL = DISTRIBUTIONS["exponential"]
 
+UNKNOWN = relcore.UnknownLife().to_dict()
+"""The entry of a life that has not been given. It is in none of the `FORMS`."""
 FORMS = {
     form.title: (family, form)
     for family in DISTRIBUTIONS.values()
@@ -47,6 +49,8 @@ def parse_number(
 
 def describe(life: Mapping[str, Any], *, family: bool = True) -> str:
     """A life from a model file in a few characters, such as "Weibull β=2 η=9000"."""
+    if life == UNKNOWN:
+        return "No probability"
     known = DISTRIBUTIONS[life["dist"]].parameters()
     values = [f"{known[k].symbol or k}={number_text(v)}" for k, v in life.items() if k in known]
     return " ".join([life["dist"].capitalize(), *values] if family else values)
@@ -87,6 +91,8 @@ def from_texts(
 
 def restate(life: Life, title: str) -> Life:
     """The same life in another form of its family, or one of similar length in another family."""
+    if isinstance(life, relcore.UnknownLife):
+        raise ModelError("it has no values yet to start from.")
     family, form = FORMS[title]
     form = family.forms[0] if title == FIT else form
     if isinstance(life, family):
