@@ -1,4 +1,4 @@
-"""The canvas's JavaScript modules joined into one script, for the drawing in a report.
+"""The canvas's JavaScript modules joined into one script, for the figures in a report.
 
 The page does not use this: it loads the modules from the server. A report is one file that opens
 offline, so Streamlit cannot serve it anything, and an inline module cannot import another inline

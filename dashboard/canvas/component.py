@@ -29,6 +29,11 @@ _canvas = st.components.v2.component(
 )
 
 
+def modules_address() -> str:
+    """The relative URL of js/, which also holds the export menu of the charts."""
+    return scripts.served(_FOLDER)
+
+
 def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: bool) -> None:
     """The canvas on which a sheet is edited. `repairs` says whether repairs count."""
     workspace = sheet.workspace
@@ -48,7 +53,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         notice = f"{_too_large(draft)} Use the tables of the Components tab."
         height = _NOTICE_HEIGHT
     data = {
-        "address": scripts.served(_FOLDER),
+        "address": modules_address(),
         "scene": shown,
         "trail": [workspace.draft.get("name") or "System", *sheet.trail],
         "copied": sheet.undelivered_copy,
@@ -93,7 +98,7 @@ def show_canvas(
         if any(node.id not in positions for node in network.nodes):
             positions = {**drafts.positions(draft), **positions}
         shown = scene(draft, positions, highlight=highlight, failed=failed)
-    _canvas(key=key, data={"address": scripts.served(_FOLDER), "scene": shown, "height": 360})
+    _canvas(key=key, data={"address": modules_address(), "scene": shown, "height": 360})
 
 
 def drawing_html(
@@ -115,7 +120,7 @@ def drawing_html(
     else:
         figures = subsystem_figures(draft, repairs=repairs)
         shown = scene(draft, drafts.positions(draft), overlay, figures=figures)
-        figures_call = "[figure({}).element]"
+        figures_call = "[figure([{}]).element]"
     # With "<" escaped, no name can end the script.
     data = json.dumps(shown).replace("<", "\\u003c")
     return (

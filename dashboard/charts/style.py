@@ -1,6 +1,6 @@
 """The common style of all charts, and the helpers that build them.
 
-A figure has the colours of a light theme, for use in reports and downloads. On a page, plot.js
+A figure has the colours of a light theme, for use in reports. On a page, plot.js
 replaces the text and background colours by those of the theme. The series' colours suit both.
 """
 
@@ -11,6 +11,7 @@ from typing import Any, Protocol
 
 import plotly.graph_objects as go
 
+from dashboard.charts import bounds
 from dashboard.formatting import digits, escaping
 from relcore import (
     Estimate,
@@ -105,7 +106,7 @@ def method(result: Computed) -> str:
     """The engine of a result and, for a simulation, the settings that reproduce it."""
     engine = engines_used(result)
     if result.trials is None or result.confidence is None:
-        return f"{engine} engine" + ", guaranteed" * getattr(result, "guaranteed", False)
+        return f"{engine} engine" + ", guaranteed" * bounds.are_guaranteed(result)
     return (
         f"{engine} engine, {format_count(result.trials, 'trial')}, seed {result.seed}, "
         f"{digits.percent(result.confidence)} confidence"
@@ -119,7 +120,9 @@ def caption(model: Model, *results: Computed, extra: str = "") -> str:
 
 
 def shortened(text: str, most: int = 24) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """The middle is left out, because long names often differ only at their end."""
+    end = most // 3
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
 
 
 def translucent(colour: str, alpha: float) -> str:
@@ -140,7 +143,8 @@ def add_curve(
 ) -> None:
     """Add a line with a band for its intervals or, with `markers`, points with error bars.
 
-    `hover` replaces the text that each point shows for its value.
+    `hover` replaces the text that each point shows for its value. If any bounds are wide, there
+    is a line along each side of the band, and none along its middle.
     """
     xs = list(x)
     estimates = [e if isinstance(e, Estimate) else Estimate.exactly(e) for e in y]
@@ -148,18 +152,25 @@ def add_curve(
     line = {"color": colour, "dash": dash, "width": 2.2, "simplify": False}
     trace: dict[str, Any] = {"mode": "lines", "line": line}
     if markers:
-        trace = {"mode": "markers", "marker": {"color": colour, "size": 7}}
+        marker = {"color": colour, "size": 7, "symbol": bounds.symbols(estimates, "y")}
+        trace = {"mode": "markers", "marker": marker}
         if uncertain:
             trace["error_y"] = error_bars(estimates, colour)
     elif uncertain:
         add_band(chart, xs, estimates, name=name, colour=colour, in_legend=False)
+    values = [e.value for e in estimates]
+    texts = list(hover or map(bounds.label, estimates))
+    if not markers and any(isinstance(e, bounds.WideBounds) for e in estimates):
+        values = [*(e.high for e in estimates), math.nan, *(e.low for e in estimates)]
+        xs, texts = [*xs, xs[-1], *xs], [*texts, "", *texts]
+        line["width"] = 1.4
     least = 0 if chart.layout.yaxis.type == "log" else -math.inf
     trace |= {
         "x": xs,
-        "y": [e.value if least < e.value < math.inf else None for e in estimates],
+        "y": [value if least < value < math.inf else None for value in values],
         "name": escaping.plotly(name),
         "legendgroup": escaping.plotly(name),
-        "text": hover or [digits.with_interval(e) for e in estimates],
+        "text": texts,
         "hovertemplate": "%{x}: %{text}",
     }
     # add_trace validates a dictionary once, whereas add_scatter would validate it twice.
@@ -167,11 +178,18 @@ def add_curve(
 
 
 def add_figure_curve(
-    chart: go.Figure, quantity: Figure, records: Mapping[float, object], **look: Any
+    chart: go.Figure, quantity: Figure, result: object, records: Mapping[float, object], **look: Any
 ) -> None:
-    """`add_curve` for one figure of a measure. `records` has the point or the row at each x."""
-    values = {x: value for x, record in records.items() if (value := quantity.value(record))}
-    hover = [digits.with_interval(v, quantity.complement(records[x])) for x, v in values.items()]
+    """`add_curve` for one figure of a measure. `records` has the result's point at each x."""
+    values, hover = {}, []
+    for x, record in records.items():
+        if value := quantity.value(record):
+            complement, guaranteed = (
+                quantity.complement(record),
+                bounds.are_guaranteed(result, record),
+            )
+            values[x] = bounds.plotted(value, complement, guaranteed=guaranteed)
+            hover.append(bounds.label(values[x], complement))
     add_curve(chart, values.keys(), values.values(), hover=hover, **look)
 
 

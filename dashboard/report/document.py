@@ -11,6 +11,7 @@ from typing import Any
 
 import relcore
 from dashboard.canvas import Overlay, drawing_html
+from dashboard.canvas.bundle import bundle
 from dashboard.charts.style import AXIS_PIXELS
 from dashboard.formatting import digits, escaping, html_tables, markup, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
@@ -158,6 +159,7 @@ class Document:
             workbook=workbook and _data_url(spreadsheets.XLSX_TYPE, workbook),
             table_style=html_tables.STYLE,
             plotly=get_plotlyjs(),
+            chart_patterns=bundle("chart_patterns.js"),
         )
 
     def _credits(self) -> dict[str, Any]:

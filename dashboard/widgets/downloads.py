@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
+from dashboard.canvas import modules_address
 from dashboard.formatting import escaping, html_tables, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.sections.blocks import DataTable
@@ -31,7 +32,7 @@ def show_figure(
     height: int = 0,
     on_pick: Callable[[float], object] | None = None,
 ) -> None:
-    """A chart with buttons for PNG, SVG and the CSV of `data`.
+    """A chart with buttons to export it, and to download `data` as CSV.
 
     `name` describes it to a screen reader, and is the stem of its file names. `on_pick` is called
     with the x of a point that is clicked. The chart is drawn by plot.js, which updates it in place.
@@ -41,6 +42,7 @@ def show_figure(
         figure.layout.height = height
     content = {
         "library": _library_address(),
+        "modules": modules_address(),
         "figure": figure.to_json(),
         "name": name,
         "stem": escaping.file_name(name),

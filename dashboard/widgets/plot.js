@@ -1,14 +1,6 @@
-// A Plotly chart that is redrawn in place, with buttons for its PNG, SVG and CSV.
+// A Plotly chart that is redrawn in place, with buttons to export it and to download its numbers.
 
-const SAVED_WIDTH = 900;
-const PRINT_SCALE = 3;
-const PAPER = { font: { family: "Helvetica, Arial, sans-serif", color: "#2B3642" } };
-const DOWNLOADS = {
-  png: "Download the figure as a picture",
-  svg: "Download the figure as a drawing",
-  csv: "Download the numbers in it",
-};
-
+const WIDTH_WHILE_HIDDEN = 900;
 const CAPTION_LINE = 15;
 const BUTTONS_WIDTH = 130;
 // In a narrower chart the stylesheet puts the buttons under the caption, and not beside it.
@@ -75,10 +67,15 @@ class Plot {
   constructor(parent) {
     this.chart = create("div", { className: "chart", role: "figure" });
     const buttons = create("div", { className: "figure-downloads" });
-    for (const [format, title] of Object.entries(DOWNLOADS)) {
-      const onclick = () => this.download(format);
-      buttons.append(create("button", { textContent: format.toUpperCase(), title, onclick }));
-    }
+    this.exporter = create("button", {
+      textContent: "Export",
+      ariaLabel: "Export the chart",
+      title: "Save or copy the chart for a report",
+      onclick: () => this.openExportMenu(),
+    });
+    const title = "Download the numbers in it";
+    const table = create("button", { textContent: "CSV", title, onclick: () => this.saveTable() });
+    buttons.append(this.exporter, table);
     this.element = create("div", { className: "plot" });
     // The buttons come first because a tab searches its content for one at every redraw.
     this.element.append(buttons, this.chart);
@@ -95,7 +92,7 @@ class Plot {
     this.plotly = await loadPlotly(content.library);
     if (this.content !== content || !this.element.isConnected) return;
     const { data, layout } = withLook(figure, screenLook(this.element));
-    const width = this.element.clientWidth || SAVED_WIDTH;
+    const width = this.element.clientWidth || WIDTH_WHILE_HIDDEN;
     const first = !this.tools;
     this.tools ??= this.toolsWithReset();
     const height = this.chart.clientHeight || layout.height;
@@ -139,20 +136,21 @@ class Plot {
     });
   }
 
-  async download(format) {
-    const href =
-      format === "csv" ? `data:text/csv;base64,${this.content.table}` : await this.picture(format);
-    create("a", { href, download: `${this.content.stem}.${format}` }).click();
+  saveTable() {
+    const { table, stem } = this.content;
+    create("a", { href: `data:text/csv;base64,${table}`, download: `${stem}.csv` }).click();
   }
 
-  // A figure is saved for paper, whichever theme is on the screen.
-  picture(format) {
-    return this.plotly.toImage(withLook(this.chart, PAPER), {
-      format,
-      scale: format === "png" ? PRINT_SCALE : 1,
-      width: SAVED_WIDTH,
-      height: Math.max(this.chart.layout.height, SAVED_WIDTH / 2),
-    });
+  // The menu is that of the drawings. Its modules are fetched when it is first opened.
+  async openExportMenu() {
+    const { modules, stem, name } = this.content;
+    const load = (file) => import(new URL(modules + file, document.baseURI));
+    const [{ openFigureMenu }, { chartSubject }] = await Promise.all(
+      ["figure_menu.js", "chart_export.js"].map(load),
+    );
+    if (!this.chart.layout) return;
+    const about = { stem, name, caption: this.caption?.text ?? "" };
+    await openFigureMenu(this.exporter, chartSubject(this.plotly, this.chart, about));
   }
 
   remove() {

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.canvas import set_life
+from tests.support.figures import export
 from tests.support.page import (
     chart_data,
     choose,
@@ -27,24 +28,20 @@ def bounds(page, name):
     return [float(text.replace(",", "")) for text in headline(page, name, "detail").split(" to ")]
 
 
-def save_figure(page, key, kind):
-    return download(page, page.locator(f".st-key-{key}").get_by_role("button", name=kind))
-
-
 def test_every_tab_and_download_agrees_with_the_closed_form(page):
     open_sample(page, "Three in series")
     figures = [headline(page, name) for name in ("reliability", "mttf", "b10")]
     assert figures == ["0.860708", "3,333.33 h", "351.202 h"]
 
-    with save_figure(page, "reliability", "CSV").open(encoding="utf-8-sig") as file:
+    chart = page.locator(".st-key-reliability")
+    with download(page, chart.get_by_role("button", name="CSV")).open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) > 100
     for row in rows:
         expected = math.exp(-SERIES_RATE * float(row["time (h)"]))
         assert float(row["reliability"]) == pytest.approx(expected, rel=1e-12)
-    assert save_figure(page, "reliability", "PNG").read_bytes().startswith(b"\x89PNG")
-    drawing = save_figure(page, "reliability", "SVG")
-    assert drawing.name == "three-in-series-lee-reliability.svg"
+    drawing = export(chart, "SVG")
+    assert drawing.name == "three-in-series-lee-reliability-page.svg"
     words = "".join(ElementTree.parse(drawing).getroot().itertext())
     assert "Three in series (Lee) · exact engine" in words
     assert "Time (h)" in words

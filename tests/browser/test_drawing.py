@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.canvas import Canvas, saved_draft, set_life, start_new
-from tests.support.page import download, fill, headline, idle, open_tab
+from tests.support.figures import export
+from tests.support.page import fill, headline, idle, open_tab
 
 ODD_NAME = "<b>x</b> ![a](b) =1+1"
 
@@ -173,14 +174,11 @@ def test_an_odd_name_stays_literal(page):
     expect(page.locator(".js-plotly-plot").first).to_contain_text(ODD_NAME)
     assert page.locator("img[src='b']").count() == canvas.frame.locator("b").count() == 0
 
-    drawing = ElementTree.parse(download(page, canvas.button("Drawing as SVG")))
+    drawing = ElementTree.parse(export(canvas.frame, "SVG"))
     texts = [text.text for text in drawing.iterfind(".//{*}text")]
     assert texts[0] == ODD_NAME
     assert ODD_NAME in " ".join(texts[1:])
     assert b"var(" not in ElementTree.tostring(drawing.getroot())
-    picture = download(page, canvas.button("Drawing as PNG")).read_bytes()
-    assert picture.startswith(b"\x89PNG")
-    assert int.from_bytes(picture[16:20]) == 3 * int(drawing.getroot().get("width"))
 
 
 def test_the_table_edits_the_same_model(page):

@@ -8,7 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.canvas import Canvas, saved_draft, set_life, start_new
-from tests.support.page import Traffic, download, fill, headline, idle, traffic
+from tests.support.figures import export
+from tests.support.page import Traffic, fill, headline, idle, traffic
 
 COUNT_ACTIONS = """() => {
   window.actions = 0;
@@ -85,7 +86,7 @@ def test_a_bridge_of_five_lives_and_its_figure_take_twenty_actions(page):
     assert reliability(page) == open_middle + a * e * d * (1 - b) * (1 - c)
     canvas.tool("Two-way")
     assert reliability(page) == e * (a + b - a * b) * (c + d - c * d) + (1 - e) * open_middle
-    figure = download(page, canvas.button("Drawing as SVG")).read_text(encoding="utf-8")
+    figure = export(canvas.frame, "SVG").read_text(encoding="utf-8")
     assert page.evaluate("window.actions") <= 20
     assert "two-way" in figure
     assert_no_blocks_touch(canvas)
@@ -168,7 +169,7 @@ def test_arranging_notes_and_the_shortcuts_in_the_dark(visit):
     canvas.settle()
     page.mouse.dblclick(*canvas.point((0.6, 0.8)))
     canvas.press("End", "Shift+Enter", "r", "Enter")
-    figure = ElementTree.parse(download(page, canvas.button("Drawing as SVG")))
+    figure = ElementTree.parse(export(canvas.frame, "SVG"))
     assert {text, "r"} <= {line.text for line in figure.iterfind(".//{*}text")}
     assert [note["text"] for note in saved_draft(page)["annotations"]] == [f"{text}\nr"]
     canvas.press("Delete")

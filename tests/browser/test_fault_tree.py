@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import relcore
 from tests.support.canvas import Canvas, start_new
 from tests.support.components_table import paste, select
+from tests.support.figures import export
 from tests.support.page import chart_data, download, fill, headline, idle, open_sample, open_tab
 
 Q = -math.expm1(-0.1)
@@ -73,9 +74,9 @@ def test_a_tree_is_built_with_the_mouse_and_the_keys(visit):
     expect(canvas.node("Both")).to_be_visible()
     idle(page)
     expect_top(page, whole)
-    figure = download(page, canvas.button("Drawing as SVG")).read_text(encoding="utf-8")
+    figure = export(canvas.frame, "SVG").read_text(encoding="utf-8")
     assert all(text in figure for text in ("Both", "2/3", "×2", "Repeated event"))
-    assert download(page, canvas.button("Drawing as PNG")).read_bytes().startswith(b"\x89PNG")
+    assert export(canvas.frame, "PNG").read_bytes().startswith(b"\x89PNG")
     page.get_by_role("button", name="Save").click()
     saved = download(page, page.get_by_role("button", name="Open-PSA"))
     tree = relcore.read(saved.read_bytes(), name=saved.name).model

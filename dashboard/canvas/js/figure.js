@@ -1,86 +1,95 @@
-// The drawing as a figure for a file or a report: on white, with its title and legend.
+// The drawing as a figure for a file or a report: on white, with its title and legend, and without
+// the marks that only help with editing.
 
 import { Drawing } from "./drawing.js";
-import { FONT, html, svg, textWidth, wrapped } from "./elements.js";
+import { html, svg, textWidth } from "./elements.js";
+import { FIGURE_MARGIN, heightOf, paragraph, stacked, whileLaidOut } from "./figure_parts.js";
 import { legend } from "./legend.js";
 import { PAPER } from "./palette.js";
 import { foldsToFit, placesInView } from "./tree_folds.js";
 
-const MARGIN = 16;
-const TITLE_SIZE = 15;
-const PNG_SCALE = 3;
-const LONGEST_PNG_SIDE = 8000;
+const TITLE_SIZE = 14;
+const SMALLEST_LABEL = 10;
+const NARROWEST_LEGEND = 700;
+const LARGEST_SCALE = 1.2;
+const DRAWING_PADDING = 3;
+const EDITING_MARK = ".editing-mark";
+// A tooltip is left out too, because it explains the editing marks.
+const NOT_PRINTED = `${EDITING_MARK}, .halo, .fold, title`;
 
-export function figure(scene, title = "") {
-  const drawing = new Drawing(PAPER);
-  drawing.show({ ...scene, selection: [] });
-  const { bounds } = drawing.layout;
-  const legendBox = legend(scene, PAPER, Math.max(bounds.w, 700));
-  const [heading] = wrapped(title, TITLE_SIZE, Math.max(bounds.w, 700), 1);
-  const top = MARGIN + (heading ? 2 * TITLE_SIZE : 0);
-  const width = Math.ceil(
-    Math.max(bounds.w, legendBox.width, textWidth(heading, TITLE_SIZE)) + 2 * MARGIN,
-  );
-  const height = Math.ceil(top + bounds.h + MARGIN + (legendBox.height && legendBox.height + 8));
-  const shift = `translate(${width / 2 - bounds.x} ${top + bounds.h / 2 - bounds.y})`;
-  drawing.element.setAttribute("transform", shift);
-  legendBox.element.setAttribute("transform", `translate(${MARGIN} ${top + bounds.h + 12})`);
-  const titleStyle = { "font-family": FONT, "font-size": TITLE_SIZE, fill: PAPER.ink };
-  const element = svg(
-    "svg",
-    { width, height, viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": scene.title },
-    svg("rect", { width, height, fill: PAPER.paper }),
-    heading && svg("text", { x: MARGIN, y: MARGIN + TITLE_SIZE - 3, ...titleStyle }, heading),
-    drawing.element,
-    legendBox.element,
-  );
-  for (const aid of element.querySelectorAll(".halo, .fold")) aid.remove();
-  return { element, width, height };
+// These two marks are no elements of their own: they change how a box or a line is drawn.
+export function withoutEditingMarks(scene) {
+  const plain = (item) => ({ ...item, placeholder: false, stray: false });
+  return { ...scene, nodes: scene.nodes.map(plain), links: scene.links.map(plain), selection: [] };
+}
+
+// The drawing's element, and the box around it.
+function printedDrawing(scene, colours) {
+  const drawing = new Drawing(colours);
+  drawing.show(withoutEditingMarks(scene));
+  const { element } = drawing;
+  for (const mark of element.querySelectorAll(NOT_PRINTED)) mark.remove();
+  for (const text of element.querySelectorAll("text")) {
+    if (text.getAttribute("font-size") < SMALLEST_LABEL)
+      text.setAttribute("font-size", SMALLEST_LABEL);
+  }
+  const { x, y, width, height } = whileLaidOut(element, () => element.getBBox());
+  const [left, top] = [x - DRAWING_PADDING, y - DRAWING_PADDING];
+  const [w, h] = [width + 2 * DRAWING_PADDING, height + 2 * DRAWING_PADDING];
+  return { element, left, top, w, h };
+}
+
+function centred({ element, left, top, w, h }, scale, width) {
+  const transform = `translate(${(width - w * scale) / 2}) scale(${scale}) translate(${-left} ${-top})`;
+  return { element: svg("g", { transform }, element), height: h * scale };
+}
+
+// The `scenes` under one another, at one scale and with one legend. They fill `room`, while the
+// title and the legend keep their size. With no room, the figure is as large as the drawing.
+export function figure(scenes, { title = "", room, colours = PAPER } = {}) {
+  const drawings = scenes.map((scene) => printedDrawing(scene, colours));
+  const widest = Math.max(...drawings.map(({ w }) => w));
+  const textRoom = room ? room.width - 2 * FIGURE_MARGIN : Math.max(widest, NARROWEST_LEGEND);
+  const key = legend(scenes[0], colours, textRoom, EDITING_MARK);
+  const heading = paragraph(title, TITLE_SIZE, textRoom, 3);
+  const width = room ? textRoom : Math.max(widest, key.width, textWidth(title, TITLE_SIZE));
+  let scale = 1;
+  if (room) {
+    const gaps = drawings.map(() => ({ height: 1 }));
+    const free = room.height - heightOf([heading, key, ...gaps]) - FIGURE_MARGIN;
+    const tall = drawings.reduce((sum, { h }) => sum + h, 0);
+    scale = Math.min(LARGEST_SCALE, width / widest, Math.max(free, room.height / 4) / tall);
+  }
+  const body = drawings.map((drawing) => centred(drawing, scale, width));
+  return stacked([heading, ...body, key], width + 2 * FIGURE_MARGIN, scenes[0].title);
 }
 
 const WHOLE_PAGE = { columns: 10, levels: 5 };
-const MOST_FIGURES = 8;
+const MOST_BRANCHES = 8;
 
-// A fault tree for print: figures of a page's width, joined by transfer symbols. A sentence follows
-// if they do not show the whole tree.
-export function treePages(scene) {
-  const [figures, drawn, tops] = [[], new Set(), [scene.top]];
+// A fault tree as branches that each fit in `room` and are joined by transfer symbols, and the
+// number of gates whose inputs are left over. The gates that are folded in `scene` stay folded.
+export function treeBranches(scene, room) {
+  const [branches, tops, done] = [[], [scene.top], new Set(scene.folded)];
   for (const top of tops) {
-    if (drawn.has(top) || figures.length === MOST_FIGURES) continue;
-    const branch = { ...scene, top, isBranch: figures.length > 0 };
-    branch.folded = foldsToFit(branch, WHOLE_PAGE, drawn);
+    if (done.has(top) || branches.length === MOST_BRANCHES) continue;
+    const branch = { ...scene, top, isBranch: branches.length > 0 };
+    branch.folded = foldsToFit(branch, room, done);
     for (const { node, under } of placesInView(branch)) {
-      if (under.length > 0) drawn.add(node.id);
-      else if (node.inputs) tops.push(node.id);
+      if (under.length > 0) done.add(node.id);
+      else if (node.inputs?.length > 0) tops.push(node.id);
     }
-    figures.push(figure(branch, branch.isBranch ? `Continued: ${top}` : "").element);
+    branches.push(branch);
   }
-  const undrawn = scene.nodes.filter(({ id, inputs, stray }) => inputs && !stray && !drawn.has(id));
-  const count = undrawn.length.toLocaleString("en");
-  const rest = `The inputs of ${count} more gates are not drawn here.`;
-  return undrawn.length > 0 ? [...figures, html("p", {}, rest)] : figures;
+  const undrawn = scene.nodes.filter(({ id, inputs, stray }) => inputs && !stray && !done.has(id));
+  return { branches, undrawn: undrawn.length, isWhole: tops.every((top) => done.has(top)) };
 }
 
-function svgFile({ element }) {
-  // XML has no way to write most control characters.
-  const text = new XMLSerializer().serializeToString(element).replace(/(?!\n)\p{Cc}/gu, " ");
-  return new Blob([text], { type: "image/svg+xml" });
-}
-
-async function pngFile(picture) {
-  const image = html("img", { src: URL.createObjectURL(svgFile(picture)) });
-  await image.decode();
-  URL.revokeObjectURL(image.src);
-  const scale = Math.min(PNG_SCALE, LONGEST_PNG_SIDE / Math.max(picture.width, picture.height));
-  const [width, height] = [picture.width, picture.height].map((side) => Math.ceil(side * scale));
-  const canvas = html("canvas", { width, height });
-  canvas.getContext("2d").drawImage(image, 0, 0, width, height);
-  return new Promise((resolve) => canvas.toBlob(resolve));
-}
-
-export async function download(scene, format) {
-  const picture = figure(scene, scene.title);
-  const href = URL.createObjectURL(format === "svg" ? svgFile(picture) : await pngFile(picture));
-  html("a", { href, download: `${scene.file}.${format}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+// A fault tree for a report: a figure for each branch, and a sentence if some are left over.
+export function treePages(scene) {
+  const { branches, undrawn, isWhole } = treeBranches(scene, WHOLE_PAGE);
+  const title = ({ isBranch, top }) => (isBranch ? `Continued: ${top}` : "");
+  const figures = branches.map((branch) => figure([branch], { title: title(branch) }).element);
+  const rest = `The inputs of ${undrawn.toLocaleString("en")} more gates are not drawn here.`;
+  return isWhole ? figures : [...figures, html("p", {}, rest)];
 }

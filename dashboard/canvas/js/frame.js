@@ -1,7 +1,8 @@
 // What the editor and the viewer share: a toolbar over a viewport, and the pointer and keys on it.
 
+import { drawingSubject } from "./drawing_export.js";
 import { html } from "./elements.js";
-import { download } from "./figure.js";
+import { openFigureMenu } from "./figure_menu.js";
 import { Viewport } from "./viewport.js";
 import { button, group } from "./toolbar.js";
 
@@ -36,15 +37,18 @@ export class Frame {
     this.enlarger = button("Enlarge", () => this.enlarge(!this.element.popover), {
       icon: "enlarge",
     });
-    const save = (format) => () => download(this.scene, format);
+    const exporter = button(
+      "Export the drawing",
+      () => openFigureMenu(exporter, drawingSubject(this.scene)),
+      { text: "Export", help: "Save or copy the drawing for a report" },
+    );
     return group(
       "view",
       button("Zoom out", () => this.viewport.zoom(1 / ZOOM_STEP), { icon: "minus", key: "-" }),
       button("Zoom in", () => this.viewport.zoom(ZOOM_STEP), { icon: "plus", key: "+" }),
       button("Fit", () => this.viewport.fit(), { icon: "fit", key: "F" }),
       this.enlarger,
-      button("Drawing as SVG", save("svg"), { text: "SVG" }),
-      button("Drawing as PNG", save("png"), { text: "PNG" }),
+      exporter,
     );
   }
 

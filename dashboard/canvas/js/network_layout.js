@@ -41,7 +41,7 @@ function placeLinkBox(link, occupied, otherRoutes) {
   occupied.push(withMarks(link, link.box));
 }
 
-function withMarks({ units, spares }, box) {
+export function withMarks({ units, spares }, box) {
   const [above, below] = [units ? 22 : 0, spares ? SPARE_DROP : 0];
   const w = Math.max(box.w, spares ? 150 : 0);
   return { x: box.x, y: box.y + (below - above) / 2, w, h: box.h + above + below };
@@ -87,6 +87,17 @@ function placeName(node, headings) {
   node.label = { ...box, x: dx * (reach + box.w / 2), y: dy * (reach + box.h / 2) };
 }
 
+// Routes for a drawing that runs from top to bottom: those of its mirror image in the diagonal.
+function routedUpright(links, nodes) {
+  const mirrored = (box) => box && { ...box, x: box.y, y: box.x, w: box.h, h: box.w };
+  const mirroredLink = (link) => ({
+    ...link,
+    box: mirrored(link.box),
+    route: link.route?.map(({ x, y }) => ({ x: y, y: x })),
+  });
+  return routed(links.map(mirroredLink), nodes.map(mirrored)).map(mirroredLink);
+}
+
 export function networkLayout(scene) {
   const nodes = scene.nodes.map(nodeShape);
   const sized = scene.links.map((link) =>
@@ -94,7 +105,7 @@ export function networkLayout(scene) {
       ? { ...link, box: link.bare ? BARE_BOX : textBox(link.id, link.caption, "label") }
       : link,
   );
-  const links = routed(sized, nodes);
+  const links = scene.isUpright ? routedUpright(sized, nodes) : routed(sized, nodes);
   markDirections(nodes, links);
   const notes = (scene.notes ?? []).map(noteShape);
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));
@@ -110,7 +121,8 @@ export function networkLayout(scene) {
   }
   for (const node of nodes) {
     if (node.vote) node.voteLabel = `${node.vote}/${ends.get(node.id).inputs}`;
-    if (node.round) placeName(node, node.vote ? [] : ends.get(node.id).headings);
+    if (node.round)
+      placeName(node, node.vote && !scene.isUpright ? [] : ends.get(node.id).headings);
     const extra = node.label ?? { x: 0, y: -6, w: node.w + 12, h: node.h + 20 };
     occupied.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y }, withMarks(node, node));
   }

@@ -73,9 +73,12 @@ function stack({ w, h }, style) {
 }
 
 // The symbol for spares: a box under the part, connected through an open switch.
-function spare(text, { w, h }, stroke, colours) {
+function spare({ spares: text, isUpright }, { w, h }, stroke, colours) {
   const width = textWidth(text, MARK_SIZE) + 10;
-  const [left, y] = [Math.max(10 - width / 2, 28 - w / 2), h / 2 + SPARE_DROP - 11];
+  const [left, y] = [
+    isUpright ? 31 : Math.max(10 - width / 2, 28 - w / 2),
+    h / 2 + SPARE_DROP - 11,
+  ];
   const line = { fill: "none", stroke, "stroke-width": 1.2 };
   const box = { x: left, y: y - 8, width, height: 16, rx: 3, "stroke-dasharray": "3 2" };
   return svg(
@@ -138,17 +141,22 @@ export function partBox(item, box, colours) {
   const [x, y] = [box.w / 2, box.h / 2];
   const above = tags(item).filter(Boolean).join(" · ");
   const tagInk = above === roleOf(item).toUpperCase() ? colours.terminal : colours.ink;
+  // In an upright drawing the wires meet the top and the bottom of a box, so its marks stand aside.
+  const tagStyle = {
+    "font-weight": "bold",
+    ...(item.isUpright && { x: 9, "text-anchor": "start" }),
+  };
   const bars = `M${6 - x} ${-y}V${y}M${x - 6} ${-y}V${y}`;
   return [
     rectangle(box, item.shared ? 8 : 5, { class: "halo", fill: "none" }),
     ...(item.units ? stack(box, { ...style, "stroke-width": 1 }) : []),
-    item.spares && spare(item.spares, box, stroke, colours),
+    item.spares && spare(item, box, stroke, colours),
     item.shared && rectangle(box, 3, { fill: colours.paper, stroke, "stroke-width": 1.2 }),
     rectangle(box, 0, { class: "body", ...style }),
     item.subsystem && svg("path", { d: bars, stroke, "stroke-width": 1.4 }),
     item.failed && cross(box, colours),
     ...textLines(box, ink, ink, { opacity: 0.8, "font-style": item.placeholder && "italic" }),
-    above && textElement(above, -y - (item.units ? 10 : 6), 11, tagInk, { "font-weight": "bold" }),
+    above && textElement(above, -y - (item.units ? 10 : 6), 11, tagInk, tagStyle),
     ...maintenanceMarks(item, box, colours),
     ...(item.causes ?? []).slice(0, 3).map((cause, i) => causeMark(cause, -x, 15 * i - y)),
     item.badged && warningBadge({ x, y: -y }, colours),

@@ -44,8 +44,8 @@ function foldButton(colours) {
 function logicSymbol(node, colours) {
   const kind = node.isFolded ? "transfer" : (node.type ?? (node.part ? "event" : "house"));
   const usual = node.shared ? colours.shared : node.part ? colours.part : colours.ink;
-  const hasWarning = node.failed || node.inputs?.length < (node.min ?? 1);
-  const stroke = node.lit ? colours.lit : hasWarning ? colours.warning : usual;
+  const lacksInputs = node.inputs?.length < (node.min ?? 1);
+  const stroke = node.lit ? colours.lit : node.failed ? colours.warning : usual;
   const fill = node.part || node.isFolded || node.state ? colours.partFill : colours.paper;
   const style = { fill, stroke, "stroke-width": node.lit ? 2.4 : 1.4, "stroke-linejoin": "round" };
   const [text, y, size] = inscription(kind, node);
@@ -57,7 +57,17 @@ function logicSymbol(node, colours) {
       { class: `symbol ${kind}` },
       node.isFolded && svg("title", {}, help),
       svg("path", { d: OUTLINES[kind], ...style }),
-      text && textElement(node.isOpenElsewhere ? "↗" : text, y, size, colours.ink),
+      lacksInputs &&
+        svg("path", {
+          class: "editing-mark",
+          d: OUTLINES[kind],
+          ...style,
+          stroke: colours.warning,
+        }),
+      text &&
+        textElement(node.isOpenElsewhere ? "↗" : text, y, size, colours.ink, {
+          class: node.isFolded && "editing-mark",
+        }),
     ),
     node.tag &&
       textElement(node.tag, node.inputs ? 16 : SYMBOL_HEIGHT + 8, TAG_SIZE, colours.ink, tagPlace),

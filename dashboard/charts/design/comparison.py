@@ -7,7 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.charts import style
+from dashboard.charts import bounds, style
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Table, estimate_columns
@@ -84,13 +84,18 @@ def point_chart(comparison: Comparison[Any], figure: Figure) -> go.Figure:
     chart = style.figure(x=title, y="", caption=caption(comparison), log_x=True)
     rows = list(range(len(comparison.designs)))
     values = [figure.value(d) or Estimate.exactly(math.nan) for d in comparison.designs]
+    values = [
+        bounds.plotted(value, guaranteed=bounds.are_guaranteed(design.curve))
+        for value, design in zip(values, comparison.designs, strict=True)
+    ]
     chart.add_scatter(
         x=[value.value for value in values],
         y=rows,
         mode="markers+text",
         marker={"color": [style.series_look(row)["colour"] for row in rows], "size": 12},
+        marker_symbol=bounds.symbols(values, "x"),
         error_x=None if comparison.exact else style.error_bars(values),
-        text=[digits.with_interval(value) for value in values],
+        text=[bounds.label(value) for value in values],
         textposition="top center",
         cliponaxis=False,
         hoverinfo="text",

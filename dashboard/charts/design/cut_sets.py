@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from dashboard.charts import style
+from dashboard.charts import bounds, style
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import CutList, Estimate, Network, RankedCuts, format_count
@@ -53,8 +53,14 @@ def probability_table(cuts: RankedCuts) -> Table:
 def cut_set_chart(
     network: Network, result: style.Computed, system: Estimate, ranked: RankedCuts
 ) -> go.Figure:
-    """A bar for the `system`'s probability of failure and one for each cut set, on a log axis."""
+    """A bar for the `system`'s probability of failure and one for each cut set, on a log axis.
+
+    Wide bounds on the system's probability have an error bar instead of a filled bar.
+    """
+    system = bounds.plotted(system, guaranteed=bounds.are_guaranteed(result))
+    is_wide = isinstance(system, bounds.WideBounds)
     labels, probabilities = _rows(system, ranked)
+    alphas = [0 if is_wide else 1] + [0.4] * len(ranked.cuts)
     which = "all its minimal cut sets" if ranked.complete else "its likeliest minimal cut sets"
     chart = style.figure(
         x="Probability of failing",
@@ -71,20 +77,26 @@ def cut_set_chart(
         y=rows,
         orientation="h",
         width=min(0.62, 0.12 * len(rows)),
-        marker={"color": [style.BLUE] + [style.translucent(style.BLUE, 0.4)] * len(ranked.cuts)},
-        text=[digits.with_interval(probability) for probability in probabilities],
+        marker={"color": [style.translucent(style.BLUE, alpha) for alpha in alphas]},
+        text=[bounds.label(probability) for probability in probabilities],
         textposition="outside",
         textfont={"size": 11},
         constraintext="none",
         cliponaxis=False,
         hoverinfo="text",
     )
+    if is_wide:
+        error_bar = style.error_bars([system], style.BLUE) | {"thickness": 2, "width": 6}
+        marker = {"color": style.BLUE, "symbol": bounds.symbols([system], "x")}
+        chart.add_scatter(
+            x=values[:1], y=[0], mode="markers", marker=marker, error_x=error_bar, hoverinfo="skip"
+        )
     style.label_rows(chart, labels, _LONGEST_LABEL)
     span = {
         "range": [first, last + 0.2 * (last - first)],
         **style.log_ticks([10**first, *positive]),
     }
-    chart.update_layout(margin={"t": 10}, xaxis=span, yaxis={"showgrid": False})
+    chart.update_layout(showlegend=False, margin={"t": 10}, xaxis=span, yaxis={"showgrid": False})
     return chart
 
 

@@ -30,7 +30,7 @@ def sweep_chart(
         log_y=is_probability and figure.better == "lower",
     )
     points = {point.value: point for point in sweep.points}
-    style.add_figure_curve(chart, figure, points, name=figure.label, markers=is_whole)
+    style.add_figure_curve(chart, figure, sweep, points, name=figure.label, markers=is_whole)
     chart.update_layout(showlegend=False)
     if log_x:
         chart.update_xaxes(**_round_ticks(sweep.points[0].value, sweep.points[-1].value))

@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from dashboard.charts import style
+from dashboard.charts import bounds, style
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
@@ -56,15 +56,19 @@ def answers_chart(network: Network, comparison: EngineComparison) -> go.Figure:
     )
     for run in comparison.runs:
         if run.point is not None:
-            estimate, colour = run.point.unreliability, look(run.engine)["colour"]
+            point, colour = run.point, look(run.engine)["colour"]
+            estimate = bounds.plotted(
+                point.unreliability, point.reliability, guaranteed=point.guaranteed
+            )
+            symbol = bounds.symbols([estimate], "x", "diamond" if run.exact else "circle")
             chart.add_scatter(
                 x=[estimate.value],
                 y=[run.engine],
                 name=run.engine,
                 mode="markers",
-                marker={"color": colour, "size": 8, "symbol": "diamond" if run.exact else "circle"},
+                marker={"color": colour, "size": 8, "symbol": symbol},
                 error_x=None if run.exact else style.error_bars([estimate], colour),
-                hovertext=digits.with_interval(estimate, run.point.reliability),
+                hovertext=bounds.label(estimate, point.reliability),
                 hoverinfo="text",
             )
     if (exact_value := _exact_value(comparison)) is not None:

@@ -62,5 +62,6 @@ def _wrapped(caption: str) -> list[str]:
         if lines and len(joined := f"{lines[-1]} · {fact}") <= _HALF_WIDTH_COLUMNS:
             lines[-1] = joined
         else:
+            lines[-1:] = [f"{line} ·" for line in lines[-1:]]
             lines += textwrap.wrap(fact, _HALF_WIDTH_COLUMNS)
     return lines

@@ -46,6 +46,7 @@ def line_picture(line: ConsecutiveLine) -> go.Figure:
             name=name,
             mode="markers",
             marker={"symbol": symbol, "color": colour, "size": min(20, 660 / len(units))},
+            meta={"places": len(units)},
             hoverinfo="text",
         )
     for row in rows:

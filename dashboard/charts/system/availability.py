@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from dashboard.charts import style
+from dashboard.charts import bounds, style
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Availability, AvailabilityPoint, Estimate, Network, format_count
@@ -35,11 +35,14 @@ def availability_chart(
     chart = style.figure(x=style.axis_title("Time", unit), y=quantity, caption=caption)
     sign, highest = (1 if failing else -1), 0.0
 
-    def drawn(down: Estimate) -> Estimate:
-        return Estimate(sign * down.value, *sorted((sign * down.low, sign * down.high)))
+    def drawn(down: Estimate, guaranteed: bool) -> Estimate:
+        kind = type(bounds.plotted(down, guaranteed=guaranteed))
+        return kind(sign * down.value, *sorted((sign * down.low, sign * down.high)))
 
-    def text(up: Estimate | None, down: Estimate | None) -> str:
-        return digits.with_interval(down, up) if failing else digits.with_interval(up, down)
+    def text(up: Estimate | None, down: Estimate | None, guaranteed: bool) -> str:
+        is_wide = guaranteed and down and bounds.are_wide(down)
+        write = digits.interval if is_wide else digits.with_interval
+        return write(down, up) if failing else write(up, down)
 
     for number, (name, result) in enumerate(results.items()):
         points = [
@@ -50,22 +53,23 @@ def availability_chart(
         ]
         downs = [point.unavailability for point in points if point.unavailability]
         look, steady = style.series_look(number), result.steady
+        guaranteed = bounds.are_guaranteed(result, group="over-time")
         hover = [
-            text(point.availability, point.unavailability)
+            text(point.availability, point.unavailability, guaranteed)
             + " just after the test" * bool(point.unavailability_before_test)
             for point in points
         ]
-        style.add_curve(
-            chart, [p.time for p in points], map(drawn, downs), name=name, hover=hover, **look
-        )
-        highest = max([highest, *(down.value for down in downs)])
+        heights = [drawn(down, guaranteed) for down in downs]
+        style.add_curve(chart, [p.time for p in points], heights, name=name, hover=hover, **look)
+        highest = max([highest, *(down.high if guaranteed else down.value for down in downs)])
         if steady.unavailability and len(results) == 1:
+            guaranteed = bounds.are_guaranteed(result)
             ends, level = (
                 [0, result.points[-1].time],
-                text(steady.availability, steady.unavailability),
+                text(steady.availability, steady.unavailability, guaranteed),
             )
             label = f"{'PFDavg in the long run' if tested and failing else 'long run'} {level}"
-            heights = [drawn(steady.unavailability)] * 2
+            heights = [drawn(steady.unavailability, guaranteed)] * 2
             style.add_curve(
                 chart,
                 ends,
@@ -75,7 +79,9 @@ def availability_chart(
                 dash="dash",
                 hover=[level] * 2,
             )
-            highest = max(highest, steady.unavailability.value)
+            highest = max(
+                highest, bounds.plotted(steady.unavailability, guaranteed=guaranteed).value
+            )
     highest = highest or 1.0
     ticks = style.multiples(style.round_step(highest, _TICKS, (1, 2, 5, 10)), highest)
     labels = [digits.number(u) if failing else digits.probability(1 - u, u) for u in ticks]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import relcore
+from dashboard.charts import bounds
 from dashboard.charts.style import engines_used
 from dashboard.computing.availability import AvailabilityAnswer
 from dashboard.computing.reliability import ReliabilityAnswer
@@ -25,8 +26,6 @@ UNFINISHED = (
 )
 SIL_WITHHELD = "SIL band withheld"
 _SEE_NOTES = "see the notes below"
-# If the upper bound is more than this many times the lower, their midpoint has no correct digit.
-_WIDE_BOUNDS = 2
 _RELIABILITY, _AVAILABILITY = relcore.MEASURES["reliability"], relcore.MEASURES["availability"]
 
 
@@ -77,9 +76,9 @@ def _probabilities(network: Network, answer: ReliabilityAnswer) -> list[Metric]:
     works = figure_metric(_RELIABILITY.main, point, "", "probability that it works")
     fails = figure_metric(_RELIABILITY.loss, point, "", odds or "probability that it fails")
     r_text, q_text = works.value, fails.value
-    if point.guaranteed and q.value <= r.value and q.high > _WIDE_BOUNDS * q.low:
+    if point.guaranteed and q.value <= r.value and bounds.are_wide(q):
         q_text, r_text = digits.limits(q.high)
-    elif point.guaranteed and r.high > _WIDE_BOUNDS * r.low:
+    elif point.guaranteed and bounds.are_wide(r):
         r_text, q_text = digits.limits(r.high)
     failure = "Top event" if isinstance(network, FaultTree) else "Unreliability"
     return [

@@ -9,10 +9,11 @@ import plotly.graph_objects as go
 from dashboard.charts import style
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
-from relcore import Comparison, Estimate, FaultTree, Figure, Model, Result
+from relcore import MEASURES, Comparison, Estimate, FaultTree, Figure, Model, Result
 
 Results = Mapping[str, Result]
 _MOST_BINS = 32
+_R, _Q = MEASURES["reliability"].main, MEASURES["reliability"].loss
 
 
 def reliability_chart(model: Model, results: Results, *, whole_band: bool = False) -> go.Figure:
@@ -21,13 +22,13 @@ def reliability_chart(model: Model, results: Results, *, whole_band: bool = Fals
     chart.update_yaxes(range=[0, 1.03])
     for number, (name, result) in enumerate(results.items()):
         points, look = result.points, style.series_look(number)
-        times, values = [point.time for point in points], [point.reliability for point in points]
+        times = [point.time for point in points]
         if whole_band and (band := [point.band for point in points if point.band is not None]):
             colour = look["colour"]
             style.add_band(chart, times, band, name="whole-curve band", colour=colour, alpha=0.13)
-        hover = [digits.with_interval(p.reliability, p.unreliability) for p in points]
         markers = _has_only_markers(model, result)
-        style.add_curve(chart, times, values, name=name, markers=markers, hover=hover, **look)
+        by_time = dict(zip(times, points, strict=True))
+        style.add_figure_curve(chart, _R, result, by_time, name=name, markers=markers, **look)
     return chart
 
 
@@ -42,11 +43,10 @@ def unreliability_chart(model: Model, results: Results) -> go.Figure:
     # Without this limit, the axis of a curve that stays at 1 would extend to 10.
     chart.update_yaxes(autorangeoptions={"clipmax": 1.5})
     for number, (name, result) in enumerate(results.items()):
-        points = [point for point in result.points if point.time > 0]
-        times, values = [point.time for point in points], [point.unreliability for point in points]
+        points = {point.time: point for point in result.points if point.time > 0}
         markers = _has_only_markers(model, result) or len(points) == 1
-        style.add_curve(
-            chart, times, values, name=name, markers=markers, **style.series_look(number)
+        style.add_figure_curve(
+            chart, _Q, result, points, name=name, markers=markers, **style.series_look(number)
         )
     return chart
 
@@ -116,7 +116,9 @@ def comparison_chart(comparison: Comparison, figure: Figure, caption: str) -> go
     )
     for number, design in enumerate(comparison.designs):
         points = {point.time: point for point in design.curve.points}
-        style.add_figure_curve(chart, figure, points, name=design.name, **style.series_look(number))
+        style.add_figure_curve(
+            chart, figure, design.curve, points, name=design.name, **style.series_look(number)
+        )
     style.mark_x(chart, comparison.time, digits.time(comparison.time, comparison.time_unit))
     chart.update_layout(showlegend=True, legend={"y": 1.05})
     return chart if is_loss else chart.update_yaxes(range=[0, 1.03])
