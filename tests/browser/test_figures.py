@@ -9,6 +9,9 @@ from PIL import Image, ImageChops
 from playwright.sync_api import expect
 
 import relcore
+from dashboard.computing.settings import Settings
+from dashboard.report.network import network_report
+from relcore import Exponential, Link
 from tests.support.canvas import Canvas, start_new
 from tests.support.figures import ExportMenu, export, measured
 from tests.support.networks import grid
@@ -126,6 +129,29 @@ def test_editing_marks_stay_out_of_a_figure(page):
     assert "B4" in words(file)
     for mark in ("Life not set", "placeholder", "no path", "dasharray", "italic", "editing-mark"):
         assert mark not in file.read_text(encoding="utf-8")
+
+
+def test_a_report_has_no_editing_marks_and_no_beta_for_alpha_factors(browser, tmp_path):
+    links = [
+        Link("s", end, Exponential(mean=1000), id=name)
+        for name, end in zip("ABC", "ttx", strict=True)
+    ]
+    cause = relcore.CommonCause("Flood", ["A", "B"], alpha=[0.95, 0.05])
+    network = relcore.Network(
+        links=links, sources=["s"], sinks=["t"], common_cause=[cause], mission_time=100
+    )
+    report = network_report(network, Settings(), progress=None, cancel=None, executor=None)
+    (tmp_path / "report.html").write_text(report, encoding="utf-8")
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto((tmp_path / "report.html").as_uri())
+        drawing = page.locator("figure.drawing").first
+        expect(drawing.locator(".node .body, .link-box .body")).to_have_count(6)
+        expect(drawing.locator(".cause").first).to_have_text("α1")
+        expect(drawing.locator("svg")).not_to_contain_text("On no path")
+        expect(drawing.locator("[stroke-dasharray], .editing-mark")).to_have_count(0)
+        expect(page.locator(".chart .js-line").first).to_be_attached()
+        assert not re.search("β|beta", page.inner_text("body"), re.IGNORECASE)
 
 
 def test_wide_bounds_have_no_dot(page, tmp_path):

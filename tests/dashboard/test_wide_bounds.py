@@ -30,14 +30,11 @@ def curve(engine="bounds"):
     return with_wide(relcore.analyze(PAIR, times=[50, 100], engine=engine, trials=100, seed=1))
 
 
-def designs():
-    return with_wide(relcore.compare({"A": PAIR, "B": PAIR}, engine="bounds"), "designs")
-
-
-def compared_curves():
-    result = designs()
-    rows = tuple(replace(design, curve=with_wide(design.curve)) for design in result.designs)
-    return reliability.comparison_chart(replace(result, designs=rows), LOSS, "")
+def compared():
+    result = relcore.compare({"A": PAIR, "B": PAIR}, measure="availability", engine="bounds")
+    designs = tuple(replace(design, steady=widened(design.steady)) for design in result.designs)
+    loss = relcore.MEASURES["availability"].loss
+    return comparison.point_chart(replace(result, designs=designs), loss)
 
 
 def swept(is_whole):
@@ -62,8 +59,7 @@ CHARTS = {
     "reliability": lambda: reliability.reliability_chart(PAIR, {"bounds": curve()}),
     "unreliability": lambda: reliability.unreliability_chart(PAIR, {"bounds": curve()}),
     "cut sets": lambda: cut_sets.cut_set_chart(PAIR, curve(), FAILS, relcore.likeliest_cuts(PAIR)),
-    "compared points": lambda: comparison.point_chart(designs(), LOSS),
-    "compared curves": compared_curves,
+    "compared designs": compared,
     "swept points": lambda: swept(True),
     "swept curve": lambda: swept(False),
     "engines": answers,

@@ -62,7 +62,10 @@ class FigureMenu {
     );
     // Streamlit and the canvas have keys of their own.
     this.element.onkeydown = (event) => event.stopPropagation();
-    this.element.onclick = ({ target }) => target === this.element && this.element.close();
+    // Only a click on the backdrop has the dialog itself as its target.
+    this.element.onclick = ({ target }) => {
+      if (target === this.element) this.element.close();
+    };
     this.element.onclose = () => {
       this.release();
       this.element.remove();
