@@ -112,7 +112,12 @@ def test_drawings_are_readable_at_every_width_or_say_that_they_are_not(page):
     assert "β" not in tree + page.inner_text("body") + canvas.frame.text_content()
     menu = ExportMenu(canvas.frame)
     faults, points = measured(page, menu.save("SVG"))
-    assert (faults, points >= 6) == ([], True)
+    assert faults == []
+    assert points >= 6
+    menu.close()
+    open_tab(page, "Components")
+    expect(page.locator("th", has_text="Common cause")).to_be_attached()
+    expect(page.locator("th", has_text="Beta factor")).to_have_count(0)
 
 
 def test_editing_marks_stay_out_of_a_figure(page):

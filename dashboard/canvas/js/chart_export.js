@@ -237,8 +237,10 @@ async function chartFigure(plotly, chart, { name, caption }, { size, isGrey }) {
   return stacked(parts, room.width, name);
 }
 
-// The subject of the export menu, as figure_menu.js describes it. `chart` is the element that
+// The subject of the export menu, as figure_menu.js describes it. It takes the element that
 // Plotly has drawn in, so the figure keeps its zoom and leaves out the series that are hidden.
-export function chartSubject(plotly, chart, { stem, name, caption }) {
+export function chartSubject(plotly, { data, layout }, { stem, name, caption }) {
+  // The page may redraw or remove the chart while the menu is open.
+  const chart = structuredClone({ data, layout });
   return { stem, figure: (choice) => chartFigure(plotly, chart, { name, caption }, choice) };
 }

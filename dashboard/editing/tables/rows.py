@@ -52,12 +52,13 @@ def rows(draft: Draft, table: str) -> list[Row]:
 
 
 def cause_cells(draft: Draft) -> dict[str, Row]:
-    """The common causes of each member on this sheet, with their beta factors."""
+    """The common causes of each member on this sheet, with any beta factors that they have."""
     all_causes, cells = common_causes.all_causes(draft), {}
     for name, numbers in common_causes.on_sheet(draft).items():
         causes = [all_causes[number].entry for number in numbers]
-        betas = (lives.number_text(cause["beta"]) for cause in causes if "beta" in cause)
-        cells[name] = {CAUSE: "; ".join(cause["id"] for cause in causes), BETA: "; ".join(betas)}
+        cells[name] = {CAUSE: "; ".join(cause["id"] for cause in causes)}
+        if betas := [lives.number_text(cause["beta"]) for cause in causes if "beta" in cause]:
+            cells[name][BETA] = "; ".join(betas)
     return cells
 
 
