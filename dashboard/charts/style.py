@@ -120,7 +120,7 @@ def caption(model: Model, *results: Computed, extra: str = "") -> str:
 
 
 def shortened(text: str, most: int = 24) -> str:
-    """The middle is left out, because long names often differ only at their end."""
+    """A long text loses its middle, because names often differ only at the end."""
     end = most // 3
     return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
 

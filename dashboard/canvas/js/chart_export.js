@@ -25,6 +25,7 @@ const LEGEND_SYMBOL_WIDTH = 36;
 const ASPECT = 0.5;
 const USUAL_HEIGHTS = [230, 330];
 const LEAST_HEIGHT = 190;
+const DIAGRAM_HEIGHT = 300;
 // What the labels, the title and the margins take from that height.
 const AROUND_AXES = 60;
 const ROW_LABEL_SHARE = 0.36;
@@ -69,6 +70,7 @@ function wrapRowLabels({ yaxis, width }, data) {
 
 // The least height of the axes with their labels, and the height that suits them.
 function heights(layout, data) {
+  if (layout.meta?.leastWidth) return [DIAGRAM_HEIGHT, DIAGRAM_HEIGHT];
   const usual = Math.min(Math.max(ASPECT * layout.width, USUAL_HEIGHTS[0]), USUAL_HEIGHTS[1]);
   const rows = rowCount(layout);
   if (rows === 0) return [LEAST_HEIGHT, usual];
@@ -165,14 +167,14 @@ function tidyLabels(chart, layout) {
   thinTicks(all(".cbaxis text"), 0);
   if (rowCount(layout) === 0) thinTicks(all(".ytick text"), 0, layout.yaxis.type === "log");
   // The label of a marked line would be cut off near an end of the axis.
-  const axis = chart.querySelector(".xlines-above").getBBox();
   for (const group of all(".shape-group")) {
+    const axis = chart.querySelector(".xlines-above").getBBox();
     const { x } = group.querySelector("path").getBBox();
     if (x >= axis.x && x <= axis.x + axis.width) group.removeAttribute("clip-path");
   }
   // A narrow region of a map loses its number, which the colour bar still gives.
   const kept = [];
-  for (const label of all(".annotation text")) {
+  for (const label of chart.querySelector(".colorbar") ? all(".annotation text") : []) {
     if (kept.some((other) => touch(other, label, 0))) label.remove();
     else kept.push(label);
   }
@@ -193,6 +195,8 @@ function overhang(chart, { width, height }) {
   };
 }
 
+// A diagram whose boxes do not shrink with its axes states its `meta.leastWidth`. It is drawn at
+// that width, and then reduced as a whole.
 function printedLayout(layout, width) {
   const { colorway } = layout.template.layout;
   const font = { family: FONT, size: SMALL_TEXT, color: PAPER.ink };
@@ -200,7 +204,7 @@ function printedLayout(layout, width) {
   return {
     ...layout,
     template: { layout: { font, colorway, paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "#fff" } },
-    width,
+    width: Math.max(width, layout.meta?.leastWidth ?? 0),
     margin: { l: 10, r: 10, t: hasLabelOnTop ? 18 : 6, b: 10, pad: 0 },
     annotations: layout.annotations.filter(({ name }) => name !== "caption"),
     // In the middle of the axes, the legend takes no room from them.
@@ -233,7 +237,9 @@ async function chartFigure(plotly, chart, { name, caption }, { size, isGrey }) {
   const element = await drawn(plotly, data, layout);
   const key = takeLegend(element, width);
   whileLaidOut(element, () => tidyLabels(element, layout));
-  const parts = [key, { element, height: layout.height }, footnote];
+  const scale = width / layout.width;
+  element.setAttribute("transform", `scale(${scale})`);
+  const parts = [key, { element, height: scale * layout.height }, footnote];
   return stacked(parts, room.width, name);
 }
 
