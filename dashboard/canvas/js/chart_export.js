@@ -25,7 +25,7 @@ const LEGEND_SYMBOL_WIDTH = 36;
 const ASPECT = 0.5;
 const USUAL_HEIGHTS = [230, 330];
 const LEAST_HEIGHT = 190;
-const DIAGRAM_HEIGHT = 300;
+const DIAGRAM_HEIGHT = 290;
 // What the labels, the title and the margins take from that height.
 const AROUND_AXES = 60;
 const ROW_LABEL_SHARE = 0.36;

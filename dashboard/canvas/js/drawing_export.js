@@ -69,7 +69,10 @@ function closestNetwork(scene, room, isUpright) {
       const moved = { ...scene, nodes, links, notes, isUpright };
       const layout = networkLayout(moved);
       const scale = Math.min(1, room.width / layout.bounds.w, room.height / layout.bounds.h);
-      if (scale > LEAST_GAIN * best.scale && collisions(layout) <= allowed) best = { scale, moved };
+      // A layout that had to push nodes apart would have ragged rows.
+      const isInPlace = layout.nodes.every(({ x, y }, i) => x === nodes[i].x && y === nodes[i].y);
+      const isBetter = isInPlace && scale > LEAST_GAIN * best.scale;
+      if (isBetter && collisions(layout) <= allowed) best = { scale, moved };
     }
   }
   return best.moved;

@@ -95,7 +95,9 @@ function routedUpright(links, nodes) {
     box: mirrored(link.box),
     route: link.route?.map(({ x, y }) => ({ x: y, y: x })),
   });
-  return routed(links.map(mirroredLink), nodes.map(mirrored)).map(mirroredLink);
+  // An arrow ends above the outlines that stand behind a part with several units.
+  const outer = (node) => (node.units ? { ...node, y: node.y - 3.5, h: node.h + 7 } : node);
+  return routed(links.map(mirroredLink), nodes.map(outer).map(mirrored)).map(mirroredLink);
 }
 
 export function networkLayout(scene) {

@@ -144,7 +144,7 @@ export function partBox(item, box, colours) {
   // In an upright drawing the wires meet the top and the bottom of a box, so its marks stand aside.
   const tagStyle = {
     "font-weight": "bold",
-    ...(item.isUpright && { x: 9, "text-anchor": "start" }),
+    ...(item.isUpright && !item.source && { x: 9, "text-anchor": "start" }),
   };
   const bars = `M${6 - x} ${-y}V${y}M${x - 6} ${-y}V${y}`;
   return [
