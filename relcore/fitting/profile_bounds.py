@@ -13,20 +13,31 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.fitting.likelihood import Likelihood
-from relcore.fitting.line_search import Limits, find_zero
+from relcore.fitting.line_search import find_zero
 from relcore.results.estimate import Estimate
 
 _SLICES = 24
 _LONGEST_STEP = 1.0
 
 
-class ConfidenceRegion:
-    """The lives of one family that are consistent with the data, at a level of confidence."""
+def normal_deviations(confidence: float) -> float:
+    """The square root of the chi-square quantile."""
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
 
-    def __init__(self, likelihood: Likelihood, confidence: float) -> None:
+
+class ConfidenceRegion:
+    """The lives of one family that are consistent with the data, at a level of confidence.
+
+    If the likelihood is a slice of one with a further parameter, `peak` is the maximum of that one.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, confidence: float, peak: float | None = None
+    ) -> None:
         self._likelihood, self._best = likelihood, likelihood.maximum.point
-        deviations = -NormalDist().inv_cdf((1 - confidence) / 2)
-        self._threshold = likelihood.maximum.log_likelihood - deviations**2 / 2
+        deviations = normal_deviations(confidence)
+        peak = likelihood.maximum.log_likelihood if peak is None else peak
+        self._threshold = peak - deviations**2 / 2
         # The curvature only sets the first steps of the searches, so a fixed step replaces it where
         # it is singular.
         information = likelihood.maximum.information
@@ -36,16 +47,25 @@ class ConfidenceRegion:
                 np.diag(np.linalg.pinv(np.nan_to_num(information))),
             )
             steps = np.fmin(deviations * np.sqrt(variances), _LONGEST_STEP)
+        steps[steps == 0] = _LONGEST_STEP
         self._inner_steps, self._steps = steps[0], np.maximum(*steps)
 
-    def parameter(self, k: int) -> Estimate:
-        """The k-th parameter. A bound that the data do not determine is 0 or infinite."""
-        low, high = self._interval(k)
-        least = self._likelihood.limits[k][0]
-        coordinates = self._best[k], max(low, 0) if least == 0 else low, high
-        return Estimate(
-            *(float(self._likelihood.value(k, coordinate)) for coordinate in coordinates)
-        )
+    def parameters(self) -> dict[str, Estimate]:
+        """The fitted parameters. A bound that the data do not determine is 0 or infinite."""
+        likelihood = self._likelihood
+        return {
+            each.name: Estimate(
+                float(likelihood.value(k, self._best[k])), self.bound(k, -1), self.bound(k, 1)
+            )
+            for k, each in enumerate(likelihood.parameters)
+        }
+
+    def bound(self, k: int, direction: int) -> float:
+        """The lower bound of the k-th parameter for a `direction` of -1, and the upper for 1."""
+        coordinate = self._farthest(k, direction)
+        if self._likelihood.limits[k][0] == 0:
+            coordinate = max(coordinate, 0)
+        return float(self._likelihood.value(k, coordinate))
 
     def times_at(self, reliabilities: Floats) -> list[Estimate]:
         """The time at which R(t) falls to each of the values, with its bounds."""
@@ -57,10 +77,7 @@ class ConfidenceRegion:
             bounds = np.exp(-_column_maxima(-logs)), np.exp(_column_maxima(logs))
         return [Estimate(*map(float, numbers)) for numbers in zip(times[0], *bounds, strict=True)]
 
-    def _interval(self, k: int) -> Limits:
-        return self._bound(k, -1), self._bound(k, 1)
-
-    def _bound(self, k: int, direction: int) -> float:
+    def _farthest(self, k: int, direction: int) -> float:
         likelihood, near = self._likelihood, self._best
 
         def margin(coordinate: float) -> float:
@@ -78,7 +95,7 @@ class ConfidenceRegion:
     def _boundary(self) -> Floats:
         """Points around the region's boundary. On a circle they would be at equal angles."""
         likelihood, k = self._likelihood, self._likelihood.spread_index
-        low, high = np.clip(self._interval(k), *likelihood.limits[k])
+        low, high = np.clip([self._farthest(k, -1), self._farthest(k, 1)], *likelihood.limits[k])
         if len(self._best) == 1:
             return np.array([[low], [high]])
         coordinates = (low + high) / 2 - (high - low) / 2 * np.cos(
