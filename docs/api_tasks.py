@@ -142,7 +142,7 @@ TASKS = (
             """reduction_steps ReductionSteps ReductionStep Branch Factor inclusion_exclusion
             InclusionExclusion Term state_table StateTable State life_trial LifeTrial PartLife
             PathLife hazard_trial HazardTrial HazardStep ListedCut repair_history RepairHistory
-            PartHistory DownSpan Outage"""
+            PartHistory DownSpan Outage markov_diagram MarkovDiagram MarkovState MarkovTransition"""
         ),
     ),
     Task(

@@ -54,6 +54,12 @@ from relcore.analyses.reliability.part_reliability import (
 )
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.repair.availability import availability
+from relcore.analyses.repair.markov_diagram import (
+    MarkovDiagram,
+    MarkovState,
+    MarkovTransition,
+    markov_diagram,
+)
 from relcore.analyses.repair.service_level import service_level
 from relcore.analyses.warm_up import warm_up
 from relcore.analyses.what_if.comparison import compare
@@ -300,6 +306,10 @@ __all__ = [
     "Spare",
     "State",
     "StateTable",
+    "MarkovDiagram",
+    "MarkovState",
+    "MarkovTransition",
+    "markov_diagram",
     "SteadyState",
     "Subsystem",
     "Sweep",

@@ -8,7 +8,7 @@ import click
 from relcore.cli.analyze import analyze, availability
 from relcore.cli.design import allocate, importance, optimize
 from relcore.cli.fit import fit
-from relcore.cli.listing import cuts, paths, reduce, states
+from relcore.cli.listing import cuts, markov, paths, reduce, states
 from relcore.cli.model_file import convert
 from relcore.cli.output import printable
 from relcore.errors import RelcoreError
@@ -46,6 +46,7 @@ class _Commands(click.Group):
         cuts,
         reduce,
         states,
+        markov,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -1,4 +1,4 @@
-"""`relcore paths`, `cuts`, `reduce` and `states`: the intermediate steps of the papers' methods."""
+"""`relcore paths`, `cuts`, `reduce`, `states` and `markov`: the intermediate steps of methods."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import relcore
-from relcore import Branch, Network, Path, format_probability
+from relcore import Branch, Network, Path, format_number, format_probability
 from relcore.cli import output
 from relcore.cli.running import by_option, runs, time_option
 from relcore.wording import format_count
@@ -114,6 +114,38 @@ def states(model: Network, table: relcore.StateTable) -> list[str]:
     if len(table.states) < table.state_count:
         notes.append(f"Only the {len(table.states):,} states with the fewest failures are listed.")
     return notes
+
+
+@click.command()
+@runs(relcore.markov_diagram)
+def markov(model: Network, diagram: relcore.MarkovDiagram) -> None:
+    """Show the Markov states and rates of a small repaired model."""
+    output.print_heading(
+        model.name,
+        format_count(len(diagram.states), "state"),
+        f"availability = {format_probability(diagram.availability, diagram.unavailability)}",
+    )
+    output.print_table(
+        ["State", "Description", "System", "Long-run probability"],
+        (
+            [
+                str(state.number),
+                state.name,
+                "up" if state.works else "down",
+                format_probability(state.probability, state.complement),
+            ]
+            for state in diagram.states
+        ),
+    )
+    if diagram.transitions:
+        click.echo()
+        output.print_table(
+            ["From", "To", "Event", f"Rate (per {model.time_unit or 'unit of time'})"],
+            (
+                [str(arrow.source), str(arrow.target), arrow.event, format_number(arrow.rate)]
+                for arrow in diagram.transitions
+            ),
+        )
 
 
 def _print_paths(listed: Iterable[Path]) -> None:

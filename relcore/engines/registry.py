@@ -56,6 +56,7 @@ _ANY_LIVES = frozenset({NOT_EXPONENTIAL, FIXED_WITH_SPARES})
 _WITHOUT_REPAIR = _FIELDS_WITHOUT_REPAIR | {*_STRUCTURE, *_ANY_LIVES, SAMPLED_SPARES}
 _INDEPENDENT = _WITHOUT_REPAIR | _REPAIRS | _PROOF_TESTS
 _WITH_REPAIR = _INDEPENDENT | _DEPENDENCE | {GENERAL_SPARES}
+_MARKOV = (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE) - _ANY_LIVES
 
 _CURVE = ("points", "curve", "mttf")
 _SAMPLING = ("trials", "seed", "confidence")
@@ -281,7 +282,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "markov-chain",
         "the Markov chain",
-        (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE) - _ANY_LIVES,
+        _MARKOV,
         engine="exact",
         modules={"network": ".repair.markov.method"},
         manner="exact, by a Markov chain",
@@ -345,6 +346,13 @@ _ANALYSES = (
         _WITH_REPAIR,
         with_repair=True,
         functions=("repair_history", "downtime_distribution"),
+    ),
+    Method(
+        "markov-diagram",
+        "the Markov state diagram",
+        _MARKOV,
+        with_repair=True,
+        functions=("markov_diagram",),
     ),
     *_analysis("importance", "the importance analysis", "importance", "importance_over_time"),
     *_analysis("cut-sets", "the ranking of cut sets", "likeliest_cuts"),

@@ -139,6 +139,8 @@ class StateSpace:
         the depth does not happen.
     effort
         The work of the search, which is about the number of transitions.
+    queues
+        By state, if they were asked for: the units to repair, in a system with a queue.
     """
 
     chain: MarkovChain
@@ -148,6 +150,7 @@ class StateSpace:
     outage_rates: Floats
     truncated_rates: Floats
     effort: int
+    queues: Queues | None
 
 
 class _Layer(NamedTuple):
@@ -175,11 +178,19 @@ class _Transitions(NamedTuple):
 
 
 def build_state_space(
-    system: MarkovSystem, truncation: Truncation, budget: int, work: Work
+    system: MarkovSystem,
+    truncation: Truncation,
+    budget: int,
+    work: Work,
+    *,
+    keep_queues: bool = False,
 ) -> StateSpace:
-    """Raises `Declined` if the effort, about the number of transitions, would pass `budget`."""
+    """Raises `Declined` if the effort, about the number of transitions, would pass `budget`.
+
+    No figure needs the states' queues, which take much memory, so they are kept only on request.
+    """
     tables = GroupTables(system, truncation.depth, work)
-    return _Search(system, tables, truncation, budget).run(work)
+    return _Search(system, tables, truncation, budget).run(work, keep_queues)
 
 
 class _Search:
@@ -202,14 +213,14 @@ class _Search:
         self.local_hashes, self.queue_hashes = np.split(words, [count])
         self.keys, self.numbers = np.zeros(0, np.uint64), np.zeros(0, np.int64)
 
-    def run(self, work: Work) -> StateSpace:
+    def run(self, work: Work, keep_queues: bool) -> StateSpace:
         system, tables = self.system, self.tables
         queues = np.full((1, self.width), tables.no_unit, np.int16)
         layer = _Layer(tables.starts[None, :], queues)
         self._numbered(self._keys(self.local_hashes[layer.local].sum(axis=1), queues))
         # Only in these two cases do the transitions depend on whether the system is up.
         needs_structure = system.idle_when_down or self.truncation.until_outage
-        first, layers = 0, []
+        first, layers, kept_queues = 0, [], []
         while size := len(layer.local):
             work.check()
             # Array operations make a group or a node much cheaper than a transition.
@@ -232,6 +243,8 @@ class _Search:
             layers.append(
                 (layer.local, ageing, truncated_rates, sources, targets, transitions.rates)
             )
+            if keep_queues:
+                kept_queues.append(layer.queues)
             first, layer = first + size, following
         local, up, truncated_rates, sources, targets, rates = map(
             np.concatenate, zip(*layers, strict=True)
@@ -242,11 +255,13 @@ class _Search:
         is_outage = up[sources] & ~up[targets]
         outage_rates = np.bincount(sources[is_outage], rates[is_outage], up.size).astype(float)
         absorption_rates = np.zeros(up.size)
+        all_queues = np.concatenate(kept_queues) if keep_queues else None
         if self.truncation.until_outage:
             # The states that are down are removed, and the others are renumbered.
             numbers, kept = np.cumsum(up, dtype=np.int32) - 1, ~is_outage
             sources, targets, rates = numbers[sources[kept]], numbers[targets[kept]], rates[kept]
             local = local[up]
+            all_queues = None if all_queues is None else all_queues[up]
             outage_rates = outage_rates[up]
             truncated_rates = truncated_rates[up]
             up = up[up]
@@ -254,7 +269,9 @@ class _Search:
         chain = MarkovChain(
             sources, targets, rates, absorption_rates, ~tables.to_repair[local].any(axis=1)
         )
-        return StateSpace(chain, tables, local, up, outage_rates, truncated_rates, self.effort)
+        return StateSpace(
+            chain, tables, local, up, outage_rates, truncated_rates, self.effort, all_queues
+        )
 
     def _spend(self, effort: int) -> None:
         self.effort += effort

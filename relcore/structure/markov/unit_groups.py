@@ -119,8 +119,8 @@ class LocalState:
 
     Attributes
     ----------
-    down
-        The number of units of each type that are down.
+    down, running
+        The numbers of units of each type that are down, and that run.
     failed
         The number of the group's parts that are down.
     failures
@@ -132,6 +132,7 @@ class LocalState:
     """
 
     down: tuple[int, ...]
+    running: tuple[int, ...]
     failed: int
     failures: tuple[GroupFailure, ...]
     after_repair: tuple[int, ...]
@@ -197,7 +198,11 @@ def local_states(group: UnitGroup, depth: int) -> tuple[LocalState, ...]:
         part_failure_rate = sum(
             rate for after, rate, _ in failures if failed(after) > failed(units)
         )
-        states.append(LocalState(down, failed(units), transitions, after_repair, part_failure_rate))
+        states.append(
+            LocalState(
+                down, units.running, failed(units), transitions, after_repair, part_failure_rate
+            )
+        )
     return tuple(states)
 
 
