@@ -101,7 +101,7 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
     if shared := entry.get("component"):
         return item | {"shared": shared, "caption": shared, "detail": f"{shared}: {item['detail']}"}
     if captioned:
-        item["caption"] = lives.describe(part["life"], family=False)
+        item["caption"] = lives.describe(part["life"], family=False, text=lives.label_text)
     elif drafts.is_link(entry) and entry["id"] == f"{entry['from']}-{entry['to']}":
         # Its name only repeats those of its ends, so it is not shown.
         item["bare"] = True

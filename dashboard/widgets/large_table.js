@@ -29,7 +29,8 @@ function reveal(frame, row) {
   const [view, place] = [frame.getBoundingClientRect(), row.getBoundingClientRect()];
   const top = view.top + frame.querySelector("thead").offsetHeight;
   if (place.top < top || place.bottom > view.bottom) {
-    frame.scrollTop += (place.top + place.bottom - top - view.bottom) / 2;
+    // The row is centred. Of a row that is higher than the view, the beginning is shown.
+    frame.scrollTop += place.top - top - Math.max(view.bottom - top - place.height, 0) / 2;
   }
 }
 
@@ -50,5 +51,8 @@ export default function ({ data, parentElement, setTriggerValue }) {
     row.ariaCurrent = String(number === data.marked);
     row.classList.toggle("struck", struck.has(number));
   });
-  if (rows[data.marked]) reveal(frame, rows[data.marked]);
+  // The page may give the table another height later. The observer also reports the present one.
+  frame.observer?.disconnect();
+  frame.observer = new ResizeObserver(() => rows[data.marked] && reveal(frame, rows[data.marked]));
+  frame.observer.observe(frame);
 }

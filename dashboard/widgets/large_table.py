@@ -30,8 +30,12 @@ def show_large_table(
     on_pick: Callable[[int], None] | None = None,
     matrix: bool = False,
     height: int = HEIGHT,
+    saved: Columns | None = None,
 ) -> None:
-    """`data` and its downloads. `texts` are shown in place of the columns of the same heading."""
+    """`data` and its downloads. `texts` are shown in place of the columns of the same heading.
+
+    `saved` is downloaded in place of `data`, if the file needs other columns.
+    """
     key, shown = f"steps-{name.replace(' ', '-')}", {**data, **(texts or {})}
     rows = [list(map(str, row)) for row in zip(*shown.values(), strict=True)]
 
@@ -53,4 +57,4 @@ def show_large_table(
             widgets.hint(f"The {name} is too large to show here. It can be downloaded.")
         else:
             _table(key=key, data=content, on_picked_change=pick)
-        downloads.table_downloads(data, key=key, name=name)
+        downloads.table_downloads(saved or data, key=key, name=name)

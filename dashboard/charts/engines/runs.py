@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import plotly.graph_objects as go
 
@@ -10,7 +10,7 @@ from dashboard.charts import style
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
-from relcore import EngineComparison, EngineEffort, Network, Result, format_count
+from relcore import EngineComparison, EngineEffort, Estimate, Network, Point, Result, format_count
 
 _LOOKS = {
     "bounds": (style.PURPLE, "dashdot"),
@@ -19,7 +19,9 @@ _LOOKS = {
     "rare-event": (style.GREEN, "solid"),
 }
 _HEIGHT = 440
+_TITLES = {"reliability": "Reliability R", "unreliability": "Unreliability 1 − R"}
 
+Quantity = Literal["reliability", "unreliability"]
 Runs = Mapping[str, Sequence[Result]]
 Efforts = Mapping[float, Sequence[EngineEffort]]
 
@@ -67,8 +69,8 @@ def answers_chart(network: Network, comparison: EngineComparison) -> go.Figure:
                 hovertext=digits.with_interval(estimate, run.point.reliability),
                 hoverinfo="text",
             )
-    if (exact_value := _exact_value(comparison)) is not None:
-        style.mark_x(chart, exact_value, "exact")
+    if (exact := exact_point(comparison)) is not None:
+        style.mark_x(chart, exact.unreliability.value, "exact")
     chart.update_layout(showlegend=False, yaxis={"autorange": "reversed"}, xaxis={"minexponent": 3})
     return chart
 
@@ -89,34 +91,43 @@ def runs_table(comparison: EngineComparison) -> Table:
     }
 
 
-def convergence_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
+def convergence_chart(
+    network: Network, comparison: EngineComparison, runs: Runs, quantity: Quantity = "unreliability"
+) -> go.Figure:
     """Each estimate in its band, against the number of trials."""
-    chart = _against_trials(_caption(network, comparison), "Unreliability 1 − R", log_y=False)
+    chart = _against_trials(_caption(network, comparison), _TITLES[quantity], log_y=False)
     for engine, results in runs.items():
         trials = [result.trials or 0 for result in results]
-        estimates = [result.points[0].unreliability for result in results]
-        colour = look(engine)["colour"]
-        # The band of crude simulation often fills the chart, so it is drawn fainter.
-        alpha = 0.25 if "rare-failures" in ENGINES[engine].gives else 0.09
+        pairs = [with_complement(result.points[0], quantity) for result in results]
+        estimates, colour = [estimate for estimate, _ in pairs], look(engine)["colour"]
+        # Beside another engine, the band of crude simulation often fills the chart.
+        alpha = 0.25 if len(runs) == 1 or "rare-failures" in ENGINES[engine].gives else 0.09
         style.add_band(
             chart, trials, estimates, name=engine, colour=colour, alpha=alpha, in_legend=False
         )
-        values, hover = [e.value for e in estimates], [digits.with_interval(e) for e in estimates]
+        values, hover = [e.value for e in estimates], [digits.with_interval(*p) for p in pairs]
         style.add_curve(chart, trials, values, name=engine, hover=hover, **look(engine))
-    if (exact_value := _exact_value(comparison)) is not None:
+    if (exact := exact_point(comparison)) is not None:
+        counts = [result.trials or 0 for results in runs.values() for result in results]
         chart.add_scatter(
-            x=[min(10, comparison.trials), comparison.trials],
-            y=[exact_value] * 2,
+            x=[min(counts, default=comparison.trials), comparison.trials],
+            y=[with_complement(exact, quantity)[0].value] * 2,
             name="exact",
             mode="lines",
             line={"color": style.GREY, "width": 1},
         )
     # The axis is limited because crude simulation has very wide intervals at few trials.
     if comparison.best and comparison.best.point:
-        value = comparison.best.point.unreliability.value
+        value = with_complement(comparison.best.point, quantity)[0].value
         if 0 < value < 0.5:
             chart.update_yaxes(range=[0, 2 * value])
     return label_decades(chart.update_yaxes(minexponent=3))
+
+
+def with_complement(point: Point, quantity: Quantity) -> tuple[Estimate, Estimate]:
+    """The point's `quantity`, and 1 minus it, from which it takes its digits near 1."""
+    pair = point.reliability, point.unreliability
+    return pair if quantity == "reliability" else pair[::-1]
 
 
 def margin_chart(network: Network, comparison: EngineComparison, runs: Runs) -> go.Figure:
@@ -140,12 +151,12 @@ def margin_chart(network: Network, comparison: EngineComparison, runs: Runs) -> 
     return label_decades(chart)
 
 
-def convergence_table(runs: Runs) -> Table:
+def convergence_table(runs: Runs, quantity: Quantity = "unreliability") -> Table:
     results = [result for group in runs.values() for result in group]
     return {
         "engine": [result.engine for result in results],
         "trials": [result.trials for result in results],
-        **estimate_columns("unreliability", [r.points[0].unreliability for r in results]),
+        **estimate_columns(quantity, [getattr(result.points[0], quantity) for result in results]),
     }
 
 
@@ -207,6 +218,6 @@ def _caption(network: Network, comparison: EngineComparison, trials: str = "") -
     return style.caption(network, extra=", ".join(filter(None, facts)))
 
 
-def _exact_value(comparison: EngineComparison) -> float | None:
+def exact_point(comparison: EngineComparison) -> Point | None:
     best = comparison.best
-    return best.point.unreliability.value if best and best.exact and best.point else None
+    return best.point if best and best.exact else None

@@ -144,7 +144,7 @@ def factors(entry: Entry) -> dict[str, float]:
 
 
 def describe(entry: Entry) -> str:
-    texts = (f"{symbol}={lives.number_text(factor)}" for symbol, factor in factors(entry).items())
+    texts = (f"{symbol}={lives.label_text(factor)}" for symbol, factor in factors(entry).items())
     return f"{entry['id']}, {' '.join(texts)}"
 
 

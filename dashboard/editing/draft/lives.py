@@ -1,4 +1,4 @@
-"""Lives as people type and read them. No number is rounded on the way in or out."""
+"""Lives as people type and read them. Only a label rounds a number."""
 
 import math
 import re
@@ -12,6 +12,7 @@ from relcore import DISTRIBUTIONS, Life, LifeForm, ModelError, Parameter
 
 FIT = "Exponential, FIT"
 _FIT_EXPONENT = 9
+_MOST_TYPED_DIGITS = 9
 _FIRST_SCALE = 10_000.0
 _IN_FIT = Parameter("rate", "FIT", help="Failures in 10⁹ hours.")
 _EXPONENTIAL = DISTRIBUTIONS["exponential"]
@@ -45,10 +46,18 @@ def parse_number(
         raise error.at(label) from None
 
 
-def describe(life: Mapping[str, Any], *, family: bool = True) -> str:
+def label_text(value: float) -> str:
+    """`number_text` for a label. A number that is too long to have been typed is rounded."""
+    is_short = len(Decimal(repr(float(value))).normalize().as_tuple().digits) <= _MOST_TYPED_DIGITS
+    return number_text(value) if is_short else relcore.format_probability(value).replace(",", "")
+
+
+def describe(
+    life: Mapping[str, Any], *, family: bool = True, text: Callable[[float], str] = number_text
+) -> str:
     """A life from a model file in a few characters, such as "Weibull β=2 η=9000"."""
     known = DISTRIBUTIONS[life["dist"]].parameters()
-    values = [f"{known[k].symbol or k}={number_text(v)}" for k, v in life.items() if k in known]
+    values = [f"{known[k].symbol or k}={text(v)}" for k, v in life.items() if k in known]
     return " ".join([life["dist"].capitalize(), *values] if family else values)
 
 

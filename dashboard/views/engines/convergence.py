@@ -1,23 +1,20 @@
 """The precision of each simulation against its trials, and the effort for a chosen precision."""
 
 import math
-from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
-import relcore
 from dashboard import widgets
 from dashboard.charts.engines import runs as charts
+from dashboard.computing.convergence import growing_runs
 from dashboard.computing.settings import ENGINES
 from dashboard.formatting import digits
 from dashboard.views.engines.request import EnginesRequest
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, show_table
 from dashboard.widgets.inputs import persistent
-from relcore import EngineComparison, EngineEffort, Result
+from relcore import EngineComparison, EngineEffort
 
-_COUNTS = tuple(step * 10**decade for decade in range(1, 10) for step in (1, 3))
 _PRECISIONS = tuple(float(f"{step}e{decade}") for decade in range(-4, 0) for step in (1, 2, 5))
 _EFFORT_NOTES = (
     "The precision is the half-width of the interval, relative to the smaller of R and 1 − R.",
@@ -37,7 +34,8 @@ def show_convergence(request: EnginesRequest, comparison: EngineComparison) -> N
     engines = tuple(
         run.engine for run in comparison.runs if run.point and ENGINES[run.engine].samples
     )
-    runs = jobs.run("convergence", _runs, request, comparison.time, engines, label="Simulating")
+    arguments = request.network, comparison.time, request.settings, engines
+    runs = jobs.run("convergence", growing_runs, *arguments, label="Simulating")
     if runs is None:
         return
     network, data = request.network, charts.convergence_table(runs)
@@ -48,20 +46,6 @@ def show_convergence(request: EnginesRequest, comparison: EngineComparison) -> N
     with right:
         figure = charts.margin_chart(network, comparison, runs)
         show_figure(figure, key="margins", name=f"{network.name} interval width", data=data)
-
-
-def _runs(
-    request: EnginesRequest, time: float, engines: tuple[str, ...], *, progress: Any, **work: Any
-) -> dict[str, list[Result]]:
-    """Each engine's results for growing numbers of trials. A longer run continues a shorter one."""
-    counts = [*(n for n in _COUNTS if n < request.settings.trials), request.settings.trials]
-    runs: dict[str, list[Result]] = {engine: [] for engine in engines}
-    for done, count in enumerate(counts):
-        for engine in engines:
-            progress(done / len(counts), engine)
-            options = replace(request.settings, engine=engine, trials=count).options
-            runs[engine].append(relcore.analyze(request.network, times=[time], **options, **work))
-    return runs
 
 
 def show_effort(request: EnginesRequest, comparison: EngineComparison) -> None:

@@ -13,6 +13,7 @@ from dashboard.views import navigation
 from dashboard.views.steps import (
     hazard,
     lists,
+    markov,
     monte_carlo,
     reduction,
     repair_history,
@@ -32,6 +33,7 @@ _TABS = {
     "Monte Carlo trial": monte_carlo.show,
     "Hazard trial": hazard.show,
 }
+_WITH_REPAIR = {"Markov states": markov.show, "Repair history": repair_history.show}
 _ON_LINKS = ("Reduction", "Paths", "Inclusion–exclusion", "State table")
 """These methods work on nodes and links, which the drawing of a fault tree does not have."""
 
@@ -42,7 +44,9 @@ def show() -> None:
     st.html(Path(__file__).with_name("walkthrough.css"))
     with st.container(horizontal=True, vertical_alignment="center", key="steps-toolbar"):
         model_bar.show(workspace)
-        time_field = st.container(horizontal=True, vertical_alignment="center", width="content")
+        time_field = st.container(
+            horizontal=True, vertical_alignment="center", width="content", key="steps-time"
+        )
     if network is None or workspace.network is None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")
         navigation.link_to("design", "Finish it on the Design page")
@@ -63,7 +67,7 @@ def show() -> None:
     if time is None:
         return
     lesson = Lesson(network, workspace.network, time)
-    lessons = _TABS | ({"Repair history": repair_history.show} if network.is_repairable else {})
+    lessons = _TABS | (_WITH_REPAIR if network.is_repairable else {})
     lessons = {k: show for k, show in lessons.items() if not (is_tree and k in _ON_LINKS)}
     tabs = st.tabs(list(lessons), key="steps-tab", on_change="rerun")
     for show_tab, tab in zip(lessons.values(), tabs, strict=True):

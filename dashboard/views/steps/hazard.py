@@ -1,11 +1,13 @@
-"""One trial of Jun's hazard method: cut sets are picked and sampled until none is left."""
+"""Jun's hazard method: one trial, which picks and samples cut sets, and then many trials."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator as Place
 
 import relcore
 from dashboard import widgets
+from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
-from dashboard.views.steps import walkthrough
+from dashboard.views.steps import many_trials, walkthrough
 from dashboard.views.steps.walkthrough import Lesson, explain, name_list
 from dashboard.widgets.inputs import persistent
 from dashboard.widgets.large_table import show_large_table
@@ -36,6 +38,7 @@ def show(lesson: Lesson) -> None:
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         rule, q = _settings()
+        count = many_trials.TrialCount(lesson.key("hazard-trials"))
     if q is not None:
         network, drawn = lesson.network.with_unreliability(q), lesson.drawn.with_unreliability(q)
         lesson = Lesson(network, drawn, lesson.time)
@@ -50,7 +53,10 @@ def show(lesson: Lesson) -> None:
             )
             return
         # Each step is shown twice: when its cut is picked, and when its parts have been sampled.
-        stepper = lesson.stepper("hazard", 2 * len(trial.steps), *options.values())
+        stepper = count.stepper(lesson.key("hazard", *options.values()), 2 * len(trial.steps))
+    if count.trials > 1:
+        return _show_many(lesson, trial, stepper, left, right)
+    with left:
         at, sampled = divmod(stepper.at, 2)
         step = trial.steps[at]
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
@@ -62,10 +68,42 @@ def show(lesson: Lesson) -> None:
 
 
 def _settings() -> tuple[str, float | None]:
-    rule = st.selectbox("Cut rule", relcore.CUT_RULES, **persistent("steps-rule"))
+    rule = st.selectbox("Cut rule", relcore.CUT_RULES, **persistent("steps-rule", width=150))
     choices = {"The model's": None} | {f"All {q}": q for q in _LARGE_Q}
     why = "With a larger failure probability, more parts fail in a trial."
-    return rule, choices[st.selectbox("Parts' q", list(choices), help=why, **persistent("steps-q"))]
+    q = st.selectbox("Parts' q", list(choices), help=why, **persistent("steps-q", width=150))
+    return rule, choices[q]
+
+
+def _show_many(
+    lesson: Lesson, shown: HazardTrial, stepper: many_trials.TrialStepper, left: Place, right: Place
+) -> None:
+    settings, count = Settings(seed=shown.seed, cut_rule=shown.cut_rule), stepper.trials
+    with left:
+        runs = many_trials.run(lesson, "unreliability", ("hazard", "monte-carlo"), settings)
+        if runs is None:
+            return stepper.buttons()
+        runs.draw(stepper)
+        notes = runs.result("hazard", count).notes
+        # For a very unreliable system the engine uses another form of the trial than that shown.
+        other_form = [note for note in notes if note.code == "survival-form"]
+        method = "R is so low that the engine estimates it directly, and not from H."
+        if not other_form:
+            method = f"The estimate is the mean of H. {runs.remark(count, shown.trial)}"
+        explain(
+            f"{method} Crude simulation sees the system fail in {runs.times_counted(count)}.",
+            f"1 − R ≈ {runs.estimate_text('hazard', count)}{runs.exact_text}",
+        )
+    with right:
+        if count > many_trials.LISTED or other_form:
+            runs.show_estimates(count)
+            return widgets.notes([*other_form, *(n for n in notes if n.code == "estimate-poor")])
+        options = {"time": shown.time, "seed": shown.seed, "cut_rule": shown.cut_rule}
+        trials = many_trials.first_trials(lesson, relcore.hazard_trial, **options)
+        if trials is not None:
+            totals = [trial.total for trial in trials]
+            texts = {"H": [digits.number(total) for total in totals]}
+            many_trials.show_first_trials({"H": totals}, texts, shown.trial)
 
 
 def _picking(trial: HazardTrial, at: int) -> tuple[str, str]:
@@ -89,6 +127,8 @@ def _sampling(trial: HazardTrial, step: HazardStep) -> tuple[str, str]:
 
 def _show_list(step: HazardStep, sampled: bool) -> None:
     cuts = step.cuts
+    if len(cuts) < step.cut_count:
+        walkthrough.say_incomplete(f"{len(cuts):,} of the {step.cut_count:,} cut sets are listed.")
     show_large_table(
         "list of cut sets",
         {
@@ -99,10 +139,7 @@ def _show_list(step: HazardStep, sampled: bool) -> None:
         {"Probability": [digits.probability(cut.probability) for cut in cuts]},
         marked=[cut.fate for cut in cuts].index("picked"),
         struck=[row for row, cut in enumerate(cuts) if sampled and cut.fate in _REASONS],
-        height=510,
     )
-    if len(cuts) < step.cut_count:
-        widgets.notes([f"{len(cuts):,} of the {step.cut_count:,} cut sets are shown."])
 
 
 def _outcome(cut: ListedCut, step: HazardStep, sampled: bool) -> str:

@@ -10,7 +10,7 @@ from dashboard.charts.design.cut_sets import count_text
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import walkthrough
-from dashboard.views.steps.walkthrough import Lesson, explain, name_list
+from dashboard.views.steps.walkthrough import Lesson, explain, name_list, position
 from relcore import Path
 
 
@@ -31,7 +31,7 @@ def show_paths(lesson: Lesson) -> None:
     path = paths[stepper.at]
     with left:
         lesson.draw(highlight=path_elements(path))
-        stepper.buttons(_position("Path", stepper.at, len(paths), path_list.complete))
+        stepper.buttons(position("Path", stepper.at, len(paths), path_list.complete))
         explain(
             f"It needs {name_list(path.parts)}." if path.parts else "Nothing on it can fail.",
             "" if path.branches else name_list(path.nodes, " → "),
@@ -64,7 +64,7 @@ def show_cuts(lesson: Lesson) -> None:
     cut = cuts[stepper.at]
     with left:
         lesson.draw(highlight=cut)
-        stepper.buttons(_position("Cut set", stepper.at, len(cuts), cut_list.complete))
+        stepper.buttons(position("Cut set", stepper.at, len(cuts), cut_list.complete))
         explain(
             "This part alone fails the system: it is a single point of failure."
             if len(cut) == 1
@@ -85,7 +85,3 @@ def show_cuts(lesson: Lesson) -> None:
 def path_elements(*paths: Path) -> set[str]:
     """The ids to highlight for `paths`."""
     return {name for path in paths for name in (*path.nodes, *path.links)}
-
-
-def _position(noun: str, at: int, count: int, complete: bool) -> str:
-    return f"{noun} {at + 1:,} of {'' if complete else 'the first '}{count:,}"

@@ -1,14 +1,16 @@
-"""One trial of Lee's Monte Carlo method: the parts fail in the order of their sampled lives."""
+"""Lee's Monte Carlo method: one trial, in which the parts fail in turn, and then many trials."""
 
 import math
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator as Place
 
 import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
+from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
-from dashboard.views.steps import walkthrough
+from dashboard.views.steps import many_trials, walkthrough
 from dashboard.views.steps.lists import path_elements
 from dashboard.views.steps.walkthrough import Lesson, explain
 from dashboard.widgets.large_table import show_large_table
@@ -25,11 +27,15 @@ def show(lesson: Lesson) -> None:
     left, right = walkthrough.columns()
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
+        count = many_trials.TrialCount(lesson.key("life-trials"))
     with left:
         trial = lesson.compute(relcore.life_trial, "Sampling", seed=seed, trial=number)
         if trial is None:
             return
-        stepper = lesson.stepper("life", len(trial.failures) + 1, seed, number)
+        stepper = count.stepper(lesson.key("life", seed, number), len(trial.failures) + 1)
+    if count.trials > 1:
+        return _show_many(lesson, trial, stepper, left, right)
+    with left:
         at, failures = stepper.at, trial.failures
         works = trial.paths and (at < len(failures) or trial.system_life == math.inf)
         lesson.draw(
@@ -40,6 +46,37 @@ def show(lesson: Lesson) -> None:
         explain(*_explanation(lesson, trial, at))
     with right:
         _show_lives(lesson, trial, at)
+
+
+def _show_many(
+    lesson: Lesson, shown: LifeTrial, stepper: many_trials.TrialStepper, left: Place, right: Place
+) -> None:
+    with left:
+        runs = many_trials.run(lesson, "reliability", ("monte-carlo",), Settings(seed=shown.seed))
+        if runs is None:
+            return stepper.buttons()
+        runs.draw(stepper)
+        outcome = "works"
+        if lesson.network.is_timed:
+            outcome = f"lasts longer than {_life(lesson, lesson.time)}"
+        explain(
+            f"The system {outcome} in {runs.times_counted(stepper.trials)}. "
+            + runs.remark(stepper.trials, shown.trial),
+            f"R ≈ {runs.estimate_text('monte-carlo', stepper.trials)}{runs.exact_text}",
+        )
+    with right:
+        if stepper.trials > many_trials.LISTED:
+            return runs.show_estimates(stepper.trials)
+        trials = many_trials.first_trials(lesson, relcore.life_trial, seed=shown.seed)
+        if trials is not None:
+            lives = [trial.system_life for trial in trials]
+            heading = axis_title("System's life", lesson.network.time_unit)
+            data = {
+                heading: lives,
+                "Works": ["yes" if life > lesson.time else "no" for life in lives],
+            }
+            texts = {heading: [digits.number(life, 4) for life in lives]}
+            many_trials.show_first_trials(data, texts, shown.trial)
 
 
 def _explanation(lesson: Lesson, trial: LifeTrial, at: int) -> tuple[str, str]:

@@ -1,5 +1,7 @@
 """Phase I of Kim and Choi's method: series and parallel reduction, one step at a time."""
 
+from collections.abc import Iterable
+
 import relcore
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
@@ -60,7 +62,7 @@ def reduced(lesson: Lesson) -> ReductionSteps | None:
 
 
 def drawable(reduction: ReductionSteps, after: int | None = None) -> Network:
-    """The network after this many steps, with the new links' reliabilities rounded for display."""
+    """The network after this many steps, with the computed reliabilities rounded for display."""
     network, original = reduction.network(after), reduction.network(0).parts
     return network.with_lives(
         {
@@ -68,7 +70,7 @@ def drawable(reduction: ReductionSteps, after: int | None = None) -> Network:
             if life.reliability is None
             else Fixed(float(f"{life.reliability:.4g}"))
             for name, life in network.parts.items()
-            if name not in original and isinstance(life, Fixed)
+            if life != original.get(name) and isinstance(life, Fixed)
         }
     )
 
@@ -92,14 +94,18 @@ def _explanation(step: ReductionStep) -> tuple[str, str]:
         return f"A single {step.rule} that never fails is joined to {names}.", ""
     (joined,), factors = step.added_links, step.factors
     link = f"{joined.start} {'→' if joined.directed else '–'} {joined.end}"
-    names = format_list(factor.id for factor in factors)
+    names = format_list((factor.id for factor in factors), most=walkthrough.MOST_NAMES)
     if step.rule == "parallel":
-        failing = " × ".join(digits.probability(f.unreliability, f.reliability) for f in factors)
+        failing = _product(digits.probability(f.unreliability, f.reliability) for f in factors)
         text = f"{names} are in parallel. They become {joined.id}, {link}."
         return text, f"R = 1 − {failing} = {_reliability(joined)}"
-    working = " × ".join(digits.probability(f.reliability, f.unreliability) for f in factors)
+    working = _product(digits.probability(f.reliability, f.unreliability) for f in factors)
     text = f"{names} are in series. They become {joined.id}, {link}."
     return text, f"R = {working} = {_reliability(joined)}"
+
+
+def _product(factors: Iterable[str]) -> str:
+    return name_list(factors, " × ")
 
 
 def _outcome(network: Network, reduction: ReductionSteps) -> tuple[str, str]:

@@ -9,7 +9,6 @@ from dashboard.charts.system import downtime
 from dashboard.computing.availability import history_length
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.walkthrough import Lesson
-from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import optional_number
 
 
@@ -22,19 +21,24 @@ def show(lesson: Lesson) -> None:
         "up. Drag across the chart to zoom in.",
     )
     default = history_length(network) or lesson.time
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    left, right = walkthrough.columns((10, 3))
+    with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
         length = optional_number(label, f"history-length-{default}", default, width=170) or default
-    history = lesson.compute(
-        relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
-    )
-    if history is not None:
-        chart, data = (
-            downtime.timeline_chart(network, history),
-            downtime.timeline_table(network, history),
+    with left:
+        history = lesson.compute(
+            relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
         )
-        show_figure(chart, key="timeline", name=f"{network.name} history", data=data)
+        if history is None:
+            return
+        walkthrough.show_chart(
+            downtime.timeline_chart(network, history),
+            key="timeline",
+            name=f"{network.name} history",
+            data=downtime.timeline_table(network, history),
+        )
         advice = "" if history.outages else " Try a longer time or another trial."
         walkthrough.explain(downtime.history_summary(network, history) + advice)
+    with right:
         widgets.notes(history.notes)

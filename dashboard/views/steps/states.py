@@ -49,7 +49,7 @@ def _connections(lesson: Lesson, table: StateTable, left: Place, right: Place) -
         )
     with right:
         data = _matrix({"From": table.nodes}, table.nodes, table.connections)
-        stepper.table("connection matrix", data, matrix=True, height=530)
+        stepper.table("connection matrix", data, matrix=True)
 
 
 def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
@@ -60,19 +60,20 @@ def _paths(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None
             return
         stepper = lesson.stepper("path-matrix", len(paths))
         lesson.draw(highlight=path_elements(paths[stepper.at]))
-        stepper.buttons(f"Path {stepper.at + 1:,} of {len(paths):,}")
+        stepper.buttons(walkthrough.position("Path", stepper.at, len(paths), table.paths.complete))
         explain(
             "A row has a 1 for each part that the path needs.",
             f"Path {stepper.at + 1}: {name_list(paths[stepper.at].parts) or 'none'}",
         )
     with right:
         data = _matrix({"Path": range(1, len(paths) + 1)}, table.parts, table.path_matrix)
-        stepper.table("path matrix", data, matrix=True, height=530)
+        stepper.table("path matrix", data, matrix=True)
         widgets.notes(table.paths.notes)
 
 
 def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> None:
-    stepper = lesson.stepper("states", len(table.states))
+    listed = len(table.states)
+    stepper = lesson.stepper("states", listed)
     state = table.states[stepper.at]
     working = [] if state.path is None else [table.paths.paths[state.path]]
     verdict = "The system works." if state.works else "No path works, so the system has failed."
@@ -80,7 +81,9 @@ def _states(lesson: Lesson, table: StateTable, left: Place, right: Place) -> Non
         verdict = f"Path {state.path + 1} works, so the system works."
     with left:
         lesson.draw(highlight=path_elements(*working), failed=state.failed)
-        stepper.buttons(f"State {stepper.at + 1:,} of {table.state_count:,}")
+        stepper.buttons(
+            walkthrough.position("State", stepper.at, listed, listed == table.state_count)
+        )
         explain(
             f"Failed: {name_list(state.failed) or 'nothing'}. {verdict}",
             f"{digits.probability(state.probability)} is added to "
@@ -105,11 +108,13 @@ def _show_states(stepper: Stepper, table: StateTable) -> None:
     rows = [["F" if part in state.failed else "S" for part in table.parts] for state in states]
     data = _matrix(first, table.parts, rows)
     texts = {"Probability": [digits.probability(state.probability) for state in states]}
-    stepper.table("state table", data, texts, matrix=True, height=410)
-    notes = ["S: the part works. F: it has failed."]
     if len(states) < table.state_count:
-        notes.append(f"Only the {len(states):,} states with the fewest failures are listed.")
-    widgets.notes(notes)
+        walkthrough.say_incomplete(
+            f"Only the {len(states):,} states with the fewest failures are listed. "
+            f"R is the sum over all {table.working_count:,} working states."
+        )
+    stepper.table("state table", data, texts, matrix=True)
+    widgets.notes(["S: the part works. F: it has failed."])
 
 
 def _matrix(

@@ -29,11 +29,14 @@ def show(lesson: Lesson) -> None:
                 lesson, "No path leads from a source to a sink, so the sum has no term.", "R = 0"
             )
             return
-        stepper = lesson.stepper("terms", len(expansion.terms))
+        listed = len(expansion.terms)
+        stepper = lesson.stepper("terms", listed)
         term = expansion.terms[stepper.at]
         paths = [expansion.paths[number] for number in term.paths]
         lesson.draw(reduction.drawable(reduced), highlight=path_elements(*paths))
-        stepper.buttons(f"Term {stepper.at + 1:,} of {expansion.term_count:,}")
+        stepper.buttons(
+            walkthrough.position("Term", stepper.at, listed, listed == expansion.term_count)
+        )
         explain(*_explanation(term))
     with right:
         _show_terms(stepper, expansion)
@@ -68,9 +71,11 @@ def _show_terms(stepper: Stepper, expansion: InclusionExclusion) -> None:
         "Coefficient": [_signed(term.coefficient) for term in terms],
         "Probability": [digits.probability(term.probability) for term in terms],
     }
-    stepper.table("terms", data, texts, height=490)
     if len(terms) < expansion.term_count:
-        widgets.notes([f"Only the {len(terms):,} terms with the fewest parts are listed."])
+        walkthrough.say_incomplete(
+            f"Only the {len(terms):,} terms with the fewest parts are listed. R is the sum of all."
+        )
+    stepper.table("terms", data, texts)
 
 
 def _signed(coefficient: int) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 from html import escape
 from typing import Any, TypeVar
 
+import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -13,13 +14,15 @@ import relcore
 from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.widgets import jobs
+from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import persistent
 from dashboard.widgets.large_table import show_large_table
 from relcore import FaultTree, Network
 
 Value = TypeVar("Value")
 
-_MOST_NAMES = 12
+MOST_NAMES = 12
+_FIELD_WIDTH = 130
 _REFUSED = "This method cannot be shown for this model. Open a smaller or simpler sample."
 
 
@@ -31,14 +34,20 @@ class Lesson:
     drawn: Network
     time: float
 
+    def key(self, name: str, *more: Hashable) -> str:
+        """A key in the session, which changes when the model or a value in `more` does."""
+        return f"steps-{name}-{abs(hash((self.network, *more)))}"
+
     def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
         """A stepper for `count` items. It restarts when the model or a value in `more` changes."""
-        return Stepper(f"steps-{name}-{abs(hash((self.network, *more)))}-at", count)
+        return Stepper(f"{self.key(name, *more)}-at", count)
 
-    def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
-        """`function` of the network, as a job."""
+    def compute(
+        self, function: Callable[..., Value], label: str, refused: str = _REFUSED, **options: Any
+    ) -> Value | None:
+        """`function` of the network, as a job. `refused` is shown before the text of a refusal."""
         slot = f"steps-{function.__name__}"
-        return jobs.run(slot, function, self.network, label=label, too_large=_REFUSED, **options)
+        return jobs.run(slot, function, self.network, label=label, too_large=refused, **options)
 
     def draw(
         self,
@@ -66,9 +75,16 @@ def introduce(title: str, text: str) -> None:
     st.html(f'<p class="steps-method"><b>{escape(title)}</b> {escape(text)}</p>')
 
 
-def columns() -> Sequence[DeltaGenerator]:
+def columns(widths: Sequence[int] = (8, 5)) -> Sequence[DeltaGenerator]:
     """The place of the drawing, and that of the table beside it."""
-    return st.columns([8, 5], gap="medium")
+    left, right = st.container(key="steps-stage").columns(widths, gap="medium")
+    return left.container(key="steps-main"), right.container(key="steps-side")
+
+
+def show_chart(figure: go.Figure, *, key: str, name: str, data: Columns) -> None:
+    """A chart in the place of the drawing."""
+    with st.container(key="steps-figure"):
+        show_figure(figure, key=key, name=name, data=data)
 
 
 def explain(text: str, formula: str = "") -> None:
@@ -79,18 +95,28 @@ def explain(text: str, formula: str = "") -> None:
     )
 
 
+def position(noun: str, at: int, count: int, complete: bool) -> str:
+    """The label of a step through a list, which may hold only the first of its items."""
+    return f"{noun} {at + 1:,} of {'' if complete else 'the first '}{count:,}"
+
+
+def say_incomplete(text: str) -> None:
+    """Say, above a table, that it lists only some of its items."""
+    st.html(f'<p class="steps-incomplete">{escape(text)}</p>')
+
+
 def name_list(names: Iterable[str], between: str = ", ") -> str:
     """Names for a sentence. The middle of a long list is left out."""
     shown = list(names)
-    if len(shown) > _MOST_NAMES:
-        shown[_MOST_NAMES - 3 : -2] = [f"… {len(shown) - _MOST_NAMES + 1:,} more …"]
+    if len(shown) > MOST_NAMES:
+        shown[MOST_NAMES - 3 : -2] = [f"… {len(shown) - MOST_NAMES + 1:,} more …"]
     return between.join(shown)
 
 
 def trial_choice() -> tuple[int, int]:
     """The seed, and the trial's number counted from 0."""
-    trial = st.number_input("Trial", 1, 10**9, 1, **persistent("steps-trial"))
-    seed = st.number_input("Seed", 0, 10**9, 1, **persistent("steps-seed"))
+    trial = st.number_input("Trial", 1, 10**9, 1, **persistent("steps-trial", width=_FIELD_WIDTH))
+    seed = st.number_input("Seed", 0, 10**9, 1, **persistent("steps-seed", width=_FIELD_WIDTH))
     return seed, trial - 1
 
 
@@ -107,14 +133,16 @@ class Stepper:
             ("First", "first_page", 0, None),
             ("Back", "chevron_left", max(self.at - 1, 0), "PageUp"),
             ("Next", "chevron_right", min(self.at + 1, self._last), "PageDown"),
-            ("Last", "last_page", self._last, None),
+            ("Last", "last_page", self._end_of_section(), None),
         )
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(
+            horizontal=True, vertical_alignment="center", gap="xsmall", key="steps-buttons"
+        ):
             for name, icon, target, shortcut in moves:
                 st.button(
                     name,
                     key=f"steps-{name.lower()}",
-                    on_click=partial(self._move, target),
+                    on_click=partial(self.move, target),
                     disabled=target == self.at,
                     type="primary" if name == "Next" else "secondary",
                     icon=f":material/{icon}:",
@@ -124,7 +152,10 @@ class Stepper:
 
     def table(self, name: str, data: Columns, texts: Columns | None = None, **options: Any) -> None:
         """A table in which row `at` is marked. A click on another row moves there."""
-        show_large_table(name, data, texts, marked=self.at, on_pick=self._move, **options)
+        show_large_table(name, data, texts, marked=self.at, on_pick=self.move, **options)
 
-    def _move(self, target: int) -> None:
+    def _end_of_section(self) -> int:
+        return self._last
+
+    def move(self, target: int) -> None:
         st.session_state[self._key] = target

@@ -76,7 +76,7 @@ class MarkovDiagram(Record, Table):
     Attributes
     ----------
     states : tuple of MarkovState
-        Those with the fewest units down come first.
+        Those with the fewest units down come first, and among them those that are up.
     transitions : tuple of MarkovTransition
         In the order of their sources, and then of their targets.
     availability, unavailability : float
@@ -142,7 +142,7 @@ def markov_diagram(
         for chain, weight in chains.items()
         for state, share in enumerate(stationary_distribution(chain.space.chain, work).tolist())
     }
-    order = sorted(probabilities, key=lambda key: key[0].units_down(key[1]))
+    order = sorted(probabilities, key=lambda key: _rank(*key))
     numbers = {key: number for number, key in enumerate(order)}
     states = tuple(
         MarkovState(
@@ -175,7 +175,10 @@ def markov_diagram(
             probability * chain.space.outage_rates[state]
             for (chain, state), probability in probabilities.items()
         ),
-        notes=(*(_lumping_note(names) for names in members if names[1:]), *notes_with_repair(network)),
+        notes=(
+            *(_lumping_note(names) for names in members if names[1:]),
+            *notes_with_repair(network),
+        ),
     )
 
 
@@ -201,6 +204,11 @@ def _chains(network: Network, work: Work) -> tuple[dict["NamedChain", float], li
             code="too-many-states",
         ) from None
     return chains, members
+
+
+def _rank(chain: "NamedChain", state: int) -> tuple[int, bool, str]:
+    """An order that does not depend on the rates, so that a changed rate renumbers no state."""
+    return chain.units_down(state), not chain.space.up[state], chain.name(state)
 
 
 def _total(probabilities: list[float]) -> float:
