@@ -95,7 +95,9 @@ def convergence_chart(
     network: Network, comparison: EngineComparison, runs: Runs, quantity: Quantity = "unreliability"
 ) -> go.Figure:
     """Each estimate in its band, against the number of trials."""
-    chart = _against_trials(_caption(network, comparison), _TITLES[quantity], log_y=False)
+    has_cut_rule = any("cut_rule" in ENGINES[engine].options for engine in runs)
+    caption = _caption(network, comparison, has_cut_rule=has_cut_rule)
+    chart = _against_trials(caption, _TITLES[quantity], log_y=False)
     for engine, results in runs.items():
         trials = [result.trials or 0 for result in results]
         pairs = [with_complement(result.points[0], quantity) for result in results]
@@ -207,13 +209,15 @@ def _against_trials(caption: str, y: str, *, log_y: bool) -> go.Figure:
     return style.figure(x="Trials", y=y, caption=caption, log_x=True, log_y=log_y, height=_HEIGHT)
 
 
-def _caption(network: Network, comparison: EngineComparison, trials: str = "") -> str:
+def _caption(
+    network: Network, comparison: EngineComparison, trials: str = "", *, has_cut_rule: bool = True
+) -> str:
     facts = (
         digits.at_time(network, comparison.time).strip(),
         trials,
         f"seed {comparison.seed}",
         f"{digits.percent(comparison.confidence)} confidence",
-        f"cut rule {comparison.cut_rule}",
+        f"cut rule {comparison.cut_rule}" * has_cut_rule,
     )
     return style.caption(network, extra=", ".join(filter(None, facts)))
 

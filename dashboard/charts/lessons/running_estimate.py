@@ -4,11 +4,13 @@ import math
 
 import plotly.graph_objects as go
 
+from dashboard.charts import style
 from dashboard.charts.engines.runs import (
     Quantity,
     Runs,
     convergence_chart,
     exact_point,
+    look,
     with_complement,
 )
 from relcore import EngineComparison, Network
@@ -16,6 +18,7 @@ from relcore import EngineComparison, Network
 # The vertical axis holds the estimates from the first of these numbers of trials on, and the
 # intervals from the second. Earlier ones are so far out that they would hide how the rest close.
 _ESTIMATES_FROM, _INTERVALS_FROM = 10, 50
+_CRUDE = "monte-carlo"
 _MARGIN = 0.06
 _FONT = {"size": 15}
 
@@ -24,17 +27,25 @@ def running_estimate_chart(
     network: Network, comparison: EngineComparison, runs: Runs, quantity: Quantity, trials: int
 ) -> go.Figure:
     """The `runs` up to this number of `trials`. The axes suit the first engine's whole run."""
-    so_far = {
+    chart = convergence_chart(network, comparison, up_to(runs, trials), quantity)
+    fewest = min(result.trials or 0 for results in runs.values() for result in results)
+    chart.update_xaxes(range=[math.log10(fewest), math.log10(comparison.trials)], tickformat=",d")
+    chart.update_yaxes(range=_vertical_range(comparison, runs, quantity))
+    chart.update_traces(line_width=3, selector={"mode": "lines"})
+    chart.update_traces(line_width=1.5, selector={"name": "exact"})
+    if len(runs) > 1:
+        # A projector needs a stronger band than a screen.
+        band = style.translucent(look(_CRUDE)["colour"], 0.17)
+        chart.update_traces(name="crude simulation", fillcolor=band, selector={"name": _CRUDE})
+    axis = {"tickfont": _FONT}
+    return chart.update_layout(xaxis=axis, yaxis=axis, legend={"font": _FONT})
+
+
+def up_to(runs: Runs, trials: int) -> Runs:
+    return {
         engine: [result for result in results if (result.trials or 0) <= trials]
         for engine, results in runs.items()
     }
-    chart = convergence_chart(network, comparison, so_far, quantity)
-    fewest = min(result.trials or 0 for results in runs.values() for result in results)
-    chart.update_xaxes(range=[math.log10(fewest), math.log10(comparison.trials)])
-    chart.update_yaxes(range=_vertical_range(comparison, runs, quantity))
-    chart.update_traces(line_width=2, selector={"name": "exact"})
-    axis = {"tickfont": _FONT, "title": {"font": _FONT}}
-    return chart.update_layout(xaxis=axis, yaxis=axis, legend={"font": _FONT})
 
 
 def _vertical_range(comparison: EngineComparison, runs: Runs, quantity: Quantity) -> list[float]:

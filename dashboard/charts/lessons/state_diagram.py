@@ -1,14 +1,15 @@
 """A Markov state diagram: a column of states for each number of units down, joined by arrows.
 
-A small diagram has each state's name in its box and a rate on each arrow. A larger one has only the
-states' numbers, and the rates of the state in focus. Of a diagram that is too large even for that,
-only that state and its neighbours are drawn.
+A box has its state's name if all the names fit, and otherwise only its number. A diagram with too
+many arrows to label is drawn without rates, and a state in focus is then drawn with only its
+neighbours, so that its rates can be read.
 """
 
 import math
 import textwrap
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from itertools import product
 from statistics import fmean
 from typing import Any
 
@@ -21,11 +22,13 @@ from relcore import MarkovDiagram, MarkovState, MarkovTransition, Network
 
 # A place is a complex number x + yj. Its unit is a pixel when the axes have this size.
 _WIDTH, _HEIGHT = 720, 270
-_MOST_COLUMNS, _MOST_ROWS, _MOST_RATES = 12, 10, 16
+_OVERHANG = 8
+_MOST_COLUMNS, _MOST_ROWS = 14, 10
+_MOST_RATES, _MOST_RATED_COLUMNS = 24, 8
 _FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT = 14, 6.6, 18
 # A box may take this share of its column's width. The rest is for the arrows and their rates.
 _BOX_SHARE = 0.56
-_RATE_SIZE = complex(46, 19)
+_RATE_SIZE, _HEAD_SIZE = complex(52, 22), complex(14, 12)
 # An arrow bends to its left by this many pixels for each column, which parts it from its reverse.
 _BEND = 15
 _CURVE_POINTS = 12
@@ -44,53 +47,51 @@ def state_diagram(
     outlined: Collection[int] = (),
 ) -> go.Figure:
     """The arrows of the state in `focus` stand out from the others."""
-    states, arrows = _shown_part(diagram, focus or 0)
+    states, arrows = _shown_part(diagram, focus)
     columns = _columns(states, arrows)
-    places = _places(columns)
-    texts = _box_texts(columns)
-    is_own = {arrow: focus in (arrow.source, arrow.target) for arrow in arrows}
-    rated = arrows if len(arrows) <= _MOST_RATES else [arrow for arrow in arrows if is_own[arrow]]
-    chart = style.figure(x="", y="", caption=_caption(network, diagram, states, rated), height=400)
-    curves = {
-        arrow: _Curve(places[arrow.source], places[arrow.target], len(columns)) for arrow in arrows
-    }
-    boxes = [(places[number], _size_of(lines)) for number, lines in texts.items()]
-    for kind in _ARROWS:
-        for faded in (True, False):
-            chosen = [
-                a
-                for a in arrows
-                if a.kind == kind and faded == (focus is not None and not is_own[a])
-            ]
-            _add_arrows(chart, kind, [curves[arrow] for arrow in chosen], faded=faded)
+    places, texts = _places(columns), _box_texts(columns)
+    curves = {a: _Curve(places[a.source], places[a.target], len(columns)) for a in arrows}
+    has_rates = len(states) < len(diagram.states) or has_all_rates(diagram)
+    faded = {a for a in arrows if focus is not None and focus not in (a.source, a.target)}
+    caption = _caption(network, diagram, len(states), has_rates)
+    chart = style.figure(x="", y="", caption=caption, height=400)
+    for kind, is_faded in product(_ARROWS, (True, False)):
+        chosen = [curves[a] for a in arrows if a.kind == kind and (a in faded) == is_faded]
+        _add_arrows(chart, kind, chosen, faded=is_faded, thin=is_faded or not has_rates)
     for name, fill, _ in _BOXES.values():
-        marker = {
-            "symbol": "square",
-            "size": 13,
-            "color": fill,
-            "line": {"width": 1, "color": style.GREY},
-        }
+        outline = {"width": 1, "color": style.GREY}
+        marker = {"symbol": "square", "size": 13, "color": fill, "line": outline}
         chart.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=name)
-    taken = [*boxes, *((curves[arrow].at(_Curve.HEAD), complex(12, 12)) for arrow in rated)]
+
+    taken = [(places[number], _size_of(lines)) for number, lines in texts.items()]
+    taken += ((curve.at(_Curve.HEAD - 0.02), _HEAD_SIZE) for curve in curves.values())
     labels = []
-    for arrow in rated:
+    for arrow in arrows if has_rates else ():
         place = _free_place(curves[arrow], taken)
         taken.append((place, _RATE_SIZE))
-        labels.append(_rate_label(arrow, place, faded=focus is not None and not is_own[arrow]))
-    labels += (
-        _box(state, texts[state.number], places[state.number], marked=state.number in outlined)
-        for state in states
-    )
-    (caption,) = chart.layout.annotations
-    caption.yshift = -4
+        labels.append(_rate_label(arrow, place, faded=arrow in faded))
+    labels += (_box(s, texts[s.number], places[s.number], s.number in outlined) for s in states)
+    # With no axes, the caption moves up to the place of their labels.
+    chart.update_annotations(yshift=-4)
+    chart.layout.annotations += tuple(labels)
     hidden = {"visible": False, "fixedrange": True}
-    chart.layout.annotations = [caption, *labels]
     return chart.update_layout(
         xaxis=hidden | {"range": [0, _WIDTH]},
-        yaxis=hidden | {"range": [_HEIGHT, 0]},
+        yaxis=hidden | {"range": [_HEIGHT + _OVERHANG, -_OVERHANG]},
         margin={"l": 4, "r": 4, "b": chart.layout.margin.b - style.AXIS_PIXELS + 4},
         legend={"font": {"size": _FONT_SIZE}, "itemclick": False, "itemdoubleclick": False},
     )
+
+
+def has_all_rates(diagram: MarkovDiagram) -> bool:
+    """Whether the whole diagram is drawn with a rate on each arrow."""
+    return len(diagram.transitions) <= _MOST_RATES and fits(diagram, _MOST_RATED_COLUMNS)
+
+
+def fits(diagram: MarkovDiagram, most_columns: int = _MOST_COLUMNS) -> bool:
+    """Whether all the states can be drawn together."""
+    sizes = Counter(state.units_down for state in diagram.states)
+    return len(sizes) <= most_columns and max(sizes.values()) <= _MOST_ROWS
 
 
 def transitions_table(network: Network, diagram: MarkovDiagram) -> Table:
@@ -110,11 +111,12 @@ def rate_unit(network: Network) -> str:
 
 
 def _shown_part(
-    diagram: MarkovDiagram, centre: int
+    diagram: MarkovDiagram, focus: int | None
 ) -> tuple[Sequence[MarkovState], Sequence[MarkovTransition]]:
-    columns = _columns(diagram.states, diagram.transitions)
-    if len(columns) <= _MOST_COLUMNS and max(map(len, columns)) <= _MOST_ROWS:
+    """The whole diagram, or else the neighbourhood of the state in focus or of the first state."""
+    if has_all_rates(diagram) or (focus is None and fits(diagram)):
         return diagram.states, diagram.transitions
+    centre = focus or 0
     arrows = [arrow for arrow in diagram.transitions if centre in (arrow.source, arrow.target)]
     near = {centre, *(arrow.source for arrow in arrows), *(arrow.target for arrow in arrows)}
     return [diagram.states[number] for number in sorted(near)], arrows
@@ -191,19 +193,21 @@ class _Curve:
         return self._start + share * self._way + bulge * self._bend
 
 
-def _add_arrows(chart: go.Figure, kind: str, curves: Sequence[_Curve], *, faded: bool) -> None:
+def _add_arrows(
+    chart: go.Figure, kind: str, curves: Sequence[_Curve], *, faded: bool, thin: bool
+) -> None:
     if not curves:
         return
     name, colour, dash = _ARROWS[kind]
     common = {"name": name, "opacity": _FADED if faded else 1, "hoverinfo": "skip"}
     shares = [step / _CURVE_POINTS for step in range(_CURVE_POINTS + 1)]
     line = [point for curve in curves for point in (*map(curve.at, shares), None)]
-    look = {"color": colour, "dash": dash, "width": 1.2 if faded else 2}
+    look = {"color": colour, "dash": dash, "width": 1 if thin else 2}
     chart.add_scatter(**_coordinates(line), mode="lines", line=look, showlegend=not faded, **common)
     # Plotly turns a marker away from the point before it, which is given a size of 0.
     heads = [curve.at(share) for curve in curves for share in (_Curve.HEAD - 0.05, _Curve.HEAD)]
     marker = {"symbol": "arrow", "angleref": "previous", "color": colour, "opacity": 1}
-    marker |= {"size": [0, 13] * len(curves), "line": {"width": 0}}
+    marker |= {"size": [0, 9 if thin else 13] * len(curves), "line": {"width": 0}}
     chart.add_scatter(
         **_coordinates(heads), mode="markers", marker=marker, showlegend=False, **common
     )
@@ -256,7 +260,7 @@ def _rate_label(arrow: MarkovTransition, place: complex, *, faded: bool) -> dict
 
 
 def _box(
-    state: MarkovState, lines: Sequence[str], place: complex, *, marked: bool
+    state: MarkovState, lines: Sequence[str], place: complex, outlined: bool
 ) -> dict[str, Any]:
     _, fill, ink = _BOXES[state.works]
     number, *name = map(escaping.plotly, lines)
@@ -267,20 +271,15 @@ def _box(
         name=f"state {state.number}",
         font={"size": _FONT_SIZE, "color": ink},
         bgcolor=fill,
-        bordercolor=style.ORANGE if marked else style.GREY,
-        borderwidth=3.5 if marked else 1,
+        bordercolor=style.ORANGE if outlined else style.GREY,
+        borderwidth=3.5 if outlined else 1,
         borderpad=3 if name else 1,
         **({} if name else {"width": 24}),
     )
 
 
-def _caption(
-    network: Network,
-    diagram: MarkovDiagram,
-    states: Sequence[MarkovState],
-    rated: Sequence[MarkovTransition],
-) -> str:
-    facts = [f"Markov states, rates {rate_unit(network)}" if rated else "Markov states"]
-    if len(states) < len(diagram.states):
-        facts.append(f"only {len(states)} of the {len(diagram.states)} states are drawn")
+def _caption(network: Network, diagram: MarkovDiagram, drawn: int, has_rates: bool) -> str:
+    facts = [f"Markov states, rates {rate_unit(network)}" if has_rates else "Markov states"]
+    if drawn < len(diagram.states):
+        facts.append(f"only {drawn} of the {len(diagram.states)} states are drawn")
     return style.caption(network, extra=", ".join(facts))

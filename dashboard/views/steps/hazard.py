@@ -24,6 +24,10 @@ _REASONS = {
     "not minimal": "no longer minimal",
     "unneeded": "the system has failed",
 }
+_BOUNDED = (
+    "The hazard interval is also limited by bounds from the cut sets. With reliable parts these "
+    "are narrow from the start; choose a larger q to see the interval close."
+)
 # With realistic failure probabilities, nothing fails in almost every trial.
 _LARGE_Q = (0.1, 0.3, 0.5)
 
@@ -97,7 +101,8 @@ def _show_many(
     with right:
         if count > many_trials.LISTED or other_form:
             runs.show_estimates(count)
-            return widgets.notes([*other_form, *(n for n in notes if n.code == "estimate-poor")])
+            poor = (note for note in notes if note.code == "estimate-poor")
+            return widgets.notes([*other_form, *poor, _BOUNDED])
         options = {"time": shown.time, "seed": shown.seed, "cut_rule": shown.cut_rule}
         trials = many_trials.first_trials(lesson, relcore.hazard_trial, **options)
         if trials is not None:

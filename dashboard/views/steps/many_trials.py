@@ -8,7 +8,7 @@ import streamlit as st
 
 import relcore
 from dashboard.charts.engines import runs as charts
-from dashboard.charts.lessons.running_estimate import running_estimate_chart
+from dashboard.charts.lessons.running_estimate import running_estimate_chart, up_to
 from dashboard.computing.convergence import growing_runs
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
@@ -97,20 +97,16 @@ class Convergence:
         """Where the trial `shown` is among these, or else what the interval means."""
         if trials == LISTED and shown < trials:
             return f"The trial that was shown is {f'number {shown + 1}' if shown else 'the first'}."
-        return f"The {digits.percent(self.comparison.confidence)} interval is in brackets."
+        return f"The {digits.percent(self.comparison.confidence)} interval is shaded."
 
     def draw(self, stepper: TrialStepper) -> None:
         """The chart up to the stepper's number of trials, and the stepper's buttons."""
         trials = stepper.trials
-        so_far = {
-            engine: [result for result in results if (result.trials or 0) <= trials]
-            for engine, results in self.runs.items()
-        }
         walkthrough.show_chart(
             running_estimate_chart(self.network, self.comparison, self.runs, self.quantity, trials),
-            key="running-estimate",
+            key="steps-estimate",
             name=f"{self.network.name} running estimate",
-            data=charts.convergence_table(so_far, self.quantity),
+            data=charts.convergence_table(up_to(self.runs, trials), self.quantity),
         )
         stepper.buttons()
 

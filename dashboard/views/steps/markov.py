@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import relcore
 from dashboard import widgets
-from dashboard.charts.lessons.state_diagram import rate_unit, state_diagram, transitions_table
+from dashboard.charts.lessons import state_diagram as charts
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.state import samples
@@ -23,7 +23,8 @@ def show(lesson: Lesson) -> None:
         "With constant rates of failure and repair, the system moves between states. In the long "
         "run, the flow into each state equals the flow out.",
     )
-    refused = f"This lesson needs a small model, such as the sample '{samples.load(_SAMPLE).name}'."
+    sample = samples.load(_SAMPLE).name
+    refused = f"This lesson needs a small model with constant rates, such as the sample '{sample}'."
     diagram = lesson.compute(relcore.markov_diagram, "Listing the states", refused)
     if diagram is None:
         return
@@ -41,10 +42,10 @@ def show(lesson: Lesson) -> None:
     left, right = walkthrough.columns()
     with left:
         walkthrough.show_chart(
-            state_diagram(network, diagram, focus=state and state.number, outlined=marked),
+            charts.state_diagram(network, diagram, focus=state and state.number, outlined=marked),
             key="state-diagram",
             name=f"{network.name} Markov states",
-            data=transitions_table(network, diagram),
+            data=charts.transitions_table(network, diagram),
         )
         stepper.buttons(label)
         explain(*texts)
@@ -55,10 +56,14 @@ def show(lesson: Lesson) -> None:
 
 def _overview(network: Network, diagram: MarkovDiagram) -> tuple[str, str]:
     up = sum(state.works for state in diagram.states)
+    rates = f"An arrow's rate, {charts.rate_unit(network)}, is the total for all its units."
+    if not charts.fits(diagram):
+        rates = "There are too many states to draw, so each step shows one with its neighbours."
+    elif not charts.has_all_rates(diagram):
+        rates = "The next steps show each state with its neighbours and its rates."
     return (
-        f"A failure leads to the right and a repair to the left. An arrow's rate, "
-        f"{rate_unit(network)}, is the total for all the units that can take it.",
-        f"{format_count(len(diagram.states), 'state')}: the system is up in {up}.",
+        f"A failure leads to the right and a repair to the left. {rates}",
+        f"The system is up in {up} of its {format_count(len(diagram.states), 'state')}.",
     )
 
 
@@ -84,7 +89,7 @@ def _availability(network: Network, diagram: MarkovDiagram) -> tuple[str, str]:
     return (
         "The availability A is the sum over the states that are up. The others give 1 − A = "
         f"{digits.probability(diagram.unavailability, diagram.availability)}, with "
-        f"{digits.number(diagram.failure_frequency, 4)} outages {rate_unit(network)}.",
+        f"{digits.number(diagram.failure_frequency, 4)} outages {charts.rate_unit(network)}.",
         "A = 0" if up == "0" else f"A = {up} = {availability}",
     )
 

@@ -22,7 +22,7 @@ from relcore import FaultTree, Network
 Value = TypeVar("Value")
 
 MOST_NAMES = 12
-_FIELD_WIDTH = 130
+_FIELD_WIDTH, _HIGHEST_FITTED_CHART = 130, 600
 _REFUSED = "This method cannot be shown for this model. Open a smaller or simpler sample."
 
 
@@ -82,8 +82,9 @@ def columns(widths: Sequence[int] = (8, 5)) -> Sequence[DeltaGenerator]:
 
 
 def show_chart(figure: go.Figure, *, key: str, name: str, data: Columns) -> None:
-    """A chart in the place of the drawing."""
-    with st.container(key="steps-figure"):
+    """A chart in the place of the drawing. One that is too high to be fitted there scrolls."""
+    is_high = figure.layout.height > _HIGHEST_FITTED_CHART
+    with st.container(key="steps-high-figure" if is_high else "steps-figure"):
         show_figure(figure, key=key, name=name, data=data)
 
 
