@@ -40,8 +40,8 @@ def test_every_tab_has_something_to_say(name, set_limit):
     for tab, matrix in [*views, ("State table", "Path matrix"), ("State table", "States")]:
         app.session_state["tab"], app.session_state["steps-matrix"] = tab, matrix
         app.run()
-        for last in [button for button in app.button if button.label == "Last"]:
-            if not last.disabled:
-                last.click().run()
+        # A simulation has two ends: that of its one trial, and that of its many trials.
+        while last := [b for b in app.button if b.label == "Last" and not b.disabled]:
+            last[0].click().run()
         assert not app.exception, (tab, matrix)
         assert any("steps-say" in html.proto.body for html in app.get("html")), (tab, matrix)

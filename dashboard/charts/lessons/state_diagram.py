@@ -155,7 +155,7 @@ def _places(columns: Sequence[Sequence[MarkovState]]) -> dict[int, complex]:
 
 
 def _box_texts(columns: Sequence[Sequence[MarkovState]]) -> dict[int, list[str]]:
-    """The lines in each box: the number and the name, or only the number if some name cannot fit."""
+    """The lines in each box: the number and the name, or only the number if a name cannot fit."""
     letters = int(_BOX_SHARE * _WIDTH / max(len(columns), 2) / _LETTER_WIDTH)
     named = {}
     for column in columns:

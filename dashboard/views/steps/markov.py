@@ -1,4 +1,4 @@
-"""The Markov chain of a repaired system: its diagram, each state's balance, and the availability."""
+"""The Markov chain of a repaired system: its diagram, each state's balance, and their sum."""
 
 from collections.abc import Iterable
 
