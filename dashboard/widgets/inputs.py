@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboard.formatting import digits, escaping
 
-Option = TypeVar("Option", bound=str)
+Option = TypeVar("Option", bound=str | int)
 
 
 def synced(name: str, value: object, change: Callable[[Any], object]) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def reset_input(name: str) -> None:
 
 def choice(label: str, options: Mapping[Option, str] | Sequence[Option], *, key: str) -> Option:
     """A row of buttons, one of which is always chosen. A mapping's values are the labels."""
-    labels = options if isinstance(options, Mapping) else {option: option for option in options}
+    labels = options if isinstance(options, Mapping) else {each: str(each) for each in options}
     first = next(iter(labels))
     chosen = st.segmented_control(
         label,

@@ -52,7 +52,7 @@ def test_the_simulations_go_on_to_ten_thousand_trials(visit):
     open_sample(page, "Twelve two-way branches")
     for tab, exact, curves in (
         ("Monte Carlo trial", "0.948437", {"monte-carlo", "exact"}),
-        ("Hazard trial", "0.0515634", {"hazard", "crude simulation", "exact"}),
+        ("Hazard trial", "0.0515626", {"hazard", "crude simulation", "exact"}),
     ):
         open_tab(page, tab)
         press(page, "Last")

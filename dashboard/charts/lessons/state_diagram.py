@@ -22,7 +22,7 @@ from relcore import MarkovDiagram, MarkovState, MarkovTransition, Network
 
 # A place is a complex number x + yj. Its unit is a pixel when the axes have this size.
 _WIDTH, _HEIGHT = 720, 270
-_OVERHANG = 8
+_OVERHANG, _LEAST_COLUMN_WIDTH = 8, 200
 _MOST_COLUMNS, _MOST_ROWS = 14, 10
 _MOST_RATES, _MOST_RATED_COLUMNS = 24, 8
 _FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT = 14, 6.6, 18
@@ -49,7 +49,8 @@ def state_diagram(
     """The arrows of the state in `focus` stand out from the others."""
     states, arrows = _shown_part(diagram, focus)
     columns = _columns(states, arrows)
-    places, texts = _places(columns), _box_texts(columns)
+    texts = _box_texts(columns)
+    places = _places(columns, has_names=any(lines[1:] for lines in texts.values()))
     curves = {a: _Curve(places[a.source], places[a.target], len(columns)) for a in arrows}
     has_rates = len(states) < len(diagram.states) or has_all_rates(diagram)
     faded = {a for a in arrows if focus is not None and focus not in (a.source, a.target)}
@@ -60,7 +61,7 @@ def state_diagram(
         _add_arrows(chart, kind, chosen, faded=is_faded, thin=is_faded or not has_rates)
     for name, fill, _ in _BOXES.values():
         outline = {"width": 1, "color": style.GREY}
-        marker = {"symbol": "square", "size": 13, "color": fill, "line": outline}
+        marker = {"symbol": ["square"], "size": 13, "color": fill, "line": outline}
         chart.add_scatter(x=[None], y=[None], mode="markers", marker=marker, name=name)
 
     taken = [(places[number], _size_of(lines)) for number, lines in texts.items()]
@@ -76,8 +77,10 @@ def state_diagram(
     chart.layout.annotations += tuple(labels)
     hidden = {"visible": False, "fixedrange": True}
     return chart.update_layout(
+        # The boxes do not shrink with the axes, so a narrower figure must be reduced as a whole.
+        meta={"leastWidth": min(_WIDTH, _LEAST_COLUMN_WIDTH * len(columns))},
         xaxis=hidden | {"range": [0, _WIDTH]},
-        yaxis=hidden | {"range": [_HEIGHT + _OVERHANG, -_OVERHANG]},
+        yaxis=hidden | {"range": [-_OVERHANG, _HEIGHT + _OVERHANG]},
         margin={"l": 4, "r": 4, "b": chart.layout.margin.b - style.AXIS_PIXELS + 4},
         legend={"font": {"size": _FONT_SIZE}, "itemclick": False, "itemdoubleclick": False},
     )
@@ -141,13 +144,13 @@ def _columns(
     return list(columns.values())
 
 
-def _places(columns: Sequence[Sequence[MarkovState]]) -> dict[int, complex]:
+def _places(columns: Sequence[Sequence[MarkovState]], *, has_names: bool) -> dict[int, complex]:
     """The first and the last column are moved outwards, to leave more room for the arrows."""
-    edge = (_BOX_SHARE + 0.1) / 2
+    edge = (_BOX_SHARE + 0.1) / 2 if has_names else 0.03 * len(columns)
     return {
         state.number: complex(
             _WIDTH * (number + edge) / (len(columns) - 1 + 2 * edge),
-            _HEIGHT * (row + 0.5) / len(column),
+            _HEIGHT * (1 - (row + 0.5) / len(column)),
         )
         for number, column in enumerate(columns)
         for row, state in enumerate(column)
@@ -185,7 +188,7 @@ class _Curve:
     def __init__(self, start: complex, end: complex, columns: int) -> None:
         self._start, self._way = start, end - start
         skips_a_column = abs(self._way.real) > 1.7 * _WIDTH / columns
-        self._bend = -1j * self._way / abs(self._way) * _BEND * (4.5 if skips_a_column else 1)
+        self._bend = 1j * self._way / abs(self._way) * _BEND * (4.5 if skips_a_column else 1)
 
     def at(self, share: float, aside: float = 0) -> complex:
         """The point at that share of the way, or `aside` pixels from it on the outer side."""
@@ -204,9 +207,15 @@ def _add_arrows(
     line = [point for curve in curves for point in (*map(curve.at, shares), None)]
     look = {"color": colour, "dash": dash, "width": 1 if thin else 2}
     chart.add_scatter(**_coordinates(line), mode="lines", line=look, showlegend=not faded, **common)
-    # Plotly turns a marker away from the point before it, which is given a size of 0.
+    # Plotly turns a marker away from the point before it, which is given a size of 0. A symbol
+    # that is stated for each point is kept when the figure is saved.
     heads = [curve.at(share) for curve in curves for share in (_Curve.HEAD - 0.05, _Curve.HEAD)]
-    marker = {"symbol": "arrow", "angleref": "previous", "color": colour, "opacity": 1}
+    marker = {
+        "symbol": ["arrow"] * len(heads),
+        "angleref": "previous",
+        "color": colour,
+        "opacity": 1,
+    }
     marker |= {"size": [0, 9 if thin else 13] * len(curves), "line": {"width": 0}}
     chart.add_scatter(
         **_coordinates(heads), mode="markers", marker=marker, showlegend=False, **common

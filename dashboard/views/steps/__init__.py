@@ -45,7 +45,7 @@ def show() -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="steps-toolbar"):
         model_bar.show(workspace)
         time_field = st.container(
-            horizontal=True, vertical_alignment="center", width="content", key="steps-time"
+            horizontal=True, vertical_alignment="center", width="content", key="steps-time-field"
         )
     if network is None or workspace.network is None:
         widgets.hint(f"The drawing is not complete yet. {workspace.hint}")

@@ -24,7 +24,7 @@ Trial = TypeVar("Trial")
 LISTED = 10
 """Up to this number of trials, each trial is listed."""
 _STEPS = (1, LISTED, 100, 10_000)
-_LABELS = ["1 trial", *(f"{count:,}" for count in _STEPS[1:])]
+_LABELS = {count: f"{count:,}" for count in _STEPS} | {1: "1 trial"}
 _PLOTTED = (*range(2, 10), *(step * 10**decade for decade in (1, 2, 3) for step in (1, 2, 5)))
 _METHODS = {"hazard": "Hazard", "monte-carlo": "Crude"}
 
@@ -34,11 +34,10 @@ class TrialCount:
 
     def __init__(self, key: str) -> None:
         self.key = key
-        self.index = _LABELS.index(choice("Trials", _LABELS, key=key))
-        self.trials = _STEPS[self.index]
+        self.trials = choice("Trials", _LABELS, key=key)
 
     def stepper(self, key: str, steps_of_one: int) -> "TrialStepper":
-        return TrialStepper(f"{key}-at", steps_of_one, self)
+        return TrialStepper(key, steps_of_one, self)
 
 
 class TrialStepper(Stepper):
@@ -48,8 +47,8 @@ class TrialStepper(Stepper):
         super().__init__(key, steps_of_one)
         self._count, self._end_of_trial, self.trials = count, self._last, count.trials
         self._last += len(_STEPS) - 1
-        if count.index:
-            self.at = self._end_of_trial + count.index
+        if self.trials > 1:
+            self.at = self._end_of_trial + _STEPS.index(self.trials)
 
     def buttons(self, label: str = "") -> None:
         super().buttons(label or format_count(self.trials, "trial"))
@@ -60,7 +59,7 @@ class TrialStepper(Stepper):
 
     def move(self, target: int) -> None:
         super().move(target)
-        st.session_state[self._count.key] = _LABELS[max(target - self._end_of_trial, 0)]
+        st.session_state[self._count.key] = _STEPS[max(target - self._end_of_trial, 0)]
 
 
 @dataclass(frozen=True)

@@ -36,11 +36,11 @@ class Lesson:
 
     def key(self, name: str, *more: Hashable) -> str:
         """A key in the session, which changes when the model or a value in `more` does."""
-        return f"steps-{name}-{abs(hash((self.network, *more)))}"
+        return f"steps-at:{name}-{abs(hash((self.network, *more)))}"
 
     def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
         """A stepper for `count` items. It restarts when the model or a value in `more` changes."""
-        return Stepper(f"{self.key(name, *more)}-at", count)
+        return Stepper(self.key(name, *more), count)
 
     def compute(
         self, function: Callable[..., Value], label: str, refused: str = _REFUSED, **options: Any
