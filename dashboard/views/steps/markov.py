@@ -39,10 +39,11 @@ def show(lesson: Lesson) -> None:
         label, texts = "Availability", _availability(network, diagram)
     else:
         label, marked, texts = "The diagram", [], _overview(network, diagram)
+    focus = None if state is None else state.number
     left, right = walkthrough.columns()
     with left:
         walkthrough.show_chart(
-            charts.state_diagram(network, diagram, focus=state and state.number, outlined=marked),
+            charts.state_diagram(network, diagram, focus=focus, outlined=marked),
             key="state-diagram",
             name=f"{network.name} Markov states",
             data=charts.transitions_table(network, diagram),
@@ -50,7 +51,7 @@ def show(lesson: Lesson) -> None:
         stepper.buttons(label)
         explain(*texts)
     with right:
-        _show_states(stepper, diagram, state)
+        _show_states(stepper, diagram, focus)
         widgets.notes(diagram.notes)
 
 
@@ -94,7 +95,7 @@ def _availability(network: Network, diagram: MarkovDiagram) -> tuple[str, str]:
     )
 
 
-def _show_states(stepper: Stepper, diagram: MarkovDiagram, marked: MarkovState | None) -> None:
+def _show_states(stepper: Stepper, diagram: MarkovDiagram, marked: int | None) -> None:
     states = diagram.states
     data: Columns = {
         "State": [state.number for state in states],
@@ -106,7 +107,7 @@ def _show_states(stepper: Stepper, diagram: MarkovDiagram, marked: MarkovState |
         "Markov states",
         data,
         {"P": [_probability(state) for state in states]},
-        marked=marked and marked.number,
+        marked=marked,
         on_pick=lambda row: stepper.move(row + 1),
     )
 

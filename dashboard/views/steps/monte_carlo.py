@@ -10,6 +10,7 @@ from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Columns
 from dashboard.views.steps import many_trials, walkthrough
 from dashboard.views.steps.lists import path_elements
 from dashboard.views.steps.walkthrough import Lesson, explain
@@ -71,7 +72,7 @@ def _show_many(
         if trials is not None:
             lives = [trial.system_life for trial in trials]
             heading = axis_title("System's life", lesson.network.time_unit)
-            data = {
+            data: Columns = {
                 heading: lives,
                 "Works": ["yes" if life > lesson.time else "no" for life in lives],
             }

@@ -43,7 +43,7 @@ class Lesson:
         return Stepper(self.key(name, *more), count)
 
     def compute(
-        self, function: Callable[..., Value], label: str, refused: str = _REFUSED, **options: Any
+        self, function: Callable[..., Value], label: str, refused: str = _REFUSED, /, **options: Any
     ) -> Value | None:
         """`function` of the network, as a job. `refused` is shown before the text of a refusal."""
         slot = f"steps-{function.__name__}"
