@@ -22,7 +22,7 @@ from relcore import MarkovDiagram, MarkovState, MarkovTransition, Network
 
 # A place is a complex number x + yj. Its unit is a pixel when the axes have this size.
 _WIDTH, _HEIGHT = 720, 270
-_OVERHANG, _LEAST_COLUMN_WIDTH = 8, 200
+_OVERHANG, _LEAST_COLUMN_WIDTH = 8, 240
 _MOST_COLUMNS, _MOST_ROWS = 14, 10
 _MOST_RATES, _MOST_RATED_COLUMNS = 24, 8
 _FONT_SIZE, _LETTER_WIDTH, _LINE_HEIGHT = 14, 6.6, 18
@@ -66,12 +66,12 @@ def state_diagram(
 
     taken = [(places[number], _size_of(lines)) for number, lines in texts.items()]
     taken += ((curve.at(_Curve.HEAD - 0.02), _HEAD_SIZE) for curve in curves.values())
-    labels = []
+    # The rates come after the boxes, so that no box can hide a digit.
+    labels = [_box(s, texts[s.number], places[s.number], s.number in outlined) for s in states]
     for arrow in arrows if has_rates else ():
         place = _free_place(curves[arrow], taken)
         taken.append((place, _RATE_SIZE))
         labels.append(_rate_label(arrow, place, faded=arrow in faded))
-    labels += (_box(s, texts[s.number], places[s.number], s.number in outlined) for s in states)
     # With no axes, the caption moves up to the place of their labels.
     chart.update_annotations(yshift=-4)
     chart.layout.annotations += tuple(labels)
@@ -176,7 +176,8 @@ def _box_texts(columns: Sequence[Sequence[MarkovState]]) -> dict[int, list[str]]
 
 
 def _size_of(lines: Sequence[str]) -> complex:
-    return complex(_LETTER_WIDTH * max(map(len, lines)) + 14, _LINE_HEIGHT * len(lines) + 8)
+    """The room for a box, with a margin for the wider font of a saved figure."""
+    return complex(1.2 * _LETTER_WIDTH * max(map(len, lines)) + 16, _LINE_HEIGHT * len(lines) + 8)
 
 
 class _Curve:
