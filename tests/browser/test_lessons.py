@@ -33,8 +33,9 @@ def check_step(page, *, has_marked_row=True):
 
 def test_the_result_and_the_marked_row_of_each_exact_method_are_in_view(visit):
     page = projector(visit)
-    press(page, "Last")
-    check_step(page, has_marked_row=False)
+    open_sample(page, "Site with a standby generator")
+    expect(page.locator(".st-key-steps-drawing text", has_text="R=0.4364").first).to_be_visible()
+    check_step(page)
     open_sample(page, "Twelve two-way branches")
     for tab in ("Paths", "Minimal cut sets", "Inclusion–exclusion", "State table"):
         open_tab(page, tab)

@@ -171,9 +171,10 @@ def test_a_label_rounds_a_computed_number_but_not_a_typed_one(life, caption):
     assert caption in texts_of(from_pairs(["st"], life), "caption")
 
 
-@pytest.mark.parametrize("name", ["pumping-station", "lee-weibull", "train-brakes"])
+@pytest.mark.parametrize("name", ["standby-generator", "three-trains"])
 def test_no_step_of_a_reduction_shows_a_long_number(name):
-    steps = relcore.reduction_steps(samples.load(name))
+    model = samples.load(name)
+    steps = relcore.reduction_steps(model)
     for after in range(len(steps.steps) + 1):
-        texts = texts_of(reduction.drawable(steps, after), "caption", "detail")
+        texts = texts_of(reduction.drawable(model, steps, after), "caption", "detail")
         assert [text for text in texts if LONG_NUMBER.search(text)] == []

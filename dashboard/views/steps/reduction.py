@@ -36,14 +36,15 @@ def show(lesson: Lesson) -> None:
     left, right = walkthrough.columns()
     if at == count:
         with left:
-            lesson.draw(drawable(reduction))
+            lesson.draw(drawable(lesson.network, reduction))
             stepper.buttons("Reduced")
             explain(*_outcome(lesson.network, reduction))
         with right:
             _show_remaining(reduction)
         return
     first = positions[at - 1] + 1 if at else 0
-    network, together = drawable(reduction, first), reduction.steps[first : positions[at] + 1]
+    network = drawable(lesson.network, reduction, first)
+    together = reduction.steps[first : positions[at] + 1]
     with left:
         highlighted = [name for step in together for name in _about_to_change(step, network)]
         lesson.draw(network, highlight=highlighted)
@@ -61,16 +62,16 @@ def reduced(lesson: Lesson) -> ReductionSteps | None:
     return lesson.compute(relcore.reduction_steps, "Reducing", time=lesson.time)
 
 
-def drawable(reduction: ReductionSteps, after: int | None = None) -> Network:
+def drawable(model: Network, reduction: ReductionSteps, after: int | None = None) -> Network:
     """The network after this many steps, with the computed reliabilities rounded for display."""
-    network, original = reduction.network(after), reduction.network(0).parts
+    network, stated = reduction.network(after), model.parts
     return network.with_lives(
         {
             name: Fixed(unreliability=float(f"{life.unreliability:.3g}"))
             if life.reliability is None
             else Fixed(float(f"{life.reliability:.4g}"))
             for name, life in network.parts.items()
-            if life != original.get(name) and isinstance(life, Fixed)
+            if life != stated.get(name) and isinstance(life, Fixed)
         }
     )
 

@@ -33,7 +33,7 @@ def show(lesson: Lesson) -> None:
         stepper = lesson.stepper("terms", listed)
         term = expansion.terms[stepper.at]
         paths = [expansion.paths[number] for number in term.paths]
-        lesson.draw(reduction.drawable(reduced), highlight=path_elements(*paths))
+        lesson.draw(reduction.drawable(lesson.network, reduced), highlight=path_elements(*paths))
         stepper.buttons(
             walkthrough.position("Term", stepper.at, listed, listed == expansion.term_count)
         )
