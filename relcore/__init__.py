@@ -112,6 +112,7 @@ from relcore.formats.questions import Choice, Question, Sorting
 from relcore.formats.registry import FORMATS
 from relcore.formats.tables.cells import escape_cell
 from relcore.formats.tables.columns import Column
+from relcore.formats.templates import TEMPLATES
 from relcore.model.fields import Field
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import (
@@ -123,6 +124,7 @@ from relcore.model.lifetimes import (
     Life,
     Lognormal,
     Normal,
+    UnknownLife,
     Weibull,
 )
 from relcore.model.lifetimes.life_data import LifeData
@@ -192,6 +194,7 @@ __all__ = [
     "INTERVALS",
     "MEASURES",
     "PART_FIELDS",
+    "TEMPLATES",
     "AllocatedDesign",
     "Allocation",
     "Alternative",
@@ -318,6 +321,7 @@ __all__ = [
     "SweepPoint",
     "TableLoad",
     "Term",
+    "UnknownLife",
     "VarianceRatio",
     "VarianceRatios",
     "Weibull",

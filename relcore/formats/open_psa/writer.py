@@ -16,11 +16,12 @@ from relcore.formats.open_psa import originals
 from relcore.formats.open_psa.expression_writer import BasicEvent, ExpressionWriter
 from relcore.formats.open_psa.model_attributes import SETTINGS
 from relcore.formats.open_psa.originals import Originals
-from relcore.formats.open_psa.reader import FACTORS, descendants
 from relcore.formats.open_psa.scopes import ID_ATTRIBUTE, LABEL_ATTRIBUTE, allowed_name, one_line
+from relcore.formats.open_psa.tree_builder import FACTORS
 from relcore.formats.open_psa.votes import inputs_at_risk, split_vote
 from relcore.formats.text import xml_text
 from relcore.model.fields import as_entry
+from relcore.model.lifetimes import UnknownLife
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
@@ -56,7 +57,7 @@ class _Writer:
         self._tree, self._taken = tree, set[str]()
         self._analysed = {x.id: BasicEvent.of(x) for x in tree.events if x.life} | dict(units)
         self._events = {event.id: event for event in tree.events}
-        self._used = descendants([tree.top], {gate.id: gate for gate in tree.gates})
+        self._used = tree._under_top
         self._ids = [*tree.ids, *(group.id for group in tree.common_cause)]
         # Valid names are assigned first, so that a changed name never takes the place of a valid
         # one.
@@ -188,6 +189,8 @@ class _Writer:
             units = self._units(event, event.id)
             self._formula(gate, "atleast", units, _failures_needed(event))
             self._record_originals(Originals(events=[event]), start)
+        elif isinstance(event.life, UnknownLife):
+            self._define("basic-event", event.id, event.label)
         else:
             expression = self.probabilities.expression(self._analysed[event.id], event.id)
             self._define("basic-event", event.id, event.label).append(expression)
@@ -251,7 +254,7 @@ class _Writer:
         SubElement(element, "distribution").append(expression)
         factors = element if key == "beta" else SubElement(element, "factors")
         shares = [group.beta] if key == "beta" else getattr(group, key)
-        for level, share in enumerate(shares, {"beta": len(listing), "mgl": 2, "alpha": 1}[key]):
+        for level, share in enumerate(shares, {"beta": len(listing), "mgl": 2}.get(key, 1)):
             SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
 
     def _causes_as_events(self, groups: list[CommonCause], members: list[Event]) -> None:
