@@ -60,7 +60,7 @@ def test_the_simulations_go_on_to_ten_thousand_trials(visit):
         check_step(page)
         for trials in ("10", "100", "10,000"):
             page.keyboard.press("PageDown")
-            expect(page.locator(".steps-count")).to_have_text(f"{trials} trials")
+            expect(page.locator(".steps-count", has_text=f"{trials} trials")).to_be_visible()
             idle(page)
             expect(page.locator(".formula")).to_contain_text(f"exactly {exact}")
             check_step(page)
