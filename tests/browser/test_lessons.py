@@ -4,7 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.page import chart_data, download, idle, open_sample, open_tab, press
+from tests.support.figures import export
+from tests.support.page import chart_data, idle, open_sample, open_tab, press
 
 # Whether the element's top and bottom edges can be seen: in the window, and not scrolled away.
 _IS_IN_VIEW = """(element) => {
@@ -84,5 +85,5 @@ def test_a_repaired_model_has_its_markov_states(visit):
     press(page, "Last")
     expect(page.locator(".formula")).to_have_text("A = P₀ + P₁ = 0.997089")
     check_step(page, has_marked_row=False)
-    saved = download(page, diagram.get_by_role("button", name="SVG")).read_text()
+    saved = export(diagram, "SVG").read_text()
     assert all(text in saved for text in ("Nothing down", ">0.002<", "rates per h"))
