@@ -5,13 +5,28 @@ from itertools import groupby
 from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
-from relcore import PART_FIELDS, CommonCause, Exponential, Life, Network, Part, ProofTest, Spare
+from relcore import (
+    PART_FIELDS,
+    Alternative,
+    CommonCause,
+    Exponential,
+    Life,
+    Network,
+    Part,
+    ProofTest,
+    Spare,
+)
+
+_INHERITED = "as the part"
 
 
 def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
     """A text for each field in use, by its label. Without `repair`, repair fields are left out."""
     texts = drafts.field_texts(part.to_dict())
     texts.pop("needed", None)
+    texts.pop("alternatives", None)
+    if part.cost is not None:
+        texts["cost"] = _all_digits(part.cost)
     if part.repair:
         texts["repair"] = _repair(part.repair)
     if part.test:
@@ -25,6 +40,23 @@ def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
         PART_FIELDS[key].label: text
         for key, text in texts.items()
         if repair or not PART_FIELDS[key].repair_only
+    }
+
+
+def alternative_texts(alternative: Alternative, *, repair: bool) -> dict[str, str]:
+    """Like `part_texts`. A life or a repair that it takes from its part says so."""
+    fields, life = PART_FIELDS["alternatives"].fields, alternative.life
+    inherits = not alternative.own_maintenance and (life is None or life.timed)
+    texts = {"life": _INHERITED, "repair": _INHERITED if inherits else "none"}
+    texts |= drafts.field_texts(alternative.to_dict()) | {"cost": _all_digits(alternative.cost)}
+    if alternative.repair:
+        texts["repair"] = _repair(alternative.repair)
+    if alternative.test:
+        texts["test"] = _test(alternative.test)
+    return {"Alternative": texts.pop("name")} | {
+        fields[key].label: text
+        for key, text in texts.items()
+        if repair or not fields[key].repair_only
     }
 
 
@@ -49,8 +81,8 @@ def cause_text(group: CommonCause, *, as_rate: bool) -> str:
     return f"{'Phi factors' if group.phi else model} {factors}, of {basis}"
 
 
-def _all_digits(time: float) -> str:
-    return digits.number(time, 15)
+def _all_digits(value: float) -> str:
+    return digits.number(value, 15)
 
 
 def _repair(time: Life) -> str:
