@@ -9,6 +9,7 @@ import streamlit as st
 
 import relcore
 from dashboard.canvas.sheet import Sheet
+from dashboard.editing.diagram import edits
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.draft.history import HistoryEntry
@@ -135,7 +136,9 @@ class Paste:
             # The table that lists the refused cells is not in view.
             self.notes = [*self.notes, *map(_warning, own.problems())]
         if new := [name for name in outcome.added if isinstance(name, str)]:
-            self.summary = f"Added {format_count(len(new), 'row')}: {pasted_cells.quoted_cells(new)}."
+            self.summary = (
+                f"Added {format_count(len(new), 'row')}: {pasted_cells.quoted_cells(new)}."
+            )
 
     def _open(self, reading: relcore.Reading) -> None:
         model, draft = reading.model, self.sheet.workspace.draft
@@ -145,6 +148,8 @@ class Paste:
         unit, mission = model.time_unit or kept.get("time_unit", ""), model.mission_time
         if mission is None and unit == kept.get("time_unit", ""):
             mission = kept.get("mission_time")
+        if kept and any(note.code == "series-assumed" for note in reading.notes):
+            model = _with_terminal_names(model, kept)
         name = model.name or kept.get("name", "Pasted table")
         self.sheet.workspace.load(replace(model, name=name, time_unit=unit, mission_time=mission))
         self.model_number, self.notes = self.sheet.model_number, reading.notes
@@ -157,7 +162,10 @@ class Paste:
         matched = self.matched(add=add)
         self.sheet.edit(lambda _: matched.draft)
         self.unknown = matched.unknown
-        self.notes = [*(_warning(f"Not applied: {line}") for line in matched.unused), *matched.notes]
+        self.notes = [
+            *(_warning(f"Not applied: {line}") for line in matched.unused),
+            *matched.notes,
+        ]
         self.summary = f"Pasted into {format_count(len(matched.names), 'part')}."
         if add and is_tree(matched.draft):
             self.summary += " Drag each new event onto a gate."
@@ -196,6 +204,16 @@ def cancel() -> None:
 
 def _pastes() -> list[Paste]:
     return list(st.session_state.get(_KEY, ()))
+
+
+def _with_terminal_names(series: Network, sheet: Draft) -> Network:
+    """The series between the sheet's own source and sink, unless a part has one of their names."""
+    draft = drafts.from_model(series)
+    names = dict(zip(series.sources, sheet["sources"], strict=False))
+    names |= zip(series.sinks, sheet["sinks"], strict=False)
+    if len({*names.values()} - drafts.names(draft)) < len(names):
+        return series
+    return drafts.to_network(edits.rename(draft, names))
 
 
 def _read_parts(data: bytes, name: str, **options: Any) -> relcore.PartsReading:

@@ -20,22 +20,16 @@ def canvas(page):
     return start_new(page)
 
 
-def shot(page, name):  # SHOT
-    idle(page); page.wait_for_timeout(500); page.screenshot(path=f"/tmp/paste_{name}.png")  # SHOT
-
-
 def test_cells_are_pasted_on_the_canvas(page, canvas):
     summary, dialog = page.locator(".st-key-paste-summary"), page.get_by_role("dialog")
     # Nothing has been clicked since the sheet was opened.
     paste(page, TEXTS["parts30-one-tbd"])
     expect(summary).to_contain_text("Capacitor 8")
-    shot(page, "tbd")  # SHOT
     canvas.press("Control+z")
     expect(summary).to_have_count(0)
 
     paste(page, TEXTS["parts30-no-heading"])
     expect(dialog.get_by_role("button", name="Open model")).to_be_disabled()
-    shot(page, "question")  # SHOT
     press(page, "A failure rate, per hour")
     press(page, "Open model")
     expect(canvas.nodes).to_have_count(32)
@@ -51,7 +45,6 @@ def test_cells_are_pasted_on_the_canvas(page, canvas):
     expect(canvas.nodes).to_have_count(33)
     paste(page, GATES)
     expect(dialog).to_contain_text("opens as a new model")
-    shot(page, "gates")  # SHOT
     press(page, "Open model")
     expect(canvas.node("T")).to_be_visible()
     canvas.click("a")
@@ -72,7 +65,6 @@ def test_cells_are_pasted_in_the_tables(page, canvas):
     # The table of links is empty, so the click is on the row that adds one.
     page.get_by_test_id("stDataFrame").click(position={"x": 60, "y": 47})
     idle(page)
-    shot(page, "empty")  # SHOT
     paste(page, TEXTS["table-base"])
     expect(canvas.nodes).to_have_count(7)
     idle(page)
@@ -87,15 +79,17 @@ def test_cells_are_pasted_in_the_tables(page, canvas):
     select(page, 1, "MTBF (h)")
     paste(page, TEXTS["table-years-column"])
     expect(summary).to_contain_text("in that order")
-    shot(page, "years")  # SHOT
     expected = {"Pump": 17_520, "Valve": 26_280, "Fan": 35_040, "Motor": 51_000, "Filter": 5000}
     assert means() == expected
 
     select(page, 1, "Name")
     paste(page, "5000")
     expect(dialog).to_contain_text("would rename “Pump”")
-    shot(page, "rename")  # SHOT
     press(page, "Cancel")
+    expect(dialog).to_have_count(0)
+    # A grid that has lost the focus takes a click only after the pointer has moved over it.
+    page.get_by_test_id("stDataFrame").hover()
+    idle(page)
 
     # The selection is made upwards, and one value fills it.
     select(page, 3, "MTBF (h)")
@@ -109,7 +103,6 @@ def test_cells_are_pasted_in_the_tables(page, canvas):
     select(page, 1, "MTBF (h)")
     paste(page, "888\nsoon\n")
     expect(problems).to_contain_text("soon")
-    shot(page, "soon")  # SHOT
     canvas.tool("Undo")
     expect(problems).to_have_count(0)
     idle(page)

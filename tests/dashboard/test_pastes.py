@@ -97,7 +97,7 @@ def test_a_parts_list_opens_as_a_series_wherever_it_is_pasted_on_a_blank_sheet(p
     answer(held, "rate per hour")
     held.apply()
     assert mttf(sheet) == pytest.approx(1e6 / sum(float(rate) for *_, rate in PARTS30))
-    assert {*sheet.draft["sources"], *sheet.draft["sinks"]}.isdisjoint(means(sheet))
+    assert (sheet.draft["sources"], sheet.draft["sinks"]) == (["s"], ["t"])
 
 
 @pytest.mark.parametrize("place", [None, ("nodes", "Fan", "MTBF"), ("links", None, "To")])
@@ -290,7 +290,10 @@ def test_deleting_rows_closes_the_chain(base):
 
 def test_deleting_a_row_does_not_bypass_a_parallel_branch():
     draft = cell_edits.changed(relcore.to_dict(templates.parallel(2)), "nodes", {}, deleted=["B1"])
-    assert [(link["from"], link["to"]) for link in draft.draft["links"]] == [("s", "B2"), ("B2", "t")]
+    assert [(link["from"], link["to"]) for link in draft.draft["links"]] == [
+        ("s", "B2"),
+        ("B2", "t"),
+    ]
 
 
 def test_any_text_anywhere_renames_nothing_unasked_and_leaves_a_valid_draft():

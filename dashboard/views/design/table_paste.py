@@ -18,6 +18,7 @@ from relcore import ConsecutiveLine, format_count, format_list
 
 _KEY = "tables-paste"
 _MOST_LINES = 8
+_PREVIEW_LINES, _PREVIEW_WIDTH = 3, 200
 _catcher = st.components.v2.component(
     "relcore_table_paste",
     js=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
@@ -80,6 +81,7 @@ def warn(lines: Sequence[str]) -> None:
 @st.dialog("Before this is pasted", width="large", on_dismiss=pastes.cancel)
 def _ask(paste: Paste) -> None:
     label, adds, can_apply = "Paste", False, paste.can_apply
+    st.code(_preview(paste.text), language=None)
     if paste.cells:
         renamed = [f"“{old}” to “{new}”" for old, new in paste.cells.renamed.items()]
         widgets.hint(
@@ -108,6 +110,14 @@ def _ask(paste: Paste) -> None:
         if st.button("Cancel", key="paste-cancel"):
             pastes.cancel()
             st.rerun()
+
+
+def _preview(text: str) -> str:
+    """The first rows, with their columns aligned."""
+    lines = [line[:_PREVIEW_WIDTH] for line in text.splitlines()]
+    first = lines[:_PREVIEW_LINES] + ["…"] * (len(lines) > _PREVIEW_LINES)
+    cells = (cell for line in first for cell in line.split("\t")[:-1])
+    return "\n".join(first).expandtabs(max(map(len, cells), default=0) + 2)
 
 
 def _show_model(paste: Paste) -> None:
