@@ -211,3 +211,13 @@ def test_the_unit_of_a_written_repair_distribution_can_be_chosen(tmp_path):
     (in_days,) = (choice for choice in note.choices if choice.label == "day")
     repair = relcore.read(file, **in_days.options).model.part("pump").repair
     assert (repair.median, repair.sigma) == pytest.approx((8 / 365, 0.5))
+
+
+def test_cells_without_names_take_those_of_the_rows():
+    text = "Vendor's figures\nMTBF (years)\n2\n\n1,5\n4"
+    found = relcore.read_parts(text, time_unit="h", row_names=["a", "b", "c"])
+    lives = {"a": Exponential(mean=17_520), "c": Exponential(mean=13_140)}
+    assert found.parts == {name: {"life": life} for name, life in lives.items()}
+    assert [note.code for note in found.notes if note.severity == "warning"] == ["rows-unused"]
+    assert relcore.read_parts("2\n3", row_names=["a", "b"]).error.note.code == "no-headings"
+    assert relcore.read_parts("a\t0.9\nb\t0.8", row_names=[]).question.column == "column 2"

@@ -19,9 +19,9 @@ export function listenForPaste(editor) {
   const { element } = editor;
   const take = (event) => {
     if (!element.isConnected) return document.removeEventListener("paste", take);
-    if (!element.matches(":focus-within") || element.querySelector("input:focus, textarea:focus")) {
-      return;
-    }
+    const isTyping = element.querySelector("input:focus, textarea:focus");
+    const isCovered = document.querySelector(".stDialog");
+    if (!element.matches(":focus-within") || isTyping || isCovered) return;
     event.preventDefault();
     const text = event.clipboardData.getData("text/plain");
     if (/[\t\r\n]/.test(text.trim()) && !event.clipboardData.types.includes(BLOCKS)) {

@@ -176,7 +176,7 @@ def _table_in(
 def _name_columns(table: FileTable, vocabulary: ModelVocabulary, known: Sequence[str]) -> list[str]:
     """Those whose heading says so, or that have no known role and another word in every row.
 
-    Without headings, the names stand beside numbers, and come first or have `known` ones among them.
+    Without headings, the names stand beside numbers. They come first, or some are `known`.
     """
     contents, roles = TableContents(table), vocabulary.roles_of(table.headings)
     names = [
