@@ -100,7 +100,7 @@ _CHANGES: Changes = {
     "require": lambda d, step: edits.set_heading(d, require="all" if step["on"] else "any"),
 }
 _TREE_CHANGES: Changes = {**tree_steps.CHANGES, "rename": _CHANGES["rename"], "cause": _cause}
-_COMMANDS: Mapping[str, Callable[[Sheet, Step], None]] = {
+_COMMANDS: Mapping[str, Callable[[Sheet, Step], object]] = {
     "select": lambda sheet, step: sheet.select([*step["ids"], *step["notes"]]),
     "all": lambda sheet, step: sheet.select(
         [*drafts.names(sheet.draft), *text_notes.on_sheet(sheet.draft)]
