@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
-from dashboard.canvas.scene import Overlay, scene
+from dashboard.canvas.scene import Overlay, mistake_marks, scene
 from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.subsystem_figures import subsystem_figures
 from dashboard.canvas.tree_scene import tree_scene
@@ -42,6 +42,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
     elif drafts.is_drawable(draft):
         figures = subsystem_figures(draft, repairs=repairs)
         shown = scene(draft, sheet.positions, overlay, figures=figures, prefix=sheet.prefix)
+        shown["mistakes"] = mistake_marks(draft)
         shown["selection"], notice = [*sheet.selection, *sheet.selected_notes], ""
     else:
         shown = {"nodes": [], "links": [], "notes": [], "selection": []}
@@ -61,6 +62,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         "canRedo": bool(workspace.history.future),
         "hint": sheet.hint,
         "problem": workspace.problem,
+        "sideEffect": sheet.side_effect,
         "notice": notice,
     }
     _canvas(key=_KEY, data=data, on_queue_change=receive)

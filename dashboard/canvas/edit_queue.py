@@ -12,10 +12,10 @@ from dashboard.editing.diagram import (
     series_parallel,
     subsystems,
     text_notes,
+    tree_clipboard,
 )
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
-from relcore import ModelError
 
 
 def _add_node(draft: Draft, step: Step) -> Draft:
@@ -45,10 +45,10 @@ def _delete(draft: Draft, step: Step) -> Draft:
     return delete(text_notes.delete(draft, step["notes"]), step["ids"])
 
 
-def _paste(draft: Draft, step: Step) -> Draft:
-    if not step["piece"]:
-        raise ModelError("There is nothing to paste: select something and copy it first.")
-    return clipboard.paste(draft, step["piece"], step.get("at"))
+def _copy(draft: Draft, step: Step) -> Draft:
+    if tree_drafts.is_tree(draft):
+        return tree_clipboard.copy(draft, step["ids"])
+    return clipboard.copy(_with_fixed_positions(draft), step["ids"], step["notes"])
 
 
 def _duplicate(draft: Draft, step: Step) -> Draft:
@@ -69,7 +69,7 @@ _ADDING: Changes = {
     "first": lambda d, step: series_parallel.first_block(d, step["life"]),
     "series": lambda d, step: series_parallel.in_series(d, step["ids"], step["life"]),
     "parallel": lambda d, step: series_parallel.in_parallel(d, step["ids"]),
-    "paste": _paste,
+    "paste": lambda d, step: clipboard.paste(d, step["piece"], step.get("at")),
     "duplicate": _duplicate,
     "subsystem": lambda d, step: subsystems.make(d, step["ids"]),
     "unpack": _unpack,
@@ -133,18 +133,17 @@ def apply(sheet: Sheet, raw_steps: Sequence[Step]) -> None:
     steps = [_completed(sheet, step, selected) for step in raw_steps]
     for step in steps:
         if step["op"] == "copy" and selected:
-            sheet.keep_copy(
-                clipboard.copy(_with_fixed_positions(before), step["ids"], step["notes"])
-            )
+            sheet.keep_copy(_copy(before, step))
     is_tree = tree_drafts.is_tree(before)
     if changes := [s for s in steps if s["op"] in (_TREE_CHANGES if is_tree else _CHANGES)]:
         sheet.edit(_changed_tree if is_tree else _changed, changes)
         if sheet.problem:
             return
-    if any(step["op"] in _ADDING for step in changes):
-        sheet.select(_added(before, sheet.draft, selected))
-    elif any(step["op"] in tree_steps.ADDING for step in changes):
-        sheet.select(drafts.names(sheet.draft) - drafts.names(before))
+    if any(step["op"] in (tree_steps.ADDING if is_tree else _ADDING) for step in changes):
+        after = sheet.draft
+        sheet.select(
+            tree_steps.added(before, after) if is_tree else _added(before, after, selected)
+        )
     elif any(step["op"] in ("delete", "remove") for step in changes):
         sheet.select(())
     for step in steps:

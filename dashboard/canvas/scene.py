@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from dashboard.editing.diagram import text_notes
+from dashboard.editing.diagram import mistakes, text_notes, wrapped_rows
 from dashboard.editing.draft import common_causes, drafts, lives
 from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import digits, escaping
@@ -57,6 +57,9 @@ def scene(
             items[node][role] = True
     for node in draft["nodes"]:
         items[node["id"]]["x"], items[node["id"]]["y"] = positions[node["id"]]
+    placed = draft | {"nodes": [items[node["id"]] for node in draft["nodes"]]}
+    for name in wrapped_rows.rows_of(placed).returns:
+        items[name]["returns"] = True
     for name, figure in (figures or {}).items():
         items[name] |= {"caption": figure, "detail": f"{items[name]['detail']}\n{figure}"}
     for name in drafts.off_path(draft):
@@ -78,12 +81,17 @@ def scene(
         "file": escaping.file_name(title, "drawing"),
         "notes": [drafts.without(note, "subsystem") | {"id": k} for k, note in notes.items()],
         "causes": causes,
-        "nodes": [items[node["id"]] for node in draft["nodes"]],
+        "nodes": placed["nodes"],
         "links": [items[link["id"]] for link in draft["links"]],
         "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,
         "shading": shading and _shade(items.values(), shading, captioned, prefix),
         "badges": _BADGE_TITLE if any("badged" in i for i in items.values()) else None,
     }
+
+
+def mistake_marks(draft: Draft) -> list[Entry]:
+    """The "mistakes" of a scene that is being edited."""
+    return [mistake._asdict() for mistake in mistakes.on_sheet(draft)]
 
 
 def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:

@@ -7,7 +7,7 @@ from typing import Concatenate, ParamSpec
 import streamlit as st
 
 from dashboard.editing.diagram import edits, text_notes
-from dashboard.editing.draft import drafts
+from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, Positions
 from dashboard.state.workspace import Workspace
 
@@ -38,6 +38,7 @@ class Sheet:
         self._inner_selection: Collection[str] = ()
         self._notes: Collection[int] = ()
         self._last_life: Entry | None = None
+        self._side_effect: tuple[Draft, str] | None = None
 
     def _reset_if_model_changed(self) -> None:
         if self._model != self.workspace.model_number:
@@ -91,6 +92,12 @@ class Sheet:
     @property
     def hint(self) -> str:
         return (self.name and drafts.missing_step(self.draft)) or self.workspace.hint
+
+    @property
+    def side_effect(self) -> str:
+        """What the edit that gave the present draft did to the common causes."""
+        draft, text = self._side_effect or (None, "")
+        return text if draft is self.workspace.draft else ""
 
     @property
     def last_life(self) -> Entry | None:
@@ -152,3 +159,5 @@ class Sheet:
             return drafts.opened(edits.reconcile(before, change(before, *args, **kwargs)), MAIN)
 
         self.workspace.edit(changed)
+        if losses := common_causes.losses(before, self.draft):
+            self._side_effect = self.workspace.draft, f"{losses} Undo takes this back."

@@ -119,7 +119,9 @@ def caption(model: Model, *results: Computed, extra: str = "") -> str:
 
 
 def shortened(text: str, most: int = 24) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+    """A long text loses its middle, because names often differ only at the end."""
+    end = most // 3
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
 
 
 def translucent(colour: str, alpha: float) -> str:

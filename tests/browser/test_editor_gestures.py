@@ -1,7 +1,7 @@
 """The usual gestures of a diagram editor, and the marks that warn of a mistake in a drawing."""
 
 import math
-from itertools import combinations, pairwise
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -25,12 +25,6 @@ def reliability(page):
     return pytest.approx(float(headline(page, "reliability")), abs=1e-6)
 
 
-def assert_no_blocks_touch(canvas):
-    boxes = [body.bounding_box() for body in canvas.frame.locator(".node.part .body").all()]
-    for a, b in combinations(boxes, 2):
-        assert abs(a["x"] - b["x"]) > a["width"] or abs(a["y"] - b["y"]) > a["height"]
-
-
 def test_three_trains_take_twelve_actions_and_a_cut_off_part_is_shown(page):
     page.evaluate(COUNT_ACTIONS)
     canvas = start_new(page)
@@ -47,7 +41,7 @@ def test_three_trains_take_twelve_actions_and_a_cut_off_part_is_shown(page):
     assert reliability(page) == 3 * train**2 - 2 * train**3
     assert page.evaluate("window.actions") <= 12
     assert len(canvas.ids(".placeholder")) == 12
-    assert_no_blocks_touch(canvas)
+    assert canvas.covered_blocks() == []
 
     canvas.click("B2")
     canvas.press("Delete")
@@ -88,7 +82,7 @@ def test_a_bridge_of_five_lives_and_its_figure_take_twenty_actions(page):
     figure = download(page, canvas.button("Drawing as SVG")).read_text(encoding="utf-8")
     assert page.evaluate("window.actions") <= 20
     assert "two-way" in figure
-    assert_no_blocks_touch(canvas)
+    assert canvas.covered_blocks() == []
 
     canvas.press("Escape")
     expect(page.get_by_role("textbox", name="Reliability")).to_have_count(0)
@@ -106,7 +100,7 @@ def test_copying_inserting_and_renaming_are_undone_one_by_one(page, server):
     assert canvas.ids(".stray.part") == {"B4", "B5", "B6", "B7"}
     assert canvas.ids(".selected") == {"B6", "B7"}
     assert {("B4", "B5"), ("B6", "B7")} <= canvas.wires()
-    assert_no_blocks_touch(canvas)
+    assert canvas.covered_blocks() == []
     canvas.press("Control+z", "Control+z")
 
     canvas.click("B2")
@@ -121,7 +115,7 @@ def test_copying_inserting_and_renaming_are_undone_one_by_one(page, server):
     canvas.drag_between((box["x"] + 9, box["y"] + 9), canvas.point("W4"))
     assert reliability(page) == p**4
     assert canvas.wires() == set(pairwise(["s", "B2", "B1", "B3", "B4", "t"]))
-    assert_no_blocks_touch(canvas)
+    assert canvas.covered_blocks() == []
 
     page.keyboard.press("F2")
     page.keyboard.insert_text("Pump")

@@ -94,6 +94,19 @@ class Canvas:
             self.page.keyboard.press(key)
         self.settle()
 
+    def covered_blocks(self):
+        """The pairs of nodes whose shapes overlap on the screen."""
+        return self.frame.evaluate(
+            """(frame) => {
+              const shapes = [...frame.querySelectorAll('.node .body')].map(
+                (body) => [body.closest('.node').dataset.id, body.getBoundingClientRect()]);
+              return shapes.flatMap(([first, a], i) => shapes.slice(i + 1)
+                .filter(([, b]) =>
+                  a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom)
+                .map(([second]) => [first, second]));
+            }"""
+        )
+
     def wires(self):
         """The ends of every link, as the browser has saved them."""
         return {(link["from"], link["to"]) for link in saved_draft(self.page)["links"]}

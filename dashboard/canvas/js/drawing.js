@@ -2,6 +2,7 @@
 
 import { FONT, svg } from "./elements.js";
 import { lineSymbol, linkBoxSymbol, nodeSymbol, noteSymbol } from "./symbols.js";
+import { mistakeSymbol } from "./mistake_marks.js";
 import { networkLayout } from "./network_layout.js";
 import { treeLayout } from "./tree_layout.js";
 import { branchSymbol, treeSymbol } from "./tree_symbols.js";
@@ -41,13 +42,13 @@ class Layer {
   }
 }
 
-const NETWORK_LAYERS = [noteSymbol, lineSymbol, linkBoxSymbol, nodeSymbol];
+const NETWORK_LAYERS = [noteSymbol, lineSymbol, linkBoxSymbol, nodeSymbol, mistakeSymbol];
 const TREE_LAYERS = [branchSymbol, branchSymbol, treeSymbol];
 
-function byLayer({ nodes, links, notes, branches }) {
+function byLayer({ nodes, links, notes, mistakes = [], branches }) {
   if (branches)
     return [branches.filter(({ lit }) => !lit), branches.filter(({ lit }) => lit), nodes];
-  return [notes, links, links.filter((link) => link.box), nodes];
+  return [notes, links, links.filter((link) => link.box), nodes, mistakes];
 }
 
 export class Drawing {
@@ -73,11 +74,12 @@ export class Drawing {
   }
 
   // While nodes are dragged only they and their links are drawn again, which keeps a large
-  // drawing smooth. The other links are rerouted at the next `show`.
+  // drawing smooth. The other links are rerouted, and mistakes marked, at the next `show`.
   showMoved(scene, ids) {
     const touched = scene.links.filter((link) => ids.has(link.from) || ids.has(link.to));
     const isMoved = ({ id }) => ids.has(id);
-    const { nodes, links, notes } = networkLayout({ ...scene, links: touched });
+    const { nodes, links, notes } = networkLayout({ ...scene, links: touched }, true);
+    this.layers.at(-1).keepOnly([]);
     byLayer({ nodes: nodes.filter(isMoved), links, notes }).forEach((items, i) =>
       this.layers[i].update(items, new Set(scene.selection)),
     );

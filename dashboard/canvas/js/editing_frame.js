@@ -3,6 +3,7 @@
 //
 // An editor has `commands()`, `otherShortcuts()`, `find()` and `render()`.
 
+import { dropSecondClick } from "./double_clicks.js";
 import { EditQueue } from "./edit_queue.js";
 import { html } from "./elements.js";
 import { Frame } from "./frame.js";
@@ -93,8 +94,10 @@ export class EditingFrame extends Frame {
     this.queue = window.relcoreEditQueue ??= new EditQueue();
     this.queue.token = null;
     this.height = new Height(this);
-    this.undo = button("Undo", () => this.send({ op: "undo" }), { icon: "undo", key: "Ctrl+Z" });
-    this.redo = button("Redo", () => this.send({ op: "redo" }), { icon: "redo", key: "Ctrl+Y" });
+    const historyButton = (name, op, key) =>
+      button(name, () => this.send({ op }), { icon: op, key, repeats: true });
+    this.undo = historyButton("Undo", "undo", "Ctrl+Z");
+    this.redo = historyButton("Redo", "redo", "Ctrl+Y");
     this.finder = button("Find a part", () => this.find(), { icon: "find", key: "Ctrl+F" });
     this.enlarger.before(this.height.button);
     this.enlarger.parentElement.prepend(this.finder);
@@ -122,20 +125,29 @@ export class EditingFrame extends Frame {
       }
     };
     document.addEventListener("keydown", onPage);
+    // The buttons around the editor change the model too.
+    const onClick = (event) => {
+      if (this.element.isConnected) dropSecondClick(event);
+      else document.removeEventListener("click", onClick, true);
+    };
+    document.addEventListener("click", onClick, true);
   }
 
   // Updates the buttons and the status line. `firstSteps` go over the drawing, `advice` under it.
   showState(firstSteps, advice) {
-    const { problem, hint, notice, canUndo, canRedo } = this.data;
+    const { problem, sideEffect, hint, notice, canUndo, canRedo } = this.data;
     const isWaiting = this.queue.pending.length > 0;
     Object.assign(this.element.dataset, { waiting: isWaiting, drawn: !notice });
     this.undo.disabled = !canUndo && !isWaiting;
     this.redo.disabled = !canRedo && !isWaiting;
     const lines = notice ? [notice] : firstSteps;
     this.welcome.replaceChildren(...lines.map((line) => html("p", {}, line)));
-    const isQuiet = problem || lines.length > 0 || this.scene.selection.length > 0;
-    const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
-    this.status.replaceChildren(message, " ", isQuiet ? "" : advice);
+    const mistake = this.scene.mistakes?.[0]?.text;
+    const isQuiet = problem || mistake || lines.length > 0 || this.scene.selection.length > 0;
+    const words = problem || [hint, mistake].filter(Boolean).join(" ");
+    const message = html("span", { class: problem ? "problem" : "hint" }, words);
+    const effect = sideEffect && !problem ? html("span", { class: "side-effect" }, sideEffect) : "";
+    this.status.replaceChildren(effect, message, " ", isQuiet ? "" : advice);
     this.status.title = this.status.textContent;
     showActions(this);
     showTrail(this);

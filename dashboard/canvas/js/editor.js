@@ -3,10 +3,21 @@
 import { commands } from "./commands.js";
 import { EditingFrame } from "./editing_frame.js";
 import { svg } from "./elements.js";
-import { GRID, addNode, draggingNewNode, gestureFor, itemAt, nodeNear } from "./gestures.js";
+import {
+  GRID,
+  addNode,
+  draggingNewNode,
+  gestureFor,
+  itemAt,
+  moveStep,
+  nodeNear,
+  shiftClearOfOthers,
+  shifted,
+} from "./gestures.js";
 import { middleOf } from "./routes.js";
 import { button, group } from "./toolbar.js";
 import { find, rename } from "./text_entry.js";
+import { PADDING } from "./viewport.js";
 
 const TOOLS = {
   select: ["Select", "V", "Drag a node's ⊕ to connect it. Right-click for more."],
@@ -20,6 +31,8 @@ const FIRST_STEPS = [
   "Drag from the source towards the sink to draw a link that can fail.",
   "For a block diagram, press Add a block below, then In series or In parallel.",
 ];
+// The editor grows until a drawing that is wrapped into rows can be shown at this scale.
+const READABLE_SCALE = 0.85;
 const NUDGES = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
 const OTHER_SHORTCUTS = [
   ["Move the selection", "Arrows"],
@@ -74,12 +87,14 @@ export class Editor extends EditingFrame {
       JSON.stringify([sent?.modelNumber, sent?.token, sent?.trail.slice(1)]);
     const isNewSheet = sheetOf(data) !== sheetOf(this.data);
     const wasDrawnHere = this.queue.awaits(this.lastPlaced);
+    const wasWrapped = this.isWrapped();
     this.data = data;
     this.queue.receive(data, transmit);
     if (isNewSheet) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
     else this.render();
     const [isTidied, isAdded] = [this.tidied, this.added].map((n) => n && !this.queue.awaits(n));
-    if (isNewSheet || isTidied) this.viewport.fit();
+    const isRewrapped = !wasDrawnHere && wasWrapped !== this.isWrapped();
+    if (isNewSheet || isTidied || isRewrapped) this.fitRows();
     else if (!wasDrawnHere && !this.endGesture && this.isRearranged()) this.viewport.keepInView();
     if (isAdded) {
       this.viewport.reveal(this.selectedItems().map(middleOf));
@@ -88,6 +103,23 @@ export class Editor extends EditingFrame {
     }
     if (isTidied) this.tidied = 0;
     this.arranged = this.arrangement();
+  }
+
+  isWrapped() {
+    return this.viewport.drawing.layout.links.some((link) => link.returns);
+  }
+
+  fitRows() {
+    const { element, drawing, legendHeight } = this.viewport;
+    const { bounds } = drawing.layout;
+    const scale = Math.min(READABLE_SCALE, element.clientWidth / bounds.w);
+    const bars = this.element.offsetHeight - element.clientHeight;
+    const height = bounds.h * scale + legendHeight + bars + 2 * PADDING;
+    this.element.style.setProperty(
+      "--rows-height",
+      this.isWrapped() ? `${Math.ceil(height)}px` : "",
+    );
+    this.viewport.fit();
   }
 
   arrangement() {
@@ -123,7 +155,7 @@ export class Editor extends EditingFrame {
 
   // The server chooses the position of what these steps add, and the view then moves there.
   add(...steps) {
-    this.send(...steps);
+    this.send(this.placesAsShown(), ...steps);
     this.added = this.queue.count;
   }
 
@@ -131,11 +163,21 @@ export class Editor extends EditingFrame {
   place(...steps) {
     this.viewport.isHeld = true;
     this.lastPlaced = this.queue.count + 1;
-    this.send(...steps);
+    this.send(this.placesAsShown(), ...steps);
+  }
+
+  // A step that stores where nodes are shown, if some have given way to others. There is none
+  // while the server may still be moving nodes for an earlier edit.
+  placesAsShown() {
+    const displaced = this.viewport.drawing.layout.nodes.filter((node) => node.isDisplaced);
+    const isSettled = this.queue.pending.every(({ steps }) =>
+      steps.every((s) => s.op === "select"),
+    );
+    return displaced.length > 0 && isSettled && moveStep(displaced);
   }
 
   preview(move) {
-    this.previewed = [move];
+    this.previewed = [this.placesAsShown(), move].filter(Boolean);
     this.hideHandle();
     const ids = new Set(move.places.map(([id]) => id));
     this.viewport.drawing.showMoved(this.queue.scene(this.previewed), ids);
@@ -211,8 +253,10 @@ export class Editor extends EditingFrame {
 
   nudge([dx, dy]) {
     const movable = this.selectedItems().filter((item) => !item.route);
-    const places = movable.map(({ id, x, y }) => [id, x + dx * GRID, y + dy * GRID]);
-    if (places.length > 0) this.place({ op: "move", places });
+    const items = shifted(movable, { x: dx * GRID, y: dy * GRID });
+    const { x, y } = shiftClearOfOthers(this, items);
+    // The selection stops at a node that is in its way.
+    if (items.length > 0 && x === 0 && y === 0) this.place(moveStep(items));
   }
 
   escape() {

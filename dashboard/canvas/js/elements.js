@@ -44,3 +44,17 @@ export function wrapped(text, size, width, maxLines) {
   }
   return lines;
 }
+
+// Like `wrapped`, but a name that is too long loses its middle, because names often differ only at
+// the end.
+export function wrappedName(name, size, width, maxLines) {
+  const lines = wrapped(name, size, width, maxLines);
+  const last = lines.at(-1);
+  if (!last.endsWith("…") || name.endsWith(last)) return lines;
+  const start = maxLines > 1 ? "…" : wrapped(name, size, width / 2, 1)[0];
+  let end = [...name.slice(-100)];
+  while (end.length > 1 && textWidth(start + end.join(""), size) > width) end = end.slice(1);
+  // The end starts with a whole word, if it has one.
+  const space = name.at(-end.join("").length - 1) === " " ? -1 : end.slice(0, -1).indexOf(" ");
+  return lines.with(-1, start + end.slice(space + 1).join(""));
+}

@@ -1,5 +1,6 @@
 // What the editor and the viewer share: a toolbar over a viewport, and the pointer and keys on it.
 
+import { continuesClick, dropSecondClick } from "./double_clicks.js";
 import { html } from "./elements.js";
 import { download } from "./figure.js";
 import { Viewport } from "./viewport.js";
@@ -30,17 +31,32 @@ export class Frame {
     this.element.addEventListener("contextmenu", (event) => {
       if (!event.target.matches(FIELDS)) event.preventDefault();
     });
+    this.watchDoubleClicks();
+  }
+
+  watchDoubleClicks() {
+    // The last click that carried out a command, on a button or on the drawing.
+    this.commandClick = null;
+    const capture = (type, listener) => this.element.addEventListener(type, listener, true);
+    capture("click", dropSecondClick);
+    capture("click", (event) => {
+      if (event.target.closest("button")) this.commandClick = event;
+    });
+    capture("dblclick", (event) => {
+      if (continuesClick(this.commandClick, event)) event.stopPropagation();
+    });
   }
 
   viewButtons() {
+    const zoom = (factor) => () => this.viewport.zoom(factor);
     this.enlarger = button("Enlarge", () => this.enlarge(!this.element.popover), {
       icon: "enlarge",
     });
     const save = (format) => () => download(this.scene, format);
     return group(
       "view",
-      button("Zoom out", () => this.viewport.zoom(1 / ZOOM_STEP), { icon: "minus", key: "-" }),
-      button("Zoom in", () => this.viewport.zoom(ZOOM_STEP), { icon: "plus", key: "+" }),
+      button("Zoom out", zoom(1 / ZOOM_STEP), { icon: "minus", key: "-", repeats: true }),
+      button("Zoom in", zoom(ZOOM_STEP), { icon: "plus", key: "+", repeats: true }),
       button("Fit", () => this.viewport.fit(), { icon: "fit", key: "F" }),
       this.enlarger,
       button("Drawing as SVG", save("svg"), { text: "SVG" }),
@@ -91,7 +107,9 @@ export class Frame {
       if (hasMoved) gesture.drag?.(event);
     });
     on("pointerup", (event) => {
-      (hasMoved ? gesture.drop : gesture.click)?.(event);
+      if (hasMoved) gesture.drop?.(event);
+      else if (!continuesClick(this.commandClick, start)) gesture.click?.(event);
+      if (!hasMoved && gesture.isCommand) this.commandClick = event;
       this.endGesture();
     });
     on("pointercancel", this.endGesture);

@@ -1,8 +1,10 @@
 // The pointer gestures of the network editor. A gesture is an object with optional handlers:
-// `click` if the pointer did not move, `drag` and `drop` if it did, and `end` in every case.
+// `click` if the pointer did not move, `drag` and `drop` if it did, and `end` in every case. If
+// its click `isCommand`, the second click of a double click is dropped.
 
 import { svg } from "./elements.js";
-import { enclosing, overlaps } from "./shapes.js";
+import { enclosing, nodeShape, overlaps } from "./shapes.js";
+import { shiftToFreeSpot } from "./spacing.js";
 import { middleOf, pathOf, pointsAlong } from "./routes.js";
 import { writeNote } from "./text_entry.js";
 
@@ -56,14 +58,19 @@ export function itemAt(editor, event) {
   const { nodes, links, notes } = editor.viewport.drawing.layout;
   const note = event.target.closest(".note");
   if (note) return notes.find(({ id }) => String(id) === note.dataset.note);
+  const marked = event.target.closest(".mistake")?.dataset.place;
+  if (marked) return [...nodes, ...links].find(({ id }) => id === marked);
   const symbol = event.target.closest("[data-id]");
   const item = [...nodes, ...links].find(({ id }) => id === symbol?.dataset.id);
   return item && !symbol.matches(".link") ? item : (nodeNear(editor, event) ?? item);
 }
 
 function newNode(editor, event, isBlock) {
-  const place = snapped(editor.viewport.pointAt(event), editor.scene.nodes);
-  return { op: "node", id: editor.queue.claimName(isBlock ? "B" : "J"), ...place, part: isBlock };
+  const { nodes } = editor.viewport.drawing.layout;
+  const { x, y } = snapped(editor.viewport.pointAt(event), nodes);
+  const node = { op: "node", id: editor.queue.claimName(isBlock ? "B" : "J"), x, y, part: isBlock };
+  const shift = shiftToFreeSpot([nodeShape(node)], nodes);
+  return { ...node, x: x + shift.x, y: y + shift.y };
 }
 
 function isBlockDiagram({ nodes, links }) {
@@ -151,8 +158,27 @@ function connecting(editor, start, origin) {
   };
 }
 
+export const shifted = (items, { x, y }) =>
+  items.map((item) => ({ ...item, x: item.x + x, y: item.y + y }));
+
+export const moveStep = (items) => ({
+  op: "move",
+  places: items.map(({ id, x, y }) => [id, x, y]),
+});
+
+// The further shift that keeps the nodes among the moved `items` from covering any other node.
+export function shiftClearOfOthers({ viewport }, items) {
+  const ids = new Set(items.map(({ id }) => id));
+  const others = viewport.drawing.layout.nodes.filter(({ id }) => !ids.has(id));
+  return shiftToFreeSpot(
+    items.filter((item) => !item.text),
+    others,
+  );
+}
+
 function moving(editor, start, grabbed) {
-  const { nodes, links, notes, selection } = editor.scene;
+  const { selection } = editor.scene;
+  const { nodes, links, notes } = editor.viewport.drawing.layout;
   const ids = new Set(selection.includes(grabbed.id) ? selection : [grabbed.id]);
   const [moved, unmoved] = [true, false].map((side) =>
     [...nodes, ...notes].filter(({ id }) => ids.has(id) === side),
@@ -162,26 +188,25 @@ function moving(editor, start, grabbed) {
   const isUnconnected = moved.length === 1 && !grabbed.text && !isWired;
   const wireAt = (event) => (isUnconnected ? linkNear(editor, event) : undefined);
   const origin = editor.viewport.pointAt(start);
-  const step = (event) => {
+  const movedTo = (event) => {
     const { x, y } = editor.viewport.pointAt(event);
     const to = snapped({ x: grabbed.x + x - origin.x, y: grabbed.y + y - origin.y }, unmoved);
-    const places = moved.map((node) => [
-      node.id,
-      node.x - grabbed.x + to.x,
-      node.y - grabbed.y + to.y,
-    ]);
-    return { op: "move", places };
+    return shifted(moved, { x: to.x - grabbed.x, y: to.y - grabbed.y });
   };
   return {
     drag(event) {
-      editor.preview(step(event));
+      editor.preview(moveStep(movedTo(event)));
       editor.viewport.overlay.replaceChildren(...insertionMark(wireAt(event)));
     },
     drop(event) {
-      const link = wireAt(event);
+      const [link, items] = [wireAt(event), movedTo(event)];
       editor.previewed = [];
-      if (link) editor.add(step(event), { op: "insert", link: link.id, node: grabbed.id });
-      else editor.place(step(event));
+      if (link) editor.add(moveStep(items), { op: "insert", link: link.id, node: grabbed.id });
+      else {
+        const shift = shiftClearOfOthers(editor, items);
+        editor.place(moveStep(shifted(items, shift)));
+        if (shift.x || shift.y) editor.viewport.reveal(shifted(items, shift));
+      }
     },
     end() {
       editor.viewport.overlay.replaceChildren();
@@ -229,7 +254,8 @@ export function gestureFor(editor, start) {
   if (start.button !== 0 || tool === "pan") return editor.viewport.panning(start);
   if (start.target.closest(".handle")) return connecting(editor, start, editor.hovered);
   const item = itemAt(editor, start);
-  if (tool === "note" && !item?.text) return { click: () => writeNote(editor, start) };
+  if (tool === "note" && !item?.text)
+    return { click: () => writeNote(editor, start), isCommand: true };
   const node = item?.route ? undefined : item;
   const click = (event) => pick(editor, item, event);
   if (tool === "select" || item?.text)
@@ -237,5 +263,5 @@ export function gestureFor(editor, start) {
   if (node || tool === "link") return { click, ...connecting(editor, start, node) };
   if (start.target.closest(".link-box")) return { click };
   const add = (event) => addNode(editor, event, tool === "block", item);
-  return { click: add, drop: () => add(start) };
+  return { click: add, drop: () => add(start), isCommand: true };
 }

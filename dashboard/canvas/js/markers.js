@@ -1,7 +1,8 @@
-// Markers that keep their size on the screen, so that the sources, the sinks and the selection
-// stay visible when the view is zoomed out.
+// Markers that keep their size on the screen, so that the sources, the sinks, the selection
+// and the mistakes stay visible when the view is zoomed out.
 
-import { FONT, svg, wrapped } from "./elements.js";
+import { FONT, svg, wrappedName } from "./elements.js";
+import { warningTriangle } from "./mistake_marks.js";
 import { SCREEN } from "./palette.js";
 import { middleOf } from "./routes.js";
 import { roleOf } from "./shapes.js";
@@ -26,12 +27,12 @@ function marker({ x, y }, kind, colour, text) {
       svg(
         "text",
         { y: isRing ? 26 : -14, "text-anchor": "middle", fill: colour, ...outline, ...font },
-        wrapped(text, 12, 200, 1),
+        wrappedName(text, 12, 200, 1),
       ),
   );
 }
 
-export function markers({ nodes, links, notes }, selection, onSurface) {
+export function markers({ nodes, links, notes, mistakes = [] }, selection, onSurface) {
   const ids = new Set(selection);
   const terminals = ["source", "sink"].flatMap((role) => {
     const ends = nodes.filter((node) => node[role]);
@@ -46,5 +47,6 @@ export function markers({ nodes, links, notes }, selection, onSurface) {
     const name = selected.length <= MOST_NAMED && !item.text && item.id;
     return marker(onSurface(middleOf(item)), "selection", SCREEN.lit, name);
   });
-  return [...terminals, ...rings];
+  const warnings = mistakes.map(({ ring }) => warningTriangle(onSurface(ring), SCREEN));
+  return [...terminals, ...rings, ...warnings];
 }

@@ -2,16 +2,19 @@
 // label. Labels are placed greedily, each at the first candidate that overlaps nothing placed so
 // far, which takes quadratic time in the number of links.
 
-import { bentRoutes, pointOn, routed } from "./routes.js";
+import { placeMistakes } from "./mistake_marks.js";
+import { bentRoutes, isLaneRoute, pointOn, routed } from "./routes.js";
 import {
-  SPARE_DROP,
+  distinguishing,
   enclosing,
+  footprint,
   nodeShape,
   noteShape,
   overlaps,
   roleOf,
   textBox,
 } from "./shapes.js";
+import { spacedApart } from "./spacing.js";
 
 const LABEL_SPOTS = [0.5, 0.4, 0.6, 0.3, 0.7, 0.22, 0.78];
 // With more links than this there is seldom free space, and curved links would only add clutter.
@@ -42,9 +45,7 @@ function placeLinkBox(link, occupied, otherRoutes) {
 }
 
 function withMarks({ units, spares }, box) {
-  const [above, below] = [units ? 22 : 0, spares ? SPARE_DROP : 0];
-  const w = Math.max(box.w, spares ? 150 : 0);
-  return { x: box.x, y: box.y + (below - above) / 2, w, h: box.h + above + below };
+  return { ...footprint({ ...box, units, spares }), w: Math.max(box.w, spares ? 150 : 0) };
 }
 
 // Among one-way wires, a block that conducts in both directions is marked, and so are its wires.
@@ -72,26 +73,32 @@ function otherNodes(link, nodes) {
 
 function headingsFrom(route) {
   const [start] = route;
-  return [route[2], pointOn(route, 0.4)].map(({ x, y }) => Math.atan2(y - start.y, x - start.x));
+  const ahead = isLaneRoute(route) ? [route[1]] : [route[2], pointOn(route, 0.4)];
+  return ahead.map(({ x, y }) => Math.atan2(y - start.y, x - start.x));
 }
 
 // A junction's name goes on the first side that has no link, or else on the least crowded side.
-function placeName(node, headings) {
+function placeName(node, name, headings) {
   const crowding = ([dx, dy]) =>
     Math.max(0.45, ...headings.map((heading) => Math.cos(heading - Math.atan2(dy, dx))));
   const [dx, dy] = SIDES.reduce((best, side) =>
     crowding(side) < crowding(best) - 0.05 ? side : best,
   );
-  const box = textBox(node.id, roleOf(node).toUpperCase(), "label");
+  const box = textBox(name, roleOf(node).toUpperCase(), "label");
   const reach = (node.w / 2) * (dx && dy ? 0.4 : 1);
   node.label = { ...box, x: dx * (reach + box.w / 2), y: dy * (reach + box.h / 2) };
 }
 
-export function networkLayout(scene) {
-  const nodes = scene.nodes.map(nodeShape);
+// While a node `isDragged`, it may pass over the others.
+export function networkLayout(scene, isDragged = false) {
+  const idsOf = (items) => items.map(({ id }) => id);
+  const blockNameOf = distinguishing(idsOf(scene.nodes.filter(({ part }) => part)), "block");
+  const labelOf = distinguishing(idsOf([...scene.nodes, ...scene.links]), "label");
+  const shapes = scene.nodes.map((node) => nodeShape(node, blockNameOf(node.id)));
+  const nodes = isDragged ? shapes : spacedApart(shapes);
   const sized = scene.links.map((link) =>
     link.part
-      ? { ...link, box: link.bare ? BARE_BOX : textBox(link.id, link.caption, "label") }
+      ? { ...link, box: link.bare ? BARE_BOX : textBox(labelOf(link.id), link.caption, "label") }
       : link,
   );
   const links = routed(sized, nodes);
@@ -110,9 +117,12 @@ export function networkLayout(scene) {
   }
   for (const node of nodes) {
     if (node.vote) node.voteLabel = `${node.vote}/${ends.get(node.id).inputs}`;
-    if (node.round) placeName(node, node.vote ? [] : ends.get(node.id).headings);
+    if (node.round) placeName(node, labelOf(node.id), node.vote ? [] : ends.get(node.id).headings);
     const extra = node.label ?? { x: 0, y: -6, w: node.w + 12, h: node.h + 20 };
     occupied.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y }, withMarks(node, node));
   }
-  return { nodes, links, notes, bounds: enclosing([...occupied, ...notes]) };
+  occupied.push(...notes);
+  const mistakes = placeMistakes(scene.mistakes ?? [], [...nodes, ...links], occupied);
+  const corners = links.flatMap(({ route }) => (isLaneRoute(route) ? route : []));
+  return { nodes, links, notes, mistakes, bounds: enclosing([...occupied, ...corners]) };
 }

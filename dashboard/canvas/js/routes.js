@@ -1,19 +1,30 @@
 // The route of each link. It avoids other nodes, and keeps apart from links between the same two
 // nodes. A few candidates are tried in order, and the first that touches no node is taken.
 // A route is six points: a straight segment, a cubic Bézier curve and another straight segment.
+// A route along a lane, between two rows or around one, has one more straight segment at each end.
 
-import { enclosing, overlaps } from "./shapes.js";
+import { enclosing, footprint, overlaps } from "./shapes.js";
 
 const DETOURS = [0, -36, 36, -64, 64, -100, 100];
 const BEND_OFFSETS = [-32, 32, -56, 56];
 const SAMPLES = 32;
 const BEND_WIDTH = 56;
+const LANE_DISTANCE = 22;
 
 function between(a, b, share) {
   return { x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share };
 }
 
-export function pointOn([, a, b, c, d], t) {
+export const isLaneRoute = (route) => route.length > 6;
+
+// The points before the curve, its four control points, and the points after it.
+function sectionsOf(route) {
+  const first = route.length / 2 - 2;
+  return [route.slice(0, first), route.slice(first, first + 4), route.slice(first + 4)];
+}
+
+export function pointOn(route, t) {
+  const [a, b, c, d] = route.slice(route.length / 2 - 2);
   const middle = between(b, c, t);
   return between(between(between(a, b, t), middle, t), between(middle, between(c, d, t), t), t);
 }
@@ -24,15 +35,16 @@ export function middleOf(item) {
 }
 
 export function pathOf(route) {
-  const [start, a, b, c, d, end] = route.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`);
-  return `M${start}L${a}C${b} ${c} ${d}L${end}`;
+  const points = route.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`);
+  const [before, [a, b, c, d], after] = sectionsOf(points);
+  return `M${before.join("L")}L${a}C${b} ${c} ${d}L${after.join("L")}`;
 }
 
 export function pointsAlong(route, count) {
+  const straight = isLaneRoute(route) ? [0, 1, 5, 6] : [0, 4];
   return Array.from({ length: count + 1 }, (_, step) => step / count).flatMap((t) => [
     pointOn(route, t),
-    between(route[0], route[1], t),
-    between(route[4], route[5], t),
+    ...straight.map((i) => between(route[i], route[i + 1], t)),
   ]);
 }
 
@@ -63,6 +75,7 @@ function arc(a, b, bulge) {
 
 // Versions of the route that bend to either side and touch none of the `obstacles`.
 export function bentRoutes(route, obstacles) {
+  if (isLaneRoute(route)) return [];
   const [start, a, b, c, d, end] = route;
   const length = Math.hypot(d.x - a.x, d.y - a.y) || 1;
   return BEND_OFFSETS.map((offset) => {
@@ -107,6 +120,35 @@ function sideToSide(a, b) {
   });
 }
 
+// From the right side of `from` to the left side of `to`, along the horizontal lane at `y`.
+function alongLane(from, to, y) {
+  const start = { x: from.x + from.w / 2, y: from.y };
+  const end = { x: to.x - to.w / 2, y: to.y };
+  const [first, last] = [start.x + 16, end.x - 20].map((x) => ({ x, y }));
+  const lane = [0, 1 / 3, 2 / 3, 1].map((share) => between(first, last, share));
+  return [start, { x: first.x, y: start.y }, ...lane, { x: last.x, y: end.y }, end];
+}
+
+// The route from the end of a row to the start of the next, along the widest gap between them.
+function returning(upper, lower, nodes) {
+  const inBetween = nodes.filter(({ y }) => y >= upper.y && y <= lower.y).map(footprint);
+  let [bottom, widest, lane] = [upper.y, 0, (upper.y + lower.y) / 2];
+  for (const { y, h } of inBetween.sort((p, q) => p.y - p.h / 2 - (q.y - q.h / 2))) {
+    const gap = y - h / 2 - bottom;
+    if (gap > widest) [widest, lane] = [gap, bottom + gap / 2];
+    bottom = Math.max(bottom, y + h / 2);
+  }
+  return alongLane(upper, lower, lane);
+}
+
+// The route above or below all the `obstacles`, if one of these is clear.
+function around(a, b, obstacles) {
+  const { y, h } = enclosing([a, b, ...obstacles].map(footprint));
+  return [-1, 1]
+    .map((side) => alongLane(a, b, y + side * (h / 2 + LANE_DISTANCE)))
+    .find((route) => isClear(route, obstacles));
+}
+
 function isClear(route, obstacles) {
   const span = enclosing(route);
   const near = obstacles.filter((node) => overlaps(node, span, 8));
@@ -118,6 +160,7 @@ function isClear(route, obstacles) {
 // The routes of all the links between `a` and `b`, from `a`. `b` is not to the left of `a`.
 function bundle(a, b, links, nodes) {
   if (a === b) return links.map((_, index) => loop(a, index));
+  if (links.length === 1 && links[0].returns) return [returning(b, a, nodes).reverse()];
   const span = enclosing([a, b]);
   const obstacles = nodes.filter((node) => node !== a && node !== b && overlaps(node, span, 110));
   if (links.length === 1 && !links[0].part && (a.part || b.part)) {
@@ -128,7 +171,11 @@ function bundle(a, b, links, nodes) {
   const gap = 6 + Math.max(16, ...links.map(({ box }) => (box ? (isUpright ? box.w : box.h) : 0)));
   const fan = (detour) =>
     links.map((_, i) => arc(a, b, detour + (i - (links.length - 1) / 2) * gap));
-  return fan(DETOURS.find((d) => fan(d).every((route) => isClear(route, obstacles))) ?? 0);
+  const detour = DETOURS.find((d) => fan(d).every((route) => isClear(route, obstacles)));
+  // A wire that ran behind the blocks in its way would look like the wires between them.
+  const isHidden = detour === undefined && links.length === 1 && !links[0].part;
+  const lane = isHidden && obstacles.some(({ part }) => part) && around(a, b, obstacles);
+  return lane ? [lane] : fan(detour ?? 0);
 }
 
 export function routed(links, nodes) {

@@ -1,7 +1,7 @@
 // The size and the lines of text of each node and label, and the geometry of boxes.
 // A box is {x, y, w, h}, where x and y are its centre.
 
-import { textWidth, wrapped } from "./elements.js";
+import { textWidth, wrapped, wrappedName } from "./elements.js";
 
 export const NAME_SIZE = 13;
 export const CAPTION_SIZE = 10.5;
@@ -9,6 +9,8 @@ export const NOTE_SIZE = 12;
 export const LINE_HEIGHT = 14;
 // The height that the symbol for spares takes under a part.
 export const SPARE_DROP = 26;
+// The height that the number of units takes above a part.
+const UNITS_RISE = 22;
 const WIDEST_NOTE = 220;
 const WIDEST_TEXT = 104;
 const WIDEST_CAPTION = 128;
@@ -22,7 +24,7 @@ function shortened(caption) {
 }
 
 function measure(name, caption, kind) {
-  const lines = wrapped(name, NAME_SIZE, WIDEST_TEXT, kind === "block" ? 3 : 2);
+  const lines = wrappedName(name, NAME_SIZE, WIDEST_TEXT, kind === "block" ? 3 : 2);
   const note = caption ? shortened(caption) : "";
   const nameWidth = Math.max(...lines.map((line) => textWidth(line, NAME_SIZE)));
   const noteWidth = textWidth(note, CAPTION_SIZE);
@@ -41,6 +43,24 @@ export function textBox(name, caption, kind) {
   return measured.get(key);
 }
 
+// A function that gives the text to draw for each of `names`. Long names that would look the same
+// lose the ending that they share, so that the words in which they differ are drawn.
+export function distinguishing(names, kind) {
+  const alike = new Map();
+  for (const name of new Set(names)) {
+    const look = textBox(name, "", kind).lines.join();
+    if (look.includes("…")) alike.set(look, [...(alike.get(look) ?? []), name]);
+  }
+  const texts = new Map();
+  for (const group of [...alike.values()].filter(({ length }) => length > 1)) {
+    const words = group.map((name) => name.split(/(?=[\s_./-])/));
+    const shared = words[0].findIndex((_, i) => new Set(words.map((w) => w.at(-1 - i))).size > 1);
+    if (shared > 0)
+      group.forEach((name, i) => texts.set(name, `${words[i].slice(0, -shared).join("")}…`));
+  }
+  return (name) => texts.get(name) ?? name;
+}
+
 export function noteShape(note) {
   const lines = note.text.split("\n").flatMap((line) => wrapped(line, NOTE_SIZE, WIDEST_NOTE, 99));
   const w = Math.max(...lines.map((line) => textWidth(line, NOTE_SIZE))) + 16;
@@ -51,13 +71,19 @@ export function roleOf(node) {
   return [node.source && "source", node.sink && "sink"].filter(Boolean).join(", ");
 }
 
-export function nodeShape(node) {
+export function nodeShape(node, name = node.id) {
   if (node.part) {
-    const box = textBox(node.id, node.caption, "block");
+    const box = textBox(name, node.caption, "block");
     return { ...node, ...box, w: box.w + (node.subsystem ? 14 : 0) };
   }
   const size = node.vote ? 40 : roleOf(node) ? 18 : 11;
   return { ...node, w: size, h: size, round: true };
+}
+
+// A node's box, with the marks above and below it.
+export function footprint({ x, y, w, h, units, spares }) {
+  const [above, below] = [units ? UNITS_RISE : 0, spares ? SPARE_DROP : 0];
+  return { x, y: y + (below - above) / 2, w, h: h + above + below };
 }
 
 export function overlaps(a, b, margin = 0) {

@@ -202,7 +202,7 @@ export function noteSymbol(note, colours) {
 }
 
 function arrowhead(route, fill) {
-  const tip = route[5];
+  const tip = route.at(-1);
   const before =
     route.findLast((point) => Math.hypot(point.x - tip.x, point.y - tip.y) > 0.5) ?? tip;
   const degrees = (Math.atan2(tip.y - before.y, tip.x - before.x) * 180) / Math.PI;

@@ -36,7 +36,8 @@ const ICONS = {
   enlarge: "M9.5 2H14v4.5M14 2 9.5 6.5M6.5 14H2V9.5M2 14l4.5-4.5",
 };
 
-export function button(name, action, { icon, text, key, help, pressed } = {}) {
+// A button that `repeats` acts on both clicks of a double click.
+export function button(name, action, { icon, text, key, help, pressed, repeats } = {}) {
   const title = (help ?? name) + (key ? ` (${key})` : "");
   const element = html(
     "button",
@@ -44,6 +45,7 @@ export function button(name, action, { icon, text, key, help, pressed } = {}) {
     icon && svg("svg", { viewBox: "0 0 16 16" }, svg("path", { d: ICONS[icon] })),
     (text || !icon) && html("span", {}, text ?? name),
   );
+  if (repeats) element.dataset.repeats = "";
   element.addEventListener("click", () => {
     // The keys keep working even if the action removes or disables this button.
     element.closest(".frame").focus({ preventScroll: true });

@@ -66,7 +66,9 @@ function typeCommands(editor, { items, gates, houses }) {
     },
     {
       name: "Make it a gate",
-      help: "Develop it further: inputs replace its life distribution",
+      help: only?.causes
+        ? "Develop it further: the event stays under the gate, with its common cause"
+        : "Develop it further: inputs replace its life distribution",
       when: only && !only.inputs,
       quick: true,
       run: retype("or"),
@@ -107,15 +109,36 @@ function structureCommands(editor, { items, gates, parts }) {
 }
 
 function editCommands(editor, { items, gates }) {
-  const isOne = items.length === 1;
+  const [isOne, hasItems] = [items.length === 1, items.length > 0];
   return [
     { name: "Rename", keys: ["F2", "Enter"], when: isOne, run: () => editor.type("id") },
     { name: "Label", keys: ["L"], when: isOne, run: () => editor.type("label") },
     {
+      name: "Cut",
+      keys: ["Ctrl+X"],
+      when: hasItems,
+      run: () => editor.change({ op: "copy" }, { op: "remove" }),
+    },
+    { name: "Copy", keys: ["Ctrl+C"], when: hasItems, run: () => editor.send({ op: "copy" }) },
+    {
+      name: "Paste",
+      help: "Add what was copied under the selected gate",
+      keys: ["Ctrl+V"],
+      when: true,
+      run: () => editor.change({ op: "paste", piece: editor.queue.lastCopy() }),
+    },
+    {
+      name: "Duplicate",
+      help: "Add a copy beside it, with its branch",
+      keys: ["Ctrl+D"],
+      when: hasItems,
+      run: () => editor.change({ op: "duplicate" }),
+    },
+    {
       name: "Delete",
       help: "Delete it here, with its branch",
       keys: ["Delete", "Backspace"],
-      when: items.length > 0,
+      when: hasItems,
       quick: true,
       run: () => editor.change({ op: "remove" }),
     },

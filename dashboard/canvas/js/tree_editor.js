@@ -138,9 +138,11 @@ export class TreeEditor extends EditingFrame {
   }
 
   // Edits the selection. A repeated event is edited under the gate where it was clicked.
-  change(step) {
-    const isOne = this.scene.selection.length === 1 || step.op === "above";
-    this.send({ ...step, parent: isOne ? this.place?.parent : undefined });
+  change(...steps) {
+    const isOne = this.scene.selection.length === 1 || steps[0].op === "above";
+    this.send(
+      ...steps.map((step) => ({ ...step, parent: isOne ? this.place?.parent : undefined })),
+    );
   }
 
   attach(step) {

@@ -1,8 +1,8 @@
 // The layout of a fault tree. Each branch gets a vertical strip of its own: one pass up the tree
 // adds up the widths of the strips, and one pass down positions them. The time is linear.
 
-import { textWidth, wrapped } from "./elements.js";
-import { SPARE_DROP, enclosing, textBox } from "./shapes.js";
+import { textWidth, wrappedName } from "./elements.js";
+import { SPARE_DROP, distinguishing, enclosing, textBox } from "./shapes.js";
 import { LONGEST_ROW, placesInView } from "./tree_folds.js";
 
 export const STEM = 5;
@@ -17,11 +17,11 @@ const total = (numbers) => numbers.reduce((sum, number) => sum + number, 0);
 const largest = (numbers) => numbers.reduce((most, number) => Math.max(most, number), 0);
 
 // With a label in the box, the name is a tag beside a gate's symbol, or under an event's.
-function measurePlace(place) {
+function measurePlace(place, textOf) {
   const { id, label, caption, inputs, spares } = place.node;
-  const box = textBox(label || id, caption ?? " ", "block");
+  const box = textBox(textOf(label || id), caption ?? " ", "block");
   place.box = { ...box, w: Math.max(box.w, NARROWEST_BOX) };
-  place.tag = label ? wrapped(id, TAG_SIZE, inputs ? 64 : place.box.w, 1)[0] : "";
+  place.tag = label ? wrappedName(id, TAG_SIZE, inputs ? 64 : place.box.w, 1)[0] : "";
   const tagged = inputs && label ? 2 * (16 + textWidth(place.tag, TAG_SIZE)) : 0;
   place.ownWidth = Math.max(place.box.w, tagged, spares ? 130 : 0) + HORIZONTAL_GAP;
   place.tail = (spares ? SPARE_DROP : 0) + STEM + SYMBOL_HEIGHT + (label && !inputs ? 9 : 0);
@@ -96,7 +96,9 @@ function branchTo({ key, over, node, x, y, bus, line, spine, depth }, levels) {
 
 export function treeLayout(scene) {
   const places = placesInView(scene);
-  places.forEach(measurePlace);
+  const names = places.map(({ node }) => node.label || node.id);
+  const textOf = distinguishing(names, "block");
+  for (const place of places) measurePlace(place, textOf);
   const levels = levelsOf(places);
   locate(places, levels);
   const open = new Set(places.filter(({ under }) => under.length > 0).map(({ node }) => node.id));

@@ -149,7 +149,8 @@ export class TreeView {
   folding(start) {
     const place =
       start.button === 0 && start.target.closest(".fold, .transfer") && this.placeAt(start);
-    return place && { ...this.viewport.panning(start), click: () => this.toggle(place) };
+    const click = () => this.toggle(place);
+    return place && { ...this.viewport.panning(start), click, isCommand: true };
   }
 }
 

@@ -7,7 +7,7 @@ import { legend } from "./legend.js";
 import { SCREEN } from "./palette.js";
 import { enclosing } from "./shapes.js";
 
-const PADDING = 12;
+export const PADDING = 12;
 const SMALLEST_LEGIBLE = 0.28;
 // Below this scale, markers show the sources, the sinks and the selection.
 const SMALLEST_PLAIN = 0.55;

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import relcore
 from dashboard.editing.diagram import edits, placement, text_notes
-from dashboard.editing.draft import common_causes, drafts
+from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import (
     MAIN,
     Draft,
@@ -67,12 +67,25 @@ def inner_sheets(sheets: dict[str, Entry], nodes: Sequence[Entry]) -> list[str]:
     return names
 
 
-def paste(draft: Draft, piece: Draft, at: placement.Point | None = None) -> Draft:
+def checked(piece: Draft | None, draft: Draft) -> Draft:
+    """The piece in the draft's time unit, or ModelError if it cannot be pasted there."""
+    if not piece:
+        raise ModelError("There is nothing to paste: select something and copy it first.")
+    valid = drafts.checked(without(piece, "repeated"))
+    copied, opened = ("fault tree" if tree_drafts.is_tree(d) else "diagram" for d in (valid, draft))
+    if copied != opened:
+        raise ModelError(f"What was copied is part of a {copied}, and cannot go into a {opened}.")
+    return _in_unit(
+        with_value(valid, "repeated", piece.get("repeated")), draft.get("time_unit", "")
+    )
+
+
+def paste(draft: Draft, piece: Draft | None, at: placement.Point | None = None) -> Draft:
     """Add a copied piece around `at`, or else where it was; in either case on a free spot.
 
     A whole system takes the place of a blank sheet.
     """
-    piece = _in_unit(drafts.checked(piece), draft.get("time_unit", ""))
+    piece = checked(piece, draft)
     piece = edits.move(piece, drafts.positions(piece)) if _lacks_coordinates(piece) else piece
     items = [*piece["nodes"], *text_notes.on_sheet(piece).values()]
     if not items:
@@ -109,14 +122,14 @@ def add(draft: Draft, piece: Draft, dx: float, dy: float) -> Pasted:
     draft = draft | {"nodes": [*draft["nodes"], *nodes], "links": [*draft["links"], *links]}
     for note in text_notes.on_sheet(piece).values():
         draft = text_notes.add(draft, note["text"], note["x"] + dx, note["y"] + dy)
-    return Pasted(_with_causes(draft, causes), names)
+    return Pasted(with_causes(draft, causes), names)
 
 
 def _lacks_coordinates(piece: Draft) -> bool:
     return any("x" not in node for node in piece["nodes"])
 
 
-def _with_causes(draft: Draft, causes: Sequence[Entry]) -> Draft:
+def with_causes(draft: Draft, causes: Sequence[Entry]) -> Draft:
     """Each copied cause is a new one, unless it has only shared parts and already exists."""
     taken, existing = drafts.all_names(draft), draft.get("common_cause", [])
     new = [c | {"id": drafts.claim_name(c["id"], taken)} for c in causes if c not in existing]

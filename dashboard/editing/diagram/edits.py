@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
+from dashboard.editing.diagram import wrapped_rows
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import (
     OWN_PART,
@@ -18,7 +19,15 @@ from relcore import Life, Link, ModelError, Node, Part
 
 
 def new_part(draft: Draft, life: Entry | None = None) -> Entry:
-    """A new part's keys: `life`, or the commonest chosen life, or else a placeholder."""
+    """A new part's keys: `life`, or the commonest chosen life, or else a placeholder.
+
+    The events of a tree are seldom alike, so the life of a new one is always a placeholder.
+    """
+    part = _likely_part(draft, life)
+    return part | {"placeholder": True} if tree_drafts.is_tree(draft) else part
+
+
+def _likely_part(draft: Draft, life: Entry | None) -> Entry:
     if life:
         return {"life": life}
     parts = [entry for entry in drafts.all_elements(draft) if "life" in entry]
@@ -172,18 +181,16 @@ def set_vote(draft: Draft, name: str, needed: int | None) -> Draft:
 def set_votes(draft: Draft, needed: Mapping[str, int | None]) -> Draft:
     votes = {name: Node(name, vote=k).vote for name, k in needed.items()}
     draft = _change(draft, votes, lambda node: with_value(node, "vote", votes[node["id"]]))
-    two_way = [
-        link
+    two_way = {
+        link["id"]
         for link in draft["links"]
         if not link.get("directed") and (votes.get(link["from"]) or votes.get(link["to"]))
-    ]
+    }
     if not two_way:
         return draft
-    positions = drafts.positions(draft)
-    backwards = [
-        link["id"] for link in two_way if positions[link["from"]][0] > positions[link["to"]][0]
-    ]
-    return set_directed(flip(draft, backwards), [link["id"] for link in two_way], True)
+    directions = wrapped_rows.directions(move(draft, drafts.positions(draft)))
+    backwards = {link["id"] for link, start, _ in directions if start != link["from"]}
+    return set_directed(flip(draft, backwards & two_way), two_way, True)
 
 
 def share(draft: Draft, ids: Collection[str], name: str | None = None) -> Draft:

@@ -3,21 +3,24 @@
 Each needs a draft whose nodes all have coordinates. wiring.py defines a piece and a crossing.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
-from dashboard.editing.diagram import clipboard, edits, placement, wiring
+from dashboard.editing.diagram import clipboard, edits, placement, wiring, wrapped_rows
 from dashboard.editing.diagram.wiring import Crossing, crossings, nodes_by_id
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block
 from relcore import ModelError
+
+_VERTICAL_STEP = 90
 
 
 def first_block(draft: Draft, life: Entry | None = None) -> Draft:
     """A block wired between the source and the sink."""
     if not draft["sources"] or not draft["sinks"]:
         raise ModelError(drafts.missing_step(draft))
+    if draft["links"]:
+        raise ModelError("The first block is there. Add to it with In series or In parallel.")
     nodes, source, sink = nodes_by_id(draft), draft["sources"][0], draft["sinks"][0]
     draft, name = wiring.add_at(
         draft, *placement.middle([nodes[source], nodes[sink]]), edits.new_part(draft, life)
@@ -31,6 +34,9 @@ def insert(draft: Draft, link: str, name: str) -> Draft:
     old = next(entry for entry in draft["links"] if entry["id"] == link)
     nodes = nodes_by_id(draft)
     node, ends = nodes[name], [nodes[old["from"]], nodes[old["to"]]]
+    if row_end := wrapped_rows.rows_of(draft).returns.get(link):
+        last = nodes[row_end]
+        return edits.move(joined, {name: (last["x"] + placement.gap(last, node), last["y"])})
     is_vertical = abs(ends[0]["x"] - ends[1]["x"]) < placement.ROW / 2
     axis, across = "yx" if is_vertical else "xy"
     first, last = sorted(ends, key=lambda end: end[axis])
@@ -87,6 +93,7 @@ def _independent_copy(draft: Draft, piece: Collection[str]) -> Draft:
 
 def _link_in_series(draft: Draft, link: Entry, life: Entry | None) -> Draft:
     nodes = nodes_by_id(draft)
+    is_return = link["id"] in wrapped_rows.rows_of(draft).returns
     part = None if can_fail(link) else edits.new_part(draft, life)
     draft, name = wiring.add_at(
         draft, *placement.middle([nodes[link["from"]], nodes[link["to"]]]), part
@@ -97,6 +104,8 @@ def _link_in_series(draft: Draft, link: Entry, life: Entry | None) -> Draft:
     link_copy = _link_copy(draft, link) | {"from": name}
     draft = draft | {"links": [*draft["links"][:-1], link_copy]}
     nodes = nodes_by_id(draft)
+    if is_return:
+        return edits.move(draft, {name: (nodes[name]["x"] + placement.ROW, nodes[name]["y"])})
     return edits.move(draft, {name: placement.middle([nodes[link["from"]], nodes[link["to"]]])})
 
 
@@ -120,14 +129,15 @@ def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
     )
     dx = right["x"] - left["x"] + step
     later = [nodes[c.outer] for c in outward if nodes[c.outer]["x"] > right["x"]]
-    if nearest := min(later, key=lambda node: node["x"], default=None):
+    if len(piece) == 1 and (side := _vertical_side(draft, right, outward)):
+        # The original stays above a copy below it, and moves down for a copy above it.
+        draft = placement.make_room(draft, "y", right["y"] + (side > 0), _VERTICAL_STEP)
+        dx, dy = 0, _VERTICAL_STEP * (side > 0)
+    elif nearest := min(later, key=lambda node: node["x"], default=None):
         shortfall = right["x"] + dx + placement.gap(right, nearest) - nearest["x"]
-        draft = placement.make_room(draft, "x", nearest["x"], shortfall, piece)
-    dy = (
-        placement.free_offset(draft, [placement.shifted(node, dx) for node in copied["nodes"]])
-        if not later
-        else 0
-    )
+        draft, dy = placement.make_room(draft, "x", nearest["x"], shortfall, piece), 0
+    else:
+        dy = placement.free_offset(draft, [placement.shifted(node, dx) for node in copied["nodes"]])
     draft, names = clipboard.add(draft, copied, dx, dy)
     draft = wiring.moved_ends(draft, [(c.link, c.inner, names[c.inner]) for c in outward])
     draft = draft | {"sinks": [names.get(name, name) for name in draft["sinks"]]}
@@ -140,6 +150,16 @@ def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
     for start, end in pairs:
         draft = wiring.wire(draft, start, end, directed=directed)
     return draft
+
+
+def _vertical_side(draft: Draft, block: Entry, outward: Sequence[Crossing]) -> int:
+    """1 if the block's only way out leads down, as in the middle of a bridge; -1 if up; else 0."""
+    if len(outward) != 1 or outward[0].link["id"] in wrapped_rows.rows_of(draft).returns:
+        return 0
+    following = nodes_by_id(draft)[outward[0].outer]
+    if following["x"] - block["x"] > placement.ROW / 2 or following["y"] == block["y"]:
+        return 0
+    return 1 if following["y"] > block["y"] else -1
 
 
 def _boundary_nodes(piece: Draft, joined: Sequence[str], end: str) -> list[str]:
@@ -163,13 +183,26 @@ def in_parallel(draft: Draft, ids: Collection[str]) -> Draft:
     nodes, copied = nodes_by_id(draft), _independent_copy(draft, piece)
     boundary = [crossing for side in crossings(draft, piece) for crossing in side]
     level = placement.middle([nodes[c.outer] for c in boundary])[1] if boundary else None
-    draft, names = clipboard.add(
-        draft, copied, 0, placement.free_offset(draft, copied["nodes"], level)
-    )
+    draft, offset = _with_room_beside(draft, copied["nodes"], level)
+    draft, names = clipboard.add(draft, copied, 0, offset)
     for link, inner, _ in boundary:
         link_copy = wiring.rewired(_link_copy(draft, link), inner, names[inner])
         draft = draft | {"links": [*draft["links"], link_copy]}
     return draft | {k: draft[k] + [names[name] for name in copied[k]] for k in ("sources", "sinks")}
+
+
+def _with_room_beside(
+    draft: Draft, piece: Sequence[Entry], level: float | None
+) -> tuple[Draft, float]:
+    """The draft and the vertical shift for a copy. In a wrapped drawing, lower rows move down."""
+    row_of, returns = wrapped_rows.rows_of(draft)
+    if not returns:
+        return draft, placement.free_offset(draft, piece, level)
+    own_rows = {row_of[node["id"]] for node in piece}
+    row = [node for node in draft["nodes"] if row_of[node["id"]] in own_rows]
+    offset = placement.free_offset({"nodes": row}, piece)
+    bottom, piece_bottom = (max(node["y"] for node in nodes) for nodes in (row, piece))
+    return placement.make_room(draft, "y", bottom + 1, piece_bottom + offset - bottom), offset
 
 
 def _with_separating_junctions(draft: Draft, piece: set[str], chosen: Sequence[Entry]) -> Draft:
@@ -223,7 +256,7 @@ def delete_and_reconnect(draft: Draft, ids: Collection[str]) -> Draft:
     if not any(map(is_block, drafts.elements(after))):
         return after
     remaining, nodes = nodes_by_id(after), nodes_by_id(draft)
-    for piece in _connected_pieces(draft, chosen & nodes.keys()):
+    for piece in wrapped_rows.connected_groups(chosen & nodes.keys(), draft["links"]):
         inward, outward = crossings(draft, piece)
         if not inward or not outward or any(can_fail(c.link) for c in (*inward, *outward)):
             continue
@@ -245,24 +278,6 @@ def delete_and_reconnect(draft: Draft, ids: Collection[str]) -> Draft:
             if start != end:
                 after = wiring.wire(after, start, end, directed=directed)
     return after
-
-
-def _connected_pieces(draft: Draft, names: set[str]) -> Iterator[set[str]]:
-    """The nodes in `names`, as connected components."""
-    neighbours = defaultdict(set)
-    for link in draft["links"]:
-        if {link["from"], link["to"]} <= names:
-            neighbours[link["from"]].add(link["to"])
-            neighbours[link["to"]].add(link["from"])
-    seen: set[str] = set()
-    for first in sorted(names):
-        if first not in seen:
-            piece, frontier = set(), {first}
-            while frontier:
-                piece |= frontier
-                frontier = {other for name in frontier for other in neighbours[name]} - piece
-            seen |= piece
-            yield piece
 
 
 def _is_in_series(

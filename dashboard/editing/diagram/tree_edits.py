@@ -7,7 +7,7 @@ places. Where an edit concerns one of them, `parent` names the gate there; None 
 from collections.abc import Collection, Sequence
 
 from dashboard.editing.diagram import edits
-from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
 from dashboard.editing.draft.tree_drafts import (
     GATE_TITLES,
@@ -71,15 +71,24 @@ def insert_above(draft: Draft, names: Sequence[str], parent: str | None, kind: s
 
 
 def retype(draft: Draft, names: Collection[str], kind: str, life: Entry | None = None) -> Draft:
-    """A gate that becomes an event loses its branch, and an event that becomes a gate its life."""
-    after = draft
+    """A gate that becomes an event loses its branch, and an event that becomes a gate its life.
+
+    But a member of a common cause keeps its life and its cause, as the first input of the gate.
+    """
+    after, members = draft, common_causes.on_sheet(draft)
     for old in (_entry(draft, name) for name in names):
         if kind_of(old) == kind:
             continue
         if old["id"] == draft["top"] and kind not in GATE_TITLES:
             raise ModelError("The top of a tree must be a gate.")
         kept = {key: old[key] for key in ("id", "label") if key in old}
-        after = _with_entry(after, kept | _fields(draft, kind, old.get("inputs", []), life))
+        inputs = old.get("inputs", [])
+        if kind in GATE_TITLES and old["id"] in members:
+            inputs = [drafts.claim_name(f"{old['id']} itself", drafts.names(after))]
+            after = common_causes.renamed(after, {old["id"]: inputs[0]})
+            event = drafts.without(old, "label") | {"id": inputs[0]}
+            after = after | {"nodes": [*after["nodes"], event]}
+        after = _with_entry(after, kept | _fields(draft, kind, inputs, life))
     return _pruned(draft, after)
 
 

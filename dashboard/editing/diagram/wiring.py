@@ -7,7 +7,7 @@ wire is a link that cannot fail.
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from dashboard.editing.diagram import edits, placement
+from dashboard.editing.diagram import edits, placement, wrapped_rows
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, is_block
 
@@ -39,17 +39,29 @@ def piece_of(draft: Draft, ids: Collection[str]) -> set[str]:
 
 
 def crossings(draft: Draft, piece: Collection[str]) -> tuple[list[Crossing], list[Crossing]]:
-    """The links that lead into a piece, and those that lead out. Two-way links lead right."""
-    nodes, inward, outward = nodes_by_id(draft), [], []
-    for link in draft["links"]:
-        start, end = link["from"], link["to"]
-        if not link.get("directed") and nodes[start]["x"] > nodes[end]["x"]:
-            start, end = end, start
+    """The links that lead into a piece, and those that lead out.
+
+    Two-way links lead right. But a piece that joins two nodes, as the middle of a bridge does, has
+    a way in and a way out even if both of those nodes are drawn on the same side of it.
+    """
+    inward, outward = [], []
+    for link, start, end in wrapped_rows.directions(draft):
         if end in piece and start not in piece:
             inward.append(Crossing(link, end, start))
         elif start in piece and end not in piece:
             outward.append(Crossing(link, start, end))
-    return inward, outward
+    if (inward and outward) or any(is_terminal(draft, name) for name in piece):
+        return inward, outward
+    nodes = nodes_by_id(draft)
+    side = inward or outward
+    one_way = {crossing.outer for crossing in side if crossing.link.get("directed")}
+    two_way = {crossing.outer for crossing in side} - one_way
+    if not two_way or len(one_way | two_way) < 2:
+        return inward, outward
+    # The way leads from the upper node to the lower one.
+    turned = (max if inward else min)(two_way, key=lambda k: (nodes[k]["y"], nodes[k]["x"], k))
+    same, other = ([c for c in side if (c.outer == turned) == wanted] for wanted in (False, True))
+    return (same, other) if inward else (other, same)
 
 
 def rewired(link: Entry, old: str, new: str) -> Entry:

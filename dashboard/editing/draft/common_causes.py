@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, with_value, without
-from relcore import ModelError
+from relcore import ModelError, format_count
 
 Place = tuple[str, str]
 """A sheet's name, and an id on it."""
@@ -235,6 +235,20 @@ def reconcile(before: Draft, after: Draft) -> Draft:
         if after is earlier:
             break
     return _checked(after)
+
+
+def losses(before: Draft, after: Draft) -> str:
+    """Sentences on the causes that an edit removed or took members from, or nothing."""
+    old, new = ({c.entry["id"]: c.entry["members"] for c in all_causes(d)} for d in (before, after))
+    sentences = []
+    for name, members in old.items():
+        # A cause that was only renamed leaves the number of causes the same.
+        if name not in new and len(new) < len(old):
+            sentences.append(f"The common cause '{name}' was removed.")
+        elif len(new.get(name, members)) < len(members):
+            left = format_count(len(new[name]), "member")
+            sentences.append(f"The common cause '{name}' has {left} left.")
+    return " ".join(sentences)
 
 
 def _with_members_kept(draft: Draft, stays: Callable[[list[Place]], bool]) -> Draft:

@@ -269,10 +269,10 @@ def _outline(draft: Draft, *dropped: str) -> str:
 
 @lru_cache(maxsize=32)
 def _layout(outline: str, tidy: bool) -> Positions:
-    return relcore.layout(_completed(json.loads(outline)), tidy=tidy)
+    return relcore.layout(_completed(json.loads(outline)), tidy=tidy, wrap=True)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)
 def _off_path(outline: str) -> frozenset[str]:
     try:
         notes = relcore.model_notes(to_network(json.loads(outline)))

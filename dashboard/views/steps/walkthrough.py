@@ -53,7 +53,9 @@ class Lesson:
             key="steps-drawing",
             highlight=highlight,
             failed=failed,
-            positions={} if isinstance(self.drawn, FaultTree) else relcore.layout(self.drawn),
+            positions={}
+            if isinstance(self.drawn, FaultTree)
+            else relcore.layout(self.drawn, wrap=True),
         )
 
 

@@ -2,7 +2,7 @@
 
 `layered` arranges the nodes in columns, which suits block diagrams. `stress` suits meshes.
 `layout_graph` has what both need to know of a network, and the measure of clutter by which one of
-them is chosen.
+them is chosen. `wrapping` breaks a long layered layout into rows.
 """
 
 import math
@@ -14,6 +14,7 @@ from relcore.model.networks.network import Network
 from relcore.structure.layout.layered import layered_layout
 from relcore.structure.layout.layout_graph import ROW, LayoutGraph, Position, clutter
 from relcore.structure.layout.stress import stress_layout
+from relcore.structure.layout.wrapping import wrapped_layout
 
 _MOST_NODES_FOR_STRESS = 600
 _MOST_LINKS_COMPARED = 1500
@@ -23,7 +24,9 @@ _TYPICAL_LINK_LENGTH = 130
 _LARGEST_COORDINATE = 1e12
 
 
-def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, float]]:
+def layout(
+    network: Network, *, tidy: bool = False, wrap: bool = False
+) -> dict[str, tuple[float, float]]:
     """Where to draw each node, with the sources on the left.
 
     Parameters
@@ -34,6 +37,8 @@ def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, fl
         Whether to compute a new position for every node. Otherwise nodes keep their own
         coordinates, rescaled if they are clearly not pixels (such as degrees), and nodes without
         any are put beside their neighbours.
+    wrap : bool
+        Whether computed positions break a long series into several rows, as the dashboard does.
 
     Returns
     -------
@@ -56,15 +61,15 @@ def layout(network: Network, *, tidy: bool = False) -> dict[str, tuple[float, fl
         if node.x is not None and node.y is not None
     }
     if tidy or 2 * len(stated) < graph.size or len(set(stated.values())) < min(2, graph.size):
-        positions = _automatic_layout(graph)
+        positions = _automatic_layout(graph, wrap)
     else:
-        positions = _place_remaining(graph, _in_pixels(graph, stated))
+        positions = _place_remaining(graph, _in_pixels(graph, stated, wrap))
     return {node.id: position for node, position in zip(network.nodes, positions, strict=True)}
 
 
-def _automatic_layout(graph: LayoutGraph) -> list[Position]:
+def _automatic_layout(graph: LayoutGraph, wrap: bool) -> list[Position]:
     """The layered layout, or the stress layout if that is clearly less cluttered."""
-    positions = layered_layout(graph)
+    positions = layered = layered_layout(graph)
     if 3 < graph.size <= _MOST_NODES_FOR_STRESS and len(graph.pairs) <= _MOST_LINKS_COMPARED:
         layered_clutter = clutter(graph, positions)
         tallest = max(Counter(x for x, _ in positions).values())
@@ -74,11 +79,13 @@ def _automatic_layout(graph: LayoutGraph) -> list[Position]:
                 layered_clutter + 1 if graph.is_mesh else layered_clutter / 3
             ):
                 positions = mesh
+    if wrap and positions is layered:
+        positions = wrapped_layout(graph, layered)
     left, top = (min(values) for values in zip(*positions, strict=True))
     return [(float(round(x - left)), float(round(y - top))) for x, y in positions]
 
 
-def _in_pixels(graph: LayoutGraph, stated: dict[int, Position]) -> dict[int, Position]:
+def _in_pixels(graph: LayoutGraph, stated: dict[int, Position], wrap: bool) -> dict[int, Position]:
     """The stated positions, rescaled if a typical link's length is implausible in pixels."""
     lengths = [
         math.dist(stated[a], stated[b]) for a, b in graph.pairs if a in stated and b in stated
@@ -97,7 +104,7 @@ def _in_pixels(graph: LayoutGraph, stated: dict[int, Position]) -> dict[int, Pos
         }
     if all(abs(x) + abs(y) < _LARGEST_COORDINATE for x, y in stated.values()):
         return stated
-    return dict(enumerate(_automatic_layout(graph)))
+    return dict(enumerate(_automatic_layout(graph, wrap)))
 
 
 def _scaled(distance: float, typical_length: float) -> float:

@@ -28,12 +28,14 @@ class LayoutGraph:
     """A network's numbered nodes, with their widths in pixels.
 
     `pairs` has each pair of linked nodes, with the gap that its label needs. `parallel` counts the
-    links of each pair, and `row` is the vertical spacing.
+    links of each pair, and `failing` has the pairs with a link that can fail. `row` is the vertical
+    spacing.
     """
 
     widths: list[float]
     pairs: dict[tuple[int, int], float]
     parallel: Counter[tuple[int, int]]
+    failing: set[tuple[int, int]]
     one_way: set[tuple[int, int]]
     sources: list[int]
     sinks: list[int]
@@ -44,7 +46,7 @@ class LayoutGraph:
         number = {node.id: index for index, node in enumerate(network.nodes)}
         pairs: dict[tuple[int, int], float] = {}
         parallel: Counter[tuple[int, int]] = Counter()
-        arcs = set()
+        arcs, failing = set(), set()
         shows_lives = len(network.parts) <= _MOST_PARTS_WITH_LIVES
         for link in network.links:
             a, b = number[link.start], number[link.end]
@@ -55,6 +57,8 @@ class LayoutGraph:
                 pair = min(a, b), max(a, b)
                 pairs[pair] = max(gap, pairs.get(pair, 0))
                 parallel[pair] += 1
+                if link.part:
+                    failing.add(pair)
                 arcs.update([(a, b)] if link.directed else [(a, b), (b, a)])
         return cls(
             widths=[
@@ -63,6 +67,7 @@ class LayoutGraph:
             ],
             pairs=pairs,
             parallel=parallel,
+            failing=failing,
             one_way={(a, b) for a, b in arcs if (b, a) not in arcs},
             sources=[number[name] for name in network.sources],
             sinks=[number[name] for name in network.sinks],
