@@ -91,6 +91,8 @@ def test_mistakes_are_marked_in_words_until_they_are_corrected(visit):
     canvas.press("Control+z")
     canvas.drag("s", "t")
     assert list(marks(canvas).values()) == ["Bypasses every part"]
+    room, label = canvas.viewport.bounding_box(), canvas.frame.locator(".words").bounding_box()
+    assert room["y"] <= label["y"] <= room["y"] + room["height"] - label["height"]
     canvas.tool("Select")
     canvas.frame.locator(".mistake .words").click()
     canvas.press("Delete")

@@ -76,6 +76,14 @@ def test_blocks_at_the_ends_of_rows_are_edited_like_any_other(directed, op, expe
             assert abs(sheet.positions[new][1] - sheet.positions[name][1]) <= 70
 
 
+@pytest.mark.parametrize("directed", [True, False])
+def test_the_rows_stay_rows_when_the_series_is_broken(directed):
+    sheet = long_series(directed)
+    before = returns(sheet)
+    send(sheet, "delete", ["B19"], leavesGap=True)
+    assert returns(sheet) == before != {}
+
+
 def test_a_block_that_is_put_into_a_return_wire_ends_the_upper_row():
     sheet = long_series(True)
     wire, row_end = next(iter(returns(sheet).items()))

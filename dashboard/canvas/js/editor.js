@@ -102,7 +102,17 @@ export class Editor extends EditingFrame {
       this.added = 0;
     }
     if (isTidied) this.tidied = 0;
+    this.revealNewMistakes();
     this.arranged = this.arrangement();
+  }
+
+  // Loose ends are usual while drawing by hand, so the view does not move for those.
+  revealNewMistakes() {
+    const { mistakes } = this.viewport.drawing.layout;
+    const isNew = ({ key, kind }) => kind !== "break" && this.marked?.includes(key) === false;
+    const first = mistakes.find(isNew);
+    if (first && !this.endGesture) this.viewport.reveal([first]);
+    this.marked = mistakes.map(({ key }) => key);
   }
 
   isWrapped() {

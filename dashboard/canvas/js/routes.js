@@ -130,23 +130,25 @@ function alongLane(from, to, y) {
 }
 
 // The route from the end of a row to the start of the next, along the widest gap between them.
+// There is none if other nodes fill that height.
 function returning(upper, lower, nodes) {
   const inBetween = nodes.filter(({ y }) => y >= upper.y && y <= lower.y).map(footprint);
-  let [bottom, widest, lane] = [upper.y, 0, (upper.y + lower.y) / 2];
+  let [bottom, widest, lane] = [upper.y, 0, 0];
   for (const { y, h } of inBetween.sort((p, q) => p.y - p.h / 2 - (q.y - q.h / 2))) {
     const gap = y - h / 2 - bottom;
     if (gap > widest) [widest, lane] = [gap, bottom + gap / 2];
     bottom = Math.max(bottom, y + h / 2);
   }
-  return alongLane(upper, lower, lane);
+  return widest > 0 && alongLane(upper, lower, lane);
 }
 
-// The route above or below all the `obstacles`, if one of these is clear.
-function around(a, b, obstacles) {
+// The route above or below all the `obstacles`, if one of these touches none of the `nodes`.
+function around(a, b, obstacles, nodes) {
   const { y, h } = enclosing([a, b, ...obstacles].map(footprint));
+  const others = nodes.filter((node) => node !== a && node !== b);
   return [-1, 1]
     .map((side) => alongLane(a, b, y + side * (h / 2 + LANE_DISTANCE)))
-    .find((route) => isClear(route, obstacles));
+    .find((route) => isClear(route, others));
 }
 
 function isClear(route, obstacles) {
@@ -160,7 +162,8 @@ function isClear(route, obstacles) {
 // The routes of all the links between `a` and `b`, from `a`. `b` is not to the left of `a`.
 function bundle(a, b, links, nodes) {
   if (a === b) return links.map((_, index) => loop(a, index));
-  if (links.length === 1 && links[0].returns) return [returning(b, a, nodes).reverse()];
+  const toNextRow = links.length === 1 && links[0].returns && returning(b, a, nodes);
+  if (toNextRow) return [toNextRow.reverse()];
   const span = enclosing([a, b]);
   const obstacles = nodes.filter((node) => node !== a && node !== b && overlaps(node, span, 110));
   if (links.length === 1 && !links[0].part && (a.part || b.part)) {
@@ -174,7 +177,7 @@ function bundle(a, b, links, nodes) {
   const detour = DETOURS.find((d) => fan(d).every((route) => isClear(route, obstacles)));
   // A wire that ran behind the blocks in its way would look like the wires between them.
   const isHidden = detour === undefined && links.length === 1 && !links[0].part;
-  const lane = isHidden && obstacles.some(({ part }) => part) && around(a, b, obstacles);
+  const lane = isHidden && obstacles.some(({ part }) => part) && around(a, b, obstacles, nodes);
   return lane ? [lane] : fan(detour ?? 0);
 }
 

@@ -14,6 +14,8 @@ const UNITS_RISE = 22;
 const WIDEST_NOTE = 220;
 const WIDEST_TEXT = 104;
 const WIDEST_CAPTION = 128;
+// In characters. Measuring only longer names keeps a large drawing quick.
+const LONGEST_NEVER_CUT = 10;
 const MAX_CACHED_SIZES = 5000;
 const measured = new Map();
 
@@ -47,7 +49,7 @@ export function textBox(name, caption, kind) {
 // lose the ending that they share, so that the words in which they differ are drawn.
 export function distinguishing(names, kind) {
   const alike = new Map();
-  for (const name of new Set(names)) {
+  for (const name of new Set(names.filter(({ length }) => length > LONGEST_NEVER_CUT))) {
     const look = textBox(name, "", kind).lines.join();
     if (look.includes("…")) alike.set(look, [...(alike.get(look) ?? []), name]);
   }

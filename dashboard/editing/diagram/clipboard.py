@@ -69,7 +69,7 @@ def inner_sheets(sheets: dict[str, Entry], nodes: Sequence[Entry]) -> list[str]:
 
 def checked(piece: Draft | None, draft: Draft) -> Draft:
     """The piece in the draft's time unit, or ModelError if it cannot be pasted there."""
-    if not piece:
+    if not isinstance(piece, dict):
         raise ModelError("There is nothing to paste: select something and copy it first.")
     valid = drafts.checked(without(piece, "repeated"))
     copied, opened = ("fault tree" if tree_drafts.is_tree(d) else "diagram" for d in (valid, draft))

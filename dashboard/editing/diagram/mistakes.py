@@ -148,8 +148,8 @@ def _breaks(graph: _Graph) -> Iterator[Mistake]:
     # If nothing else shows why a sink is cut off, the sink itself is marked.
     downstream = graph.reached([*open_inputs, *explained], votes=False)
     open_inputs |= unfed.intersection(graph.sinks) - downstream.keys()
-    for name, node in graph.nodes.items():
-        inputs = len(graph.entering[name])
+    for name in sorted(graph.nodes, key=lambda name: name in graph.sinks):
+        node, inputs = graph.nodes[name], len(graph.entering[name])
         if name in explained:
             continue
         if name in dead_ends and _is_end(graph.leaving[name], name in graph.sources):

@@ -4,7 +4,7 @@ A file has only coordinates, so the rows are recognised from those. The sheet's 
 them.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -27,11 +27,18 @@ def rows_of(draft: Draft) -> Rows:
     others = (link for link in draft["links"] if link["id"] not in candidates)
     groups = connected_groups(nodes, others) if candidates else [nodes]
     row = {name: number for number, group in enumerate(groups) for name in group}
-    between = {k: (a, b) for k, (a, b) in candidates.items() if row[a] != row[b]}
-    # The lower row has no source of its own, and leads on to a sink or to a further row.
-    lower_rows = {row[name] for name in (*draft["sinks"], *(a for a, _ in between.values()))}
-    lower_rows -= {row[name] for name in draft["sources"]}
-    return Rows(row, {k: a for k, (a, b) in between.items() if row[b] in lower_rows})
+    # A two-way link could as well lead up to the right. It returns only to another row, which has
+    # no source and is more than a lone junction.
+    sizes = Counter(row.values())
+    later_rows = {row[name] for name in nodes if sizes[row[name]] > 1 or name in draft["sinks"]}
+    later_rows -= {row[name] for name in draft["sources"]}
+    one_way = {link["id"] for link in draft["links"] if link.get("directed")}
+    returns = {
+        name: upper
+        for name, (upper, lower) in candidates.items()
+        if name in one_way or (row[lower] != row[upper] and row[lower] in later_rows)
+    }
+    return Rows(row, returns)
 
 
 def _leftwards(link: Entry, nodes: dict[str, Entry]) -> tuple[str, str] | None:
