@@ -12,7 +12,7 @@ from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block
 from relcore import ModelError
 
-_VERTICAL_STEP = 90
+_VERTICAL_STEP = 90.0
 
 
 def first_block(draft: Draft, life: Entry | None = None) -> Draft:
@@ -135,7 +135,7 @@ def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
         dx, dy = 0, _VERTICAL_STEP * (side > 0)
     elif nearest := min(later, key=lambda node: node["x"], default=None):
         shortfall = right["x"] + dx + placement.gap(right, nearest) - nearest["x"]
-        draft, dy = placement.make_room(draft, "x", nearest["x"], shortfall, piece), 0
+        draft, dy = placement.make_room(draft, "x", nearest["x"], shortfall, piece), 0.0
     else:
         dy = placement.free_offset(draft, [placement.shifted(node, dx) for node in copied["nodes"]])
     draft, names = clipboard.add(draft, copied, dx, dy)
