@@ -41,9 +41,8 @@ TASKS = (
         "Model file",
         "../model-file.md",
         _names(
-            """Exponential Weibull Fixed Lognormal Normal Gamma Constant Life DISTRIBUTIONS
-            LifeForm
-            Parameter Quantity"""
+            """Exponential Weibull Fixed Lognormal Normal Gamma Constant UnknownLife Life
+            DISTRIBUTIONS LifeForm Parameter Quantity"""
         ),
     ),
     Task(
@@ -52,9 +51,10 @@ TASKS = (
         "Files",
         "../../using/files.md",
         _names(
-            """load save read Reading Column Question Choice FileWarning export Export to_dict
+            """load save read Reading Column Question Choice Sorting BadCell
+            FileWarning export Export to_dict
             from_dict from_networkx read_designs export_designs read_parts PartsReading
-            parse_life parse_number FORMATS FormatName FileFormat"""
+            parse_life parse_number FORMATS FormatName FileFormat TEMPLATES"""
         ),
     ),
     Task(

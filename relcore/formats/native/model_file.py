@@ -13,7 +13,15 @@ from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
 
-_READING_OPTIONS = ("encoding", "format", "decimal", "sheet", "component_sheet", "top")
+_READING_OPTIONS = (
+    "encoding",
+    "format",
+    "decimal",
+    "sheet",
+    "component_sheet",
+    "top",
+    "skip_bad_cells",
+)
 
 
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
@@ -34,10 +42,12 @@ def reopen(model: Model, options: Options, draft: FileDraft) -> bool:
 
     The importer then applies the options in the same way as for any other file.
     """
+    # Open-PSA's reader takes `components` itself, as the model's second file.
+    applied = (*_READING_OPTIONS, *["components"] * (draft.format == "open-psa"))
     changes = [
         name
         for name, value in options.items()
-        if name not in _READING_OPTIONS and value not in (None, (), [], {})
+        if name not in applied and value not in (None, (), [], {})
     ]
     if not changes:
         return False

@@ -3,18 +3,19 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
-from relcore.formats.importer.ambiguities import safety_columns
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
+from relcore.formats.importer.rules import safety
 from relcore.model.checks import at
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.wording import quote, quoted_list
 
+_Model = TypeVar("_Model", bound=Network)
 _LABELS = {AGEING_RATE: "duty cycle or factor", "test": "proof test", BETA: "β"}
 _REPAIR_SETTINGS = {
     "crews": "The number of crews",
@@ -92,7 +93,7 @@ def take_common_causes(
         # In a series, the β of a single unit has no effect. Rows with links may be redundant, so
         # there it could.
         if not draft.tables[0].in_series:
-            safety_columns.keep(draft, [BETA])
+            safety.keep(draft, [BETA])
     return [
         (group, beta, entries)
         for group, entries in members.items()
@@ -102,8 +103,8 @@ def take_common_causes(
 
 
 def with_common_causes(
-    network: Network, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
-) -> Network:
+    network: _Model, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
+) -> _Model:
     """Add the groups.
 
     `link_ids` has the id that the network gave each link, by `id()` of its entry.

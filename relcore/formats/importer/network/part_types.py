@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
-from relcore.formats.importer.columns.layout import Layout
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.tables.layout import Layout
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import name_of, normalised
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
@@ -25,6 +25,8 @@ def classify_tables(layouts: Sequence[Layout], draft: FileDraft) -> list[Layout]
         names = _values(layout, layout.headings(*NAME_ROLES))
         if (
             layout.table.kind != "components"
+            # The events of a tree need no rows of their own in the table of gates.
+            or (layouts[0].table.kind == "gates" and "type" not in layouts[0].roles)
             or not names
             or names & known
             or _mark_types(layout, [other for other in layouts if other is not layout])
