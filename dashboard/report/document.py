@@ -11,6 +11,7 @@ from typing import Any
 
 import relcore
 from dashboard.canvas import Overlay, drawing_html
+from dashboard.canvas.bundle import bundle
 from dashboard.charts.style import AXIS_PIXELS
 from dashboard.formatting import digits, escaping, html_tables, markup, spreadsheets
 from dashboard.formatting.spreadsheets import Columns
@@ -145,6 +146,7 @@ class Document:
 
         loader = jinja2.FileSystemLoader(Path(__file__).parent)
         pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+        pages.filters["text_html"] = markup.text_html
         workbook = spreadsheets.to_xlsx(self._sheets) if self._sheets else None
         return pages.get_template("report.jinja").render(
             kind=self._kind,
@@ -158,6 +160,7 @@ class Document:
             workbook=workbook and _data_url(spreadsheets.XLSX_TYPE, workbook),
             table_style=html_tables.STYLE,
             plotly=get_plotlyjs(),
+            chart_patterns=bundle("chart_patterns.js"),
         )
 
     def _credits(self) -> dict[str, Any]:

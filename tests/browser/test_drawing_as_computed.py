@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import relcore
 from tests.support.canvas import Canvas, saved_draft, start_new
+from tests.support.figures import export
 from tests.support.page import headline, idle, open_sample, open_tab, upload
 from tests.support.sheets import diagram
 
@@ -93,6 +94,7 @@ def test_mistakes_are_marked_in_words_until_they_are_corrected(visit):
     assert list(marks(canvas).values()) == ["Bypasses every part"]
     room, label = canvas.viewport.bounding_box(), canvas.frame.locator(".words").bounding_box()
     assert room["y"] <= label["y"] <= room["y"] + room["height"] - label["height"]
+    assert "Bypasses" not in export(canvas.frame, "SVG").read_text(encoding="utf-8")
     canvas.tool("Select")
     canvas.frame.locator(".mistake .words").click()
     canvas.press("Delete")

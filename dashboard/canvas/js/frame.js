@@ -1,8 +1,9 @@
 // What the editor and the viewer share: a toolbar over a viewport, and the pointer and keys on it.
 
 import { continuesClick, dropSecondClick } from "./double_clicks.js";
+import { drawingSubject } from "./drawing_export.js";
 import { html } from "./elements.js";
-import { download } from "./figure.js";
+import { openFigureMenu } from "./figure_menu.js";
 import { Viewport } from "./viewport.js";
 import { button, group } from "./toolbar.js";
 
@@ -52,15 +53,18 @@ export class Frame {
     this.enlarger = button("Enlarge", () => this.enlarge(!this.element.popover), {
       icon: "enlarge",
     });
-    const save = (format) => () => download(this.scene, format);
+    const exporter = button(
+      "Export the drawing",
+      () => openFigureMenu(exporter, drawingSubject(this.scene)),
+      { text: "Export", help: "Save or copy the drawing for a report" },
+    );
     return group(
       "view",
       button("Zoom out", zoom(1 / ZOOM_STEP), { icon: "minus", key: "-", repeats: true }),
       button("Zoom in", zoom(ZOOM_STEP), { icon: "plus", key: "+", repeats: true }),
       button("Fit", () => this.viewport.fit(), { icon: "fit", key: "F" }),
       this.enlarger,
-      button("Drawing as SVG", save("svg"), { text: "SVG" }),
-      button("Drawing as PNG", save("png"), { text: "PNG" }),
+      exporter,
     );
   }
 

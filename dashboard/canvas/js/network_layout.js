@@ -44,7 +44,7 @@ function placeLinkBox(link, occupied, otherRoutes) {
   occupied.push(withMarks(link, link.box));
 }
 
-function withMarks({ units, spares }, box) {
+export function withMarks({ units, spares }, box) {
   return { ...footprint({ ...box, units, spares }), w: Math.max(box.w, spares ? 150 : 0) };
 }
 
@@ -89,6 +89,19 @@ function placeName(node, name, headings) {
   node.label = { ...box, x: dx * (reach + box.w / 2), y: dy * (reach + box.h / 2) };
 }
 
+// Routes for a drawing that runs from top to bottom: those of its mirror image in the diagonal.
+function routedUpright(links, nodes) {
+  const mirrored = (box) => box && { ...box, x: box.y, y: box.x, w: box.h, h: box.w };
+  const mirroredLink = (link) => ({
+    ...link,
+    box: mirrored(link.box),
+    route: link.route?.map(({ x, y }) => ({ x: y, y: x })),
+  });
+  // An arrow ends above the outlines that stand behind a part with several units.
+  const outer = (node) => (node.units ? { ...node, y: node.y - 3.5, h: node.h + 7 } : node);
+  return routed(links.map(mirroredLink), nodes.map(outer).map(mirrored)).map(mirroredLink);
+}
+
 // While a node `isDragged`, it may pass over the others.
 export function networkLayout(scene, isDragged = false) {
   const idsOf = (items) => items.map(({ id }) => id);
@@ -101,7 +114,7 @@ export function networkLayout(scene, isDragged = false) {
       ? { ...link, box: link.bare ? BARE_BOX : textBox(labelOf(link.id), link.caption, "label") }
       : link,
   );
-  const links = routed(sized, nodes);
+  const links = scene.isUpright ? routedUpright(sized, nodes) : routed(sized, nodes);
   markDirections(nodes, links);
   const notes = (scene.notes ?? []).map(noteShape);
   const ends = new Map(nodes.map((node) => [node.id, { headings: [], inputs: 0 }]));
@@ -117,7 +130,8 @@ export function networkLayout(scene, isDragged = false) {
   }
   for (const node of nodes) {
     if (node.vote) node.voteLabel = `${node.vote}/${ends.get(node.id).inputs}`;
-    if (node.round) placeName(node, labelOf(node.id), node.vote ? [] : ends.get(node.id).headings);
+    const headings = node.vote && !scene.isUpright ? [] : ends.get(node.id).headings;
+    if (node.round) placeName(node, labelOf(node.id), headings);
     const extra = node.label ?? { x: 0, y: -6, w: node.w + 12, h: node.h + 20 };
     occupied.push({ ...extra, x: node.x + extra.x, y: node.y + extra.y }, withMarks(node, node));
   }
