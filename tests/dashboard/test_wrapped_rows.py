@@ -45,6 +45,11 @@ def test_a_short_series_and_a_long_ladder_are_not_wrapped(network):
     assert relcore.layout(network, tidy=True, wrap=True) == relcore.layout(network, tidy=True)
 
 
+def test_one_redundant_pair_does_not_make_the_rows_longer():
+    at = relcore.layout(relcore.duplicate(templates.series(30), "B12"), wrap=True)
+    assert max(x for x, _ in at.values()) < 1100
+
+
 def test_a_series_of_redundant_pairs_is_wrapped_between_the_pairs():
     sheet = diagram("sAt sBt")
     send(sheet, "select", "AB")

@@ -20,10 +20,12 @@ _LEAST_NARROWING = 0.75
 def wrapped_layout(graph: LayoutGraph, positions: list[Position]) -> list[Position]:
     """The positions in rows of about equal width, or unchanged if that would gain little."""
     xs, ys = zip(*positions, strict=True)
-    width, pitch = max(xs) - min(xs), max(ys) - min(ys) + _ROW_SPACING
+    width = max(xs) - min(xs)
     breaks = _possible_breaks(graph, xs) if width > _WIDEST_UNWRAPPED else []
     if not breaks:
         return positions
+    # The height of a typical row follows from the mean number of nodes in a column.
+    pitch = (len(xs) / len(set(xs)) - 1) * graph.row + _ROW_SPACING
     count = max(2, round(width / max(_ROW_WIDTH, math.sqrt(_ASPECT_RATIO * width * pitch))))
     wanted = (min(xs) + width * row / count for row in range(1, count))
     chosen = sorted({_nearest(breaks, x) for x in wanted})
