@@ -67,7 +67,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         "canRedo": bool(workspace.history.future),
         "hint": sheet.hint,
         "problem": workspace.problem,
-        "sideEffect": sheet.side_effect,
+        "outcome": sheet.side_effect,
         "notice": notice,
     }
     _canvas(key=_KEY, data=data, on_queue_change=receive)

@@ -135,7 +135,7 @@ export class EditingFrame extends Frame {
 
   // Updates the buttons and the status line. `firstSteps` go over the drawing, `advice` under it.
   showState(firstSteps, advice) {
-    const { problem, sideEffect, hint, notice, canUndo, canRedo } = this.data;
+    const { problem, hint, notice, canUndo, canRedo, outcome } = this.data;
     const isWaiting = this.queue.pending.length > 0;
     Object.assign(this.element.dataset, { waiting: isWaiting, drawn: !notice });
     this.undo.disabled = !canUndo && !isWaiting;
@@ -146,8 +146,8 @@ export class EditingFrame extends Frame {
     const isQuiet = problem || mistake || lines.length > 0 || this.scene.selection.length > 0;
     const words = problem || [hint, mistake].filter(Boolean).join(" ");
     const message = html("span", { class: problem ? "problem" : "hint" }, words);
-    const effect = sideEffect && !problem ? html("span", { class: "side-effect" }, sideEffect) : "";
-    this.status.replaceChildren(effect, message, " ", isQuiet ? "" : advice);
+    this.status.replaceChildren(message, " ", isQuiet ? "" : advice);
+    if (outcome && !problem) this.status.append(html("span", { class: "outcome" }, outcome));
     this.status.title = this.status.textContent;
     showActions(this);
     showTrail(this);
