@@ -30,6 +30,7 @@ const TOOLS = {
 const FIRST_STEPS = [
   "Drag from the source towards the sink to draw a link that can fail.",
   "For a block diagram, press Add a block below, then In series or In parallel.",
+  "Or paste a list of parts from a spreadsheet.",
 ];
 // The editor grows until a drawing that is wrapped into rows can be shown at this scale.
 const READABLE_SCALE = 0.85;

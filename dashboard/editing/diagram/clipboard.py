@@ -70,7 +70,10 @@ def inner_sheets(sheets: dict[str, Entry], nodes: Sequence[Entry]) -> list[str]:
 def checked(piece: Draft | None, draft: Draft) -> Draft:
     """The piece in the draft's time unit, or ModelError if it cannot be pasted there."""
     if not isinstance(piece, dict):
-        raise ModelError("There is nothing to paste: select something and copy it first.")
+        raise ModelError(
+            "There is nothing to paste: select something and copy it first. "
+            "For the rows of a spreadsheet, press Ctrl+V."
+        )
     valid = drafts.checked(without(piece, "repeated"))
     copied, opened = ("fault tree" if tree_drafts.is_tree(d) else "diagram" for d in (valid, draft))
     if copied != opened:

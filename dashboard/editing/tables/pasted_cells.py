@@ -8,7 +8,6 @@ import csv
 import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import cycle, islice
 from typing import Any, NamedTuple
 
 import relcore
@@ -113,9 +112,10 @@ def _names_other_things(draft: Draft, target: Target, first_row: Sequence[str]) 
 def at_selection(target: Target, text: str) -> PlacedCells:
     """Put a block at the selected cell. It is repeated if that fills the selection exactly."""
     block, result = block_of(text), PlacedCells(target.table)
-    if target.height % len(block) == 0 == target.width % max(map(len, block)):
-        lines = islice(cycle(block), target.height)
-        block = [list(islice(cycle(line), target.width)) for line in lines]
+    widths = {len(line) for line in block}
+    if len(widths) == 1 and target.height % len(block) == 0 == target.width % min(widths):
+        repeats = target.width // min(widths)
+        block = [line * repeats for line in block] * (target.height // len(block))
     for number, line in enumerate(block):
         cells = dict(zip(target.columns, line, strict=False))
         if beyond := [cell for cell in line[len(cells) :] if cell]:
