@@ -54,7 +54,7 @@ TASKS = (
         _names(
             """load save read Reading Column Question Choice FileWarning export Export to_dict
             from_dict from_networkx read_designs export_designs read_parts PartsReading
-            parse_life parse_number FORMATS FormatName FileFormat"""
+            parse_life parse_number format_value FORMATS FormatName FileFormat"""
         ),
     ),
     Task(

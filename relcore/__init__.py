@@ -98,7 +98,7 @@ from relcore.formats.format import FileFormat
 from relcore.formats.importer.columns.roles import Column
 from relcore.formats.importer.pasted_parts import PartsReading, read_parts
 from relcore.formats.importer.reading import Reading, read
-from relcore.formats.importer.typed_values import parse_life, parse_number
+from relcore.formats.importer.typed_values import format_value, parse_life, parse_number
 from relcore.formats.life_data.reading import LifeDataReading, read_life_data
 from relcore.formats.native.designs import export_designs, read_designs
 from relcore.formats.native.document import from_dict, to_dict
@@ -331,6 +331,7 @@ __all__ = [
     "format_list",
     "format_number",
     "format_probability",
+    "format_value",
     "from_dict",
     "from_networkx",
     "gate_probabilities",

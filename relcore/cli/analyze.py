@@ -24,6 +24,7 @@ from relcore.cli.figures import with_unit
 from relcore.cli.output import method_text, number_text
 from relcore.cli.running import choice_option, runs
 from relcore.engines.registry import engine_names
+from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.results.digits import MISSING
 
 _times_option = click.option(
@@ -144,7 +145,8 @@ def _safety_rows(safety: Safety, unit: str) -> list[tuple[str, str]]:
     """The figures that decide the SIL bands, and also the long run's if there is a mission."""
     period = ""
     if safety.mission_time:
-        period = f" over the mission of {format_number(safety.mission_time, 12)} {unit}".rstrip()
+        length = f"{format_number(safety.mission_time, 12)} {unit}".rstrip()
+        period = f" over the mission of {in_natural_unit(safety.mission_time, unit) or length}"
     rows = [
         (name + period, f"{number_text(figure)}, {band or 'SIL band withheld'}")
         for name, figure, band in (

@@ -9,6 +9,7 @@ import click
 from relcore import Band, DataPriority, Figure, Measure, Model, format_number, format_probability
 from relcore.cli import output
 from relcore.cli.output import number_text
+from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.wording import quoted_list
 
 _MOST_PRIORITIES = 10
@@ -27,7 +28,8 @@ def time_text(model: Model, time: float | None) -> str:
     """When the figures hold, for a heading. None and infinity both mean the long run."""
     if time is None or time == math.inf:
         return "in the long run"
-    return f"at {number_text(time)} {model.time_unit}".strip() if model.is_timed or time else ""
+    text = in_natural_unit(time, model.time_unit) or f"{number_text(time)} {model.time_unit}"
+    return f"at {text}".strip() if model.is_timed or time else ""
 
 
 def figure_text(figure: Figure, record: object) -> str:
@@ -49,7 +51,8 @@ def figure_rows(measure: Measure, record: object, time_unit: str) -> list[tuple[
 def point_columns(result: Any, time_unit: str) -> dict[str, list[str]]:
     """By heading, the times of a result's `points`, and each figure and band that they have."""
     measure, points = Measure.of(result), result.points
-    columns = {with_unit("Time", time_unit): [format_number(point.time, 12) for point in points]}
+    times = [in_natural_unit(p.time, time_unit) or format_number(p.time, 12) for p in points]
+    columns = {with_unit("Time", time_unit): times}
     for figure in measure.figures:
         columns[f"{symbol(figure)}(t)"] = [figure_text(figure, point) for point in points]
     if any(measure.main.band(point) for point in points):

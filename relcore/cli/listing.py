@@ -9,6 +9,7 @@ import relcore
 from relcore import Branch, Network, Path, format_probability
 from relcore.cli import output
 from relcore.cli.running import by_option, runs, time_option
+from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.wording import format_count
 
 
@@ -135,7 +136,8 @@ def _how_many(count: int, noun: str, complete: bool) -> str:
 
 
 def _time_text(model: Network, time: float) -> str:
-    return f"t = {time:g} {model.time_unit}".strip() if model.is_timed else ""
+    text = in_natural_unit(time, model.time_unit) or f"{time:g} {model.time_unit}"
+    return f"t = {text}".strip() if model.is_timed else ""
 
 
 def _reliability_text(link: Branch) -> str:

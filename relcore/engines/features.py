@@ -14,6 +14,7 @@ from functools import partial
 
 from relcore.model.fields import Field
 from relcore.model.lifetimes import Exponential, Life
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks import nesting
 from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.parts.part import FIELDS_BY_PATH
@@ -108,8 +109,8 @@ def _has_general_repaired_spares(part: ExpandedPart) -> bool:
 
 def _parts_can_wait_for_a_crew(network: Network) -> bool:
     return network.crews is not None and network.crews < sum(
-        part.count * bool(part.repair and part.life.timed)
-        + sum(bool(spare.repair) for spare in part.spares)
+        part.count * (part.repair not in (None, AT_ONCE) and part.life.timed)
+        + sum(spare.repair not in (None, AT_ONCE) for spare in part.spares)
         for part in expand(network).parts
     )
 

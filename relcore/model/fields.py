@@ -21,6 +21,8 @@ from typing import Any, Self
 
 from relcore.errors import ModelError
 from relcore.model import checks
+from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import check_lasts
 from relcore.options import Quantity
 from relcore.wording import quote
 
@@ -325,6 +327,8 @@ def checked(field: Field, value: Any) -> Any:
     checks.instance_of(value, key, field.kind)
     if field.quantity == "time" and not value.timed:
         raise ModelError(f"a {label.lower()} takes time, so it cannot be a fixed probability.")
+    if field.kind is Life and field.quantity != "time":
+        check_lasts(value)
     return value
 
 

@@ -11,6 +11,7 @@ from relcore.arrays import Floats
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import check_lasts
 from relcore.model.system import System
 from relcore.wording import quote
 
@@ -195,6 +196,7 @@ class ConsecutiveLine(System):
         for key, kind in (("load", Load), ("life", Life), ("costs", Costs)):
             if (value := getattr(self, key)) is not None:
                 checks.instance_of(value, key, kind)
+        check_lasts(self.life)
         if self.load is not None:
             for behind, rate in enumerate(self.load.first_rates(k)):
                 if not 0 < rate < np.inf:

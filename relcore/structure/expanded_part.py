@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.parts.part import PART_FIELDS, PartData, ProofTest, Spare
 
 
@@ -11,7 +12,8 @@ class ExpandedPart:
     """`count` units run, each with `life` and `repair`, and the part works while `needed` do.
 
     A failure is found at once, or else at the first test of any of the schedules in `tests`. A
-    unit with no `repair` is restored at that test, and with neither it is never restored.
+    unit with no `repair` is restored at that test, and with neither it is never restored. A
+    `repair` is `AT_ONCE` only where there are no tests.
 
     `spares` have their `life` and `repair` filled in. When a running unit fails, the waiting ones
     are tried in a fixed order, the part's own units first. A restored unit runs at once if fewer
@@ -50,12 +52,17 @@ class ExpandedPart:
         method cannot see a field that has none, so it must not declare it in the registry.
         """
         assert part.life is not None
+
+        def repair_of(unit: PartData | Spare) -> Life | None:
+            repair = unit.repair or part.repair
+            return None if part.test and repair == AT_ONCE else repair
+
         spares = tuple(
-            replace(spare, life=spare.life or part.life, repair=spare.repair or part.repair)
+            replace(spare, life=spare.life or part.life, repair=repair_of(spare))
             for spare in part.spares or ()
         )
         tests, count = (part.test,) if part.test else (), part.count or 1
-        copied = {key: getattr(part, key) for key in _COPIED_FIELDS}
+        copied = {key: getattr(part, key) for key in _COPIED_FIELDS} | {"repair": repair_of(part)}
         return cls(tests=tests, count=count, needed=part.needed or count, spares=spares, **copied)
 
 

@@ -120,6 +120,7 @@ _LIVES = {
 _PARTS = {
     "repair": pair(repair=REPAIR),
     "proof-test": pair(test=ProofTest(100, first=30)),
+    "restored-at-once": pair(repair=relcore.Constant(0)),
     "count": pair(count=3, needed=2),
     "spares": pair(spares=[Spare(), Spare(WEAR, switch=0.9)]),
     "fixed-with-spares": pair(Fixed(0.9), spares=[Spare(LIFE)]),

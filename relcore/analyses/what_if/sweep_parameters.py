@@ -10,7 +10,8 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.fields import Field, with_changes
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Exponential, Life
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks import nesting
 from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.network import Network
@@ -50,16 +51,19 @@ def _changed_fields(part: Part, field: Field, value: float) -> dict[str, Any]:
 
 
 def _with_mean(part: Part, field: Field, mean: float) -> dict[str, Any]:
-    """The distribution keeps its shape. Spares with their own are scaled by the same factor."""
-    key = field.path
-    factor = (
-        checks.number(mean, f"Mean {field.label.lower()} time", above=0)
-        / getattr(part, key).mean_time
-    )
+    """The distribution keeps its shape. Spares with their own are scaled by the same factor.
+
+    One that takes no time has no shape to keep, so it becomes exponential, as a bare mean is.
+    """
+    key, mean = field.path, checks.number(mean, f"Mean {field.label.lower()} time", least=0)
+    if not (present := getattr(part, key).mean_time):
+        return {key: Exponential(mean=mean) if mean else AT_ONCE}
 
     def scaled_field(owner: object) -> dict[str, Any]:
         times: Life | None = getattr(owner, key, None)
-        return {key: times.revised(replace(times, data=None).scaled(factor))} if times else {}
+        if times is None or not mean:
+            return {key: AT_ONCE} if times else {}
+        return {key: times.revised(replace(times, data=None).scaled(mean / present))}
 
     spares = [replace(spare, **scaled_field(spare)) for spare in part.spares or ()]
     return scaled_field(part) | {"spares": spares}

@@ -24,6 +24,7 @@ from relcore.formats.importer.records.entries import (
     unify_spellings,
 )
 from relcore.formats.importer.records.time_units import convert_to_model_unit
+from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.questions import Question
@@ -319,6 +320,8 @@ def _life_in_words(life: Life, unit: str) -> str:
 
 
 def _time_in_words(number: float, unit: str) -> str:
+    if natural := in_natural_unit(number, unit):
+        return natural
     # A reliability close to 1 keeps all its digits.
     digits = (
         f"{number:,.0f}"

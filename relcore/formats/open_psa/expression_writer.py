@@ -9,6 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats.open_psa.expressions import stated_part
 from relcore.formats.text import units
 from relcore.model.lifetimes import Exponential, Life, Weibull
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.parts.part import ProofTest
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
@@ -24,6 +25,11 @@ _AT_MISSION = (
 _AS_MEANS = (
     "Figures will differ in other tools. Open-PSA repairs and tests only at constant rates, so "
     "these are written with rates that keep their mean life and mean repair time",
+    _DIFFER,
+)
+_NEVER_DOWN = (
+    "Other tools will not count the failures of parts that are restored at once. Open-PSA has no "
+    "repair time of 0, so these are written with a probability of 0",
     _DIFFER,
 )
 _SEVERAL_TESTS = (
@@ -90,6 +96,11 @@ class ExpressionWriter:
         """The expression of a unit. `name` is the name of its part or cause, for the notes."""
         if unit.share == 0:
             return _number(0.0)
+        if unit.repair == AT_ONCE:
+            if not unit.tests:
+                self._differences[_NEVER_DOWN][name] = None
+                return _number(0.0)
+            unit = unit._replace(repair=None)
         if unit.repair or unit.tests:
             whole = self._with_repair_or_tests(unit, name)
         else:

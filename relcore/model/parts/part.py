@@ -16,6 +16,7 @@ from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.fields import Field, FieldRecord, declare, list_field, record_field
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import check_lasts, duration_from_dict
 from relcore.wording import quote
 
 MAX_COUNT = 10**9
@@ -26,7 +27,7 @@ MAX_ALTERNATIVES = 100
 _REPAIR_GROUP, _REDUNDANCY_GROUP, _COST_GROUP = "Repair and proof test", "Count and spares", "Cost"
 
 _LIFE = Field("Life", Life, Life.from_dict)
-_REPAIR = Field("Repair", Life, Life.from_dict, quantity="time", repair_only=True)
+_REPAIR = Field("Repair", Life, duration_from_dict, quantity="time", repair_only=True)
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,7 @@ class PartData:
     repair: Life | None = declare(
         replace(
             _REPAIR,
-            help="The mean time to repair.",
+            help="The mean time to repair. With 0, the part is restored at once.",
             column="repair",
             headings="repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
             "meantimetorecovery timetoreplace replacementtime downtime outageduration outagetime "
@@ -274,6 +275,7 @@ class PartData:
     def _check_part_fields(self) -> None:
         if self.life is not None:
             checks.instance_of(self.life, "life", Life)
+            check_lasts(self.life)
         has_only_life = True
         for key, field in _OPTIONAL_FIELDS.items():
             if (value := getattr(self, key)) is not None:
@@ -323,7 +325,8 @@ class Part(PartData):
     ----------
     life : Life
     repair : Life, optional
-        The time from finding a failure until the part is as good as new.
+        The time from finding a failure until the part is as good as new. With `Constant(0)`
+        it is restored at once, and needs no crew.
     test : ProofTest, optional
         A failure stays hidden until the next test. Without a `repair`, the part is then restored
         at once.

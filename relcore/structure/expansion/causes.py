@@ -85,7 +85,7 @@ def _cause_with_repair(members: Sequence[ExpandedPart]) -> ExpandedPart:
 
     A member with neither a test nor a repair is never restored, so it does not start a repair.
     """
-    life, repair = members[0].life, members[0].repair
+    life, repair = members[0].life, next((m.repair for m in members if m.repair), None)
     if repair and not all(member.tests for member in members):
         return ExpandedPart(life, repair)
     tests = {(test.start, test.interval): test for member in members for test in member.tests}

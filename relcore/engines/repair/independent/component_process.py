@@ -218,6 +218,21 @@ class ExponentialRenewal(ComponentProcess):
         return alternating_limit(1 / self.failure_rate, 1 / self.repair_rate, times)
 
 
+class PoissonProcess(ComponentProcess):
+    """An exponential life that is restored at once. It is always up, and fails at its rate."""
+
+    settling_time = 0.0
+
+    def __init__(self, rate: float) -> None:
+        self.rate = rate
+
+    def at(self, times: Floats) -> Floats:
+        return constant_state((1.0, 0.0, self.rate), times)
+
+    def long_run(self, times: Floats) -> Floats:
+        return self.at(times)
+
+
 class DeterministicRenewal(ComponentProcess):
     """A constant life with a constant repair time, which repeat exactly."""
 

@@ -258,6 +258,38 @@ class AlternatingRenewal(ComponentProcess):
         return np.array([self._start]) if self._cycle.life.is_constant else NO_TIMES
 
 
+class OrdinaryRenewal(ComponentProcess):
+    """A life that is not constant, and is restored at once. The unit is always up, and c = f."""
+
+    def __init__(self, life: Life, work: Work) -> None:
+        self.life, self.work = life, work
+
+    def long_run(self, times: Floats) -> Floats:
+        return alternating_limit(self.life.mean_time, 0.0, times)
+
+    def prepare(self, times: Floats) -> None:
+        failed, horizon = self.life.probabilities(times)[1], float(times[-1])
+        floor = max(_FLOOR_MARGIN * failed[failed > 0].min(initial=0.01), _LOWEST_FLOOR)
+        cycle = Cycle(self.life, None, floor)
+        self._start = start = cycle.delay
+        end = max(horizon * (1 + 1e-6) - start, 1e-6 * horizon)
+        self._breakpoints = _kinks_and_peaks(cycle, end)
+        w, settled_from = _intensity(cycle.density, cycle, self._breakpoints, end, self.work)
+        self._w = w.averaged_until(AVERAGING_WIDTH * start) if start else w
+        self.settling_time = start + settled_from
+
+    def at(self, times: Floats) -> Floats:
+        state = self.long_run(times)
+        early = times < self.settling_time * (1 - AVERAGING_WIDTH)
+        state[2, early] = self._w(times[early] - self._start)
+        return state
+
+    def breakpoints(self, end: float) -> Floats:
+        end_of_average = [self._w.edges[1]] if self._start else []
+        points = self._start + np.append(self._breakpoints, end_of_average)
+        return points[points < self.settling_time]
+
+
 def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
     """The times at which w is not smooth, and those of its peaks while they are still distinct."""
     points = [cycle.delay * np.arange(_KINKS)]

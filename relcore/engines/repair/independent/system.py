@@ -21,15 +21,17 @@ from relcore.engines.repair.independent.component_process import (
     ComponentProcess,
     DeterministicRenewal,
     ExponentialRenewal,
+    PoissonProcess,
     SparePool,
     Unrepaired,
 )
 from relcore.engines.repair.independent.kernels import ORDER
 from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
 from relcore.engines.repair.independent.proof_tests import TestedExponential, TestedRenewal
-from relcore.engines.repair.independent.renewal import AlternatingRenewal
+from relcore.engines.repair.independent.renewal import AlternatingRenewal, OrdinaryRenewal
 from relcore.errors import Declined
 from relcore.model.lifetimes import Constant, Life
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.network import Network
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
@@ -133,6 +135,10 @@ def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
             return TestedExponential(rate, unit.tests)
         return TestedRenewal(life, repair, unit.tests, work)
     assert repair
+    if repair == AT_ONCE:
+        if isinstance(life, Constant):
+            raise Declined("a constant life is restored at once")
+        return PoissonProcess(rate) if rate else OrdinaryRenewal(life, work)
     if rate and (repair_rate := rate_of(repair)):
         return ExponentialRenewal(rate, repair_rate)
     if isinstance(life, Constant) and isinstance(repair, Constant):

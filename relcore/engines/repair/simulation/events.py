@@ -252,7 +252,10 @@ def _takes_over(unit: Row, status: Row) -> bool:
 
 @helper
 def _take_out(rules: SimulationRules, state: HistoryState, number: int, rank: int) -> None:
-    """Take one unit down. Its failure is found at once, or at its part's next proof test."""
+    """Take one unit down. Its failure is found at once, or at its part's next proof test.
+
+    A unit that is restored at once has no repair, so the service that finds it also restores it.
+    """
     unit, status = state.units[number], state.status[0]
     part = state.parts[unit["part"]]
     schedule(state.calendar, FAILURES, number, math.inf)
@@ -261,7 +264,7 @@ def _take_out(rules: SimulationRules, state: HistoryState, number: int, rank: in
     status["unforced_failures"] += unit["failure_rank"] == UNFORCED
     if not unit["is_restored"]:
         unit["phase"] = UNREPAIRED
-    elif part["first_test"] == part["end_test"]:
+    elif part["first_test"] == part["end_test"] and unit["repair"] != NONE:
         _call_crew(rules, state, number)
     else:
         unit["phase"] = HIDDEN

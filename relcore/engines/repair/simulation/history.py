@@ -180,10 +180,16 @@ def repair_history(
 
 
 def _spans(log: list[list[float]], end: float) -> Iterator[tuple[float, float, int, int]]:
-    """The start, end, unit and code of each entry of the log that lasts for some time."""
+    """The start, end, unit and code of each entry of the log that lasts for some time.
+
+    An outage also counts if it takes no time, as when its part is restored at once.
+    """
+    from relcore.engines.repair.simulation.accumulators import SYSTEM
+
     following: dict[float, float] = {}
     for start, unit, code in reversed(log):
-        if start < (stop := following.get(unit, end)):
+        stop = following.get(unit, end)
+        if start < stop or (unit == SYSTEM and 0 < start < end):
             yield start, stop, int(unit), int(code)
         following[unit] = start
 

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from relcore.arrays import Flags, Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.simulation import accumulators, runs
@@ -125,17 +126,32 @@ class Simulation(GroupFinder):
         return tuple((complement(some[place]), some[place]) for place in self.places)
 
     def mttff(self) -> Estimate:
-        # The mean is infinite if the parts that may last for ever keep the system up.
-        parts, may_last = self.model.parts, self.model.ever_fails < 1
-        part_may_last = (
-            np.bincount(self.model.units["part"], may_last, parts.size) >= parts["needed"]
-        )
-        if self.model.graph.works(np.flatnonzero(~part_may_last).tolist()):
+        if self._may_never_fail():
             return Estimate.exactly(math.inf)
         try:
             return self._simulated_mttff()
         except runs.TooLong:
             return self._mttff_from_rate()
+
+    def _may_never_fail(self) -> bool:
+        """Whether the parts that may last for ever, or are restored at once, keep the system up.
+
+        Units that are restored at once are down one at a time, unless their lives are constant.
+        """
+        model, parts, units = self.model, self.model.parts, self.model.units
+
+        def by_part(of_units: Flags) -> Floats:
+            return np.bincount(units["part"], of_units, parts.size)
+
+        is_lost = by_part(model.ever_fails < 1) < parts["needed"]
+        is_brief = by_part(~(model.is_restored_at_once & (units["can_be_forced"] > 0))) == 0
+        is_spare = np.arange(units.size) >= (parts["first"] + parts["count"])[units["part"]]
+        has_sure_spare = by_part(is_spare & (units["switch"] == 1)) > 0
+        drops_out = is_brief & (parts["needed"] == parts["count"]) & ~has_sure_spare
+        lost = np.flatnonzero(is_lost & ~is_brief).tolist()
+        return model.graph.works(lost) and all(
+            model.graph.works([*lost, part]) for part in np.flatnonzero(drops_out).tolist()
+        )
 
     def _simulated_mttff(self) -> Estimate:
         """The mean over histories that each run until their first outage."""

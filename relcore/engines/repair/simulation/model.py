@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
 from relcore.engines.registry import method_named, require
 from relcore.engines.repair.simulation.hazard_tables import CONSTANT, EXPONENTIAL, Records, tabulate
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_biasing
 from relcore.engines.repair.simulation.state import NONE, PART, UNIT, SimulationRules, graph_records
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.network import Network
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.expanded_part import ExpandedPart
@@ -34,6 +35,8 @@ _WATCHED_EVENTS = 400
 # The longest window, in multiples of the shortest down time. A float must still resolve that time
 # at the end of the window.
 _LONGEST_IN_REPAIRS = 1e11
+# The share of the shortest other time that stands for a down time of 0 when runs are planned.
+_AT_ONCE_SHARE = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,7 +128,7 @@ class SimulationModel:
                 life_number = distributions.setdefault(life, len(distributions))
                 repair_number = (
                     distributions.setdefault(repair, len(distributions))
-                    if repair and life.timed
+                    if repair and repair != AT_ONCE and life.timed
                     else NONE
                 )
                 restored = life.timed and bool(repair or part.tests)
@@ -172,11 +175,24 @@ class SimulationModel:
         return np.array(by_part, float)[self.units["part"]]
 
     @cached_property
+    def is_restored_at_once(self) -> Flags:
+        """Which units are restored at the moment of their failure, with no test and no crew."""
+        has_no_service = (self.units["repair"] == NONE) & (self.test_intervals == 0)
+        return has_no_service & (self.units["is_restored"] > 0)
+
+    @cached_property
     def down_times(self) -> Floats:
-        """About the mean time for which each unit is down, if it never waits for a crew."""
-        return np.where(
-            self.units["is_restored"], self.repair_times + self.test_intervals / 2, np.inf
-        )
+        """About the mean time for which each unit is down, if it never waits for a crew.
+
+        These times only plan the runs. A unit that is restored at once gets one that is short
+        beside every other time, so that the outages which it causes are planned for too.
+        """
+        times = self.repair_times + self.test_intervals / 2
+        times = np.where(self.units["is_restored"], times, np.inf)
+        if (at_once := self.is_restored_at_once).any():
+            others = np.append(times[~at_once], self.mean_lives[at_once])
+            times[at_once] = _AT_ONCE_SHARE * others.min()
+        return times
 
     @cached_property
     def mean_lives(self) -> Floats:

@@ -34,7 +34,7 @@ from relcore.engines.repair.simulation.event_loop import (
 )
 from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.engines.repair.simulation.state import RUNNING, new_path_search, new_state
+from relcore.engines.repair.simulation.state import NONE, RUNNING, new_path_search, new_state
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
@@ -209,7 +209,7 @@ def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
     if rules.idle_when_down or rules.tests.size or not model.graph.has_path:
         return False
     are_single = 0 < units.size == model.parts.size <= min(MOST_FAST_UNITS, rules.crews)
-    return bool(are_single and (units["can_be_forced"] & units["is_restored"]).all())
+    return bool(are_single and (units["can_be_forced"] & (units["repair"] != NONE)).all())
 
 
 def run_kernel(

@@ -19,13 +19,13 @@ _HEADING = re.compile(
     rf"(?:(?:unit|purchase) ?)?(?:{_TERMS})(?: each| per unit|/unit| unitaire| unitario)?"
     rf"(?:,? (?:in )?| ?[(\[])?(?:k?(?:{_CURRENCY}))?[)\]]?"
 )
-_AMOUNT = re.compile(rf"({_CURRENCY})? ?(.*?) ?({_CURRENCY})?", re.DOTALL)
+AMOUNT = re.compile(rf"({_CURRENCY})? ?(.*?) ?({_CURRENCY})?", re.DOTALL)
 
 
 def _amount(cell: object) -> tuple[numerals.Numeral, str] | None:
     """The number in a cell and its currency, if it could be a cost."""
     before = after = ""
-    if isinstance(cell, str) and (match := _AMOUNT.fullmatch(cell.strip().casefold())):
+    if isinstance(cell, str) and (match := AMOUNT.fullmatch(cell.strip().casefold())):
         before, cell, after = match.groups("")
     numeral = numerals.parse_numeral(cell)
     if numeral is None or numeral.unit:

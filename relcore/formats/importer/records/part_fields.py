@@ -34,6 +34,7 @@ from relcore.formats.text.vocabulary import MEASURES, REPAIR_ROLES, fields_by_ro
 from relcore.model.checks import at
 from relcore.model.fields import Field, FieldRecord, Fields, checked, with_changes
 from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import duration_from_dict
 from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote
 
@@ -189,7 +190,8 @@ class FieldColumns:
             times.values += [value._replace(heading=heading) for value in whole.values]
         else:
             value = self._numbers.value(row, heading)
-            if parameter in ("", "rate") and not 0 < value.number < Decimal("inf"):
+            is_at_once = not parameter and value.number == 0
+            if parameter in ("", "rate") and not (is_at_once or 0 < value.number < Decimal("inf")):
                 raise ModelError(f"a {value.role} must be greater than 0, not {quote(cell)}.")
             times.values.append(value._replace(role=parameter or "mean"))
 
@@ -305,7 +307,7 @@ class FieldConverter:
             values = [v._replace(role="time") if v.role == "mean" else v for v in stated.values]
             stated = replace(stated, dist="constant", values=values)
         with at(spec.column):
-            times = Life.from_dict(
+            times = duration_from_dict(
                 entry_of(stated, unit=self._target_unit, unstated=self._unstated, draft=self._draft)
             )
         return checked(spec, times)
