@@ -21,7 +21,7 @@ def _show_failure(_: Exception) -> bool:
         with st.container(horizontal=True):
             st.button("Continue", key="failure-continue", type="primary")
             if workspace.history.past:
-                st.button("Undo the last edit", key="failure-undo", on_click=workspace.undo)
+                st.button("Undo the last edit", key="failure-undo", on_click=workspace.undo_step)
     return True
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas  # noqa: F401
 import streamlit as st
 
-from dashboard.state import launched_file, saved_work, settings, workspace
+from dashboard.state import inputs, launched_file, saved_work, settings, workspace
 from dashboard.views import navigation
 from dashboard.widgets import jobs
 
@@ -20,6 +20,7 @@ st.logo(_asset("logo.svg"), size="large")
 st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
 workspace.start(launched_file.network)
+inputs.apply_entered()
 with st.container(key="saved-work"):
     ready = saved_work.keep()
 if ready:

@@ -15,7 +15,7 @@ from dashboard.canvas.tree_scene import tree_scene
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import MAIN, MOST_DRAWN, MOST_IN_TREE, Draft
 from dashboard.editing.draft.tree_drafts import is_tree
-from dashboard.state import scripts
+from dashboard.state import inputs, scripts
 from relcore import Network
 
 _KEY = "canvas"
@@ -34,6 +34,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
     workspace = sheet.workspace
 
     def receive() -> None:
+        inputs.apply_entered()
         edit_queue.receive(sheet, st.session_state.get(_KEY, {}).get("queue"))
 
     draft = sheet.draft
@@ -57,8 +58,9 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         "acknowledged": workspace.acknowledged,
         "modelNumber": workspace.model_number,
         "reserved": sorted(drafts.model_names(draft)),
-        "canUndo": bool(workspace.history.past),
-        "canRedo": bool(workspace.history.future),
+        "undo": workspace.undo_title,
+        "redo": workspace.redo_title,
+        "outcome": workspace.outcome,
         "hint": sheet.hint,
         "problem": workspace.problem,
         "notice": notice,

@@ -93,7 +93,7 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
     part = drafts.part_of(draft, entry)
     if not part:
         return item
-    texts = drafts.field_texts(part)
+    texts = drafts.field_texts(part, time_unit := draft.get("time_unit", ""))
     others = (f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items() if key != "life")
     item |= {"part": True, "detail": "\n".join([texts["life"], *others])} | _marks(part)
     if "placeholder" in entry:
@@ -101,7 +101,7 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
     if shared := entry.get("component"):
         return item | {"shared": shared, "caption": shared, "detail": f"{shared}: {item['detail']}"}
     if captioned:
-        item["caption"] = lives.describe(part["life"], family=False)
+        item["caption"] = lives.describe(part["life"], time_unit, family=False)
     elif drafts.is_link(entry) and entry["id"] == f"{entry['from']}-{entry['to']}":
         # Its name only repeats those of its ends, so it is not shown.
         item["bare"] = True

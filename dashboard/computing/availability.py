@@ -115,7 +115,8 @@ def curve_times(*networks: Network) -> list[float]:
     # After a test, the unavailability falls as the repairs end, so a point is added there.
     repairs = [part.repair.mean_time for part in parts if part.repair and part.test]
     times.update(t + _REPAIRS_DONE * max(repairs, default=0) for t in tests)
-    if quickest := min((part.repair.mean_time for part in parts if part.repair), default=0):
+    means = (part.repair.mean_time for part in parts if part.repair)
+    if quickest := min(filter(None, means), default=0):
         first, step = max(quickest / 4, end / 2000), end / _STEPS
         times.update(np.geomspace(first, max(2 * step, first), 8).tolist())
     return sorted(time for time in times if math.isfinite(time) and time <= end)

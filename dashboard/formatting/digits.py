@@ -72,11 +72,22 @@ def time(value: float, unit: str, digits: int = 6) -> str:
     return with_unit(number(value, digits), unit)
 
 
+def in_natural_unit(value: float, unit: str) -> str:
+    """'48 h' for a time that was stated in another unit than the model's. Otherwise it is empty."""
+    text = relcore.format_value(value, "time", unit)
+    return text if " " in text else ""
+
+
+def stated_time(value: float, unit: str, digits: int = 6) -> str:
+    """`time` for a time that the user gave, which may have been in another unit."""
+    return in_natural_unit(value, unit) or time(value, unit, digits)
+
+
 def at_time(model: Model, value: float) -> str:
     """' at 8,760 h' or ' in the long run'. It is empty if the model does not depend on time."""
     if math.isinf(value):
         return " in the long run"
-    return f" at {time(value, model.time_unit)}" if model.is_timed else ""
+    return f" at {stated_time(value, model.time_unit)}" if model.is_timed else ""
 
 
 def in_sentence(label: str) -> str:

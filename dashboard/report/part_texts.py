@@ -7,18 +7,18 @@ from dashboard.formatting import digits
 from relcore import PART_FIELDS, CommonCause, Exponential, Life, Part, ProofTest, Spare
 
 
-def part_texts(part: Part, *, repair: bool) -> dict[str, str]:
+def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, str]:
     """A text for each field in use, by its label. Without `repair`, repair fields are left out."""
-    texts = drafts.field_texts(part.to_dict())
+    texts = drafts.field_texts(part.to_dict(), time_unit)
     texts.pop("needed", None)
     if part.repair:
-        texts["repair"] = _repair(part.repair)
+        texts["repair"] = _repair(part.repair, time_unit)
     if part.test:
-        texts["test"] = _test(part.test)
+        texts["test"] = _test(part.test, time_unit)
     if part.count:
         texts["count"] = f"{part.needed or part.count:,} of {part.count:,} needed"
     if part.spares:
-        runs = groupby(_spare(spare, repair) for spare in part.spares)
+        runs = groupby(_spare(spare, time_unit, repair) for spare in part.spares)
         texts["spares"] = "; then ".join(f"{len(list(run)):,} {text}" for text, run in runs)
     return {
         PART_FIELDS[key].label: text
@@ -37,40 +37,46 @@ def cause_text(group: CommonCause, *, as_rate: bool) -> str:
     )
 
 
-def _all_digits(time: float) -> str:
-    return digits.number(time, 15)
-
-
-def _repair(time: Life) -> str:
+def _repair(time: Life, unit: str) -> str:
+    if time == lives.AT_ONCE:
+        return "MTTR=0, restored at once"
     if isinstance(time, Exponential):
-        return f"Exponential MTTR={lives.number_text(float(f'{time.mean_time:.12g}'))}"
-    return lives.describe(time.to_dict())
+        mean = float(f"{time.mean_time:.12g}")
+        natural = digits.in_natural_unit(time.mean_time, unit)
+        return f"Exponential MTTR={natural or lives.number_text(mean)}"
+    return lives.describe(time.to_dict(), unit)
 
 
-def _test(test: ProofTest) -> str:
-    facts = [f"every {_all_digits(test.interval)}"]
+def _test(test: ProofTest, unit: str) -> str:
+    def text(time: float) -> str:
+        return digits.in_natural_unit(time, unit) or digits.number(time, 15)
+
+    facts = [f"every {text(test.interval)}"]
     if test.start != test.interval:
-        facts.append(f"first at {_all_digits(test.start)}")
-    return ", ".join(facts + _other_fields(test, "test", described=("interval", "first")))
+        facts.append(f"first at {text(test.start)}")
+    return ", ".join(facts + _other_fields(test, "test", unit, described=("interval", "first")))
 
 
-def _spare(spare: Spare, repair: bool) -> str:
+def _spare(spare: Spare, unit: str, repair: bool) -> str:
     facts = [spare.standby_type]
     if spare.standby_type == "warm":
         facts[0] += f" (dormancy {lives.number_text(spare.dormancy)})"
     if spare.life:
-        facts.append(lives.describe(spare.life.to_dict()))
+        facts.append(lives.describe(spare.life.to_dict(), unit))
     if spare.repair and repair:
-        facts.append(f"repair {_repair(spare.repair)}")
+        facts.append(f"repair {_repair(spare.repair, unit)}")
     return ", ".join(
-        facts + _other_fields(spare, "spares", described=("life", "repair", "dormancy"))
+        facts + _other_fields(spare, "spares", unit, described=("life", "repair", "dormancy"))
     )
 
 
-def _other_fields(record: ProofTest | Spare, key: str, *, described: tuple[str, ...]) -> list[str]:
+def _other_fields(
+    record: ProofTest | Spare, key: str, unit: str, *, described: tuple[str, ...]
+) -> list[str]:
     """The fields of the record under the part's `key` that are in use and not yet `described`."""
+    fields = PART_FIELDS[key].fields
     return [
-        f"{PART_FIELDS[key].fields[name].label.lower()} {text}"
-        for name, text in drafts.field_texts(record.to_dict()).items()
+        f"{fields[name].label.lower()} {text}"
+        for name, text in drafts.field_texts(record.to_dict(), unit, fields).items()
         if name not in described
     ]

@@ -78,7 +78,8 @@ class SystemDescription:
             caption = f"The parts of {whose}"
             caption += f", and the reliability R of each{self._when(network)}." if points else "."
             if network.time_unit and network.is_timed:
-                caption += f" Times are in {network.time_unit}, and rates per {network.time_unit}."
+                unit = network.time_unit
+                caption += f" Times are in {unit}, and rates per {unit}, unless a unit is given."
             remark = "For a member of a common cause, R counts only its independent failures."
             legend = [remark] if points and network.common_cause else []
             self._add_table(network, "Parts", caption, rows, points, legend)
@@ -176,7 +177,9 @@ def _part_rows(network: Network, *, repair: bool) -> dict[str, dict[str, str]]:
             places[element.id].append(f"subsystem {element.subsystem}")
         elif element.part is not None:
             places[element.part].append(_place(element))
-            texts[element.part] = part_texts(network.part(element.part), repair=repair)
+            texts[element.part] = part_texts(
+                network.part(element.part), network.time_unit, repair=repair
+            )
     if isinstance(network, FaultTree) and any(event.label for event in network.events):
         for event in (event for event in network.events if event.life):
             texts[event.id] = {"Label": event.label} | texts[event.id]

@@ -103,7 +103,7 @@ def _downtime_distribution(context: Context) -> Iterator[Block]:
         yield Problem(Note(text, "target-unreadable", "warning"))
     target = example if stated is None else stated
     if context.is_report:
-        limit = digits.time(target, unit)
+        limit = digits.stated_time(target, unit)
         yield blocks.Text(
             f"The system starts new, and these figures are for {period}. They can differ from the "
             "long run. "
@@ -227,7 +227,7 @@ def _mission_table(network: Network, answer: AvailabilityAnswer) -> Iterator[Dat
                 _Row("PFD before the test", "Just before the test at the mission's end", before),
                 _Row("PFD after the test", "Just after that test", point.unavailability),
             ]
-    length = digits.time(safety.mission_time, network.time_unit)
+    length = digits.stated_time(safety.mission_time, network.time_unit)
     yield _figure_table("Mission", f"The system over its mission of {length}, from new.", rows)
 
 

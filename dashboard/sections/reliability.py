@@ -319,7 +319,7 @@ class ReliabilityMeasure(DashboardMeasure[ReliabilityAnswer]):
 
     def comparison_columns(self, result: Comparison[Any]) -> Sequence[comparison.FigureColumn]:
         is_timed = self.has_comparison_curves(result)
-        when = f" at {digits.time(result.time, result.time_unit)}" if is_timed else ""
+        when = f" at {digits.stated_time(result.time, result.time_unit)}" if is_timed else ""
         figures = self.definition.figures if is_timed else (_R, _Q)
         r, q, *lives = (comparison.figure_column(result, figure) for figure in figures)
         # The difference in R has its interval. A simulated percentage would have none.

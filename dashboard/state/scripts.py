@@ -11,6 +11,9 @@ from pathlib import Path
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
+LOADER = Path(__file__).with_name("loader.js").read_text(encoding="utf-8")
+"""The inline script of a component whose data give the address of its "module"."""
+
 
 @st.cache_resource(show_spinner=False)
 def served(folder: Path) -> str:

@@ -9,11 +9,11 @@ import streamlit as st
 
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, Positions
-from dashboard.editing.draft.history import History, HistoryEntry
+from dashboard.editing.draft.history import History, HistoryEntry, RefusedValue
 from dashboard.editing.tables import rows
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.state.copies import Origin
-from relcore import Network, RelcoreError
+from relcore import Network, RelcoreError, format_list
 
 Arguments = ParamSpec("Arguments")
 _KEY = "workspace"
@@ -55,6 +55,10 @@ class Workspace:
         self.token = secrets.token_hex(8)
         self.problem = ""
         """Why the last edit was refused."""
+        self.refused: dict[str, RefusedValue] = {}
+        """The refused values that the panel's fields still show, by the name of the field."""
+        self.outcome = ""
+        """What the last Undo or Redo did, until the next edit or selection."""
         self.acknowledged: tuple[str, int] = ("", 0)
         """The canvas that last sent edits, and the number of its last one."""
         self.origins = [Origin(self.draft)]
@@ -114,7 +118,7 @@ class Workspace:
     def select(self, ids: Collection[str]) -> None:
         """Select nodes and links; a shared part's id selects every place where it is used."""
         wanted = set(ids)
-        self.problem = ""
+        self.problem = self.outcome = ""
         self._selection = tuple(
             entry["id"]
             for entry in drafts.elements(self.draft)
@@ -134,7 +138,7 @@ class Workspace:
         except RelcoreError as error:
             self.problem = error.note.text
             return
-        self.problem = ""
+        self.problem = self.outcome = ""
         if draft != self.draft:
             self.history.push(HistoryEntry(draft, self.model_number))
             self.left.clear()
@@ -153,13 +157,49 @@ class Workspace:
         self.origins.append(origin)
         self.select(())
 
+    @property
+    def undo_title(self) -> str:
+        """What Undo would do, or nothing if it has nothing to do."""
+        if refused := self._refused_names():
+            return f"Clear {refused}"
+        return f"Undo {self.history.present.description}" if self.history.past else ""
+
+    @property
+    def redo_title(self) -> str:
+        return f"Redo {self.history.future[-1].description}" if self.history.future else ""
+
     def undo(self) -> None:
-        self.problem = ""
+        """Clear what was refused or, if nothing was, undo the last step."""
+        if refused := self._refused_names():
+            self._clear_refused(f"Cleared {refused}. The model is unchanged.")
+        else:
+            self.undo_step()
+
+    def undo_step(self) -> None:
+        step = self.history.present.description
+        self._clear_refused(f"Undid {step}." if self.history.past else "There is nothing to undo.")
         self.history.undo()
 
     def redo(self) -> None:
-        self.problem = ""
+        """Redo the step that was last undone. What was refused is cleared with it."""
+        future, refused = self.history.future, self._refused_names()
+        redone = f"Redid {future[-1].description}." if future else "There is nothing to redo."
+        self._clear_refused(f"Cleared {refused}. {redone}" if refused else redone)
         self.history.redo()
+
+    def abandon_refused(self) -> None:
+        """Say on the canvas which values were refused, because their fields are about to go."""
+        if lost := [f"The {r.name} was not applied. {r.sentence}" for r in self.refused.values()]:
+            self.problem = " ".join(lost)
+        self.refused.clear()
+
+    def _refused_names(self) -> str:
+        names = [f"the refused {refusal.name}" for refusal in self.refused.values()]
+        return format_list(names) or ("the refused edit" if self.problem else "")
+
+    def _clear_refused(self, outcome: str) -> None:
+        self.refused.clear()
+        self.problem, self.outcome = "", outcome
 
     def _derive(self) -> _Derived:
         if self._derived is None or self._derived.draft is not self.draft:

@@ -2,194 +2,239 @@
 
 import html
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import count
+from typing import Any
 
 import streamlit as st
 
+import relcore
 from dashboard.charts.life_fit import units_used
 from dashboard.editing.draft import lives
-from dashboard.editing.draft.lives import FIT, FORMS
-from dashboard.editing.parts.part_fields import label_of
+from dashboard.editing.draft.lives import AT_ONCE, BY_MEAN, FIT, FORMS
+from dashboard.editing.draft.typed_numbers import NumberFormat
+from dashboard.editing.parts.part_fields import exponential_times, label_of
+from dashboard.formatting import digits
 from dashboard.state import life_data
 from dashboard.views import navigation
-from relcore import Field, Life, ModelError
+from dashboard.widgets.inputs import Form
+from relcore import Field, Life, ModelError, Parameter, format_list
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
 _PREVIEW_POINTS = 60
 _FOR_DURATION = {"λ": "μ", "Failure-free time": "Minimum time"}
-_serials = count()
 
 
 @dataclass
-class _FormState:
-    """The life that the fields show. As in `synced`, a new life gets new widgets, by `serial`."""
+class LifeFields:
+    """What the fields of a life's form hold. Each entry changes one value and leaves the others."""
 
-    life: Life
-    form: str
-    subject: object
-    expected_lives: tuple[Life, ...] = ()
-    """The lives last passed in and last returned. Any other means that the caller changed it."""
-    problem: str = ""
+    key: str
+    form: Form
+    given: Life | None
+    """The life that the caller last passed."""
+    life: Life | None
+    """The last valid life. Fields that are not all filled in leave it as it is."""
+    title: str
+    values: dict[str, float] = field(default_factory=dict)
     has_error_factor: bool = False
-    serial: int = field(default_factory=_serials.__next__)
+    on_change: Callable[[Any], None] | None = None
+    duration: Field | None = None
+
+    def entered_life(self) -> Life:
+        """The life that the fields show, or ModelError if one is empty or has a refused value."""
+        names = [f"{self.key}-{name}" for name in (*FORMS[self.title][1].names, "error-factor")]
+        if refused := [self.form.refused[n].label for n in names if n in self.form.refused]:
+            raise ModelError(f"Nothing was applied. Correct {format_list(refused)} first.")
+        if self.life is None or self.missing:
+            raise ModelError(f"Nothing was applied. Fill in {format_list(self.missing)} first.")
+        return self.life
+
+    @property
+    def missing(self) -> list[str]:
+        """The labels of the required fields that are empty."""
+        parameters = FORMS[self.title][1].parameters
+        empty = (p for p in parameters if p.default is None and p.name not in self.values)
+        return [self.reworded(parameter.label) for parameter in empty]
+
+    def reworded(self, text: str) -> str:
+        """A label of a life, or the same label for a duration such as a repair time."""
+        replacements = {"MTBF": label_of(self.duration), **_FOR_DURATION} if self.duration else {}
+        for of_life, of_duration in replacements.items():
+            text = text.replace(of_life, of_duration)
+        return text
+
+    def choose(self, title: str) -> None:
+        """Restate the life in another form. With nothing to start from, the fields are empty."""
+        is_other_family = not isinstance(self.life, FORMS[title][0])
+        # A life that is applied later, to several parts, must have no value that nobody typed.
+        if self.life in (None, AT_ONCE) or (is_other_family and not self.on_change):
+            self.title, self.values = title, {}
+        elif self.life:
+            self._accept(restated := lives.restate(self.life, title))
+            self.title, self.values = title, lives.field_values(restated, title)
+
+    def set_value(self, title: str, parameter: Parameter, number: float | None) -> None:
+        """Change one parameter. `title` is the form in which it was typed."""
+        if title != self.title:
+            raise ModelError("The distribution was changed first.")
+        values = {name: value for name, value in self.values.items() if name != parameter.name}
+        if self.duration and title == BY_MEAN:
+            self._accept(self._revised(exponential_times(self.duration, number)))
+            self.values = {} if number is None else {parameter.name: number}
+            return
+        if number is not None:
+            label = self.reworded(parameter.label)
+            values[parameter.name] = lives.checked_parameter(parameter, number, label)
+        elif parameter.default is None and not self.missing:
+            raise ModelError("type a number.")
+        if values.keys() >= FORMS[title][1].required:
+            self._accept(self._revised(lives.from_values(title, values)))
+        self.values = values
+
+    def set_error_factor(self, factor: float | None) -> None:
+        if self.life:
+            self._accept(replace(self.life, error_factor=None if factor == 1 else factor))
+
+    def _revised(self, life: Life | None) -> Life | None:
+        return self.life.revised(life) if self.life and life else life
+
+    def _accept(self, life: Life | None) -> None:
+        if self.on_change:
+            self.on_change(life)
+        self.life = life
 
 
 def life_form(
-    life: Life,
+    life: Life | None,
     *,
     key: str,
     time_unit: str = "",
-    on_change: Callable[[Life], None] | None = None,
-    subject: object = None,
+    on_change: Callable[[Any], None] | None = None,
+    form: Form | None = None,
     duration: Field | None = None,
     of_part: bool = False,
-) -> Life:
-    """Show `life` for editing, and return the last valid life entered.
+    placeholder: str | None = None,
+) -> LifeFields:
+    """Show `life` for editing. `on_change` gets each valid life, and may refuse it with an error.
 
-    A new `subject`, such as another selection, clears a mistake left in the fields. The form for
-    a `duration`, such as the repair, has only the families that take time, and no preview. With
-    `of_part`, the form also has the uncertainty of the life: its fitted data or its error factor.
+    The form for a `duration`, such as the repair, has only the families that take time, and no
+    preview. Its mean may be 0, or empty for no duration. With `of_part`, the form also has the
+    uncertainty of the life: its fitted data or its error factor.
     """
     in_hours = time_unit.strip().lower() in _HOURS
-    state = _synchronised(life, key, (subject, in_hours), in_hours)
-    form, prefix = state.form, f"{key}-{state.serial}"
-    reword = partial(_reworded, duration)
-
-    def accept(read: Callable[[], Life]) -> None:
-        try:
-            state.life, state.problem = read(), ""
-        except ModelError as error:
-            state.problem = str(error)
-            return
-        if on_change:
-            state.expected_lives = ()
-            on_change(state.life)
-
-    def change_form() -> None:
-        chosen = st.session_state[f"{prefix}-form"]
-        accept(lambda: lives.restate(state.life, chosen))
-        state.form, state.serial = form if state.problem else chosen, next(_serials)
-
-    def change_value() -> None:
-        texts = {name: st.session_state[f"{prefix}-{name}"] for name in FORMS[form][1].names}
-        accept(lambda: state.life.revised(lives.from_texts(form, texts, time_unit, reword)))
-
-    def change_error_factor() -> None:
-        text = st.session_state[f"{prefix}-error-factor"].strip()
-
-        def read() -> Life:
-            factor = lives.parse_number(text, "Error factor") if text else 1
-            return replace(state.life, error_factor=None if factor == 1 else factor)
-
-        accept(read)
-
-    choices = [name for name in FORMS if name != FIT or (in_hours and not duration)]
-    choices = [name for name in choices if FORMS[name][0].timed or not duration]
-    st.selectbox(
+    fields = _synchronised(life, key, (form or Form()).about(in_hours), in_hours, on_change)
+    fields.on_change, fields.duration = on_change, duration
+    titles = [title for title in FORMS if title != FIT or (in_hours and not duration)]
+    fields.form.choice(
         f"{duration.label} time" if duration else "Distribution",
-        choices,
-        choices.index(form),
-        reword,
-        key=f"{prefix}-form",
-        on_change=change_form,
+        f"{key}-form",
+        {
+            title: fields.reworded(title)
+            for title in titles
+            if FORMS[title][0].timed or not duration
+        },
+        fields.title,
+        fields.choose,
     )
-    _fields(state, prefix, time_unit, change_value, reword)
-    if state.problem or not duration:
-        st.html(_problem(state.problem) if state.problem else _preview(state.life, time_unit))
-    if of_part:
-        _uncertainty(state, prefix, time_unit, change_error_factor)
-    return state.life
+    _parameters(fields, time_unit, placeholder)
+    if fields.missing and not (duration and fields.title == BY_MEAN):
+        st.caption(f"Fill in {format_list(fields.missing)}.")
+    elif fields.life and not duration:
+        st.html(_preview(fields.life, time_unit))
+    if of_part and fields.life and not fields.missing and fields.life != AT_ONCE:
+        _uncertainty(fields, fields.life, time_unit)
+    return fields
 
 
-def _uncertainty(
-    state: _FormState, prefix: str, time_unit: str, on_change: Callable[[], None]
-) -> None:
+def _synchronised(
+    life: Life | None, key: str, form: Form, in_hours: bool, on_change: object
+) -> LifeFields:
+    """The form's fields, which start again if the caller has changed the life or the subject."""
+    fields: LifeFields | None = st.session_state.get(f"{key}-shown")
+    is_current = fields and (life == fields.life or (life == fields.given and not on_change))
+    if fields and is_current and fields.form.subject == form.subject:
+        fields.given = life
+        return fields
+    title = BY_MEAN if life is None or life == AT_ONCE else life.form.title
+    if in_hours and fields and fields.title == FIT and FORMS[title][1].names == {"rate"}:
+        title = FIT
+    values = lives.field_values(life, title) if life else {}
+    fields = st.session_state[f"{key}-shown"] = LifeFields(key, form, life, life, title, values)
+    return fields
+
+
+def _parameters(fields: LifeFields, time_unit: str, placeholder: str | None) -> None:
+    form, parameters = fields.form.about(fields.title), FORMS[fields.title][1].parameters
+    for name in lives.PARAMETERS.keys() - FORMS[fields.title][1].names:
+        form.refused.pop(f"{fields.key}-{name}", None)
+
+    def show(parameter: Parameter) -> None:
+        kind = _InFit if fields.title == FIT else NumberFormat
+        number_format = kind(parameter.quantity, time_unit, is_optional=True)
+        label = fields.reworded(parameter.label)
+        form.number(
+            number_format.with_unit(label) if time_unit.isalpha() else label,
+            f"{fields.key}-{parameter.name}",
+            fields.values.get(parameter.name),
+            partial(fields.set_value, fields.title, parameter),
+            number_format,
+            help=parameter.help or None,
+            placeholder=number_format.text(parameter.default) or placeholder,
+        )
+
+    with st.container(horizontal=True, gap="xsmall"):
+        for parameter in (p for p in parameters if p.default is None):
+            show(parameter)
+    for parameter in (p for p in parameters if p.default is not None):
+        show(parameter)
+
+
+class _InFit(NumberFormat):
+    """A bare number is in FIT. A rate that names its unit is converted."""
+
+    def read(self, text: str) -> float | None:
+        with suppress(ModelError):
+            if not text.strip()[-1:].isdigit():
+                return lives.in_fit(relcore.parse_number(text, "rate"))
+        return super().read(text)
+
+
+def _uncertainty(fields: LifeFields, life: Life, time_unit: str) -> None:
     """The data that a life was fitted to, or else its error factor once that is asked for."""
 
     def ask() -> None:
-        state.has_error_factor = True
+        fields.has_error_factor = True
 
-    data, factor = state.life.data, state.life.error_factor
-    state.has_error_factor = state.has_error_factor or factor is not None
+    data, key = life.data, fields.key
+    fields.has_error_factor = fields.has_error_factor or life.error_factor is not None
     if data:
         st.caption(
             f"Fitted to {units_used(data.failed, data.suspended)}.",
             help="The model keeps the data until you change the distribution or a value.",
         )
-    elif state.has_error_factor:
-        st.text_input(
+    elif fields.has_error_factor:
+        fields.form.number(
             "Error factor",
-            lives.number_text(factor) if factor else "",
-            key=f"{prefix}-error-factor",
-            on_change=on_change,
+            f"{key}-error-factor",
+            life.error_factor,
+            fields.set_error_factor,
+            NumberFormat(is_optional=True),
             help="For a value from a handbook. With 3, the true value is within a factor of 3 "
             "of this one, with a probability of 90%.",
             placeholder="None: taken as certain",
-            autocomplete="off",
         )
     with st.container(horizontal=True):
         label = "See the fit" if data else "Fit from data"
-        if st.button(label, f"{prefix}-fit", type="tertiary", icon=":material/scatter_plot:"):
+        if st.button(label, f"{key}-fit", type="tertiary", icon=":material/scatter_plot:"):
             if data:
                 life_data.take_data(data, time_unit)
             navigation.go_to("life_data")
-        if not (data or state.has_error_factor):
+        if not (data or fields.has_error_factor):
             st.button(
-                "Error factor",
-                f"{prefix}-ask",
-                on_click=ask,
-                type="tertiary",
-                icon=":material/add:",
+                "Error factor", f"{key}-ask", on_click=ask, type="tertiary", icon=":material/add:"
             )
-
-
-def _reworded(duration: Field | None, text: str) -> str:
-    """A label of a life, or the same label for a duration such as a repair time."""
-    replacements = {"MTBF": label_of(duration), **_FOR_DURATION} if duration else {}
-    for of_life, of_duration in replacements.items():
-        text = text.replace(of_life, of_duration)
-    return text
-
-
-def _synchronised(life: Life, key: str, subject: object, in_hours: bool) -> _FormState:
-    state: _FormState | None = st.session_state.get(f"{key}-shown")
-    if state is None or state.subject != subject or life not in (state.life, *state.expected_lives):
-        keeps_fit = in_hours and state is not None and state.form == FIT
-        form = FIT if keeps_fit and life.form.names == FORMS[FIT][1].names else life.form.title
-        state = _FormState(life, form, subject)
-        st.session_state[f"{key}-shown"] = state
-    state.expected_lives = life, state.life
-    return state
-
-
-def _fields(
-    state: _FormState,
-    prefix: str,
-    time_unit: str,
-    on_change: Callable[[], None],
-    reword: Callable[[str], str],
-) -> None:
-    # Text boxes, because a number box would round 1e-18 to its format.
-    unit = time_unit if time_unit.isalpha() else ""
-    units = {"time": f" ({unit})", "rate": f" (per {unit})"} if unit else {}
-    row = st.container(horizontal=True, gap="xsmall")
-    for parameter, text in lives.field_texts(state.life, state.form).items():
-        (row if parameter.default is None else st).text_input(
-            reword(parameter.label) + units.get(parameter.quantity, ""),
-            text,
-            key=f"{prefix}-{parameter.name}",
-            on_change=on_change,
-            help=parameter.help or None,
-            placeholder=None if parameter.default is None else lives.number_text(parameter.default),
-            autocomplete="off",
-        )
-
-
-def _problem(message: str) -> str:
-    style = "font-size:0.85rem;border-left:3px solid #d55e00;padding-left:0.5rem"
-    return f'<div role="alert" style="{style}">{html.escape(message)}</div>'
 
 
 def _preview(life: Life, time_unit: str) -> str:
@@ -198,7 +243,7 @@ def _preview(life: Life, time_unit: str) -> str:
     if not life.timed or not 0 < end < float("inf"):
         end, axis = 1.0, "" if life.timed else "the same at every time"
     else:
-        axis = f"to {lives.number_text(float(f'{end:.3g}'))} {time_unit}"
+        axis = f"to {digits.time(end, time_unit, 3)}"
     fractions = [step / _PREVIEW_POINTS for step in range(_PREVIEW_POINTS + 1)]
     failed = life.probabilities([fraction * end for fraction in fractions])[1]
     corners = [(0, 1), *zip(fractions, failed, strict=True), (1, 1)]

@@ -76,7 +76,7 @@ def test_a_row_gives_each_kind(cells, fields):
         ({"sealed": "perhaps"}, "column 'sealed': write yes or no, not 'perhaps'"),
         ({"shift": "nigth"}, "one of day, night; not 'nigth'. Did you mean 'night'"),
         ({"shift": "night"}, "a shift needs a test interval in the same row"),
-        ({"first test": "0"}, "a first test must be greater than 0"),
+        ({"first test": "-1"}, "a first test must be greater than 0"),
     ],
 )
 def test_a_bad_cell_is_refused(cells, message):
@@ -108,10 +108,12 @@ def test_each_kind_has_a_short_text():
     assert drafts.field_texts(entry) == texts
 
 
-def one_control(field, value, sheet):
+def one_control(field, value, panel):
     from dashboard.views.design.part_details import _Selection
+    from dashboard.widgets.inputs import Form
 
-    _Selection(sheet, ["pump"], []).control(field, field.label, "key", value, lambda _, new: new)
+    selection = _Selection(panel, Form(), [None])
+    selection.control(field, field.label, "key", lambda _: value, lambda _, new: new)
 
 
 @pytest.mark.parametrize(
@@ -127,12 +129,12 @@ def one_control(field, value, sheet):
 )
 def test_the_panel_has_a_control_for_each_kind(field, value, use, expected):
     entered = []
-    sheet = SimpleNamespace(
-        draft={"time_unit": "h"},
-        model_number=0,
+    panel = SimpleNamespace(
+        time_unit="h",
+        parts=[],
         edit=lambda _edit, _ids, change: entered.append(change(None)),
     )
-    app = AppTest.from_function(one_control, args=(field, value, sheet), default_timeout=120).run()
+    app = AppTest.from_function(one_control, args=(field, value, panel), default_timeout=120).run()
     use(app).run()
     assert not app.exception
     assert entered == [expected]

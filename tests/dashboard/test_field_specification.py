@@ -160,9 +160,9 @@ def panel():
 
     from dashboard.canvas import Sheet
     from dashboard.views.design import part_details
+    from dashboard.views.design.panel import Panel
 
-    sheet = Sheet.of(st.session_state["workspace"])
-    part_details.show(sheet, sheet.selected)
+    part_details.show(Panel.of(Sheet.of(st.session_state["workspace"])))
 
 
 @pytest.mark.parametrize("path", VALUES)
@@ -186,13 +186,12 @@ def test_the_panel_shows_and_changes_the_field(path):
 @pytest.mark.parametrize(
     ("enter", "label"),
     [
-        (lambda: lives.from_texts("Normal", {"mean": "5", "sd": "0"}), "Std. deviation"),
-        (lambda: lives.from_texts(lives.FIT, {"rate": "0"}), "FIT"),
-        (lambda: exponential_times(FIELDS["repair"], 0), "MTTR"),
+        (lambda: lives.checked_parameter(lives.PARAMETERS["sd"], 0), "Std. deviation"),
+        (lambda: exponential_times(FIELDS["repair"], -1), "MTTR"),
         (lambda: Exponential(1, error_factor=0.5), "Error factor"),
         (lambda: relcore.LinearLoad(0, 1), "Base rate"),
     ],
 )
 def test_other_values_that_are_typed_on_the_page_are_refused_under_their_labels(enter, label):
-    with pytest.raises(ModelError, match=f"^'{label}' must be greater than"):
+    with pytest.raises(ModelError, match=f"^'{label}' must be (greater than|at least)"):
         enter()

@@ -2,6 +2,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from dashboard.editing.draft import lives
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from relcore import Exponential, Fixed, Gamma, Lognormal, ModelError, Normal, Weibull
 
 EXAMPLES = [
@@ -21,8 +22,9 @@ EXAMPLES = [
 
 @pytest.mark.parametrize("life", EXAMPLES, ids=repr)
 def test_fields_read_back_unrounded(life):
-    texts = {p.name: text for p, text in lives.field_texts(life, life.form.title).items()}
-    assert lives.from_texts(life.form.title, texts) == life
+    values = lives.field_values(life, life.form.title)
+    typed = {name: NumberFormat().read(NumberFormat().text(v)) for name, v in values.items()}
+    assert lives.from_values(life.form.title, typed) == life
 
 
 def test_every_life_has_a_start_in_every_form():
@@ -57,8 +59,8 @@ def test_a_form_that_would_lose_something_is_refused(life, form):
 
 
 def test_fit_is_per_thousand_million_hours():
-    assert lives.from_texts(lives.FIT, {"rate": "37"}) == Exponential(rate=3.7e-8)
-    assert list(lives.field_texts(Exponential(rate=3.7e-8), lives.FIT).values()) == ["37"]
+    assert lives.from_values(lives.FIT, {"rate": 37}) == Exponential(rate=3.7e-8)
+    assert lives.field_values(Exponential(rate=3.7e-8), lives.FIT) == {"rate": 37}
 
 
 @pytest.mark.parametrize(("text", "value"), [("99.9 %", 0.999), ("0,999", 0.999), ("1E−6", 1e-6)])
@@ -69,7 +71,7 @@ def test_numbers_as_people_type_them(text, value):
 @pytest.mark.parametrize("text", ["", "nan", "1e999", "1e-999", "1,000", "0.99999999999999999999"])
 def test_ambiguous_or_out_of_range_numbers_are_refused(text):
     with pytest.raises(ModelError):
-        lives.from_texts("Fixed reliability", {"reliability": text})
+        NumberFormat("probability").read(text)
 
 
 def form_page():
@@ -78,7 +80,8 @@ def form_page():
     from dashboard.views.life_form import life_form
     from relcore import Fixed
 
-    st.session_state["life"] = life_form(st.session_state.get("life", Fixed(0.9)), key="f")
+    life = st.session_state.get("life", Fixed(0.9))
+    life_form(life, key="f", on_change=lambda new: st.session_state.update(life=new))
 
 
 def test_the_form_keeps_the_last_valid_life_and_follows_changes_from_outside():

@@ -14,6 +14,7 @@ const COMMON_SHORTCUTS = [
   ["Add to the selection", "Shift+click"],
   ["Zoom, fit", "Wheel, +, -, F"],
   ["Taller", "T"],
+  ["To the panel and back", "F6"],
 ];
 // These work before the drawing has been clicked, unless a field has the focus.
 const PAGE_KEYS = ["z", "y", "v"];
@@ -126,16 +127,19 @@ export class EditingFrame extends Frame {
 
   // Updates the buttons and the status line. `firstSteps` go over the drawing, `advice` under it.
   showState(firstSteps, advice) {
-    const { problem, hint, notice, canUndo, canRedo } = this.data;
+    const { problem, hint, notice, undo, redo, outcome } = this.data;
     const isWaiting = this.queue.pending.length > 0;
     Object.assign(this.element.dataset, { waiting: isWaiting, drawn: !notice });
-    this.undo.disabled = !canUndo && !isWaiting;
-    this.redo.disabled = !canRedo && !isWaiting;
+    this.undo.disabled = !undo && !isWaiting;
+    this.redo.disabled = !redo && !isWaiting;
+    this.undo.title = `${undo || "Undo"} (Ctrl+Z)`;
+    this.redo.title = `${redo || "Redo"} (Ctrl+Y)`;
     const lines = notice ? [notice] : firstSteps;
     this.welcome.replaceChildren(...lines.map((line) => html("p", {}, line)));
     const isQuiet = problem || lines.length > 0 || this.scene.selection.length > 0;
     const message = html("span", { class: problem ? "problem" : "hint" }, problem || hint);
     this.status.replaceChildren(message, " ", isQuiet ? "" : advice);
+    if (outcome && !problem) this.status.append(html("span", { class: "outcome" }, outcome));
     this.status.title = this.status.textContent;
     showActions(this);
     showTrail(this);
@@ -150,7 +154,8 @@ export class EditingFrame extends Frame {
   select(ids) {
     const isSame = JSON.stringify(ids) === JSON.stringify(this.scene.selection);
     const mayChange = this.queue.pending.some(({ steps }) => steps.at(-1).op !== "select");
-    if (!isSame || mayChange || this.data.problem) this.send({ op: "select", ids });
+    const hasMessage = this.data.problem || this.data.outcome;
+    if (!isSame || mayChange || hasMessage) this.send({ op: "select", ids });
   }
 
   openMenu(place) {

@@ -25,7 +25,7 @@ def units_text(line: ConsecutiveLine) -> str:
         case TableLoad(rates=rates):
             return f"λᵢ = {', '.join(map(number_text, rates[:_MOST_RATES_NAMED]))}, …"
     assert line.life is not None
-    return f"independent units, {describe(line.life.to_dict())}"
+    return f"independent units, {describe(line.life.to_dict(), line.time_unit)}"
 
 
 def search_caption(line: ConsecutiveLine, *, costs: bool) -> str:

@@ -26,7 +26,7 @@ def period(network: Network, distribution: DowntimeDistribution) -> str:
     return (
         "the first year"
         if is_year
-        else f"the first {digits.time(distribution.time, network.time_unit)}"
+        else f"the first {digits.stated_time(distribution.time, network.time_unit)}"
     )
 
 
@@ -61,7 +61,7 @@ def distribution_metrics(
         value = digits.with_unit(digits.estimate(length), network.time_unit)
         return Metric(label, value, digits.interval(length), name=name)
 
-    limit = digits.time(target, network.time_unit)
+    limit = digits.stated_time(target, network.time_unit)
     return [
         probability(
             f"Probability of over {limit}", distribution.exceeding(target), "missing-target"

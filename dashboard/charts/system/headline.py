@@ -169,7 +169,7 @@ def _brief(label: str, value: Estimate | None, remark: str, name: str, unit: str
 
 def _safety_metrics(safety: Safety, unit: str) -> list[Metric]:
     """The PFDavg and the PFH on which the SIL bands are based."""
-    period = f" over {digits.time(safety.mission_time, unit)}" if safety.mission_time else ""
+    period = f" over {digits.stated_time(safety.mission_time, unit)}" if safety.mission_time else ""
 
     def metric(name: str, value: Estimate | None, band: str | None, per: str = "") -> Metric:
         verdict = (band or SIL_WITHHELD) if value else _SEE_NOTES

@@ -117,7 +117,7 @@ def comparison_chart(comparison: Comparison, figure: Figure, caption: str) -> go
     for number, design in enumerate(comparison.designs):
         points = {point.time: point for point in design.curve.points}
         style.add_figure_curve(chart, figure, points, name=design.name, **style.series_look(number))
-    style.mark_x(chart, comparison.time, digits.time(comparison.time, comparison.time_unit))
+    style.mark_x(chart, comparison.time, digits.stated_time(comparison.time, comparison.time_unit))
     chart.update_layout(showlegend=True, legend={"y": 1.05})
     return chart if is_loss else chart.update_yaxes(range=[0, 1.03])
 

@@ -21,7 +21,7 @@ from typing import Any
 import relcore
 from dashboard.editing.draft import lives, tree_drafts
 from dashboard.editing.draft.tree_drafts import is_tree
-from relcore import PART_FIELDS, Link, ModelError, Network, Node
+from relcore import PART_FIELDS, Field, Link, ModelError, Network, Node
 
 Draft = dict[str, Any]
 Entry = dict[str, Any]
@@ -126,28 +126,34 @@ def life_of(draft: Draft, entry: Entry) -> Entry | None:
     return part_of(draft, entry).get("life")
 
 
-def field_texts(part: Entry) -> dict[str, str]:
-    """Each of a part's fields in a few characters, by its key."""
-    return {key: _described(value, key) for key, value in part.items()}
+def field_texts(
+    part: Entry, time_unit: str = "", fields: Mapping[str, Field] = PART_FIELDS
+) -> dict[str, str]:
+    """Each of the `fields` of a part, or of a record in it, in a few characters, by its key."""
+    return {key: _described(value, key, fields.get(key), time_unit) for key, value in part.items()}
 
 
-def value_text(value: object) -> str:
+def value_text(value: object, quantity: relcore.Quantity = "", time_unit: str = "") -> str:
     """A number, a flag or a word, as it is shown and typed."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return lives.number_text(value) if isinstance(value, float) else str(value)
+    return lives.number_text(value, quantity, time_unit) if isinstance(value, float) else str(value)
 
 
-def _described(value: object, key: str = "") -> str:
+def _described(value: object, key: str, field: Field | None, time_unit: str) -> str:
     if isinstance(value, list):
-        return "; ".join(_described(inner) or "like the part" for inner in value)
+        texts = (_described(inner, key, field, time_unit) for inner in value)
+        return "; ".join(text or "like the part" for text in texts)
     if not isinstance(value, dict):
-        return value_text(value)
+        return value_text(value, field.quantity if field else "", time_unit)
     if "dist" in value:
-        text = lives.describe(value)
         mean = "MTTR" if key == "repair" else "mean"
+        if value == lives.AT_ONCE.to_dict():
+            return f"{mean}=0"
+        text = lives.describe(value, time_unit)
         return text if key == "life" else text.replace("MTBF", mean).replace("λ", "μ")
-    return ", ".join(f"{name}={_described(inner, name)}" for name, inner in value.items())
+    nested = field_texts(value, time_unit, field.fields if field else {})
+    return ", ".join(f"{name}={text}" for name, text in nested.items())
 
 
 def component_fields(component: Entry) -> Entry:

@@ -4,6 +4,7 @@ from collections import deque
 from contextvars import ContextVar
 from typing import NamedTuple
 
+from dashboard.editing.draft import differences
 from dashboard.editing.draft.drafts import Draft
 
 MOST_STEPS = 200
@@ -15,6 +16,25 @@ class HistoryEntry(NamedTuple):
     draft: Draft
     model_number: int
     """Identifies the model that was opened, of which this draft is an edited version."""
+    description: str = ""
+    """The step that led to it, as a phrase that can follow "Undo"."""
+
+
+class RefusedValue(NamedTuple):
+    """What was entered in a field and not applied. Undo clears it before it undoes any step."""
+
+    label: str
+    entry: object
+    reason: str
+
+    @property
+    def name(self) -> str:
+        is_text = isinstance(self.entry, str) and self.entry.strip()
+        return f"value '{self.entry}' in {self.label}" if is_text else f"entry in {self.label}"
+
+    @property
+    def sentence(self) -> str:
+        return self.reason[:1].upper() + self.reason[1:]
 
 
 class History:
@@ -26,8 +46,12 @@ class History:
         self.future: list[HistoryEntry] = []
 
     def push(self, step: HistoryEntry) -> None:
+        if step.model_number == self.present.model_number:
+            description = differences.describe(self.present.draft, step.draft)
+        else:
+            description = f"opening '{step.draft.get('name') or 'Unnamed model'}'"
         self.past.append(self.present)
-        self.present = step
+        self.present = step._replace(description=description)
         self.future.clear()
         entries = sum(map(_size, self.past))
         while entries > MOST_ENTRIES.get() and len(self.past) > 1:

@@ -1,16 +1,17 @@
 """Lives as people type and read them. No number is rounded on the way in or out."""
 
 import math
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 import relcore
-from relcore import DISTRIBUTIONS, Life, LifeForm, ModelError, Parameter
+from relcore import DISTRIBUTIONS, Constant, Life, LifeForm, ModelError, Parameter
 
-FIT = "Exponential, FIT"
+FIT, BY_MEAN = "Exponential, FIT", "Exponential, MTBF"
+AT_ONCE = Constant(0)
+"""A duration with a mean of 0, such as the repair of a part that is restored at once."""
 _FIT_EXPONENT = 9
 _FIRST_SCALE = 10_000.0
 _IN_FIT = Parameter("rate", "FIT", help="Failures in 10⁹ hours.")
@@ -30,9 +31,7 @@ PARAMETERS = {
 """The parameters by name. Where families share a name, the first family's is used."""
 
 
-def number_text(value: float) -> str:
-    """The shortest text that reads back as `value`."""
-    return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)).removesuffix(".0"))
+number_text = relcore.format_value
 
 
 def parse_number(
@@ -45,20 +44,27 @@ def parse_number(
         raise error.at(label) from None
 
 
-def describe(life: Mapping[str, Any], *, family: bool = True) -> str:
+def describe(life: Mapping[str, Any], time_unit: str = "", *, family: bool = True) -> str:
     """A life from a model file in a few characters, such as "Weibull β=2 η=9000"."""
     known = DISTRIBUTIONS[life["dist"]].parameters()
-    values = [f"{known[k].symbol or k}={number_text(v)}" for k, v in life.items() if k in known]
+    values = [
+        f"{known[name].symbol or name}={number_text(value, known[name].quantity, time_unit)}"
+        for name, value in life.items()
+        if name in known
+    ]
     return " ".join([life["dist"].capitalize(), *values] if family else values)
 
 
-def field_texts(life: Life, title: str) -> dict[Parameter, str]:
-    """What the fields of a form show for a life that is stated in that form."""
-    values = life.to_dict()
-    if title == FIT:
-        values["rate"] = float(Decimal(repr(values["rate"])).scaleb(_FIT_EXPONENT))
-    fields = FORMS[title][1].parameters
-    return {p: number_text(values[p.name]) if p.name in values else "" for p in fields}
+def field_values(life: Life, title: str) -> dict[str, float]:
+    """What the fields of a form show, by parameter name, for a life that is stated in that form."""
+    if life == AT_ONCE and title == BY_MEAN:
+        return {"mean": 0.0}
+    values = {name: v for name, v in life.to_dict().items() if name in FORMS[title][1].names}
+    return {"rate": in_fit(values["rate"])} if title == FIT else values
+
+
+def in_fit(rate_per_hour: float) -> float:
+    return float(Decimal(repr(rate_per_hour)).scaleb(_FIT_EXPONENT))
 
 
 def checked_parameter(parameter: Parameter, value: float, label: str = "") -> float:
@@ -66,23 +72,11 @@ def checked_parameter(parameter: Parameter, value: float, label: str = "") -> fl
     return replace(parameter, name=label or parameter.label).checked(value)
 
 
-def from_texts(
-    title: str, texts: Mapping[str, str], time_unit: str = "", reword: Callable[[str], str] = str
-) -> Life:
-    """The life that was typed into the fields of a form, which are by parameter name.
-
-    `reword` gives a parameter's label as the form shows it.
-    """
-    family, form = FORMS[title]
-    values = {}
-    for parameter in form.parameters:
-        text, label = texts[parameter.name], reword(parameter.label)
-        if parameter.default is None or text.strip():
-            number = parse_number(text, label, parameter.quantity, time_unit)
-            values[parameter.name] = checked_parameter(parameter, number, label)
+def from_values(title: str, values: Mapping[str, float]) -> Life:
+    """The life that the fields of a form state. It is the inverse of `field_values`."""
     if title == FIT:
         values = {"rate": float(Decimal(repr(values["rate"])).scaleb(-_FIT_EXPONENT))}
-    return Life.from_dict({"dist": family.dist, **values})
+    return Life.from_dict({"dist": FORMS[title][0].dist, **values})
 
 
 def restate(life: Life, title: str) -> Life:

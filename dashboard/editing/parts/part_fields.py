@@ -5,7 +5,6 @@ flag, choice or distribution needs no code in any of them.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
 from typing import Any
@@ -13,7 +12,8 @@ from typing import Any
 import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry
-from dashboard.editing.draft.lives import PARAMETERS, checked_parameter
+from dashboard.editing.draft.lives import AT_ONCE, PARAMETERS, checked_parameter
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Part, Spare, format_list
 
 BOOLEANS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
@@ -49,8 +49,6 @@ def parse_value(field: Field, text: str, time_unit: str) -> Any:
     """
     if not (text := text.strip()):
         return None
-    if field.kind in (int, tuple):
-        return whole_number(text)
     if field.kind is bool:
         if text.casefold() not in BOOLEANS:
             raise ModelError("type yes or no.")
@@ -59,25 +57,27 @@ def parse_value(field: Field, text: str, time_unit: str) -> Any:
         if text.casefold() not in words:
             raise ModelError(f"the choices are {format_list(words)}.")
         return text.casefold()
-    return relcore.parse_number(text, field.quantity, time_unit)
+    return number_format(field, time_unit).read(text)
+
+
+def number_format(field: Field, time_unit: str) -> NumberFormat:
+    """How the one number that stands for the field is typed."""
+    if field.kind in (int, tuple):
+        return NumberFormat("count", is_optional=True)
+    is_cost = field.path.rpartition(".")[2] == "cost"
+    return NumberFormat("cost" if is_cost else field.quantity, time_unit, is_optional=True)
 
 
 def whole_number(text: str) -> int | None:
-    if not text:
-        return None
-    with suppress(ModelError):
-        # It is read as a time, in which a comma before three digits separates thousands.
-        number = relcore.parse_number(text, "time")
-        if number.is_integer() and number >= 0 and text[-1].isdigit():
-            return int(number)
-    raise ModelError("type a whole number.")
+    return int(relcore.parse_number(text, "count")) if text else None
 
 
 def exponential_times(field: Field, mean: float | None) -> Life | None:
     """The distribution that a bare mean stands for. An error names the mean as the page does."""
     if mean is None:
         return None
-    return Exponential(mean=checked_parameter(PARAMETERS["mean"], mean, label_of(field)))
+    checked = checked_parameter(replace(PARAMETERS["mean"], least=0), mean, label_of(field))
+    return Exponential(mean=checked) if checked else AT_ONCE
 
 
 def with_spare_count(part: Part, count: int) -> Part:

@@ -38,7 +38,7 @@ def help_text(column: str) -> str:
     return declared.help if declared else ""
 
 
-def cells(part: Entry) -> dict[str, str]:
+def cells(part: Entry, unit: str = "") -> dict[str, str]:
     """The cells that are not empty, from a part's keys in a model file."""
     if "life" not in part:
         return {"Distribution": NEVER}
@@ -48,7 +48,11 @@ def cells(part: Entry) -> dict[str, str]:
     values = {parameter.label: life.get(parameter.name) for parameter in form.parameters}
     if len(part) > 1:
         values |= {column: _field_cell(part, field) for column, field in FIELDS.items()}
-    texts = {column: _text(value) for column, value in values.items() if value is not None}
+    texts = {
+        column: _text(value, (PARAMETERS.get(column) or FIELDS[column]).quantity, unit)
+        for column, value in values.items()
+        if value is not None
+    }
     return {"Distribution": form.title, **texts}
 
 
@@ -66,13 +70,20 @@ def _field_cell(part: Entry, field: Field) -> object:
     return None if values[0] == field.default else values[0]
 
 
-def _text(value: object) -> str:
+def _text(value: object, quantity: relcore.Quantity = "", unit: str = "") -> str:
     """The text of an entry of a model file. The only dictionary in a cell is a distribution."""
     if not isinstance(value, dict):
-        return value_text(value)
+        return value_text(value, quantity, unit)
+    if value == lives.AT_ONCE.to_dict():
+        return "0"
     if value["dist"] == Exponential.dist and "mean" in value:
-        return value_text(value["mean"])
-    pairs = (f"{k}={lives.number_text(v)}" for k, v in value.items() if k not in ("dist", "data"))
+        return value_text(value["mean"], "time", unit)
+    known = relcore.DISTRIBUTIONS[value["dist"]].parameters()
+    pairs = (
+        f"{name}={value_text(number, known[name].quantity if name in known else '', unit)}"
+        for name, number in value.items()
+        if name not in ("dist", "data")
+    )
     return f"{value['dist']}: {', '.join(pairs)}"
 
 

@@ -36,7 +36,7 @@ def rows(draft: Draft, table: str) -> list[Row]:
         else:
             drawing_cells = {k: entry["id"] in names for k, names in roles.items()}
             drawing_cells["Vote"] = str(entry.get("vote", ""))
-        part = part_cells.cells(drafts.part_of(draft, entry))
+        part = part_cells.cells(drafts.part_of(draft, entry), draft.get("time_unit", ""))
         if "subsystem" in entry:
             part = {"Distribution": SUBSYSTEM}
         else:

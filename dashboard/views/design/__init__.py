@@ -17,7 +17,7 @@ from dashboard.sections.section import Answer, DashboardMeasure
 from dashboard.state import launched_file, settings
 from dashboard.state import workspace as workspaces
 from dashboard.views import upload_dialog
-from dashboard.views.design import engine_panel, inspector, tabs
+from dashboard.views.design import engine_panel, inspector, panel, tabs
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
 from relcore import FaultTree, Measure, Network
@@ -29,6 +29,7 @@ HEAD_START_SECONDS = ContextVar("HEAD_START_SECONDS", default=0.05)
 def show() -> None:
     workspace, chosen = workspaces.current(), settings.current()
     network, sheet = workspace.system, Sheet.of(workspace)
+    selection_panel = panel.Panel.of(sheet)
     measure = catalog.chosen_measure(chosen, *filter(None, [network]))
     tools = st.container()
     main, side = st.columns([7, 2], gap="medium")
@@ -47,10 +48,11 @@ def show() -> None:
     with drawing:
         repairs = relcore.MEASURES[chosen.measure].with_repair
         edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=repairs)
-    with side:
-        inspector.show(sheet)
+    with side.container(key="panel"):
+        inspector.show(selection_panel)
         simulating = network is not None and (answer is None or not answer.curve.exact)
         engine_panel.show(workspace, measure.definition, simulating=simulating)
+        panel.keyboard()
     with bottom:
         notes = () if answer is None else measure.page_notes(answer)
         widgets.notes((*notes, *launched_file.notes_on(workspace.network)))

@@ -1,15 +1,16 @@
 """The common causes of the selected parts, in the panel beside the canvas."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import streamlit as st
 
-from dashboard.canvas import Sheet
-from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.common_causes import MODELS, SheetCause
-from dashboard.editing.draft.drafts import Draft, Entry
+from dashboard.editing.draft.drafts import Entry
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import escaping
-from dashboard.widgets.inputs import reset_input, synced, synced_choice
+from dashboard.views.design.panel import Panel
 
 _NARROW_WIDTH, _FULL_WIDTH = 150, 400
 _HELP = {
@@ -21,60 +22,54 @@ _HELP = {
 }
 
 
-def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
+def show(panel: Panel, selected: Sequence[Entry]) -> None:
     """The causes that all the selected parts have in common."""
-    marks = common_causes.on_sheet(sheet.draft)
+    draft = panel.sheet.draft
+    marks = common_causes.on_sheet(draft)
     causes_of_parts = [
         set(marks.get(entry["id"], ())) for entry in selected if drafts.is_block(entry)
     ]
     for number in sorted(set.intersection(*causes_of_parts)) if causes_of_parts else ():
-        _cause(sheet, common_causes.all_causes(sheet.draft)[number], number)
+        _cause(panel, common_causes.all_causes(draft)[number], number)
 
 
-def _cause(sheet: Sheet, cause: SheetCause, number: int) -> None:
-    def rename(text: str) -> None:
-        sheet.edit(common_causes.change, number, id=text.strip())
-
-    def choose(model: str) -> None:
-        sheet.edit(common_causes.set_model, number, model)
-        if sheet.problem:
-            reset_input(f"cause-model-{number}")
-
-    entry, model = cause.entry, common_causes.model_of(cause.entry)
-    st.text_input(
-        "Common cause", autocomplete="off", **synced(f"cause-{number}", entry["id"], rename)
+def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
+    entry, model, form = cause.entry, common_causes.model_of(cause.entry), panel.form
+    form.text(
+        "Common cause",
+        f"cause-name-{number}",
+        entry["id"],
+        lambda name: panel.edit(common_causes.change, number, id=name),
     )
     with st.container(horizontal=True, gap="xsmall"):
-        st.selectbox(
+        form.choice(
             "Model",
-            format_func=MODELS.__getitem__,
+            f"cause-model-{number}",
+            MODELS,
+            model,
+            partial(panel.edit, common_causes.set_model, number),
             help=_HELP[model],
             width=_NARROW_WIDTH if model == "beta" else _FULL_WIDTH,
-            **synced_choice(f"cause-model-{number}", list(MODELS), model, choose),
         )
         for symbol, factor in common_causes.factors(entry).items():
-            _factor(sheet, number, symbol, factor)
+            form.about(model).number(
+                symbol,
+                f"cause-{symbol}-{number}",
+                factor,
+                partial(panel.edit, common_causes.set_factor, number, symbol),
+                NumberFormat("probability"),
+                width=70,
+            )
     members = drafts.first_names(entry["members"]) + (
         ", separately in each copy" if cause.sheet else ""
     )
     scheme = " Alpha factors are taken as for non-staggered testing." * (model == "alpha")
     text = f"It fails {members}. A new life or repair time applies to all of them.{scheme}"
     st.caption(escaping.markdown(text))
-    st.button(
+    form.button(
         "No common cause",
-        key=f"cause-remove-{number}",
-        on_click=sheet.edit,
-        args=(common_causes.remove, number),
+        f"cause-remove-{number}",
+        partial(panel.edit, common_causes.remove, number),
         type="tertiary",
         icon=":material/close:",
     )
-
-
-def _factor(sheet: Sheet, number: int, symbol: str, factor: float) -> None:
-    def changed(draft: Draft, text: str) -> Draft:
-        typed = lives.parse_number(text, symbol, "probability")
-        return common_causes.set_factor(draft, number, symbol, typed)
-
-    shown = lives.number_text(factor)
-    field = synced(f"cause-{symbol}-{number}", shown, lambda text: sheet.edit(changed, text))
-    st.text_input(symbol, autocomplete="off", width=70, **field)

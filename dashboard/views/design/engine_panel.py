@@ -6,16 +6,14 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES, ENGINES, PRECISIONS, Settings, default_engine
 from dashboard.editing.diagram import edits
-from dashboard.editing.draft import lives
-from dashboard.editing.draft.drafts import Draft
-from dashboard.formatting import escaping
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.state import settings
 from dashboard.state.workspace import Workspace
 from dashboard.views import measure_switch
-from dashboard.widgets.inputs import confidence_choice, persistent, synced
+from dashboard.views.design.panel import raise_refusal
+from dashboard.widgets.inputs import Form, confidence_choice, persistent, whole_field
 
 _MOST_TRIALS = 10**12
 _ENGINE_HELP = (
@@ -29,7 +27,9 @@ def show(workspace: Workspace, measure: relcore.Measure, *, simulating: bool) ->
     chosen, network = settings.current(), workspace.system
     timed = network is not None and network.is_timed
     with st.container(key="analysis", gap="xsmall"):
-        measure_switch.show(*filter(None, [network]))
+        # The switch comes with the first repair. Its container keeps the fields in their places.
+        with st.container():
+            measure_switch.show(*filter(None, [network]))
         with st.container(horizontal=True, gap="xsmall"):
             st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_setting("engine"))
             if timed:
@@ -53,35 +53,37 @@ def show(workspace: Workspace, measure: relcore.Measure, *, simulating: bool) ->
 
 
 def _with_repair(workspace: Workspace, simulating: bool) -> None:
-    def change(name: str, value: object) -> None:
-        workspace.edit(edits.set_heading, **{name: value or None})
-
-    draft = workspace.draft
-    policy = st.expander(
-        "Crews and idling",
-        key="repair-policy",
-        on_change="rerun",
-        expanded="crews" in draft or "idle_when_down" in draft,
+    draft, form = workspace.draft, _form(workspace)
+    # A change of `expanded` would replace the section, so it follows only a change of model.
+    starts_open = st.session_state.setdefault("repair-policy-starts-open", {}).setdefault(
+        workspace.model_number, "crews" in draft or "idle_when_down" in draft
     )
+    policy = st.expander("Crews and idling", starts_open, key="repair-policy", on_change="rerun")
     if policy.open:
-        crews = synced("model-crews", draft.get("crews"), partial(change, "crews"))
-        policy.number_input("Repair crews", 1, step=1, placeholder="No limit", **crews)
-        policy.checkbox(
-            "Idle when down",
-            help="While the system is down, working parts neither age nor fail.",
-            **synced("model-idle", "idle_when_down" in draft, partial(change, "idle_when_down")),
-        )
+        with policy:
+            form.number(
+                "Repair crews",
+                "model-crews",
+                draft.get("crews"),
+                partial(_set_heading, workspace, "crews"),
+                NumberFormat("count", least=1, is_optional=True),
+                placeholder="No limit",
+            )
+            form.flag(
+                "Idle when down",
+                "model-idle",
+                "idle_when_down" in draft,
+                lambda idles: _set_heading(workspace, "idle_when_down", idles or None),
+                help="While the system is down, working parts neither age nor fail.",
+            )
     if simulating:
         _trials()
 
 
 def _trials() -> None:
-    defaults = Settings()
     with st.container(horizontal=True, gap="xsmall"):
-        st.number_input(
-            "Trials", 2, _MOST_TRIALS, defaults.trials, step=10_000, **_setting("trials")
-        )
-        st.number_input("Seed", 0, value=defaults.seed, **_setting("seed"))
+        whole_field("Trials", settings.key("trials"), Settings.trials, 2, _MOST_TRIALS)
+        whole_field("Seed", settings.key("seed"), Settings.seed, 0)
 
 
 def _simulation(engine: relcore.Engine, timed: bool) -> None:
@@ -102,24 +104,23 @@ def _simulation(engine: relcore.Engine, timed: bool) -> None:
 
 
 def _mission_time(workspace: Workspace) -> None:
-    time = workspace.draft.get("mission_time")
-    shown = "" if time is None else lives.number_text(time)
-    st.text_input(
-        escaping.markdown(axis_title("Mission", workspace.draft.get("time_unit", ""))),
-        autocomplete="off",
-        **synced(
-            settings.key("mission"), shown, lambda text: workspace.edit(_with_mission_time, text)
-        ),
+    number_format = NumberFormat("time", workspace.draft.get("time_unit", ""), is_optional=True)
+    _form(workspace).number(
+        number_format.with_unit("Mission"),
+        settings.key("mission"),
+        workspace.draft.get("mission_time"),
+        partial(_set_heading, workspace, "mission_time"),
+        number_format,
     )
 
 
-def _with_mission_time(draft: Draft, text: str) -> Draft:
-    time = (
-        lives.parse_number(text, "The mission time", "time", draft.get("time_unit", ""))
-        if text.strip()
-        else None
-    )
-    return edits.set_heading(draft, mission_time=time)
+def _form(workspace: Workspace) -> Form:
+    return Form((workspace, workspace.model_number), workspace.refused)
+
+
+def _set_heading(workspace: Workspace, name: str, value: object) -> None:
+    workspace.edit(edits.set_heading, **{name: value})
+    raise_refusal(workspace)
 
 
 def _setting(name: str) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -11,68 +11,67 @@ from dashboard.canvas import Sheet
 from dashboard.editing.diagram import edits, subsystems
 from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Entry, can_fail, is_link
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import escaping
 from dashboard.views.design import cause_panel, part_details, tree_panel
+from dashboard.views.design.panel import Panel
 from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import synced
 from relcore import Life, format_count, format_list
 
 
-def show(sheet: Sheet) -> None:
+def show(panel: Panel) -> None:
+    sheet = panel.sheet
     selected, is_tree = sheet.selected, tree_drafts.is_tree(sheet.draft)
     with st.container(gap="xsmall"):
         if len(selected) == 1 and is_tree:
             noun = "Gate" if tree_drafts.is_gate(selected[0]) else "Event"
             with st.container(gap="xsmall"):
-                _name_field(sheet, selected[0]["id"], f"{noun} name", "name")
-                tree_panel.show(sheet, selected[0])
+                _name_field(panel, f"{noun} name", "name", panel.ids[0], panel.rename)
+                tree_panel.show(panel, selected[0])
         elif len(selected) == 1:
-            _name_field(sheet, selected[0]["id"], f"{_kind(selected[0])} name", "name")
+            _name_field(panel, f"{_kind(selected[0])} name", "name", panel.ids[0], panel.rename)
         else:
             st.markdown(f"**{_heading(sheet, selected)}**")
         with st.container(gap="xsmall"):
             if subsystem := _subsystem_shown(sheet, selected):
-                _subsystem(sheet, subsystem, selected)
+                _subsystem(panel, subsystem)
             elif not (is_tree and selected) or any(map(can_fail, selected)):
-                _life(sheet, selected)
+                _life(panel, selected)
         with st.container(gap="xsmall"):
             if len(selected) == 1 and "vote" in selected[0]:
-                _vote(sheet, selected[0])
+                _vote(panel, selected[0])
             if selected:
-                _sharing(sheet, selected)
-                cause_panel.show(sheet, selected)
-                part_details.show(sheet, selected)
+                _sharing(panel, selected)
+                cause_panel.show(panel, selected)
+                part_details.show(panel)
         settings = st.expander("Model settings", key="model-settings", on_change="rerun")
         if settings.open:
             with settings:
-                _model_settings(sheet)
+                _model_settings(panel)
 
 
-def _model_settings(sheet: Sheet) -> None:
+def _model_settings(panel: Panel) -> None:
     """Name, description, time unit, and how many sinks are needed."""
-    draft = sheet.draft
+    draft, form = panel.sheet.draft, panel.form
 
-    def heading(key: str) -> dict[str, Any]:
-        def change(text: str) -> None:
-            sheet.edit(edits.set_heading, **{key: text.strip()})
+    def change(key: str, value: str) -> None:
+        panel.edit(edits.set_heading, **{key: value})
 
-        return synced(f"model-{key}", draft.get(key, ""), change)
+    def heading(key: str) -> tuple[str, str, Callable[[str], None]]:
+        return f"model-{key}", draft.get(key, ""), partial(change, key)
 
-    st.text_input("Model name", **heading("name"))
-    st.text_area("Description", **heading("description"))
+    form.text("Model name", *heading("name"))
+    form.text("Description", *heading("description"), widget=st.text_area)
     unit_help = "A label for every time and rate. Changing it converts no number."
-    st.text_input("Time unit", help=unit_help, **heading("time_unit"))
-    if tree_drafts.is_tree(draft):
-        return
-
-    def require(needs_all: bool) -> None:
-        sheet.edit(edits.set_heading, require="all" if needs_all else "any")
-
-    st.checkbox(
-        "Needs every sink",
-        help="Otherwise the system works while any one sink is reached.",
-        **synced("model-require", draft.get("require") == "all", require),
-    )
+    form.text("Time unit", *heading("time_unit"), reshapes=True, help=unit_help)
+    if not tree_drafts.is_tree(draft):
+        form.flag(
+            "Needs every sink",
+            "model-require",
+            draft.get("require") == "all",
+            lambda needs_all: change("require", "all" if needs_all else "any"),
+            help="Otherwise the system works while any one sink is reached.",
+        )
 
 
 def _kind(entry: Entry) -> str:
@@ -101,73 +100,67 @@ def _heading(sheet: Sheet, selected: Sequence[Entry]) -> str:
     return (format_list(counts) or "No parts yet") + (f", {unused:,} on no path" if unused else "")
 
 
-def _name_field(sheet: Sheet, name: str, label: str, key: str) -> None:
-    def rename(text: str) -> None:
-        selection = sheet.selection
-        sheet.edit(edits.rename, {name: text.strip()})
-        if not sheet.problem:
-            sheet.select([text.strip() if old == name else old for old in selection])
+def _name_field(
+    panel: Panel, label: str, key: str, name: str, rename: Callable[[str, str], None]
+) -> None:
+    def entered(new_name: str) -> None:
+        # A second name can arrive before the field is drawn again.
+        nonlocal name
+        rename(name, new_name)
+        name = new_name
 
-    st.text_input(label, autocomplete="off", **synced(f"inspector-{key}", name, rename))
+    panel.form.text(label, f"inspector-{key}", name, entered)
 
 
-def _life(sheet: Sheet, selected: Sequence[Entry]) -> None:
+def _life(panel: Panel, selected: Sequence[Entry]) -> None:
     """One life for the selected parts. Lives that differ are replaced only on request."""
-    draft = sheet.draft
+    sheet = panel.sheet
     parts = [entry for entry in selected if can_fail(entry)]
     if not parts:
-        _offer_life(sheet, selected)
+        _offer_life(panel, selected)
         return
-    ids = [entry["id"] for entry in parts]
-    life_counts = Counter(json.dumps(drafts.life_of(draft, e), sort_keys=True) for e in parts)
-    are_alike = len(life_counts) == 1
+    texts = [json.dumps(drafts.life_of(sheet.draft, entry), sort_keys=True) for entry in parts]
+    are_alike = len(set(texts)) == 1
+    chosen = [text for text, entry in zip(texts, parts, strict=True) if "placeholder" not in entry]
+    # Of lives that differ, the form starts from the commonest that somebody has entered.
+    commonest = Counter(texts if are_alike else chosen).most_common(1)
 
     def apply(life: Life) -> None:
-        sheet.edit(edits.set_life, ids, life)
-        if not sheet.problem:
-            sheet.last_life = life.to_dict()
+        panel.edit(edits.set_life, [entry["id"] for entry in panel.parts], life)
+        sheet.last_life = life.to_dict()
 
-    def entered(life: Life) -> None:
-        # Among quick reruns, Streamlit can report a field as changed when it is not.
-        now = (
-            drafts.life_of(sheet.draft, e) for e in drafts.elements(sheet.draft) if e["id"] in ids
-        )
-        if any(current != life.to_dict() for current in now):
-            apply(life)
+    def apply_shown() -> None:
+        apply(fields.entered_life())
 
-    is_placeholder = are_alike and any("placeholder" in entry for entry in parts)
     if not are_alike:
-        st.caption("Their lives differ. To give them all one:")
-    else:
-        st.empty()  # Keeps the form in its place, and so the cursor in its field.
-    life = life_form(
-        Life.from_dict(json.loads(life_counts.most_common(1)[0][0])),
+        st.caption("Their lives differ. To give them all this one:")
+    fields = life_form(
+        Life.from_dict(json.loads(commonest[0][0])) if commonest else None,
         key="life",
         of_part=True,
-        time_unit=draft.get("time_unit", ""),
-        on_change=entered if are_alike else None,
-        subject=(sheet.model_number, sheet.selection, are_alike),
+        time_unit=panel.time_unit,
+        on_change=apply if are_alike else None,
+        form=panel.form.about(are_alike),
     )
-    if not are_alike and st.button("Apply to all of them", key="life-apply"):
-        apply(life)
-        st.rerun()
-    if is_placeholder:
+    if not are_alike:
+        panel.form.button("Apply to all of them", "life-apply", apply_shown)
+    elif len(chosen) < len(parts):
         hint = "Until a life is entered or kept, the block is drawn dashed."
-        st.button("Keep this life", on_click=apply, args=(life,), help=hint)
+        panel.form.button("Keep this life", "life-keep", apply_shown, help=hint)
 
 
-def _offer_life(sheet: Sheet, selected: Sequence[Entry]) -> None:
+def _offer_life(panel: Panel, selected: Sequence[Entry]) -> None:
     if not selected:
-        _offer_all(sheet)
+        _offer_all(panel.sheet)
         return
     if any("subsystem" in entry for entry in selected):
         st.caption("Double-click a subsystem to change its parts.")
         return
     st.caption("It never fails." if len(selected) == 1 else "They never fail.")
-    st.button(
+    panel.form.button(
         "Give it a life" if len(selected) == 1 else "Give them a life",
-        on_click=sheet.edit,
-        args=(edits.set_failing, sheet.selection, True, sheet.last_life),
+        "life-give",
+        lambda: panel.edit(edits.set_failing, panel.ids, True, panel.sheet.last_life),
     )
 
 
@@ -191,47 +184,43 @@ def _subsystem_shown(sheet: Sheet, selected: Sequence[Entry]) -> str | None:
     return selected[0].get("subsystem") if len(selected) == 1 else None
 
 
-def _subsystem(sheet: Sheet, subsystem: str, selected: Sequence[Entry]) -> None:
-    def rename(text: str) -> None:
-        sheet.edit(subsystems.rename, subsystem, text.strip())
-
-    st.text_input(
-        "Subsystem", autocomplete="off", **synced("inspector-subsystem", subsystem, rename)
-    )
+def _subsystem(panel: Panel, subsystem: str) -> None:
+    sheet = panel.sheet
+    _name_field(panel, "Subsystem", "subsystem", subsystem, partial(panel.edit, subsystems.rename))
     blocks = sum(entry.get("subsystem") == subsystem for entry in drafts.all_elements(sheet.draft))
     copies = f"all {blocks:,} copies of it" if blocks > 1 else "every copy made of it"
     st.caption(f"An edit inside applies to {copies}.")
-    if selected:
-        st.button("Open it", on_click=sheet.enter, args=(selected[0]["id"],))
+    if panel.ids:
+        panel.form.button("Open it", "subsystem-open", lambda: sheet.enter(panel.ids[0]))
     else:
         _offer_all(sheet)
 
 
-def _vote(sheet: Sheet, node: Entry) -> None:
-    inputs = sum(link["to"] == node["id"] for link in sheet.draft["links"])
-
-    def change(needed: int) -> None:
-        sheet.edit(edits.set_vote, node["id"], needed)
-
-    options = synced("inspector-vote", node["vote"], change)
-    st.number_input("Inputs needed", min_value=1, step=1, **options)
+def _vote(panel: Panel, node: Entry) -> None:
+    inputs = sum(link["to"] == node["id"] for link in panel.sheet.draft["links"])
+    panel.form.number(
+        "Inputs needed",
+        "inspector-vote",
+        node["vote"],
+        lambda needed: panel.edit(edits.set_vote, panel.ids[0], needed),
+        NumberFormat("count", least=1),
+    )
     st.caption(f"It has {format_count(inputs, 'incoming link')}.")
 
 
-def _sharing(sheet: Sheet, selected: Sequence[Entry]) -> None:
-    draft, ids = sheet.draft, sheet.selection
+def _sharing(panel: Panel, selected: Sequence[Entry]) -> None:
+    draft = panel.sheet.draft
     shared = {entry.get("component") for entry in selected}
     if len(shared) == 1 and (name := shared.pop()):
-        _name_field(sheet, name, "Shared part", "shared")
+        _name_field(panel, "Shared part", "shared", name, panel.rename)
         members = [e["id"] for e in drafts.elements(draft) if e.get("component") == name]
         st.caption(escaping.markdown(f"These fail together: {drafts.first_names(members)}"))
     elif draft.get("components") and not any("subsystem" in entry for entry in selected):
-        key = "inspector-join"
-        st.selectbox(
+        panel.form.choice(
             "Same part as",
-            list(draft["components"]),
-            index=None,
+            "inspector-join",
+            {name: name for name in draft["components"]},
+            None,
+            lambda name: panel.edit(edits.share, panel.ids, name),
             placeholder="A shared part",
-            key=key,
-            on_change=lambda: sheet.edit(edits.share, ids, st.session_state[key]),
         )

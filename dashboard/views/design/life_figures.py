@@ -11,6 +11,7 @@ from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.computing.reliability import ReliabilityAnswer, is_slow, point_at
 from dashboard.computing.settings import Settings
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import estimate_columns
@@ -18,10 +19,11 @@ from dashboard.sections.reliability import why_no_life_curve
 from dashboard.sections.section import Context
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_table
-from dashboard.widgets.inputs import optional_number
+from dashboard.widgets.inputs import number_field, time_field
 from relcore import Estimate, Network, Point
 
 _DEFAULT_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
+_PERCENT = NumberFormat("percent", least=1e-12, most=99.999999, is_optional=True)
 
 
 def show(context: Context) -> None:
@@ -36,7 +38,7 @@ def show(context: Context) -> None:
 
 
 def _show_b_lives(network: Network, answer: ReliabilityAnswer) -> None:
-    extra = optional_number("Another B-life (% failed)", "design-percent", None, 1e-12, 99.999999)
+    extra = number_field("Another B-life (% failed)", "design-percent", None, _PERCENT)
     percents = tuple(sorted({*_DEFAULT_PERCENTS, extra or _DEFAULT_PERCENTS[0]}))
     lives = jobs.run("b-lives", _b_lives, answer, percents, label="B-lives", keep=False)
     if lives is None:
@@ -59,15 +61,12 @@ def _show_b_lives(network: Network, answer: ReliabilityAnswer) -> None:
 def _show_given_age(network: Network, settings: Settings, answer: ReliabilityAnswer) -> None:
     default = network.mission_time or float(f"{answer.curve.points[-1].time / 10:.1g}")
     with st.container(horizontal=True):
-        age = optional_number(axis_title("Age reached", network.time_unit), "design-age", default)
-        time = optional_number(
-            axis_title("Further time", network.time_unit), "design-further", default
-        )
-    age, time = (default if typed is None else typed for typed in (age, time))
+        age = time_field("Age reached", "design-age", default, network.time_unit)
+        time = time_field("Further time", "design-further", default, network.time_unit)
     aged = jobs.run("given-age", answer.curve.conditional_reliability, time, age=age, keep=False)
     if aged is None:
         return
-    further, lasted = (digits.time(t, network.time_unit) for t in (time, age))
+    further, lasted = (digits.stated_time(t, network.time_unit) for t in (time, age))
     # The conditional reliability has no complement to give its digits, so a 1 may be rounded.
     text = "≈ 1" if aged.low == 1 else digits.estimate(aged)
     label = f"Survives {further} more from age {lasted}"

@@ -13,147 +13,132 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.canvas import Sheet
-from dashboard.charts.style import axis_title
-from dashboard.editing.draft import drafts, lives
-from dashboard.editing.draft.drafts import Entry
+from dashboard.editing.draft import drafts
 from dashboard.editing.parts import part_fields
-from dashboard.formatting import escaping
+from dashboard.views.design.panel import Panel
 from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import synced, synced_choice
-from relcore import PART_FIELDS, Alternative, Field, Life, ModelError, Part, Spare
+from dashboard.widgets.inputs import Form
+from relcore import PART_FIELDS, Alternative, Field, Life, Part, Spare
 
-_MOST_SPARES = 50
+Getter = Callable[[Part], Any]
+Setter = Callable[[Part, Any], Part]
+
 _GROUPS = {
     title: {key: field for key, field in PART_FIELDS.items() if field.group == title}
     for title in dict.fromkeys(field.group for field in PART_FIELDS.values() if field.group)
 }
+_DIFFERS, _ALTERNATIVE_CHOICE = "Differs", "Alternative to edit"
 # What an empty control means, where that is not obvious.
 _PLACEHOLDERS = {
     "repair": "Never repaired",
     "test.interval": "Failures show at once",
     "test.first": "After one interval",
+    "needed": "All",
     "alternatives.repair": "As the part",
 }
 
 
 @dataclass(frozen=True)
 class _Selection:
-    """The controls show the first of the selected parts, and what is entered goes to them all."""
+    """The selected parts. A control is empty where they differ, and an entry goes to them all."""
 
-    sheet: Sheet
-    ids: Sequence[str]
+    panel: Panel
+    form: Form
     parts: Sequence[Part]
 
-    @property
-    def first(self) -> Part:
-        return self.parts[0]
+    def about(self, detail: object) -> "_Selection":
+        return replace(self, form=self.form.about(detail))
 
     def change(self, change: Callable[[Part], Part]) -> None:
-        self.sheet.edit(part_fields.change_parts, self.ids, change)
+        ids = [entry["id"] for entry in self.panel.parts]
+        self.panel.edit(part_fields.change_parts, ids, change)
 
-    def set(self, path: str, value: Any) -> None:
-        self.change(lambda part: part.with_value(path, value))
+    def enter(self, setter: Setter, value: Any) -> None:
+        self.change(lambda part: setter(part, value))
+
+    def common(self, getter: Getter) -> tuple[Any, bool]:
+        """The value that all the parts have, or else None, and whether they differ."""
+        values = set(map(getter, self.parts))
+        return (values.pop(), False) if len(values) == 1 else (None, True)
 
     def section(self, title: str, keys: Sequence[str]) -> Any:
-        """An expander that starts open if one of the fields with these `keys` is in use."""
-        variants = {tuple(getattr(part, key) for key in keys) for part in self.parts}
-        is_used = any(value is not None for values in variants for value in values)
-        expander = st.expander(title, is_used, key=f"fold-{keys[0]}-{is_used}", on_change="rerun")
-        if expander.open and len(variants) > 1:
-            expander.caption(
-                escaping.markdown(f"These differ; shown for {self.ids[0]}. A change goes to all.")
-            )
-        return expander
+        """An expander that starts open if one of the fields with these `keys` is in use.
 
-    def control(
-        self, field: Field, label: str, key: str, value: Any, change: Callable[[Part, Any], Part]
-    ) -> None:
-        """The control for one value of any kind. `change` gives a part the value entered."""
-
-        def entered(new_value: Any) -> None:
-            self.change(lambda part: change(part, new_value))
-
-        if field.kind is bool:
-            st.checkbox(label, help=field.help or None, **synced(key, bool(value), entered))
-        elif words := part_fields.choices(field):
-            options = [None, *words] if field.default is None else words
-            st.selectbox(
-                label,
-                help=field.help or None,
-                format_func=lambda word: word or "Not set",
-                **synced_choice(key, options, value, entered),
-            )
-        elif field.kind is not Life:
-            self.number_control(field, label, key, value, change)
-        elif value is None:
-            # A distribution of times starts as an exponential one, from its mean.
-            self.number_control(
-                replace(field, help=f"{field.help} You can choose its distribution next."),
-                label,
-                key,
-                None,
-                lambda part, mean: change(part, part_fields.exponential_times(field, mean)),
-            )
-        else:
-            self.life_controls(value, field.path, entered, duration=field)
-            _button(f"No {field.label.lower()}", "close", entered, None, key=f"no-{field.path}")
-
-    def number_control(
-        self,
-        field: Field,
-        label: str,
-        key: str,
-        value: float | None,
-        change: Callable[[Part, float | None], Part],
-    ) -> None:
-        """A number that may be left empty, and that may be typed with a unit."""
-        time_unit = self.sheet.draft.get("time_unit", "")
-
-        def typed_value(text: str) -> float | None:
-            try:
-                return part_fields.parse_value(field, text, time_unit)
-            except ModelError as error:
-                raise error.at(label) from None
-
-        def entered(text: str) -> None:
-            # The text is parsed inside the edit, so that a mistake is reported as any other is.
-            self.change(lambda part: change(part, typed_value(text)))
-
-        unit = {"time": time_unit, "rate": time_unit and f"per {time_unit}"}.get(field.quantity, "")
-        st.text_input(
-            escaping.markdown(axis_title(label, unit)),
-            help=field.help or None,
-            placeholder=_PLACEHOLDERS.get(field.path),
-            autocomplete="off",
-            **synced(key, "" if value is None else lives.number_text(value), entered),
+        A new key would replace it with all its fields, so the key stays while it is open.
+        """
+        is_used = any(getattr(part, key) is not None for part in self.parts for key in keys)
+        starts_open = self.panel.starts_open.setdefault(title, is_used)
+        if is_used and not st.session_state.get(f"fold-{keys[0]}-False"):
+            starts_open = self.panel.starts_open[title] = True
+        return st.expander(
+            title, starts_open, key=f"fold-{keys[0]}-{starts_open}", on_change="rerun"
         )
 
-    def life_controls(
-        self, life: Life, key: str, change: Callable[[Life], None], **options: Any
+    def control(self, field: Field, label: str, name: str, getter: Getter, setter: Setter) -> None:
+        """The control for one value of any kind."""
+        (value, differs), entered = self.common(getter), partial(self.enter, setter)
+        if field.kind is bool:
+            self.form.flag(label, name, bool(value), entered, help=field.help or None)
+        elif words := part_fields.choices(field):
+            titles = {word: word or "Not set" for word in [""] * (field.default is None) + words}
+            self.form.choice(
+                label,
+                name,
+                titles,
+                None if differs else value or "",
+                lambda word: entered(word or None),
+                help=field.help or None,
+                placeholder=_DIFFERS,
+            )
+        elif field.kind is Life:
+            placeholder = _DIFFERS if differs else _PLACEHOLDERS.get(field.path)
+            with st.container(gap="xsmall"):
+                self.life_controls(value, name, entered, duration=field, placeholder=placeholder)
+                if value or differs:
+                    label = f"No {field.label.lower()}"
+                    self.button(label, f"no-{field.path}", "close", partial(entered, None))
+        else:
+            self.number(field, label, name, getter, setter)
+
+    def number(
+        self, field: Field, label: str, name: str, getter: Getter, setter: Setter, **options: Any
     ) -> None:
-        life_form(
-            life,
-            key=key,
-            of_part=True,
-            time_unit=self.sheet.draft.get("time_unit", ""),
-            on_change=change,
-            subject=(self.sheet.model_number, tuple(self.ids)),
+        """A number that may be left empty, and that may be typed with a unit."""
+        number_format = part_fields.number_format(field, self.panel.time_unit)
+        value, differs = self.common(getter)
+        self.form.number(
+            number_format.with_unit(label),
+            name,
+            value,
+            partial(self.enter, setter),
+            number_format,
+            help=field.help or None,
+            placeholder=_DIFFERS if differs else _PLACEHOLDERS.get(field.path),
             **options,
         )
 
+    def life_controls(
+        self, life: Life | None, name: str, change: Callable[[Any], None], **options: Any
+    ) -> None:
+        options |= {"time_unit": self.panel.time_unit, "form": self.form}
+        life_form(life, key=name, of_part=True, on_change=change, **options)
 
-def show(sheet: Sheet, selected: Sequence[Entry]) -> None:
-    entries = {e["id"]: fields for e in selected if (fields := drafts.part_of(sheet.draft, e))}
-    if not entries:
+    def button(self, label: str, name: str, icon: str, action: Callable[[], None]) -> None:
+        self.form.button(label, name, action, type="tertiary", icon=f":material/{icon}:")
+
+
+def show(panel: Panel) -> None:
+    draft = panel.sheet.draft
+    parts = [Part.from_dict(drafts.part_of(draft, entry)) for entry in panel.parts]
+    if not parts:
         return
-    selection = _Selection(sheet, list(entries), [Part.from_dict(e) for e in entries.values()])
+    selection = _Selection(panel, panel.form, parts)
     for title, fields in _GROUPS.items():
         section = selection.section(title, list(fields))
         if not section.open:
             continue
         with section, st.container(gap="xsmall"):
-            if "repair" in fields and not all(part.life.timed for part in selection.parts):
+            if "repair" in fields and not all(part.life.timed for part in parts):
                 st.caption(
                     "A fixed probability counts as a constant unavailability. To be repaired, a "
                     "part needs a life in time, such as an MTBF."
@@ -167,181 +152,184 @@ def _field_controls(selection: _Selection, field: Field) -> None:
     if field.path in _SPECIAL_CONTROLS:
         _SPECIAL_CONTROLS[field.path](selection)
     elif field.fields:
-        # Filling in a required field creates the record, which then shows its other fields.
-        has_record = selection.first.value_of(field.path) is not None
+        # Filling in the required fields creates the record. The others are there for the next Tab.
         for nested in field.fields.values():
-            if has_record or nested.required:
-                _field_controls(selection, nested)
+            _field_controls(selection, nested)
     else:
-        label = part_fields.label_of(field)
-        name = label if "." in field.path or field.kind is Life else field.path
         selection.control(
             field,
-            label,
-            f"part-{name}-{selection.ids[0]}",
-            selection.first.value_of(field.path),
+            part_fields.label_of(field),
+            f"part-{field.path}",
+            lambda part: part.value_of(field.path),
             lambda part, value: part.with_value(field.path, value),
         )
 
 
-def _button(
-    label: str, icon: str, on_click: Callable[..., None], *args: object, key: str | None = None
-) -> None:
-    st.button(label, key, on_click=on_click, args=args, type="tertiary", icon=f":material/{icon}:")
-
-
-def _stepper(
-    selection: _Selection,
-    field: Field,
-    name: str,
-    value: int,
-    change: Callable[[Part, int], Part],
-    **options: Any,
-) -> None:
-    def entered(number: int) -> None:
-        selection.change(lambda part: change(part, number))
-
-    st.number_input(
-        field.label, step=1, **options, **synced(f"part-{name}-{selection.ids[0]}", value, entered)
-    )
-
-
 def _count_and_needed(selection: _Selection) -> None:
-    count = selection.first.count or 1
-    needed = selection.first.needed or count
-    count_field, needed_field = PART_FIELDS["count"], PART_FIELDS["needed"]
+    count, needed = PART_FIELDS["count"], PART_FIELDS["needed"]
     with st.container(horizontal=True, gap="xsmall"):
-        _stepper(
-            selection, count_field, "Units", count, _with_count, min_value=1, help=count_field.help
+        selection.number(
+            count, count.label, "part-count", lambda p: p.count or 1, _with_count, reshapes=True
         )
-        _stepper(
-            selection,
-            needed_field,
-            "Needed",
-            needed,
-            _with_needed,
-            min_value=1,
-            disabled=count == 1,
-        )
+        selection.number(needed, needed.label, "part-needed", lambda p: p.needed, _with_needed)
 
 
-def _with_count(part: Part, count: int) -> Part:
-    needed = part.needed if part.needed and part.needed < count else None
-    return replace(part, count=count if count > 1 else None, needed=needed)
+def _with_count(part: Part, count: int | None) -> Part:
+    needed = part.needed if part.needed and part.needed < (count or 1) else None
+    return replace(part, count=None if count == 1 else count, needed=needed)
 
 
-def _with_needed(part: Part, needed: int) -> Part:
+def _with_needed(part: Part, needed: int | None) -> Part:
     return replace(part, needed=None if needed == (part.count or 1) else needed)
 
 
+def _spares_of(part: Part) -> Sequence[Spare]:
+    return part.spares or ()
+
+
 def _spares(selection: _Selection) -> None:
-    spares, field = selection.first.spares or (), PART_FIELDS["spares"]
-    _stepper(
-        selection,
+    field = PART_FIELDS["spares"]
+    selection.number(
         field,
-        "Spares",
-        len(spares),
-        part_fields.with_spare_count,
-        min_value=0,
-        max_value=max(_MOST_SPARES, len(spares)),
-        help=field.help,
+        field.label,
+        "part-spares",
+        lambda part: len(_spares_of(part)),
+        lambda part, count: part_fields.with_spare_count(part, count or 0),
+        reshapes=True,
     )
-    if spares:
-        _spare(selection, spares, _choose_spare(spares))
+    if count := min(len(_spares_of(part)) for part in selection.parts):
+        chosen = _choose_spare(selection, count)
+        _spare(selection.about(chosen), chosen)
 
 
-def _choose_spare(spares: Sequence[Spare]) -> int | None:
+def _choose_spare(selection: _Selection, count: int) -> int | None:
     """The index of the spare to edit, or None for all of them."""
-    if len(spares) == 1:
+    if count == 1 and all(len(_spares_of(part)) == 1 for part in selection.parts):
         return None
-    return st.selectbox(
-        "Spare to edit",
-        [*([None] if len(set(spares)) == 1 else []), *range(len(spares))],
-        format_func=lambda index: "All spares" if index is None else f"Spare {index + 1}",
-        label_visibility="collapsed",
+    are_alike = all(len(set(_spares_of(part))) == 1 for part in selection.parts)
+    titles = {-1: "All spares"} if are_alike else {}
+    titles |= {index: f"Spare {index + 1}" for index in range(count)}
+    chosen = _choose_item(selection, "Spare to edit", titles, label_visibility="collapsed")
+    return None if chosen < 0 else chosen
+
+
+def _choose_item(selection: _Selection, label: str, titles: dict[int, str], **options: Any) -> int:
+    """Which item of a list is edited. The choice lasts for as long as the selection."""
+    choices = selection.panel.items_edited
+    chosen = choices[label] if choices.get(label) in titles else next(iter(titles))
+    name = label.lower().replace(" ", "-")
+    selection.form.choice(
+        label, name, titles, chosen, partial(choices.__setitem__, label), **options
     )
+    return chosen
 
 
-def _spare(selection: _Selection, spares: Sequence[Spare], chosen: int | None) -> None:
-    spare, fields = spares[chosen or 0], PART_FIELDS["spares"].fields
-    suffix = f"{selection.ids[0]}-{chosen}"
+def _spare(selection: _Selection, chosen: int | None) -> None:
+    fields = PART_FIELDS["spares"].fields
+
+    def value_of(key: str, part: Part) -> Any:
+        return getattr(_spares_of(part)[chosen or 0], key)
 
     def with_value(key: str, part: Part, value: Any) -> Part:
         change = {key: fields[key].default if value is None else value}
         changed = [
-            replace(other, **change) if chosen in (None, index) else other
-            for index, other in enumerate(part.spares or ())
+            replace(spare, **change) if chosen in (None, index) else spare
+            for index, spare in enumerate(_spares_of(part))
         ]
         return replace(part, spares=changed)
 
-    def set_life(life: Life | None) -> None:
-        selection.change(lambda part: with_value("life", part, life))
+    def with_own_life(part: Part, is_ticked: bool) -> Part:
+        return with_value(
+            "life", part, (value_of("life", part) or part.life) if is_ticked else None
+        )
 
     with st.container(horizontal=True, gap="xsmall"):
         for key, field in fields.items():
             if key not in ("life", "repair"):
-                value, change = getattr(spare, key), partial(with_value, key)
-                selection.control(field, field.label, f"spare-{key}-{suffix}", value, change)
-    has_own_life = synced(
-        f"spare-make-{suffix}",
-        spare.life is not None,
-        lambda is_ticked: set_life(selection.first.life if is_ticked else None),
-    )
-    st.checkbox("Another unit type", **has_own_life)
-    if spare.life is not None:
-        selection.life_controls(spare.life, "spare-life", set_life)
+                access = partial(value_of, key), partial(with_value, key)
+                selection.control(field, field.label, f"spare-{key}", *access)
+    has_own_life = all(value_of("life", part) for part in selection.parts)
+    tick = partial(selection.enter, with_own_life)
+    selection.form.flag("Another unit type", "spare-type", has_own_life, tick)
+    if has_own_life:
+        life, _ = selection.common(partial(value_of, "life"))
+        set_life = partial(selection.enter, partial(with_value, "life"))
+        selection.life_controls(life, "spare-life", set_life)
 
 
 def _alternatives(selection: _Selection) -> None:
-    part = selection.first
-    alternatives = tuple(part.alternatives or ())
+    alternatives, differ = selection.common(lambda part: part.alternatives)
+    if differ:
+        st.caption("Their alternative parts differ. Select one part to change them.")
+        return
     if alternatives:
-        index, indices = 0, range(len(alternatives))
-        if len(alternatives) > 1:
-            index = st.selectbox(
-                "Alternative to edit", indices, indices[-1], lambda i: alternatives[i].name
-            )
-        _alternative(selection, alternatives, index)
-    if part.cost is not None:
-        taken = {alternative.name for alternative in alternatives}
-        name = next(name for n in counting(1) if (name := f"Alternative {n}") not in taken)
-        extended = (*alternatives, Alternative(name, part.life, cost=part.cost))
-        _button("Add an alternative part", "add", selection.set, "alternatives", extended)
+        index, titles = 0, {k: alternative.name for k, alternative in enumerate(alternatives)}
+        with st.container(gap="xsmall"):
+            if len(alternatives) > 1:
+                index = _choose_item(selection, _ALTERNATIVE_CHOICE, titles)
+            _alternative(selection.about((index, len(alternatives))), index)
+
+    def add() -> None:
+        selection.change(_with_new_alternative)
+        selection.panel.items_edited[_ALTERNATIVE_CHOICE] = len(alternatives or ())
+
+    if all(part.cost is not None for part in selection.parts):
+        selection.button("Add an alternative part", "alternative-add", "add", add)
 
 
-def _alternative(selection: _Selection, alternatives: Sequence[Alternative], index: int) -> None:
-    alternative, fields = alternatives[index], PART_FIELDS["alternatives"].fields
-    before, after = alternatives[:index], alternatives[index + 1 :]
-    prefix = f"make-{selection.ids[0]}-{index}"
+def _with_new_alternative(part: Part) -> Part:
+    alternatives = part.alternatives or ()
+    taken = {alternative.name for alternative in alternatives}
+    name = next(name for n in counting(1) if (name := f"Alternative {n}") not in taken)
+    added = Alternative(name, part.life, cost=part.cost or 0)
+    return replace(part, alternatives=(*alternatives, added))
+
+
+def _alternative(selection: _Selection, index: int) -> None:
+    fields = PART_FIELDS["alternatives"].fields
+
+    def value_of(key: str, part: Part) -> Any:
+        return getattr((part.alternatives or ())[index], key)
 
     def with_value(key: str, part: Part, value: Any) -> Part:
-        return replace(part, alternatives=[*before, replace(alternative, **{key: value}), *after])
+        changed = list(part.alternatives or ())
+        changed[index] = replace(changed[index], **{key: value})
+        return replace(part, alternatives=changed)
+
+    def without(part: Part) -> Part:
+        return replace(
+            part, alternatives=[a for k, a in enumerate(part.alternatives or ()) if k != index]
+        )
 
     def set_value(key: str, value: Any) -> None:
-        selection.change(lambda part: with_value(key, part, value))
+        selection.enter(partial(with_value, key), value)
 
     with st.container(horizontal=True, gap="xsmall"):
-        name = synced(f"{prefix}-name", alternative.name, lambda x: set_value("name", x.strip()))
-        st.text_input("Alternative part", autocomplete="off", **name)
+        name = value_of("name", selection.parts[0])
+        selection.form.text(
+            "Alternative part", "alternative-name", name, partial(set_value, "name")
+        )
         for key, field in fields.items():
             if key not in ("name", "life", "repair"):
-                label, value = f"Its {field.label.lower()}", getattr(alternative, key)
-                change = partial(with_value, key)
-                selection.control(field, label, f"{prefix}-{key}", value, change)
-    life = alternative.life or selection.first.life
-    selection.life_controls(life, f"make-life-{index}", partial(set_value, "life"))
-    if life.timed:
-        repair = fields["repair"]
-        selection.number_control(
-            repair,
+                access = partial(value_of, key), partial(with_value, key)
+                selection.control(
+                    field, f"Its {field.label.lower()}", f"alternative-{key}", *access
+                )
+    life, _ = selection.common(lambda part: value_of("life", part) or part.life)
+    with st.container(gap="xsmall"):
+        selection.life_controls(life, "alternative-life", partial(set_value, "life"))
+    if life is None or life.timed:
+        selection.number(
+            fields["repair"],
             "Its MTTR",
-            f"part-Its MTTR-{selection.ids[0]}",
-            alternative.repair.mean_time if alternative.repair else None,
+            "alternative-repair",
+            lambda part: (repair := value_of("repair", part)) and repair.mean_time,
             lambda part, mean: with_value(
-                "repair", part, part_fields.exponential_times(repair, mean)
+                "repair", part, part_fields.exponential_times(fields["repair"], mean)
             ),
         )
-    _button("Remove this alternative", "close", selection.set, "alternatives", (*before, *after))
+    remove = partial(selection.change, without)
+    selection.button("Remove this alternative", "alternative-remove", "close", remove)
 
 
 _SPECIAL_CONTROLS: dict[str, Callable[[_Selection], None]] = {

@@ -82,7 +82,7 @@ def _show_outcome(workspace: Workspace, fit: Fit) -> None:
     """Show the result of the last click, while the fit and the model are unchanged."""
 
     def undo() -> None:
-        workspace.undo()
+        workspace.undo_step()
         del st.session_state[_GIVEN]
 
     given_fit, before, after, problem, message = st.session_state.get(

@@ -1,0 +1,259 @@
+// The keyboard in the panel beside the canvas.
+//
+// The server draws the panel's fields, so a quick typist can be ahead of them: the shape of a
+// Weibull life is typed before its field exists. After an action that can change the fields, keys
+// are therefore held until the server has answered, and are then replayed in order.
+
+const PANEL = ".st-key-panel";
+const CONTROLS = "input, textarea, button, summary";
+const TEXT = 'input[type="text"], textarea';
+const HELP = '[data-testid="stTooltipIcon"] button[aria-label^="Help"]';
+const OPTION = '[role="option"]';
+const EVENTS = ["keydown", "paste", "input", "focusin", "pointerdown", "pointerup", "click"];
+const RESHAPING_TEXT = '[class*="-reshapes-"] input';
+const NAMED_KEYS = /^(Tab|Enter|Backspace|Delete|ArrowUp|ArrowDown|F6)$/;
+// After this long without an answer, a click discards the held keys.
+const PATIENCE_MS = 3000;
+
+const panel = () => document.querySelector(PANEL);
+const canvas = () =>
+  [...document.querySelectorAll(".st-key-canvas *")]
+    .find((element) => element.shadowRoot)
+    ?.shadowRoot.querySelector(".frame");
+const isInPanel = (element) => Boolean(element?.closest?.(PANEL));
+const isOpenList = (element) => element.matches('[role="combobox"][aria-expanded="true"]');
+const nameOf = (control) => control.getAttribute("aria-label") ?? control.textContent;
+const nextFrame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+
+// The stops of the Tab key. The help icons are left out, and F1 leads to them.
+function controls() {
+  return [...(panel()?.querySelectorAll(CONTROLS) ?? [])].filter(
+    (control) =>
+      control.tabIndex >= 0 &&
+      !control.disabled &&
+      !control.matches(HELP) &&
+      !control.closest("[inert]") &&
+      control.checkVisibility(),
+  );
+}
+
+function focus(control) {
+  control?.focus();
+  if (control?.matches('input[type="text"]')) control.select();
+}
+
+// A control in a form that outlasts its element, which the server may replace.
+class Place {
+  constructor(control) {
+    const all = controls();
+    Object.assign(this, { control, name: nameOf(control), index: all.indexOf(control) });
+  }
+
+  find() {
+    const all = controls();
+    if (all.includes(this.control)) return this.control;
+    const distance = (control) => Math.abs(all.indexOf(control) - this.index);
+    const alike = all.filter((control) => nameOf(control) === this.name);
+    return (alike.length > 0 ? alike : all).sort((a, b) => distance(a) - distance(b))[0];
+  }
+}
+
+class Keyboard {
+  constructor() {
+    this.held = [];
+    // The number of the request whose answer is awaited, or null.
+    this.awaited = null;
+    this.isReplaying = false;
+    // The control that has the focus, and whether its text is not yet sent.
+    this.place = null;
+    this.isDirty = false;
+    for (const type of EVENTS) window.addEventListener(type, (event) => this[type](event), true);
+    this.observer = new MutationObserver(() => this.panelChanged());
+  }
+
+  receive({ data, setStateValue }) {
+    this.send = setStateValue;
+    if (this.observed !== panel()) {
+      this.observed = panel();
+      this.observer.disconnect();
+      this.observer.observe(this.observed, { childList: true, subtree: true });
+      [this.held, this.awaited] = [[], null];
+    }
+    if (this.awaited !== null && data.answered === this.awaited) this.replay();
+  }
+
+  // Streamlit sends this request together with the action's own, in one message.
+  awaitAnswer() {
+    this.awaited = Math.random();
+    this.awaitedSince = performance.now();
+    this.send("asked", this.awaited);
+  }
+
+  get isHolding() {
+    return this.awaited !== null || this.isReplaying;
+  }
+
+  keydown(event) {
+    const { key, shiftKey, target } = event;
+    const isOurs = isInPanel(target) || (target === document.body && this.place);
+    if (!event.isTrusted || event.isComposing || event.altKey) return;
+    if (!isOurs && key !== "F6" && this.held.length === 0) return;
+    const command = event.ctrlKey || event.metaKey ? key.toLowerCase() : "";
+    const stroke = { key, shiftKey, command };
+    const canBeHeld = command ? "azy".includes(command) : key.length === 1 || NAMED_KEYS.test(key);
+    if (key === "Escape") [this.held, this.awaited] = [[], null];
+    // The panel may be about to show another selection.
+    if (canBeHeld && !this.isHolding && canvas()?.dataset.waiting === "true") this.awaitAnswer();
+    if (canBeHeld && this.isHolding) this.held.push(stroke);
+    else if (!this.handle(stroke, target)) return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+
+  // Does what a key needs beyond the browser's own action. Returns whether it replaces that action.
+  handle({ key, shiftKey, command }, target) {
+    if (key === "F6") {
+      if (isInPanel(target)) this.commit(target);
+      focus(isInPanel(target) ? canvas() : controls()[0]);
+    } else if (key === "F1") {
+      target.closest(".stElementContainer")?.querySelector(HELP)?.focus();
+    } else if ((command === "z" || command === "y") && !this.isDirty) {
+      const undo = { key: command, ctrlKey: true, shiftKey, cancelable: true };
+      canvas()?.dispatchEvent(new KeyboardEvent("keydown", undo));
+    } else if (key === "Tab") {
+      return this.tab(target, shiftKey);
+    } else {
+      if (key === "Enter" && target.matches("input")) this.commit(target);
+      return false;
+    }
+    return true;
+  }
+
+  // Called just before a field's text or choice is sent. Returns whether the panel may change.
+  commit(control) {
+    const reshapes = isOpenList(control) || (this.isDirty && control.matches(RESHAPING_TEXT));
+    if (reshapes) this.awaitAnswer();
+    this.isDirty = false;
+    return reshapes;
+  }
+
+  tab(from, shiftKey) {
+    if (this.commit(from)) {
+      press(from, "Enter");
+      this.held.unshift({ key: "Tab", shiftKey });
+      return true;
+    }
+    const all = controls();
+    const next = all.includes(from) && all[all.indexOf(from) + (shiftKey ? -1 : 1)];
+    if (next) focus(next);
+    return Boolean(next);
+  }
+
+  async replay() {
+    this.awaited = null;
+    if (this.isReplaying) return;
+    this.isReplaying = true;
+    try {
+      // Streamlit fetches the code of each kind of widget when the first one is drawn.
+      do await nextFrame();
+      while (panel()?.querySelector('[data-testid="stSkeleton"]'));
+      while (this.held.length > 0 && this.awaited === null) {
+        this.restoreFocus();
+        const [stroke, target] = [this.held.shift(), document.activeElement];
+        if (!this.handle(stroke, target)) perform(stroke, target);
+        if (stroke.command && canvas()?.dataset.waiting === "true") this.awaitAnswer();
+        if (stroke.key.length > 1 || target.matches('[role="combobox"]')) await nextFrame();
+      }
+    } finally {
+      this.isReplaying = false;
+    }
+  }
+
+  paste(event) {
+    if (!this.isHolding || !isInPanel(event.target)) return;
+    this.held.push({ key: "Paste", text: event.clipboardData.getData("text/plain") });
+    event.preventDefault();
+  }
+
+  input({ target }) {
+    if (isInPanel(target) && target.matches(TEXT)) this.isDirty = true;
+  }
+
+  focusin({ target }) {
+    if (target !== this.place?.control) this.isDirty = false;
+    this.place = isInPanel(target) ? new Place(target) : null;
+  }
+
+  // A click would move the focus from under the held keys, so it is ignored while there are some.
+  pointerdown(event) {
+    const isTextHeld = this.held.some(({ key }) => key !== "Tab");
+    this.ignoresClick = isTextHeld && performance.now() - this.awaitedSince < PATIENCE_MS;
+    if (this.ignoresClick) {
+      event.preventDefault();
+      event.stopPropagation();
+      return;
+    }
+    this.held = [];
+    if (!isInPanel(event.target) && !event.target.closest(OPTION)) this.place = null;
+  }
+
+  pointerup({ target }) {
+    if (this.place && target.closest(OPTION)) this.awaitAnswer();
+  }
+
+  click(event) {
+    const { target } = event;
+    if (this.ignoresClick && event.detail > 0) {
+      event.preventDefault();
+      event.stopPropagation();
+    } else if (isInPanel(target) && target.closest('.stButton, summary, [type="checkbox"]')) {
+      this.awaitAnswer();
+    }
+  }
+
+  panelChanged() {
+    this.restoreFocus();
+    for (const field of panel()?.querySelectorAll(TEXT) ?? []) {
+      const problem = field.closest(".stVerticalBlock").querySelector(".field-problem");
+      if (problem && field.ariaInvalid !== "true") problem.scrollIntoView({ block: "nearest" });
+      field.ariaInvalid = problem ? "true" : null;
+    }
+  }
+
+  // If the server has replaced the control that had the focus, its successor takes over.
+  restoreFocus() {
+    const { place, isDirty } = this;
+    if (!place || place.control.isConnected || document.activeElement !== document.body) return;
+    const successor = place.find();
+    const isSameField = successor && nameOf(successor) === place.name;
+    // The successor can be drawn a moment later.
+    if (!isSameField && document.querySelector('[data-test-script-state="running"]')) {
+      if (!this.isReplaying) return void setTimeout(() => this.restoreFocus(), 50);
+    }
+    focus(successor);
+    if (isDirty && isSameField) document.execCommand("insertText", false, place.control.value);
+  }
+}
+
+function press(control, key) {
+  for (const type of ["keydown", "keyup"]) {
+    control.dispatchEvent(new KeyboardEvent(type, { key, bubbles: true, cancelable: true }));
+  }
+}
+
+// The browser's own action for a key. `execCommand` is the one way to type as the user would.
+function perform({ key, command, text }, control) {
+  if (!control.matches(TEXT)) {
+    if (key === " " || key === "Enter") control.click();
+  } else if (command === "a") control.select();
+  else if (command) document.execCommand(command === "z" ? "undo" : "redo");
+  else if (key === "Backspace") document.execCommand("delete");
+  else if (key === "Delete") document.execCommand("forwardDelete");
+  else if (key === "Enter" && control.matches("textarea")) document.execCommand("insertLineBreak");
+  else if (key.length === 1 || text) document.execCommand("insertText", false, text ?? key);
+  else press(control, key);
+}
+
+export default function (component) {
+  (window.relcorePanelKeyboard ??= new Keyboard()).receive(component);
+}
