@@ -62,7 +62,8 @@ class ExpandedPart:
             for spare in part.spares or ()
         )
         tests, count = (part.test,) if part.test else (), part.count or 1
-        copied = {key: getattr(part, key) for key in _COPIED_FIELDS} | {"repair": repair_of(part)}
+        copied = {key: getattr(part, key) for key in _COPIED_FIELDS}
+        copied["repair"] = repair_of(part)
         return cls(tests=tests, count=count, needed=part.needed or count, spares=spares, **copied)
 
 

@@ -54,7 +54,7 @@ def problem_beside(page, label):
 def test_a_whole_part_is_typed_without_a_pause(page):
     canvas = start_new(page, "Series")
     select(canvas, "B1")
-    type_in(page, "Block name", f"Pump{TAB}{TAB}2e-4{ENTER}")
+    type_in(page, "Block name", f"Pump{TAB}2e-4{ENTER}")
     assert saved(page, "Pump")["life"] == {"dist": "exponential", "rate": 2e-4}
     expect(field(page, "Rate λ (per h)")).to_be_focused()
 
@@ -67,6 +67,11 @@ def test_a_whole_part_is_typed_without_a_pause(page):
     pump = saved(page, "Pump A")
     assert pump["repair"] == {"dist": "exponential", "mean": 48}
     assert pump["test"] == {"interval": 15000, "first": 100}
+
+    # The repair's buttons do not come between its fields.
+    type_in(page, "MTTR (h)", f"0{TAB}1 year{ENTER}")
+    pump = saved(page, "Pump A")
+    assert (pump["repair"], pump["test"]["interval"]) == ({"dist": "constant", "time": 0}, 8760)
 
     unfold(page, "Count and spares")
     type_in(page, "Count", f"4{TAB}3{TAB}1{TAB}25%{TAB}0.9{ENTER}")

@@ -34,6 +34,9 @@ def show(panel: Panel, selected: Sequence[Entry]) -> None:
 
 
 def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
+    def set_factor(symbol: str, factor: float) -> None:
+        panel.edit(common_causes.set_factor, number, symbol, factor)
+
     entry, model, form = cause.entry, common_causes.model_of(cause.entry), panel.form
     form.text(
         "Common cause",
@@ -47,7 +50,7 @@ def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
             f"cause-model-{number}",
             MODELS,
             model,
-            partial(panel.edit, common_causes.set_model, number),
+            lambda chosen: panel.edit(common_causes.set_model, number, chosen),
             help=_HELP[model],
             width=_NARROW_WIDTH if model == "beta" else _FULL_WIDTH,
         )
@@ -56,7 +59,7 @@ def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
                 symbol,
                 f"cause-{symbol}-{number}",
                 factor,
-                partial(panel.edit, common_causes.set_factor, number, symbol),
+                partial(set_factor, symbol),
                 NumberFormat("probability"),
                 width=70,
             )

@@ -185,8 +185,11 @@ def _subsystem_shown(sheet: Sheet, selected: Sequence[Entry]) -> str | None:
 
 
 def _subsystem(panel: Panel, subsystem: str) -> None:
+    def rename(old: str, new: str) -> None:
+        panel.edit(subsystems.rename, old, new)
+
     sheet = panel.sheet
-    _name_field(panel, "Subsystem", "subsystem", subsystem, partial(panel.edit, subsystems.rename))
+    _name_field(panel, "Subsystem", "subsystem", subsystem, rename)
     blocks = sum(entry.get("subsystem") == subsystem for entry in drafts.all_elements(sheet.draft))
     copies = f"all {blocks:,} copies of it" if blocks > 1 else "every copy made of it"
     st.caption(f"An edit inside applies to {copies}.")

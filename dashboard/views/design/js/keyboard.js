@@ -11,9 +11,12 @@ const HELP = '[data-testid="stTooltipIcon"] button[aria-label^="Help"]';
 const OPTION = '[role="option"]';
 const EVENTS = ["keydown", "paste", "input", "focusin", "pointerdown", "pointerup", "click"];
 const RESHAPING_TEXT = '[class*="-reshapes-"] input';
+const DISTRIBUTION = '[class*="-form-"] [role="combobox"]';
+const RUNNING = '[data-test-script-state="running"]';
 const NAMED_KEYS = /^(Tab|Enter|Backspace|Delete|ArrowUp|ArrowDown|F6)$/;
 // After this long without an answer, a click discards the held keys.
 const PATIENCE_MS = 3000;
+const RETRY_MS = 50;
 
 const panel = () => document.querySelector(PANEL);
 const canvas = () =>
@@ -25,9 +28,10 @@ const isOpenList = (element) => element.matches('[role="combobox"][aria-expanded
 const nameOf = (control) => control.getAttribute("aria-label") ?? control.textContent;
 const nextFrame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 
-// The stops of the Tab key. The help icons are left out, and F1 leads to them.
+// The stops of the Tab key. The help icons are left out, and F1 leads to them. A section's buttons
+// follow all its fields, so that the same keys lead from field to field whichever buttons it has.
 function controls() {
-  return [...(panel()?.querySelectorAll(CONTROLS) ?? [])].filter(
+  const stops = [...(panel()?.querySelectorAll(CONTROLS) ?? [])].filter(
     (control) =>
       control.tabIndex >= 0 &&
       !control.disabled &&
@@ -35,6 +39,14 @@ function controls() {
       !control.closest("[inert]") &&
       control.checkVisibility(),
   );
+  const groups = Map.groupBy(stops, (control) => control.closest("details") ?? control);
+  const isButton = (control) => control.matches("button");
+  return [...groups.values()].flatMap((group) => group.sort((a, b) => isButton(a) - isButton(b)));
+}
+
+function neighbour(control, step) {
+  const all = controls();
+  return all.includes(control) ? all[all.indexOf(control) + step] : undefined;
 }
 
 function focus(control) {
@@ -77,7 +89,7 @@ class Keyboard {
       this.observed = panel();
       this.observer.disconnect();
       this.observer.observe(this.observed, { childList: true, subtree: true });
-      [this.held, this.awaited] = [[], null];
+      this.stopHolding();
     }
     if (this.awaited !== null && data.answered === this.awaited) this.replay();
   }
@@ -89,19 +101,24 @@ class Keyboard {
     this.send("asked", this.awaited);
   }
 
+  stopHolding() {
+    [this.held, this.awaited] = [[], null];
+  }
+
   get isHolding() {
     return this.awaited !== null || this.isReplaying;
   }
 
   keydown(event) {
     const { key, shiftKey, target } = event;
+    if (!panel()) return;
     const isOurs = isInPanel(target) || (target === document.body && this.place);
     if (!event.isTrusted || event.isComposing || event.altKey) return;
     if (!isOurs && key !== "F6" && this.held.length === 0) return;
     const command = event.ctrlKey || event.metaKey ? key.toLowerCase() : "";
     const stroke = { key, shiftKey, command };
     const canBeHeld = command ? "azy".includes(command) : key.length === 1 || NAMED_KEYS.test(key);
-    if (key === "Escape") [this.held, this.awaited] = [[], null];
+    if (key === "Escape") this.stopHolding();
     // The panel may be about to show another selection.
     if (canBeHeld && !this.isHolding && canvas()?.dataset.waiting === "true") this.awaitAnswer();
     if (canBeHeld && this.isHolding) this.held.push(stroke);
@@ -124,6 +141,9 @@ class Keyboard {
       return this.tab(target, shiftKey);
     } else {
       if (key === "Enter" && target.matches("input")) this.commit(target);
+      // No distribution begins with a digit, so a number typed there is its first parameter.
+      const startsNumber = /^[0-9.]$/.test(key) && !command && !this.isDirty;
+      if (startsNumber && target.matches(DISTRIBUTION)) focus(neighbour(target, 1));
       return false;
     }
     return true;
@@ -143,9 +163,8 @@ class Keyboard {
       this.held.unshift({ key: "Tab", shiftKey });
       return true;
     }
-    const all = controls();
-    const next = all.includes(from) && all[all.indexOf(from) + (shiftKey ? -1 : 1)];
-    if (next) focus(next);
+    const next = neighbour(from, shiftKey ? -1 : 1);
+    focus(next);
     return Boolean(next);
   }
 
@@ -160,7 +179,7 @@ class Keyboard {
       while (this.held.length > 0 && this.awaited === null) {
         this.restoreFocus();
         const [stroke, target] = [this.held.shift(), document.activeElement];
-        if (!this.handle(stroke, target)) perform(stroke, target);
+        if (!this.handle(stroke, target)) perform(stroke, document.activeElement);
         if (stroke.command && canvas()?.dataset.waiting === "true") this.awaitAnswer();
         if (stroke.key.length > 1 || target.matches('[role="combobox"]')) await nextFrame();
       }
@@ -187,13 +206,15 @@ class Keyboard {
   // A click would move the focus from under the held keys, so it is ignored while there are some.
   pointerdown(event) {
     const isTextHeld = this.held.some(({ key }) => key !== "Tab");
-    this.ignoresClick = isTextHeld && performance.now() - this.awaitedSince < PATIENCE_MS;
+    const isOverdue = performance.now() - this.awaitedSince > PATIENCE_MS;
+    this.ignoresClick = isTextHeld && !isOverdue && Boolean(panel());
     if (this.ignoresClick) {
       event.preventDefault();
       event.stopPropagation();
       return;
     }
     this.held = [];
+    if (isOverdue) this.stopHolding();
     if (!isInPanel(event.target) && !event.target.closest(OPTION)) this.place = null;
   }
 
@@ -227,8 +248,12 @@ class Keyboard {
     const successor = place.find();
     const isSameField = successor && nameOf(successor) === place.name;
     // The successor can be drawn a moment later.
-    if (!isSameField && document.querySelector('[data-test-script-state="running"]')) {
-      if (!this.isReplaying) return void setTimeout(() => this.restoreFocus(), 50);
+    if (!isSameField && !this.isReplaying && document.querySelector(RUNNING)) {
+      this.retry ??= setTimeout(() => {
+        this.retry = null;
+        this.restoreFocus();
+      }, RETRY_MS);
+      return;
     }
     focus(successor);
     if (isDirty && isSameField) document.execCommand("insertText", false, place.control.value);

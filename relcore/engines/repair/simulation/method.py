@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Flags, Floats
+from relcore.arrays import Flags, Indices
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.simulation import accumulators, runs
@@ -140,8 +140,8 @@ class Simulation(GroupFinder):
         """
         model, parts, units = self.model, self.model.parts, self.model.units
 
-        def by_part(of_units: Flags) -> Floats:
-            return np.bincount(units["part"], of_units, parts.size)
+        def by_part(of_units: Flags) -> Indices:
+            return np.bincount(units["part"][of_units], minlength=parts.size)
 
         is_lost = by_part(model.ever_fails < 1) < parts["needed"]
         is_brief = by_part(~(model.is_restored_at_once & (units["can_be_forced"] > 0))) == 0
