@@ -44,9 +44,8 @@ class LifeFields:
 
     def entered_life(self) -> Life:
         """The life that the fields show, or ModelError if one is empty or has a refused value."""
-        names = [f"{self.key}-{name}" for name in (*FORMS[self.title][1].names, "error-factor")]
-        if refused := [self.form.refused[n].label for n in names if n in self.form.refused]:
-            raise ModelError(f"Nothing was applied. Correct {format_list(refused)} first.")
+        names = (*FORMS[self.title][1].names, "error-factor")
+        self.form.check_not_refused(f"{self.key}-{name}" for name in sorted(names))
         if self.life is None or self.missing:
             raise ModelError(f"Nothing was applied. Fill in {format_list(self.missing)} first.")
         return self.life

@@ -4,7 +4,7 @@ Every number on the pages is typed into `Form.number`, which reads it as a file'
 """
 
 import html
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -15,7 +15,7 @@ from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import digits, escaping
 from dashboard.state import inputs
 from dashboard.state.inputs import InputState
-from relcore import RelcoreError
+from relcore import ModelError, Quantity, RelcoreError, format_list
 
 Option = TypeVar("Option", bound=str)
 Change = Callable[[Any], object]
@@ -182,6 +182,11 @@ class Form:
         if problem := st.session_state.pop(f"{name}-problem", ""):
             _show_under_field(problem)
 
+    def check_not_refused(self, names: Iterable[str]) -> None:
+        """Raise if one of these fields shows other text than that of the value behind it."""
+        if labels := [self.refused[name].label for name in names if name in self.refused]:
+            raise ModelError(f"Nothing was applied. Correct {format_list(labels)} first.")
+
     def _chosen(self, label: str, name: str, value: object, change: Change) -> InputState:
         state = self._state(label, name, value, value, change)
         _show_again(state, value)
@@ -239,9 +244,15 @@ def number_field(
     state, is_optional = st.session_state, number_format.is_optional
     value = state.setdefault(key, None if is_optional else default)
     if is_optional and default is not None:
-        options.setdefault("placeholder", number_format.text(default))
+        options["placeholder"] = number_format.text(default)
     Form().number(label, key, value, lambda new: state.update({key: new}), number_format, **options)
     return default if value is None else value
+
+
+def check_not_refused(keys: Sequence[str]) -> None:
+    """For a button that acts on these `number_field`s: raise if one shows a refused value."""
+    inputs.apply_entered()
+    Form().check_not_refused(keys)
 
 
 def whole_field(
@@ -252,10 +263,17 @@ def whole_field(
     return number_field(label, key, default, number_format, **options)
 
 
-def time_field(label: str, key: str, default: float | None, time_unit: str, **options: Any) -> Any:
-    """`number_field` for a time, which may stay empty."""
-    number_format = NumberFormat("time", time_unit, least=0, is_optional=True)
-    return number_field(number_format.with_unit(label), key, default, number_format, **options)
+def optional_number(
+    label: str,
+    key: str,
+    default: float | None,
+    quantity: Quantity = "",
+    time_unit: str = "",
+    **options: Any,
+) -> Any:
+    """`number_field` for a number that is not negative, in a field that may stay empty."""
+    number_format = NumberFormat(quantity, time_unit, least=0, is_optional=True)
+    return number_field(label, key, default, number_format, **options)
 
 
 def choice(label: str, options: Mapping[Option, str] | Sequence[Option], *, key: str) -> Option:
@@ -273,19 +291,6 @@ def choice(label: str, options: Mapping[Option, str] | Sequence[Option], *, key:
         **persistent(key),
     )
     return chosen if chosen is not None and chosen in labels else first
-
-
-def optional_number(
-    label: str,
-    key: str,
-    default: float | None,
-    least: float = 0.0,
-    most: float | None = None,
-    **options: Any,
-) -> float | None:
-    """A field that may stay empty, with `default` as its placeholder. The label is plain text."""
-    options |= persistent(key, placeholder=None if default is None else f"{default:g}")
-    return st.number_input(escaping.markdown(label), least, most, None, 1.0, "%g", **options)
 
 
 def confidence_choice(levels: Sequence[float], **options: Any) -> float:

@@ -101,6 +101,5 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     if timed and not measure.long_run:
         unit = timed[0].time_unit
         label = axis_title(f"{measure.main.symbol} at time", unit)
-        typed = optional_number(label, f"compare-time-{unit}", time, width=170)
-        time = time if typed is None else typed
+        time = optional_number(label, f"compare-time-{unit}", time, "time", unit, width=170)
     return ComparisonRequest(named, time, settings.current())

@@ -19,7 +19,7 @@ from dashboard.sections.reliability import why_no_life_curve
 from dashboard.sections.section import Context
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_table
-from dashboard.widgets.inputs import number_field, time_field
+from dashboard.widgets.inputs import number_field, optional_number
 from relcore import Estimate, Network, Point
 
 _DEFAULT_PERCENTS = (0.1, 1.0, 5.0, 10.0, 50.0)
@@ -60,9 +60,11 @@ def _show_b_lives(network: Network, answer: ReliabilityAnswer) -> None:
 
 def _show_given_age(network: Network, settings: Settings, answer: ReliabilityAnswer) -> None:
     default = network.mission_time or float(f"{answer.curve.points[-1].time / 10:.1g}")
+    unit = network.time_unit
     with st.container(horizontal=True):
-        age = time_field("Age reached", "design-age", default, network.time_unit)
-        time = time_field("Further time", "design-further", default, network.time_unit)
+        age = optional_number(axis_title("Age reached", unit), "design-age", default, "time", unit)
+        label = axis_title("Further time", unit)
+        time = optional_number(label, "design-further", default, "time", unit)
     aged = jobs.run("given-age", answer.curve.conditional_reliability, time, age=age, keep=False)
     if aged is None:
         return

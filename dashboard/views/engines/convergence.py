@@ -10,11 +10,12 @@ import relcore
 from dashboard import widgets
 from dashboard.charts.engines import runs as charts
 from dashboard.computing.settings import ENGINES
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import digits
 from dashboard.views.engines.request import EnginesRequest
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, show_table
-from dashboard.widgets.inputs import persistent
+from dashboard.widgets.inputs import number_field
 from relcore import EngineComparison, EngineEffort, Result
 
 _COUNTS = tuple(step * 10**decade for decade in range(1, 10) for step in (1, 3))
@@ -68,15 +69,8 @@ def show_effort(request: EnginesRequest, comparison: EngineComparison) -> None:
     name = f"{request.network.name} effort"
     left, right = st.columns(2, gap="large")
     with left:
-        percent = st.number_input(
-            "Precision (± %)",
-            0.001,
-            50.0,
-            1.0,
-            0.5,
-            "%g",
-            **persistent("engines-precision", width=180),
-        )
+        percents = NumberFormat("percent", least=0.001, most=50)
+        percent = number_field("Precision (± %)", "engines-precision", 1.0, percents, width=180)
         efforts = comparison.effort(percent / 100)
         data = charts.effort_table({percent / 100: efforts})
         show_table(data, key="effort-table", name=name, shown=_effort_texts(efforts))

@@ -8,8 +8,7 @@ import streamlit as st
 import relcore
 from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES, Settings
-from dashboard.formatting import escaping
-from dashboard.widgets.inputs import confidence_choice, persistent
+from dashboard.widgets.inputs import confidence_choice, optional_number, persistent, whole_field
 from relcore import EngineComparison, Network
 
 _MOST_TRIALS = 10**9
@@ -36,24 +35,17 @@ def choose_request(network: Network, model_number: int) -> EnginesRequest:
     with st.container(horizontal=True, gap="small"):
         time: float | None = 0.0
         if network.is_timed:
-            time = st.number_input(
-                escaping.markdown(axis_title("Time", network.time_unit)),
-                min_value=0.0,
-                value=network.mission_time,
-                step=1.0,
-                format="%g",
+            time = optional_number(
+                axis_title("Time", network.time_unit),
+                f"engines-time-{model_number}-{network.mission_time}",
+                network.mission_time,
+                "time",
+                network.time_unit,
+                width=180,
                 placeholder="Early in life",
-                **persistent(f"engines-time-{model_number}-{network.mission_time}", width=180),
             )
-        trials = st.number_input(
-            "Trials",
-            2,
-            _MOST_TRIALS,
-            10_000,
-            step=10_000,
-            **persistent("engines-trials", width=180),
-        )
-        seed = st.number_input("Seed", 0, value=1, **persistent("engines-seed", width=140))
+        trials = whole_field("Trials", "engines-trials", 10_000, 2, _MOST_TRIALS, width=180)
+        seed = whole_field("Seed", "engines-seed", 1, 0, width=140)
         confidence = confidence_choice(CONFIDENCES, **persistent("engines-confidence", width=120))
         rule = st.selectbox(
             "Cut rule", relcore.CUT_RULES, help=_RULE_HELP, **persistent("engines-rule", width=160)

@@ -1,4 +1,4 @@
-"""The fields that describe the line. Each shows the last valid value, whatever was typed."""
+"""The fields that describe the line. A value that it refuses leaves the line as it was."""
 
 import re
 from collections.abc import Callable
@@ -9,15 +9,17 @@ import streamlit as st
 
 from dashboard import widgets
 from dashboard.editing.draft.lives import number_text, parse_number
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.state.line import LineState, current
 from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import reset_input, synced
+from dashboard.widgets.inputs import Form, reset_input, synced
 from relcore import (
     ConsecutiveLine,
     Costs,
     Exponential,
     GeometricLoad,
     LinearLoad,
+    ModelError,
     RelcoreError,
     TableLoad,
 )
@@ -52,8 +54,8 @@ def show(state: LineState) -> None:
     with st.container(gap="xsmall"):
         _costs(state)
     with st.container(horizontal=True, gap="xsmall"):
-        mission = "" if line.mission_time is None else number_text(line.mission_time)
-        st.text_input("Mission time", **_synced("mission", mission, _change_mission))
+        mission = NumberFormat("time", line.time_unit, is_optional=True)
+        _number_field("Mission time", "mission", line.mission_time, _change_mission, mission)
         st.text_input(
             "Time unit",
             help="A label for every time and rate. Changing it converts no number.",
@@ -85,6 +87,26 @@ def _synced(name: str, value: object, change: Callable[[Any], object]) -> dict[s
     return synced(f"line-{name}", value, try_change)
 
 
+def _number_field(
+    label: str,
+    name: str,
+    value: float | None,
+    change: Callable[[Any], object],
+    number_format: NumberFormat,
+    **options: Any,
+) -> None:
+    """A number of the line. If the line refuses it, the reason stands under the field."""
+    state = current()
+
+    def entered(number: float | None) -> None:
+        change(number)
+        problem, state.problem = state.problem, ""
+        if problem:
+            raise ModelError(problem)
+
+    Form(state.number).number(label, f"line-{name}", value, entered, number_format, **options)
+
+
 def _count(
     label: str, name: str, value: int, slider_end: int, change: Callable[[int], None]
 ) -> None:
@@ -93,19 +115,22 @@ def _count(
     # A slider with another range is another widget, so the range is part of its key.
     moved = _synced(f"{name}-to-{slider_end}", value, change)
     slider.slider(label, 1, max(slider_end, 2), disabled=slider_end == 1, **moved)
-    typed = _synced(name, value, change)
-    box.number_input(name, min_value=1, step=1, label_visibility="hidden", **typed)
+    with box:
+        whole = NumberFormat("count", least=1)
+        _number_field(name, name, value, change, whole, label_visibility="hidden")
 
 
 def _number(state: LineState, part: str, name: str, label: str) -> None:
     """The field for the number `name` of the line's `part`: its load or its costs."""
 
-    def change(text: str) -> None:
-        changed = replace(getattr(current().line, part), **{name: parse_number(text, label)})
+    def change(number: float) -> None:
+        changed = replace(getattr(current().line, part), **{name: number})
         current().change(**{part: changed})
 
     value = getattr(getattr(state.line, part), name)
-    st.text_input(label, autocomplete="off", **_synced(name, number_text(value), change))
+    plain = NumberFormat("cost" if part == "costs" else "")
+    rate = NumberFormat("rate", state.line.time_unit)
+    _number_field(label, name, value, change, rate if name == "base_rate" else plain)
 
 
 def _kind(line: ConsecutiveLine) -> str:
@@ -170,8 +195,9 @@ def _costs(state: LineState) -> None:
 def _change_rates(text: str) -> None:
     # If the rates are separated by semicolons, a comma is a decimal comma.
     entries = [entry for entry in re.split(";" if ";" in text else r"[,\s]", text) if entry.strip()]
-    current().change(load=TableLoad([parse_number(entry, "Rates") for entry in entries]))
+    rates = [parse_number(entry, "Rates", "rate", current().line.time_unit) for entry in entries]
+    current().change(load=TableLoad(rates))
 
 
-def _change_mission(text: str) -> None:
-    current().change(mission_time=parse_number(text, "Mission time") if text.strip() else None)
+def _change_mission(time: float | None) -> None:
+    current().change(mission_time=time)

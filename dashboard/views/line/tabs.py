@@ -18,7 +18,7 @@ from dashboard.formatting.spreadsheets import Columns, estimate_columns
 from dashboard.views.line import solving
 from dashboard.views.line.solving import LineAnswer
 from dashboard.widgets import downloads, jobs
-from dashboard.widgets.inputs import confidence_choice, persistent
+from dashboard.widgets.inputs import confidence_choice, persistent, whole_field
 from relcore import ConsecutiveLine, Optimum, format_count
 
 _HEIGHT = 410
@@ -137,8 +137,8 @@ def simulation(line: ConsecutiveLine, answer: LineAnswer) -> None:
 
 def _choose_run() -> dict[str, Any]:
     with st.container(horizontal=True):
-        trials = st.number_input("Trials", 10, 10**9, 10_000, 10_000, **persistent("line-trials"))
-        seed = st.number_input("Seed", 0, 2**32, 1, **persistent("line-seed"))
+        trials = whole_field("Trials", "line-trials", 10_000, 10, 10**9)
+        seed = whole_field("Seed", "line-seed", 1, 0, 2**32)
         confidence = confidence_choice((0.9, 0.95, 0.99), **persistent("line-confidence"))
     return {"trials": trials, "seed": seed, "confidence": confidence}
 

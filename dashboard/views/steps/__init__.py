@@ -8,6 +8,7 @@ import relcore
 from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.editing.draft.drafts import MOST_DRAWN
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.state import workspace as workspaces
 from dashboard.views import navigation
 from dashboard.views.steps import (
@@ -22,6 +23,7 @@ from dashboard.views.steps import (
 from dashboard.views.steps.walkthrough import Lesson
 from dashboard.views.toolbar import model_bar
 from dashboard.widgets import jobs
+from dashboard.widgets.inputs import number_field
 
 _TABS = {
     "Reduction": reduction.show,
@@ -84,13 +86,11 @@ def _time(network: relcore.Network, model_number: int) -> float | None:
         default = float(f"{grid[len(grid) // 5]:.2g}")
     label = axis_title("Probabilities at time", network.time_unit)
     st.text(label)
-    return st.number_input(
+    return number_field(
         "Time",
-        min_value=0.0,
-        value=default,
-        step=default / 10 or 1.0,
-        format="%g",
-        key=f"steps-time-{model_number}-{default}",
+        f"steps-time-{model_number}-{default}",
+        default,
+        NumberFormat("time", network.time_unit, least=0),
         label_visibility="collapsed",
         width=160,
     )

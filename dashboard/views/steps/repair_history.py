@@ -25,7 +25,12 @@ def show(lesson: Lesson) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        length = optional_number(label, f"history-length-{default}", default, width=170) or default
+        length = (
+            optional_number(
+                label, f"history-length-{default}", default, "time", network.time_unit, width=170
+            )
+            or default
+        )
     history = lesson.compute(
         relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
     )

@@ -13,7 +13,7 @@ import relcore
 from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.widgets import jobs
-from dashboard.widgets.inputs import persistent
+from dashboard.widgets.inputs import whole_field
 from dashboard.widgets.large_table import show_large_table
 from relcore import FaultTree, Network
 
@@ -89,8 +89,8 @@ def name_list(names: Iterable[str], between: str = ", ") -> str:
 
 def trial_choice() -> tuple[int, int]:
     """The seed, and the trial's number counted from 0."""
-    trial = st.number_input("Trial", 1, 10**9, 1, **persistent("steps-trial"))
-    seed = st.number_input("Seed", 0, 10**9, 1, **persistent("steps-seed"))
+    trial = whole_field("Trial", "steps-trial", 1, 1, 10**9)
+    seed = whole_field("Seed", "steps-seed", 1, 0, 10**9)
     return seed, trial - 1
 
 

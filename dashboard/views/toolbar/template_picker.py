@@ -10,6 +10,7 @@ from dashboard import widgets
 from dashboard.editing.draft.templates import TEMPLATES, as_draft
 from dashboard.state.copies import Origin
 from dashboard.state.workspace import Workspace
+from dashboard.widgets.inputs import check_not_refused, whole_field
 
 
 def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> None:
@@ -19,10 +20,11 @@ def template_picker(workspace: Workspace, *, on_created: Callable[[], None]) -> 
     keys = [f"template-{shape}-{size.label}" for size in sizes]
     with st.container(horizontal=True):
         for size, key in zip(sizes, keys, strict=True):
-            st.number_input(size.label, size.least, size.most, size.usual, key=key)
+            whole_field(size.label, key, size.usual, size.least, size.most)
 
     def create() -> None:
         try:
+            check_not_refused(keys)
             template = build(*(st.session_state[key] for key in keys))
             workspace.open(Origin(as_draft(template)))
         except relcore.RelcoreError as error:

@@ -12,7 +12,7 @@ import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
 from dashboard.charts.design import allocation as charts
-from dashboard.editing.draft import lives
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import scrolling_table
 from dashboard.sections.section import AnalysisRequest, Context
@@ -21,7 +21,7 @@ from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
-from dashboard.widgets.inputs import choice, persistent
+from dashboard.widgets.inputs import choice, number_field, whole_field
 from relcore import AllocatedDesign, Allocation, Network, RelcoreError
 
 _HEIGHT, _TABLE_HEIGHT = 262, 150
@@ -42,13 +42,8 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
         widgets.hint(_NO_COSTS)
         return None
     left, right = st.columns([1, 5], gap="small")
-    try:
-        with left.container(gap="xsmall"):
-            options = _choose_options(request, f"allocation-{workspace.model_number}")
-    except RelcoreError as error:
-        with right:
-            widgets.problem(error)
-        return None
+    with left.container(gap="xsmall"):
+        options = _choose_options(request, f"allocation-{workspace.model_number}")
     with right:
         allocation = jobs.run(
             "allocation", relcore.allocate, network, label="Allocating", **options
@@ -87,22 +82,23 @@ def _choose_options(request: AnalysisRequest, key: str) -> dict[str, Any]:
     goal = choice("Goal", {"budget": "Budget", "target": "Target"}, key=f"{key}-goal")
     main = request.measure.definition.main
     label = "Maximum cost" if goal == "budget" else f"Required {digits.in_sentence(main.label)}"
-    text = st.text_input(
+    is_probability = goal == "target" and main.quantity == "probability"
+    number = number_field(
         label,
+        f"{key}-{goal}",
+        None,
+        NumberFormat(
+            "cost" if goal == "budget" else "probability" if is_probability else "",
+            is_optional=True,
+        ),
         placeholder="Any" if goal == "budget" else "For example, 0.999",
-        autocomplete="off",
         help="The cost includes every copy of each part, also the first one."
         if goal == "budget"
         else None,
-        **persistent(f"{key}-{goal}"),
     )
-    copies = st.number_input("Maximum copies", 1, _MOST_COPIES, 4, **persistent(f"{key}-copies"))
+    copies = whole_field("Maximum copies", f"{key}-copies", 4, 1, _MOST_COPIES)
     options: dict[str, Any] = {"max_copies": copies, **request.measure_options}
-    if not text.strip():
-        return options | {"budget": math.inf}
-    is_probability = goal == "target" and main.quantity == "probability"
-    number = lives.parse_number(text, label, "probability" if is_probability else "")
-    return options | {goal: number}
+    return options | ({"budget": math.inf} if number is None else {goal: number})
 
 
 def _shown(allocation: Allocation, question: object) -> AllocatedDesign:

@@ -13,13 +13,14 @@ from dashboard import widgets
 from dashboard.charts import style
 from dashboard.charts.design.sweep import sweep_chart, sweep_table
 from dashboard.editing.draft import lives
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.editing.parts.part_fields import SWEPT_FIELDS, label_of
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
-from dashboard.widgets.inputs import choice, persistent
-from relcore import Field, Figure, ModelError, Network, Sweep, format_count, format_list
+from dashboard.widgets.inputs import choice, number_field, persistent
+from relcore import Field, Figure, Network, Sweep, format_count, format_list
 
 _HEIGHT = 262
 POINTS = ContextVar("POINTS", default=25)
@@ -58,13 +59,11 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
             request, f"sweep-{workspace.model_number}-{measure.definition.name}"
         )
         default = _default_range(context, parameter, present, relative)
-        texts = _choose_range(default, f"sweep-{workspace.model_number}-{parameter}-{relative}")
+        key = f"sweep-{workspace.model_number}-{parameter}-{relative}"
+        number_format = _number_format("" if relative else parameter, context.network.time_unit)
+        ends = _choose_range(default, key, number_format)
     with right:
-        try:
-            values, log_x = _values(parameter, *(lives.parse_number(*text) for text in texts))
-        except ModelError as error:
-            widgets.problem(error)
-            return
+        values, log_x = _values(parameter, *ends)
         options = request.measure_options | measure.sweep_options(context.settings)
         if parameter == "mission_time":
             options.pop("time", None)
@@ -144,14 +143,22 @@ def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str
     return parameter, present, relative
 
 
-def _choose_range(default: tuple[float, float], key: str) -> list[tuple[str, str]]:
-    """The text and the label of each end. An empty field shows its default."""
-    texts = []
+def _number_format(parameter: str, time_unit: str) -> NumberFormat:
+    if parameter in WHOLE_NUMBERS:
+        return NumberFormat("count", is_optional=True)
+    quantity: relcore.Quantity = "time" if parameter in _TIMES else ""
+    return NumberFormat("rate" if parameter == "rate" else quantity, time_unit, is_optional=True)
+
+
+def _choose_range(
+    default: tuple[float, float], key: str, number_format: NumberFormat
+) -> list[float]:
+    """The two ends. An empty field shows its default."""
     with st.container(horizontal=True, gap="xsmall"):
-        for label, end in zip(("From", "To"), map(lives.number_text, default), strict=True):
-            typed = st.text_input(label, placeholder=end, **persistent(f"{key}-{label}"))
-            texts.append((typed.strip() or end, label))
-    return texts
+        return [
+            number_field(label, f"{key}-{label}", end, number_format)
+            for label, end in zip(("From", "To"), default, strict=True)
+        ]
 
 
 def _default_range(
