@@ -36,8 +36,8 @@ def test_the_best_k_follows_the_sliders_and_costs_and_survives_a_reload(visit):
     assert (best["x"], best["y"]) == ([6], [pytest.approx(569.34509)])
 
     fill(page, "Step s", -1)
-    assert "rates must be positive" in page.locator(".st-key-line-problem").inner_text()
-    assert field(page, "Step s").input_value() == "0.5"
+    assert "rates must be positive" in page.locator(".field-problem").inner_text()
+    assert headline(page, "best-k", "detail") == "C(6) = 569.345"
 
     page.reload()
     page.locator('[data-figure="best-k"] .value', has_text="6").wait_for()

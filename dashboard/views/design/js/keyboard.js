@@ -5,6 +5,7 @@
 // are therefore held until the server has answered, and are then replayed in order.
 
 const PANEL = ".st-key-panel";
+const ELEMENT = ".stElementContainer";
 const CONTROLS = "input, textarea, button, summary";
 const TEXT = 'input[type="text"], textarea';
 const HELP = '[data-testid="stTooltipIcon"] button[aria-label^="Help"]';
@@ -79,6 +80,7 @@ class Keyboard {
     // The control that has the focus, and whether its text is not yet sent.
     this.place = null;
     this.isDirty = false;
+    this.problems = [];
     for (const type of EVENTS) window.addEventListener(type, (event) => this[type](event), true);
     this.observer = new MutationObserver(() => this.panelChanged());
   }
@@ -133,7 +135,7 @@ class Keyboard {
       if (isInPanel(target)) this.commit(target);
       focus(isInPanel(target) ? canvas() : controls()[0]);
     } else if (key === "F1") {
-      target.closest(".stElementContainer")?.querySelector(HELP)?.focus();
+      target.closest(ELEMENT)?.querySelector(HELP)?.focus();
     } else if ((command === "z" || command === "y") && !this.isDirty) {
       const undo = { key: command, ctrlKey: true, shiftKey, cancelable: true };
       canvas()?.dispatchEvent(new KeyboardEvent("keydown", undo));
@@ -234,10 +236,12 @@ class Keyboard {
 
   panelChanged() {
     this.restoreFocus();
+    const problems = [...(panel()?.querySelectorAll(".field-problem") ?? [])];
+    problems.find((each) => !this.problems.includes(each))?.scrollIntoView({ block: "nearest" });
+    this.problems = problems;
+    const refused = problems.map((each) => each.closest(ELEMENT).previousElementSibling);
     for (const field of panel()?.querySelectorAll(TEXT) ?? []) {
-      const problem = field.closest(".stVerticalBlock").querySelector(".field-problem");
-      if (problem && field.ariaInvalid !== "true") problem.scrollIntoView({ block: "nearest" });
-      field.ariaInvalid = problem ? "true" : null;
+      field.ariaInvalid = refused.includes(field.closest(ELEMENT)) ? "true" : null;
     }
   }
 
