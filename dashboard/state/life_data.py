@@ -1,5 +1,6 @@
 """The table on the Life data page. It is kept while the user visits other pages."""
 
+from collections import Counter
 from typing import Any
 
 import streamlit as st
@@ -7,9 +8,10 @@ import streamlit as st
 import relcore
 from dashboard.editing.draft.lives import number_text
 from dashboard.state.upload import Upload
-from relcore import LifeData, LifeDataReading
+from relcore import Life, LifeDataReading
 
 TEXT = "life-data-text"
+FITS_LOCATION = "life-data-location"
 _TABLE = "life-data-table"
 _MOST_EDITABLE_BYTES = 100_000
 
@@ -68,24 +70,46 @@ def _lines(table: LifeDataUpload) -> list[str]:
 
 
 def take_text(text: str, **options: Any) -> None:
-    """Use a typed text. If its headings are unchanged, the user's answers about them are kept."""
+    """Use a typed text. The user's answers are kept only if it is the same table, corrected."""
     data, earlier = f"{text}\n".encode(), current()
-    if earlier and _lines(earlier)[:1] == text.splitlines()[:1]:
-        options = earlier.options | options
-        options.pop("encoding", None)
     table = Upload(data, "", relcore.read_life_data, options)
+    if earlier and _is_same_table(_lines(earlier), text.splitlines()):
+        table = earlier.with_data(data)
     st.session_state[_TABLE], st.session_state[TEXT] = table if text.strip() else None, text
 
 
-def take_data(data: LifeData, time_unit: str) -> None:
+def _is_same_table(old: list[str], new: list[str]) -> bool:
+    """Whether the headings and nearly all the rows are still there. Rows may have been added."""
+    missing = (Counter(old[1:]) - Counter(new[1:])).total()
+    is_mostly_kept = missing < len(old) - 1 and missing <= max(1, len(old) // 5)
+    return old[:1] == new[:1] and is_mostly_kept
+
+
+def shape_key(part: str) -> str:
+    """The key of the field for a known shape, which belongs to one part of the table."""
+    return f"life-data-shape-{part}"
+
+
+def take_data(life: Life, time_unit: str) -> None:
     """Show the data that a life was fitted to on the page, as text that the user can extend."""
-    ages = [
-        *map(number_text, data.failures),
-        *(" to ".join(map(number_text, ends)) for ends in data.intervals),
-    ]
-    failed = zip(ages, (*data.failure_counts, *data.interval_counts), strict=True)
-    running = zip(map(number_text, data.suspensions), data.suspension_counts, strict=True)
-    rows = [f"{age}, failed, {count}" for age, count in failed]
-    rows += [f"{age}, running, {count}" for age, count in running]
+    data = life.data
+    assert data is not None
+    intervals = [" to ".join(map(number_text, ends)) for ends in data.intervals]
+    rows = ["Age, State, Count" + (", Entry" if data.entered_late else "")]
+    for ages, state, counts, entries in (
+        (map(number_text, data.failures), "failed", data.failure_counts, data.failure_entries),
+        (intervals, "failed", data.interval_counts, data.interval_entries),
+        (
+            map(number_text, data.suspensions),
+            "running",
+            data.suspension_counts,
+            data.suspension_entries,
+        ),
+    ):
+        for age, count, entry in zip(ages, counts, entries or [0.0] * len(counts), strict=True):
+            entry_cell = f", {number_text(entry)}" if data.entered_late else ""
+            rows.append(f"{age}, {state}, {count}{entry_cell}")
     st.session_state[_TABLE] = None
-    take_text("\n".join(["Age, State, Count", *rows]), decimal=".", time_unit=time_unit or None)
+    st.session_state[shape_key("")] = data.known_shape
+    st.session_state[FITS_LOCATION] = bool(getattr(life, "location", None))
+    take_text("\n".join(rows), decimal=".", time_unit=time_unit or None)

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.charts.life_fit import units_used
+from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import lives
 from dashboard.editing.draft.lives import AT_ONCE, BY_MEAN, FIT, FORMS
 from dashboard.editing.draft.typed_numbers import NumberFormat
@@ -122,6 +122,7 @@ def life_form(
     preview. Its mean may be 0, or empty for no duration. With `of_part`, the form also has the
     uncertainty of the life: its fitted data or its error factor.
     """
+    life = None if isinstance(life, relcore.UnknownLife) else life
     in_hours = time_unit.strip().lower() in _HOURS
     fields = _synchronised(life, key, (form or Form()).about(in_hours), in_hours, on_change)
     fields.on_change, fields.duration = on_change, duration
@@ -210,7 +211,7 @@ def _uncertainty(fields: LifeFields, life: Life, time_unit: str) -> None:
     fields.has_error_factor = fields.has_error_factor or life.error_factor is not None
     if data:
         st.caption(
-            f"Fitted to {units_used(data.failed, data.suspended)}.",
+            f"Fitted to {data_used(data)}.",
             help="The model keeps the data until you change the distribution or a value.",
         )
     elif fields.has_error_factor:
@@ -228,7 +229,7 @@ def _uncertainty(fields: LifeFields, life: Life, time_unit: str) -> None:
         label = "See the fit" if data else "Fit from data"
         if st.button(label, f"{key}-fit", type="tertiary", icon=":material/scatter_plot:"):
             if data:
-                life_data.take_data(data, time_unit)
+                life_data.take_data(life, time_unit)
             navigation.go_to("life_data")
         if not (data or fields.has_error_factor):
             st.button(

@@ -165,7 +165,10 @@ def test_a_repair_of_hours_is_shown_in_hours_and_keeps_its_value():
         (lambda d: edits.set_life(d, "AB", Constant(3)), "changing the life of 'A' and 'B'"),
         (lambda d: edits.set_role(d, ["B"], "sinks", True), "changing the sinks"),
         (lambda d: common_causes.add(d, ["A", "B"]), "adding the common cause 'Cause 1'"),
-        (lambda d: subsystems.make(edits.tidy(d), ["A", "B"]), "adding the subsystem 'Subsystem 1'"),
+        (
+            lambda d: subsystems.make(edits.tidy(d), ["A", "B"]),
+            "adding the subsystem 'Subsystem 1'",
+        ),
         (
             lambda d: edits.set_heading(d, mission_time=1 / 6),
             "changing the mission time from none to 10 min",

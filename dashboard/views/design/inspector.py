@@ -13,7 +13,7 @@ from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Entry, can_fail, is_link
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import escaping
-from dashboard.views.design import cause_panel, part_details, tree_panel
+from dashboard.views.design import cause_panel, part_details, tree_panel, unknown_lives
 from dashboard.views.design.panel import Panel
 from dashboard.views.life_form import life_form
 from relcore import Life, format_count, format_list
@@ -118,6 +118,9 @@ def _life(panel: Panel, selected: Sequence[Entry]) -> None:
     parts = [entry for entry in selected if can_fail(entry)]
     if not parts:
         _offer_life(panel, selected)
+        return
+    if unknown_lives.among(panel):
+        unknown_lives.ask(panel)
         return
     texts = [json.dumps(drafts.life_of(sheet.draft, entry), sort_keys=True) for entry in parts]
     are_alike = len(set(texts)) == 1
