@@ -195,3 +195,23 @@ def test_undo_clears_a_refused_edit_first_and_names_each_step():
         "Redid renaming 'A' to 'Pump'.",
         "There is nothing to redo.",
     ]
+
+
+def settings_page():
+    import streamlit as st
+
+    from dashboard.widgets.inputs import optional_number, whole_field
+
+    trials = whole_field("Trials", "trials", 1000, 2, 10**6)
+    st.session_state["read"] = trials, optional_number("Age", "age", 5.0, "time", "day")
+
+
+def test_a_number_outside_the_model_takes_units_and_keeps_its_last_valid_value():
+    app = AppTest.from_function(settings_page, default_timeout=120).run()
+    assert app.session_state["read"] == (1000, 5)
+    app.text_input[0].set_value("15,000")
+    app.text_input[1].set_value("2 years").run()
+    assert app.session_state["read"] == (15_000, 730)
+    app.text_input[0].set_value("2 million").run()
+    assert app.session_state["read"] == (15_000, 730)
+    assert "It must be at most 1,000,000." in app.get("html")[0].proto.body
