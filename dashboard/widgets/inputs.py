@@ -17,7 +17,7 @@ from dashboard.state import inputs
 from dashboard.state.inputs import InputState
 from relcore import ModelError, Quantity, RelcoreError, format_list
 
-Option = TypeVar("Option", bound=str)
+Option = TypeVar("Option", bound=str | int)
 Change = Callable[[Any], object]
 
 
@@ -278,7 +278,7 @@ def optional_number(
 
 def choice(label: str, options: Mapping[Option, str] | Sequence[Option], *, key: str) -> Option:
     """A row of buttons, one of which is always chosen. A mapping's values are the labels."""
-    labels = options if isinstance(options, Mapping) else {option: option for option in options}
+    labels = options if isinstance(options, Mapping) else {each: str(each) for each in options}
     first = next(iter(labels))
     chosen = st.segmented_control(
         label,

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from relcore.cli.analyze import analyze, availability
-from relcore.cli.design import allocate, importance, optimize
+from relcore.cli.design import allocate, compare, importance, optimize
 from relcore.cli.fit import fit
-from relcore.cli.listing import cuts, paths, reduce, states
+from relcore.cli.listing import cuts, markov, paths, reduce, states
 from relcore.cli.model_file import convert, template
 from relcore.cli.output import printable
 from relcore.errors import RelcoreError
@@ -39,6 +39,7 @@ class _Commands(click.Group):
         availability,
         importance,
         allocate,
+        compare,
         fit,
         optimize,
         convert,
@@ -47,6 +48,7 @@ class _Commands(click.Group):
         cuts,
         reduce,
         states,
+        markov,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -146,6 +146,8 @@ def _described(value: object, key: str, field: Field | None, time_unit: str) -> 
         return "; ".join(text or "like the part" for text in texts)
     if not isinstance(value, dict):
         return value_text(value, field.quantity if field else "", time_unit)
+    if "name" in value:
+        return str(value["name"])
     if "dist" in value:
         mean = "MTTR" if key == "repair" else "mean"
         if value == lives.AT_ONCE.to_dict():

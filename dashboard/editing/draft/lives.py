@@ -1,7 +1,7 @@
-"""Lives as people type and read them. No number is rounded on the way in or out."""
+"""Lives as people type and read them. Only a label rounds a number."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -13,6 +13,7 @@ FIT, BY_MEAN = "Exponential, FIT", "Exponential, MTBF"
 AT_ONCE = Constant(0)
 """A duration with a mean of 0, such as the repair of a part that is restored at once."""
 _FIT_EXPONENT = 9
+_MOST_TYPED_DIGITS = 9
 _FIRST_SCALE = 10_000.0
 _IN_FIT = Parameter("rate", "FIT", help="Failures in 10⁹ hours.")
 _EXPONENTIAL = DISTRIBUTIONS["exponential"]
@@ -46,13 +47,27 @@ def parse_number(
         raise error.at(label) from None
 
 
-def describe(life: Mapping[str, Any], time_unit: str = "", *, family: bool = True) -> str:
+def label_text(value: float, quantity: relcore.Quantity = "", time_unit: str = "") -> str:
+    """`number_text` for a label. A number that is too long to have been typed is rounded."""
+    if (natural := number_text(value, quantity, time_unit)) != number_text(value):
+        return natural
+    is_short = len(Decimal(repr(float(value))).normalize().as_tuple().digits) <= _MOST_TYPED_DIGITS
+    return number_text(value) if is_short else relcore.format_probability(value).replace(",", "")
+
+
+def describe(
+    life: Mapping[str, Any],
+    time_unit: str = "",
+    *,
+    family: bool = True,
+    text: Callable[..., str] = number_text,
+) -> str:
     """A life from a model file in a few characters, such as "Weibull β=2 η=9000"."""
     if life == UNKNOWN:
         return "No probability"
     known = DISTRIBUTIONS[life["dist"]].parameters()
     values = [
-        f"{known[name].symbol or name}={number_text(value, known[name].quantity, time_unit)}"
+        f"{known[name].symbol or name}={text(value, known[name].quantity, time_unit)}"
         for name, value in life.items()
         if name in known
     ]

@@ -277,6 +277,26 @@ def _alternatives(selection: _Selection) -> None:
         selection.button("Add an alternative part", "alternative-add", "add", add)
 
 
+def _own_maintenance(selection: _Selection, index: int) -> None:
+    """The controls of an alternative whose repair or test does not follow that of its part."""
+
+    def alone(part: Part) -> Part:
+        return replace(part, alternatives=[(part.alternatives or ())[index]])
+
+    def value_of(path: str, part: Part) -> Any:
+        return alone(part).value_of(path)
+
+    def with_value(path: str, part: Part, value: Any) -> Part:
+        listed = list(part.alternatives or ())
+        listed[index : index + 1] = alone(part).with_value(path, value).alternatives or ()
+        return replace(part, alternatives=listed)
+
+    fields = PART_FIELDS["alternatives"].fields
+    for field in (*fields["test"].fields.values(), fields["own_maintenance"]):
+        access = partial(value_of, field.path), partial(with_value, field.path)
+        selection.control(field, f"Its {field.label.lower()}", f"part-{field.path}", *access)
+
+
 def _with_new_alternative(part: Part) -> Part:
     alternatives = part.alternatives or ()
     taken = {alternative.name for alternative in alternatives}
@@ -310,7 +330,7 @@ def _alternative(selection: _Selection, index: int) -> None:
             "Alternative part", "alternative-name", name, partial(set_value, "name")
         )
         for key, field in fields.items():
-            if key not in ("name", "life", "repair"):
+            if key not in ("name", "life", "repair", "test", "own_maintenance"):
                 access = partial(value_of, key), partial(with_value, key)
                 selection.control(
                     field, f"Its {field.label.lower()}", f"alternative-{key}", *access
@@ -328,6 +348,8 @@ def _alternative(selection: _Selection, index: int) -> None:
                 "repair", part, part_fields.exponential_times(fields["repair"], mean)
             ),
         )
+    if any(value_of(key, selection.parts[0]) for key in ("test", "own_maintenance")):
+        _own_maintenance(selection, index)
     remove = partial(selection.change, without)
     selection.button("Remove this alternative", "alternative-remove", "close", remove)
 
