@@ -43,16 +43,20 @@ def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, st
     }
 
 
-def alternative_texts(alternative: Alternative, *, repair: bool) -> dict[str, str]:
+def alternative_texts(
+    alternative: Alternative, time_unit: str = "", *, repair: bool
+) -> dict[str, str]:
     """Like `part_texts`. A life or a repair that it takes from its part says so."""
     fields, life = PART_FIELDS["alternatives"].fields, alternative.life
     inherits = not alternative.own_maintenance and (life is None or life.timed)
     texts = {"life": _INHERITED, "repair": _INHERITED if inherits else "none"}
-    texts |= drafts.field_texts(alternative.to_dict()) | {"cost": _all_digits(alternative.cost)}
+    texts |= drafts.field_texts(alternative.to_dict(), time_unit) | {
+        "cost": _all_digits(alternative.cost)
+    }
     if alternative.repair:
-        texts["repair"] = _repair(alternative.repair)
+        texts["repair"] = _repair(alternative.repair, time_unit)
     if alternative.test:
-        texts["test"] = _test(alternative.test)
+        texts["test"] = _test(alternative.test, time_unit)
     return {"Alternative": texts.pop("name")} | {
         fields[key].label: text
         for key, text in texts.items()

@@ -104,7 +104,7 @@ class SystemDescription:
     def _add_alternatives(self, network: Network, whose: str, parts: Sequence[str]) -> None:
         rows = {
             f"{name}/{other.name}": {"Part": name}
-            | alternative_texts(other, repair=self.measure.with_repair)
+            | alternative_texts(other, network.time_unit, repair=self.measure.with_repair)
             for name in parts
             for other in network.part(name).alternatives or ()
         }

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Flags, Indices
+from relcore.arrays import Flags, Ints
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.simulation import accumulators, runs
@@ -140,7 +140,7 @@ class Simulation(GroupFinder):
         """
         model, parts, units = self.model, self.model.parts, self.model.units
 
-        def by_part(of_units: Flags) -> Indices:
+        def by_part(of_units: Flags) -> Ints:
             return np.bincount(units["part"][of_units], minlength=parts.size)
 
         is_lost = by_part(model.ever_fails < 1) < parts["needed"]
