@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -184,8 +184,9 @@ def _parameters(fields: LifeFields, time_unit: str, placeholder: str | None) -> 
             placeholder=number_format.text(parameter.default) or placeholder,
         )
 
-    with st.container(horizontal=True, gap="xsmall"):
-        for parameter in (p for p in parameters if p.default is None):
+    required = [parameter for parameter in parameters if parameter.default is None]
+    with st.container(horizontal=True, gap="xsmall") if len(required) > 1 else nullcontext():
+        for parameter in required:
             show(parameter)
     for parameter in (p for p in parameters if p.default is not None):
         show(parameter)

@@ -114,6 +114,7 @@ class Form:
             state.replace_widget(shown)
         state.is_refused = lambda: name in self.refused
         inputs.register(state, is_typed=True)
+        # In a container of its own, an error moves no later field, which may be in use by then.
         with st.container(gap=None, width=width):
             (widget or _one_line)(
                 escaping.markdown(label), value=state.held, **_wiring(state), **options
@@ -140,18 +141,13 @@ class Form:
         titles: Mapping[Any, str],
         value: object,
         change: Change,
-        *,
-        width: Any = "stretch",
         **options: Any,
     ) -> None:
         """A select box. It shows nothing if `value` is not among the `titles`."""
         index = list(titles).index(value) if value in titles else None
         state = self._chosen(label, name, None if index is None else value, change)
-        with st.container(gap=None, width=width):
-            st.selectbox(
-                label, list(titles), index, titles.__getitem__, **_wiring(state), **options
-            )
-            self._show_problem(name)
+        st.selectbox(label, list(titles), index, titles.__getitem__, **_wiring(state), **options)
+        self._show_problem(name)
 
     def flag(
         self,
@@ -164,9 +160,8 @@ class Form:
         **options: Any,
     ) -> None:
         state = self._chosen(label, name, value, change)
-        with st.container(gap=None):
-            (widget or st.checkbox)(label, value, **_wiring(state), **options)
-            self._show_problem(name)
+        (widget or st.checkbox)(label, value, **_wiring(state), **options)
+        self._show_problem(name)
 
     def button(self, label: str, name: str, action: Callable[[], object], **options: Any) -> None:
         """A button whose action follows whatever was typed before the click."""

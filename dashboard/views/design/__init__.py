@@ -48,7 +48,7 @@ def show() -> None:
     with drawing:
         repairs = relcore.MEASURES[chosen.measure].with_repair
         edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=repairs)
-    with side.container(key="panel"):
+    with side:
         inspector.show(selection_panel)
         solving = network is not None and not network.unknown_lives
         simulating = solving and (answer is None or not answer.curve.exact)

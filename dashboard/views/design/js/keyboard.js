@@ -4,7 +4,6 @@
 // Weibull life is typed before its field exists. After an action that can change the fields, keys
 // are therefore held until the server has answered, and are then replayed in order.
 
-const PANEL = ".st-key-panel";
 const ELEMENT = ".stElementContainer";
 const CONTROLS = "input, textarea, button, summary";
 const TEXT = 'input[type="text"], textarea';
@@ -19,12 +18,12 @@ const NAMED_KEYS = /^(Tab|Enter|Backspace|Delete|ArrowUp|ArrowDown|F6)$/;
 const PATIENCE_MS = 3000;
 const RETRY_MS = 50;
 
-const panel = () => document.querySelector(PANEL);
+const panel = () => document.querySelector(".st-key-panel-keyboard")?.closest(".stColumn");
 const canvas = () =>
   [...document.querySelectorAll(".st-key-canvas *")]
     .find((element) => element.shadowRoot)
     ?.shadowRoot.querySelector(".frame");
-const isInPanel = (element) => Boolean(element?.closest?.(PANEL));
+const isInPanel = (element) => Boolean(panel()?.contains(element));
 const isOpenList = (element) => element.matches('[role="combobox"][aria-expanded="true"]');
 const nameOf = (control) => control.getAttribute("aria-label") ?? control.textContent;
 const nextFrame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
@@ -87,7 +86,7 @@ class Keyboard {
 
   receive({ data, setStateValue }) {
     this.send = setStateValue;
-    if (this.observed !== panel()) {
+    if (panel() && this.observed !== panel()) {
       this.observed = panel();
       this.observer.disconnect();
       this.observer.observe(this.observed, { childList: true, subtree: true });
