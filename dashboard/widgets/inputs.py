@@ -5,7 +5,8 @@ Every number on the pages is typed into `Form.number`, which reads it as a file'
 
 import html
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -72,10 +73,12 @@ class Form:
 
     subject: object = None
     refused: dict[str, RefusedValue] = field(default_factory=_session_refusals)
+    in_panel: bool = False
+    """The panel's script shows the errors there, because each container would slow every edit."""
 
     def about(self, detail: object) -> "Form":
         """The form for one part of the subject, such as one of its spares."""
-        return Form((self.subject, detail), self.refused)
+        return replace(self, subject=(self.subject, detail))
 
     def text(
         self,
@@ -115,7 +118,8 @@ class Form:
         state.is_refused = lambda: name in self.refused
         inputs.register(state, is_typed=True)
         # In a container of its own, an error moves no later field, which may be in use by then.
-        with st.container(gap=None, width=width):
+        options["width"] = width
+        with nullcontext() if self.in_panel else st.container(gap=None, width=width):
             (widget or _one_line)(
                 escaping.markdown(label), value=state.held, **_wiring(state), **options
             )
@@ -212,7 +216,7 @@ class Form:
             self.refused.pop(name, None)
 
     def _show_problem(self, name: str) -> None:
-        if refusal := self.refused.get(name):
+        if (refusal := self.refused.get(name)) and not self.in_panel:
             _show_under_field(refusal.sentence)
 
 

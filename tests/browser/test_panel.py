@@ -143,6 +143,8 @@ def test_apply_to_all_applies_only_what_the_fields_show(page):
     assert saved_draft(page)["common_cause"] == [
         {"id": "Flood", "members": ["B1", "B2"], "mgl": [0.2]}
     ]
+    type_in(page, "β", f"150%{ENTER}")
+    assert problem_beside(page, "β") == "It must be at most 1."
     press(page, "No common cause")
     canvas.tool("Subsystem")
     canvas.settle()

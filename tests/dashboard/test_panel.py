@@ -62,7 +62,8 @@ class Shown:
     @property
     def problems(self):
         bodies = (html.proto.body for html in self.app.get("html"))
-        return " ".join(body for body in bodies if "field-problem" in body)
+        of_fields = (refusal.sentence for refusal in self.workspace.refused.values())
+        return " ".join([*of_fields, *(body for body in bodies if "field-problem" in body)])
 
 
 def test_a_name_and_the_values_after_it_may_arrive_together():

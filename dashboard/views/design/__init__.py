@@ -53,7 +53,7 @@ def show() -> None:
         solving = network is not None and not network.unknown_lives
         simulating = solving and (answer is None or not answer.curve.exact)
         engine_panel.show(workspace, measure.definition, simulating=simulating)
-        panel.keyboard()
+        panel.script(workspace)
     with bottom:
         notes = () if answer is None else measure.page_notes(answer)
         widgets.notes((*notes, *launched_file.notes_on(workspace.network)))

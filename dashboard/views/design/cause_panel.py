@@ -56,13 +56,13 @@ def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
             help=_HELP[model],
             width=_NARROW_WIDTH if model == "beta" else _FULL_WIDTH,
         )
-        for symbol, factor in common_causes.factors(entry).items():
+        for place, (symbol, factor) in enumerate(common_causes.factors(entry).items()):
             form.about(model).number(
                 symbol,
-                f"cause-{symbol}-{number}",
+                f"cause-factor-{number}-{place}",
                 factor,
                 partial(set_factor, symbol),
-                NumberFormat("probability"),
+                NumberFormat("probability", least=0, most=1),
                 width=70,
             )
     members = drafts.first_names(entry["members"]) + (

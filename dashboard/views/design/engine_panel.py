@@ -115,7 +115,7 @@ def _mission_time(workspace: Workspace) -> None:
 
 
 def _form(workspace: Workspace) -> Form:
-    return Form((workspace, workspace.model_number), workspace.refused)
+    return Form((workspace, workspace.model_number), workspace.refused, in_panel=True)
 
 
 def _set_heading(workspace: Workspace, name: str, value: object) -> None:

@@ -10,7 +10,7 @@ from dashboard.canvas import Sheet
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry, can_fail
-from dashboard.state import scripts
+from dashboard.state import inputs, scripts
 from dashboard.state.workspace import Workspace
 from dashboard.widgets.inputs import Form
 from relcore import ModelError
@@ -31,7 +31,7 @@ class Panel:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.ids = sheet, sheet.selection
-        self.form = Form(self, sheet.workspace.refused)
+        self.form = Form(self, sheet.workspace.refused, in_panel=True)
         self.starts_open: dict[str, bool] = {}
         """Whether each section was in use when it was first drawn."""
         self.items_edited: dict[str, int] = {}
@@ -86,9 +86,17 @@ def raise_refusal(workspace: Workspace) -> None:
         raise ModelError(problem)
 
 
-def keyboard() -> None:
-    """Run js/keyboard.js. It comes after the last field, because it reports that all are drawn."""
+def script(workspace: Workspace) -> None:
+    """Run js/keyboard.js, which also shows the errors under the fields.
+
+    It comes after the last field, because it reports that all are drawn.
+    """
     module = scripts.served(Path(__file__).with_name("js")) + "keyboard.js"
     asked = st.session_state.get(_KEYBOARD, {}).get("asked")
-    data = {"module": module, "answered": asked}
+    problems = {
+        state.key: refusal.sentence
+        for name, refusal in workspace.refused.items()
+        if (state := inputs.find(name))
+    }
+    data = {"module": module, "answered": asked, "problems": problems}
     _keyboard(key=_KEYBOARD, data=data, on_asked_change=lambda: None)

@@ -4,6 +4,8 @@
 // Weibull life is typed before its field exists. After an action that can change the fields, keys
 // are therefore held until the server has answered, and are then replayed in order.
 
+import { showProblems } from "./problems.js";
+
 const ELEMENT = ".stElementContainer";
 const CONTROLS = "input, textarea, button, summary";
 const TEXT = 'input[type="text"], textarea';
@@ -79,7 +81,7 @@ class Keyboard {
     // The control that has the focus, and whether its text is not yet sent.
     this.place = null;
     this.isDirty = false;
-    this.problems = [];
+    this.problems = {};
     for (const type of EVENTS) window.addEventListener(type, (event) => this[type](event), true);
     this.observer = new MutationObserver(() => this.panelChanged());
   }
@@ -92,6 +94,8 @@ class Keyboard {
       this.observer.observe(this.observed, { childList: true, subtree: true });
       this.stopHolding();
     }
+    this.problems = data.problems;
+    this.panelChanged();
     if (this.awaited !== null && data.answered === this.awaited) this.replay();
   }
 
@@ -235,13 +239,7 @@ class Keyboard {
 
   panelChanged() {
     this.restoreFocus();
-    const problems = [...(panel()?.querySelectorAll(".field-problem") ?? [])];
-    problems.find((each) => !this.problems.includes(each))?.scrollIntoView({ block: "nearest" });
-    this.problems = problems;
-    const refused = problems.map((each) => each.closest(ELEMENT).previousElementSibling);
-    for (const field of panel()?.querySelectorAll(TEXT) ?? []) {
-      field.ariaInvalid = refused.includes(field.closest(ELEMENT)) ? "true" : null;
-    }
+    if (panel()) showProblems(panel(), this.problems);
   }
 
   // If the server has replaced the control that had the focus, its successor takes over.
