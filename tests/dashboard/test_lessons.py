@@ -80,7 +80,7 @@ def test_lees_trial_is_the_first_of_the_many(visit):
     assert "exactly 0.548812" in lesson.press("Next")  # exp(-3e-4 × 2000)
     assert lesson.curve("monte-carlo")[10_000] == pytest.approx(0.548812, abs=0.02)
 
-    lesson.app.number_input(key="steps-seed").set_value(2).run()
+    next(field for field in lesson.app.text_input if field.label == "Seed").set_value("2").run()
     assert "of 10,000 trials" in lesson.text
     assert "The system's life is" in lesson.press("Back", "Back", "Back")
 
