@@ -216,7 +216,9 @@ def _flags(
         listed = "" if is_brief else f", such as {', '.join(reversed(examples.values()))}"
         answers.append((read_as("", {column: "ROLE"}).flags, f"another role{listed}"))
     return "; ".join(
-        f"{flags}: {label}" for flags, label in answers if len(flags) <= _LONGEST_FLAGS
+        flags if flags.partition(" ")[2] == _quoted(label) else f"{flags}: {label}"
+        for flags, label in answers
+        if len(flags) <= _LONGEST_FLAGS
     )
 
 

@@ -171,7 +171,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
         unify_spellings([*entries, *component_rows], draft)
     convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
     if draft.tables[0].kind == "gates":
-        tree = fault_tree(layouts[0], [*entries, *component_rows], options, draft)
+        tree = fault_tree(layouts, [*entries, *component_rows], options, draft)
         events = (
             event for event in tree.events if event.life and event.id not in tree.unknown_lives
         )
@@ -255,7 +255,9 @@ def layouts_of(draft: FileDraft, options: Options, results: dict[str, Any]) -> l
     for table in draft.tables:
         safety.take_saved(table, draft)
         roles.split_compound_columns(table)
-    every = [layout_of(table, sheets.vocabulary_of(table.kind, options)) for table in draft.tables]
+    every = [
+        layout_of(table, sheets.vocabulary_of(table.kind, options, draft)) for table in draft.tables
+    ]
     layouts = part_types.classify_tables(every, draft)
     try:
         check_user_roles(every, options.get("columns") or {})

@@ -28,12 +28,14 @@ def cells_in(text: str, options: Options) -> CellGrid:
     return delimited.parse(text, ModelVocabulary("links", options))
 
 
-def vocabulary_of(kind: str, options: Options) -> ModelVocabulary:
-    return (GateVocabulary if kind == "gates" else ModelVocabulary)(kind, options)
+def vocabulary_of(kind: str, options: Options, draft: FileDraft | None = None) -> ModelVocabulary:
+    """The component tables of a tree that is in the `draft` have that tree's vocabulary."""
+    is_tree = kind == "gates" or (draft and any(table.kind == "gates" for table in draft.tables))
+    return (GateVocabulary if is_tree else ModelVocabulary)(kind, options)
 
 
-def has_header(grid: CellGrid, kind: str, options: Options) -> bool:
-    return named_header(grid, vocabulary_of(kind, options)) is not None
+def has_header(grid: CellGrid, kind: str, options: Options, draft: FileDraft | None = None) -> bool:
+    return named_header(grid, vocabulary_of(kind, options, draft)) is not None
 
 
 def add_main_table(draft: FileDraft, grid: CellGrid, options: Options) -> None:
@@ -90,7 +92,7 @@ def _has_names_and_numbers(table: FileTable, contents: TableContents, texts: lis
 
 
 def add_components(draft: FileDraft, grid: CellGrid, options: Options) -> None:
-    draft.tables.append(table_of(grid, ModelVocabulary("components", options), draft))
+    draft.tables.append(table_of(grid, vocabulary_of("components", options, draft), draft))
 
 
 def _read_workbook(draft: FileDraft, data: bytes, options: Options) -> None:
@@ -103,7 +105,7 @@ def _read_workbook(draft: FileDraft, data: bytes, options: Options) -> None:
             draft.sheet = next(with_links, "") or next(with_parts, "") or next(iter(grids))
         add_main_table(draft, grids.pop(draft.sheet), options)
         if options.get("components") is None:
-            draft.component_sheets = _component_sheets(grids, options)
+            draft.component_sheets = _component_sheets(grids, options, draft)
         for name in draft.component_sheets:
             add_components(draft, grids.pop(name), options)
             draft.tables[-1].optional = "" if options.get("component_sheet") else name
@@ -119,17 +121,19 @@ def _read_workbook(draft: FileDraft, data: bytes, options: Options) -> None:
 
 def add_component_workbook(draft: FileDraft, data: bytes, options: Options) -> None:
     with workbook.opened(data, options, draft) as grids:
-        for name in _component_sheets(grids, options) or [next(iter(grids))]:
+        for name in _component_sheets(grids, options, draft) or [next(iter(grids))]:
             add_components(draft, grids[name], options)
 
 
-def _component_sheets(grids: Mapping[str, CellGrid], options: Options) -> list[str]:
+def _component_sheets(
+    grids: Mapping[str, CellGrid], options: Options, draft: FileDraft
+) -> list[str]:
     if (wanted := options.get("component_sheet")) is not None:
         return [workbook.named_sheet(wanted, grids)] if wanted else []
     return [
         name
         for name, grid in grids.items()
-        if has_header(grid, "components", options) and not _has_links(grid, options)
+        if has_header(grid, "components", options, draft) and not _has_links(grid, options)
     ]
 
 

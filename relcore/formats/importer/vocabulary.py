@@ -95,7 +95,7 @@ _OFFERS = {
     "needed": Offer("how many of the units are needed", _whole),
     "spares": Offer("cold spares", _whole),
     "vote": Offer("how many of a node's inputs are needed", _whole),
-    "level": Offer("the level of assembly", _whole),
+    "level": Offer("the level of assembly", _all_words(re.compile(r"[l.\d-]*\d$").match)),
     **_offer("duty", "the fraction of the time that it runs"),
     **_offer("factor", "a factor on the failure rate"),
     **_offer("length", "a length", "km", "m", "mile"),
@@ -190,7 +190,7 @@ class ModelVocabulary(Vocabulary):
         if self.kind == "links":
             return {"from", "to"} <= named and not _is_link(line, below, named)
         words = [cell for cell in line.filled[:MAX_COLUMNS] if isinstance(cell, str)]
-        meanings = map(headings.meaning_of, words)
+        meanings = map(self.meaning_of, words)
         likely = named | {meaning.possible_role for meaning in meanings if meaning.is_likely}
         names_parts = bool(named & {*NAME_ROLES, "type"} and likely & _PART_ROLES)
         if self.kind == "nodes" and len(words) == len(line.filled) > 1:

@@ -10,7 +10,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow, question
 from relcore.formats.life_data import terms
 from relcore.formats.life_data.roles import AGES, DATE_ROLES, holds_dates
-from relcore.formats.questions import Choice, read_as
+from relcore.formats.questions import Choice, read_as, unused
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.numbers import Numbers
 from relcore.formats.text import dates, numerals, units
@@ -22,11 +22,12 @@ from relcore.wording import quote
 Span = tuple[float, float]
 
 _SECONDS_A_DAY = 86_400
+_NO_TIME = ("*", ".", "NaT")  # As Minitab, JMP and pandas write it.
 
 
 def is_missing(cell: object) -> bool:
-    """Whether a cell has no time. It may say "running", and Minitab writes a star."""
-    return numerals.is_blank(cell) or cell == "*" or terms.state_of(cell) == "suspended"
+    """Whether a cell has no time. It may say "running", or have a program's mark for that."""
+    return numerals.is_blank(cell) or cell in _NO_TIME or terms.state_of(cell) == "suspended"
 
 
 class Ages:
@@ -59,6 +60,9 @@ class Ages:
         if self._end and self._latest and self._latest.date() > self._end.date():
             text = f"The table has the date {_iso(self._latest)}, which is after the end date."
             draft.note(text, "after-end-date", option="end_date")
+        if self._end and (seen := self.headings.get("last working")):
+            text = f"A running unit counts only until its {quote(seen)}, and not the end date."
+            draft.note(text, "end-date-unused", choices=[unused(seen)])
         self._numbers = Numbers(layout, draft)
         numbered = [] if self._by_dates else timed
         self._unstated, self.unit = self._choose_unit(numbered, options.get("time_unit"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow
 from relcore.formats.life_data.ages import Ages, Span, is_missing
-from relcore.formats.life_data.roles import COUNTS, STATES
+from relcore.formats.life_data.roles import COUNT_OF, COUNTS, STATES
 from relcore.formats.life_data.states import known_states
 from relcore.formats.tables.layout import Layout
 from relcore.formats.text import numerals
@@ -118,7 +118,7 @@ class Observations:
     def _in_row(self, record: _Record) -> Iterator[tuple[Observation, int]]:
         count = record.counts.get("count", 1)
         if record.counts.keys() & {*COUNTS}:
-            for role, state in zip(COUNTS, ("failed", "suspended"), strict=True):
+            for state, role in COUNT_OF.items():
                 if units := count * record.counts.get(role, 0):
                     yield _observed(self._span(record, state), record), units
             return
@@ -137,6 +137,8 @@ class Observations:
 
     def _span(self, record: _Record, state: str) -> Span:
         ages, has_date = record.ages, "failed on" in self._heading
+        if word_in(record.row.cells.get(self._heading.get("left censored", ""), "")) in YES:
+            state = "left"
         if has_date and not state:
             is_dated = not is_missing(record.row.cells.get(self._heading["failed on"], ""))
             state = "failed" if is_dated else "suspended"

@@ -16,8 +16,12 @@ AGES = (
 DATE_ROLES = ("installed", "failed on", "ended")
 TIMED_ROLES = (*AGES, "entry", *DATE_ROLES)
 STATES = ("state", "failed", "suspended")
-COUNTS = ("failure count", "suspension count")
-ROLES = (*TIMED_ROLES, *STATES, "count", *COUNTS, "part", "serial", "unit", "ignore")
+COUNT_OF = {"failed": "failure count", "suspended": "suspension count"}
+COUNTS = tuple(COUNT_OF.values())
+ROLES = (
+    *(*TIMED_ROLES, *STATES, "left censored", "count", *COUNTS),
+    *("part", "serial", "unit", "ignore"),
+)
 
 
 def assign(layout: Layout) -> None:
@@ -32,6 +36,10 @@ def set_role(layout: Layout, heading: str, role: str) -> None:
     layout.meanings[heading] = Meaning(role, unit) if is_sure else Meaning(possible_role=role[1:])
 
 
+def holds_ages(content: ColumnContent) -> bool:
+    return 2 * sum(map(terms.is_time, content.cells)) >= len(content.cells) > 0
+
+
 def holds_dates(heading: str, content: ColumnContent) -> bool:
     is_named = "date" in terms.topics(heading)
     date_count = sum(
@@ -44,7 +52,7 @@ def holds_dates(heading: str, content: ColumnContent) -> bool:
 def _role(heading: str, content: ColumnContent) -> str:
     topics, cells = terms.topics(heading), content.cells
     is_dated = holds_dates(heading, content) or "date" in topics
-    is_numeric = 2 * sum(map(terms.is_time, cells)) >= len(cells) > 0
+    is_numeric = holds_ages(content)
     if "entry" in topics and (is_dated or is_numeric) and "serial" not in topics:
         # The date or the number of an entry may be that of a record in a database.
         is_plain = topics == {"entry"} and is_numeric and not content.is_row_number
@@ -58,8 +66,8 @@ def _role(heading: str, content: ColumnContent) -> str:
         return "state"
     if words_in(heading) in (["weight"], ["weights"], ["wt"]):
         return "?count"
-    if "left" in words_in(heading) and "suspended" in topics:
-        return "ignore"  # Left-censored units have failed.
+    if "left" in words_in(heading) and topics & {"suspended", "censoring"}:
+        return "left censored" if content.words <= FLAGS else "ignore"
     is_duration = (
         "time" in topics
         or terms.unit_of(heading).base
@@ -68,13 +76,7 @@ def _role(heading: str, content: ColumnContent) -> str:
     if is_numeric and is_duration and "downtime" in topics and "elapsed" not in topics:
         return "?time"
     if not cells:
-        return (
-            "failed"
-            if topics == {"failed"}
-            else "suspended"
-            if topics == {"suspended"}
-            else "ignore"
-        )
+        return next(iter(topics)) if topics in ({"failed"}, {"suspended"}) else "ignore"
     if is_numeric and (role := _role_of_numbers(topics, content)):
         return _confirmed(heading, role)
     # A single letter is a unit in some language, but more often it is a state or a name.
@@ -123,7 +125,7 @@ def _role_of_dates(topics: frozenset[str]) -> str:
         ("installed", {"installed", "start"}),
         ("ended", {"end"}),
     ):
-        if topics & named:
+        if topics & named and not (role == "ended" and "planned" in topics):
             return role
     return "?ended"
 
@@ -134,7 +136,7 @@ def _role_of_numbers(topics: frozenset[str], content: ColumnContent) -> str:
     if "serial" in topics and not is_timed:
         return "part" if "part" in topics else "ignore"
     if "count" in topics and not is_timed and not topics & {"part", "kind", "censoring"}:
-        return "count" if len(outcomes) != 1 else COUNTS["suspended" in outcomes]
+        return COUNT_OF[min(outcomes)] if len(outcomes) == 1 else "count"
     if not is_timed and content.words <= FLAGS and (outcomes or not topics & {"start", "before"}):
         return ""
     if not (is_timed and "elapsed" in topics):

@@ -1,5 +1,6 @@
 """When to ask about a table of field data. `RULES`, at the end, has the order of the questions."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,9 +10,17 @@ from itertools import pairwise, permutations, product
 from relcore.formats.draft import FileRow
 from relcore.formats.life_data import terms
 from relcore.formats.life_data.ages import is_missing
-from relcore.formats.life_data.roles import AGES, COUNTS, DATE_ROLES, STATES, holds_dates, set_role
+from relcore.formats.life_data.roles import (
+    AGES,
+    COUNT_OF,
+    COUNTS,
+    DATE_ROLES,
+    STATES,
+    holds_dates,
+    set_role,
+)
 from relcore.formats.life_data.states import known_states, which_failed
-from relcore.formats.questions import Question, read_as, unused
+from relcore.formats.questions import Choice, Question, read_as, unused
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.rules import MOST_SUGGESTED, ask, holds, rival_columns
 from relcore.formats.text import dates, units
@@ -24,6 +33,8 @@ from relcore.wording import quote, quoted_list
 _FEWEST_SERIAL_NAMES = 5
 _FEWEST_SERIAL_NUMBERS = 4
 _FIRST_REAL_YEAR = 1905
+_FIRST_DAY = re.compile(r"1970-01-01|0?1[-/.]0?1[-/.]1970")
+_ZERO_FIELD = re.compile(r"(?:\d+[-/.]){0,2}0+\b")
 _SINGLE_AGES = ("time", "failure time", "found failed", "inspection", "cumulative time")
 _ENDS = ("failed on", "ended", "found failed")
 
@@ -31,30 +42,39 @@ _ENDS = ("failed on", "ended", "found failed")
 def _numbers_under_failed(layout: Layout) -> Iterator[Question]:
     """Numbers under "Failed" are ages. If another column has the ages, they are counts."""
     marked = layout.recognised("failed", "suspended")
-    beyond_flags = [h for h in marked if not layout.contents[h].words <= FLAGS]
-    numbers = [h for h in beyond_flags if any(map(terms.is_time, layout.contents[h].cells))]
-    is_paired = all(layout.roles & {*pair} for pair in zip(STATES[1:], COUNTS, strict=True))
-    for flag, count in product(marked, layout.headings(*COUNTS)) if not beyond_flags else ():
-        # A flag beside a count may also say what happened to all the units that are counted.
-        rows = layout.table.rows
-        is_paired &= not any(
-            size_of(r.cells.get(flag)) and size_of(r.cells.get(count)) for r in rows
+    with_words = [h for h in marked if not layout.contents[h].words <= FLAGS]
+    numeric = [h for h in with_words if any(map(terms.is_time, layout.contents[h].cells))]
+    # Columns for both outcomes are counts, even if one has only 0 and 1. But a flag in the same
+    # row as a count may say what happened to all the units that are counted.
+    is_pair = all(layout.roles & {*roles} for roles in COUNT_OF.items())
+    if with_words:
+        is_pair = is_pair and bool(numeric)
+    else:
+        pairs = product(marked, layout.headings(*COUNTS))
+        is_pair = is_pair and not any(
+            {*_above_zero(layout, a)} & {*_above_zero(layout, b)} for a, b in pairs
         )
     has_ages = layout.roles & {*AGES, "installed"} or layout.resembling("time")
-    for heading in marked if is_paired and (numbers or not beyond_flags) else numbers:
-        is_failed = layout.meanings[heading].role == "failed"
-        role = (COUNTS if has_ages else AGES[1:3])[not is_failed]
-        if has_ages and not is_paired:
-            what = "failed" if is_failed else "were suspended"
+    for heading in marked if is_pair else numeric:
+        state = layout.meanings[heading].role
+        if has_ages and not is_pair:
+            what = "failed" if state == "failed" else "were suspended"
+            counts = read_as(f"that many units {what} at that age", {heading: COUNT_OF[state]})
             yield ask(
                 heading,
                 f"Is {quote(heading)} the number of units that {what} at the age in its row? "
                 "If a row has the total time of many units, list their own ages instead: "
                 "a fit needs those.",
                 "count-or-total",
-                [read_as(f"that many units {what} at that age", {heading: role}), unused(heading)],
+                [counts, unused(heading)],
             )
-        set_role(layout, heading, role)
+        age = "failure time" if state == "failed" else "suspension time"
+        set_role(layout, heading, COUNT_OF[state] if has_ages else age)
+
+
+def _above_zero(layout: Layout, heading: str) -> list[int]:
+    """The numbers of the rows that have a number other than 0 under the heading."""
+    return [row.number for row in layout.table.rows if size_of(row.cells.get(heading))]
 
 
 def _source_of_ages(layout: Layout) -> Iterator[Question]:
@@ -77,6 +97,9 @@ def _source_of_ages(layout: Layout) -> Iterator[Question]:
             )
             if not is_age and layout.meanings[heading].role not in kept:
                 set_role(layout, heading, "ignore")
+        for heading in layout.headings("ended"):
+            text = f"{quote(heading)} was not used, since {quote(ages[0])} gives the ages."
+            yield ask(heading, text, "column-doubtful", [unused(ages[0])], must_ask=False)
         yield from _start_and_end(layout)
     elif "installed" in layout.roles:
         for heading in (heading for heading in ages if heading not in layout.set_by_user):
@@ -138,18 +161,27 @@ def _dates_in(row: FileRow, heading: str) -> dict[str, datetime]:
 
 def _start_and_end(layout: Layout) -> Iterator[Question]:
     """A start and an end have three possible meanings, especially if the table has a state."""
-    starts = [h for h in layout.recognised("last working") if "before" not in terms.topics(h)]
     ends = layout.headings("found failed", "time", "failure time")
-    for start, end in zip(starts, ends, strict=False):
+    for start, end in zip(layout.recognised("last working"), ends, strict=False):
+        topics, is_interval = terms.topics(start), layout.meanings[end].role == "found failed"
+        if "before" in topics and (
+            is_interval or {*words_in(start)} & terms.SEEN or "inspection" in topics
+        ):
+            continue
         both, has_state = f"{quote(start)} and {quote(end)}", bool(layout.roles & {*STATES})
+        text = f"{both} were read as the ages between which a unit failed."
+        text = f"What are a unit's {both}?" if has_state else text
         choices = [
             read_as("inspections between which it failed", {start: "last working"}),
             read_as("readings whose difference is its age", {start: "installed", end: "ended"}),
             read_as("its ages when observation began and ended", {start: "entry", end: "time"}),
         ]
-        text = f"{both} were read as the ages between which a unit failed."
-        text = f"What are a unit's {both}?" if has_state else text
         yield ask(start, text, "readings-or-interval", choices, must_ask=has_state)
+
+
+def _as_interval(start: str, end: str) -> Choice:
+    label = f"it failed between {quote(start)} and {quote(end)}"
+    return read_as(label, {start: "last working", end: "found failed"})
 
 
 def _end_of_ages(layout: Layout, dated: list[str]) -> Iterator[Question]:
@@ -184,6 +216,7 @@ def _which_times(layout: Layout, dated: list[str]) -> Iterator[Question]:
             )
         return
     choices = [read_as(quote(heading), {heading: "time"}) for heading in candidates]
+    choices += [_as_interval(*pair) for pair in pairwise(candidates[:3])]
     choices += [
         read_as(f"from {quote(start)} until {quote(end)}", {start: "installed", end: "ended"})
         for start, end in permutations(dated, 2)
@@ -236,12 +269,14 @@ def _column_of_states(layout: Layout) -> Iterator[Question]:
             set_role(layout, heading, "state")
     if not layout.roles & {*STATES, *COUNTS, "failed on", "found failed"}:
         for heading in layout.recognised("ended"):
+            texts = [h for h in layout.unexplained() if not layout.contents[h].is_numeric]
+            reasons = [read_as(f"{quote(h)} says which failed", {h: "state"}) for h in texts]
             yield ask(
                 heading,
                 f"Did each unit fail at {quote(heading)}? If some were removed in working order, "
                 "add a column 'State' with F or S.",
                 "failed-or-removed",
-                [read_as("all of them failed", {heading: "failed on"})],
+                [read_as("all of them failed", {heading: "failed on"}), *reasons[-MOST_SUGGESTED:]],
             )
 
 
@@ -259,34 +294,37 @@ def _may_be_state(layout: Layout, heading: str) -> bool:
 def _rivals(layout: Layout) -> Iterator[Question]:
     single = sorted(layout.roles - {*_SINGLE_AGES, *STATES, "ignore"})
     for question in rival_columns(layout, (_SINGLE_AGES, STATES, *((role,) for role in single))):
-        ages = layout.headings(*_SINGLE_AGES)
-        # Of two ages, one may be that at which the unit came under observation.
-        entries = [
-            read_as(f"{quote(heading)} is the age at entry", {heading: "entry"})
-            for heading in (ages if question.column in ages and len(ages) == 2 else ())
-        ]
-        yield ask(question.column, question.text, question.code, [*question.choices, *entries])
+        ages, choices = layout.headings(*_SINGLE_AGES), list(question.choices)
+        if question.column in ages and len(ages) == 2:
+            choices += [read_as(f"{quote(h)} is the age at entry", {h: "entry"}) for h in ages]
+            choices.append(_as_interval(*ages))
+        yield ask(question.column, question.text, question.code, choices)
 
 
 def _placeholder_dates(layout: Layout) -> Iterator[Question]:
-    """A database writes a date such as 9999-12-31 or 1900-01-01 where there is none."""
-    tomorrow = datetime.now(UTC) + timedelta(days=1)
+    """A database writes a date such as 9999-12-31 or 0000-00-00 where there is none."""
     for heading in layout.headings(*DATE_ROLES, *AGES):
         content = layout.contents[heading]
-        parsed = {t: dates.readings(t, compact=True).values() for t in content.texts}
-        suspects = [
-            text
-            for text, moments in parsed.items()
-            if moments and all(m.year < _FIRST_REAL_YEAR or m > tomorrow for m in moments)
-        ]
+        if not holds_dates(heading, content):
+            continue
+        suspects = [text for text in content.texts if _is_placeholder(text)]
+        # Many programs count time from 1970-01-01. It is a real date only beside others of its time.
+        early = [text for text in content.texts if re.search(r"\b19[67]\d\b", text)]
+        suspects += early if len(early) == 1 and _FIRST_DAY.match(early[0]) else []
         # A table in which most dates are like that is an exercise, or a forecast.
-        is_exception = len(suspects) == 1 or 0 < 2 * len(suspects) < len(parsed)
-        if is_exception and holds_dates(heading, content):
+        if len(suspects) == 1 or 0 < 2 * len(suspects) < len(content.texts):
             role = f"{layout.meanings[heading].role}; empty if {'|'.join(suspects)}"
-            text = f"{quote(heading)} holds {quoted_list(suspects)}, which cannot be a real date. "
-            text += "If it does not stand for an empty cell, correct it."
+            text = f"{quote(heading)} holds {quoted_list(suspects)}, which cannot be a real "
+            text += "date. If it does not stand for an empty cell, correct it."
             choices = [read_as("it stands for an empty cell", {heading: role})]
             yield Question(text, "placeholder-date", choices=choices)
+
+
+def _is_placeholder(text: str) -> bool:
+    if not (moments := dates.readings(text, compact=True).values()):
+        return _ZERO_FIELD.match(text) is not None
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
+    return all(moment.year < _FIRST_REAL_YEAR or moment > tomorrow for moment in moments)
 
 
 def _rows_by_state(layout: Layout, heading: str, state: str) -> list[FileRow]:
@@ -294,45 +332,71 @@ def _rows_by_state(layout: Layout, heading: str, state: str) -> list[FileRow]:
     return [r for r in layout.table.rows if states[word_in(r.cells.get(heading, ""))] == state]
 
 
-def _conflicting_states(layout: Layout) -> Iterator[Question]:
-    """A row that is marked as running may also have a date of failure, or a number of failures."""
-    for state in layout.headings(*STATES):
-        running = _rows_by_state(layout, state, "suspended")
-        for date in layout.recognised("failed on") if not layout.meanings[state].groups else ():
-            if dated := [row for row in running if not is_missing(row.cells.get(date, ""))]:
-                role = "ended" if "installed" in layout.roles else "ignore"
+def _failures_of_running_units(layout: Layout) -> Iterator[Question]:
+    """A row that is marked as running may also say when the unit failed."""
+    for state in (h for h in layout.headings(*STATES) if not layout.meanings[h].groups):
+        # Some programs flag only the failures at a known age, and not those in an interval.
+        starts = layout.recognised("last working") if layout.meanings[state].role != "state" else []
+        for end in layout.recognised("failed on", *(["found failed"] if starts else [])):
+            is_interval = layout.meanings[end].role == "found failed"
+            for row in _rows_by_state(layout, state, "suspended"):
+                cell = row.cells.get(end, "")
+                if is_missing(cell) or size_of(cell) == math.inf:
+                    continue
+                if is_interval and cell == row.cells.get(starts[0]):
+                    continue
+                other = "ended" if "installed" in layout.roles else "ignore"
+                label = "yes, by then" if is_interval else "yes, and it was repaired or replaced"
                 yield ask(
                     state,
-                    f"{dated[0].place} has a date under {quote(date)}, but {quote(state)} says "
-                    f"{quote(dated[0].cells.get(state, ''))}. Did the unit fail?",
+                    f"{row.place} has {quote(cell)} under {quote(end)}, but {quote(state)} says "
+                    f"{quote(row.cells.get(state, ''))}. Did the unit fail?",
                     "facts-conflict",
                     [
-                        read_as("yes, and it was repaired or replaced", {state: "ignore"}),
-                        read_as("no, it was still working then", {date: role}),
+                        read_as(label, {state: "ignore"}),
+                        read_as(
+                            "no, it was still working then",
+                            {end: "found failed" if is_interval else other},
+                        ),
                     ],
                 )
-        counts = layout.headings(*COUNTS)
-        failed = _rows_by_state(layout, state, "failed")
-        opposed = zip(COUNTS, (running, failed), strict=True)
+
+
+def _counts_beside_states(layout: Layout) -> Iterator[Question]:
+    """A row that is marked as running may also have a number of failures, or the reverse."""
+    counts = layout.headings(*COUNTS)
+    for state in layout.headings(*STATES) if counts else ():
+        failed, running = ({r.number for r in _rows_by_state(layout, state, s)} for s in COUNT_OF)
         disagree = any(
-            size_of(row.cells.get(heading))
-            for role, rows in opposed
+            rows.intersection(_above_zero(layout, heading))
+            for role, rows in (("failure count", running), ("suspension count", failed))
             for heading in layout.headings(role)
-            for row in rows
         )
-        if counts and (disagree or (len(counts) == 1 and running and failed)):
-            choices = [read_as(f"{quote(counts[0])} counts the row's units", {counts[0]: "count"})]
-            choices[len(counts) == 1 :] = [
-                read_as(f"use only {quote(state)}", dict.fromkeys(counts, "ignore")),
-                read_as(f"use only {quoted_list(counts)}", {state: "ignore"}),
-            ]
-            if (role := layout.meanings[state].role) != "state" and len(counts) == 1:
-                both = {state: COUNTS[role == "suspended"]}
-                choices += [read_as("both count units", both)] * (
-                    COUNTS[role == "suspended"] not in layout.roles
-                )
+        choices = [
+            read_as(f"use only {quote(state)}", dict.fromkeys(counts, "ignore")),
+            read_as(f"use only {quoted_list(counts)}", {state: "ignore"}),
+        ]
+        if len(counts) == 1:
+            label = f"{quote(counts[0])} counts the row's units"
+            choices.insert(0, read_as(label, {counts[0]: "count"}))
+            if (role := COUNT_OF.get(layout.meanings[state].role)) and role not in layout.roles:
+                choices.append(read_as("both count units", {state: role}))
+        if disagree or (len(counts) == 1 and running and failed):
             text = f"{quote(state)} and {quoted_list(counts)} disagree on how many units failed."
-            yield ask(counts[0], f"{text} Which is meant?", "facts-conflict", choices)
+            yield Question(f"{text} Which is meant?", "facts-conflict", choices=choices)
+
+
+def _rows_without_failures(layout: Layout) -> Iterator[Question]:
+    """If only failures are counted, a row with none stands for no unit or for a running one."""
+    is_open = layout.roles.isdisjoint(("suspension count", "inspection", "found failed", *STATES))
+    for heading in layout.recognised("failure count") if is_open else ():
+        if 0 in layout.contents[heading].numbers:
+            choices = [
+                read_as("a unit that was still working", {heading: "suspended if 0"}),
+                read_as("an age at which no unit failed", {heading: "failure count"}),
+            ]
+            text = f"What is a row with 0 under {quote(heading)}?"
+            yield ask(heading, text, "count-or-total", choices)
 
 
 def _repeated_failures(layout: Layout) -> Iterator[Question]:
@@ -343,7 +407,7 @@ def _repeated_failures(layout: Layout) -> Iterator[Question]:
     repaired = "yes: take the times between its failures"
     for heading in layout.recognised("ignore", "part"):
         if _is_same_unit_again(layout, heading, ages[0]):
-            other = "part" if layout.meanings[heading].role == "part" else "ignore"
+            other = layout.meanings[heading].role
             yield ask(
                 heading,
                 f"Names in {quote(heading)} repeat. Is it the same unit that fails again, with "
@@ -351,20 +415,25 @@ def _repeated_failures(layout: Layout) -> Iterator[Question]:
                 "repeated-unit",
                 [read_as(repaired, {heading: "serial"}), read_as("no", {heading: other})],
             )
+    numbered = [h for h in layout.headings("ignore") if "failed" in terms.topics(h)]
+    is_log = any(layout.contents[heading].is_row_number for heading in numbered)
     for heading in layout.recognised("time", "failure time"):
-        sizes = [size_of(row.cells.get(heading)) or 0 for row in layout.table.rows]
-        rises = sum(a < b for a, b in pairwise(sizes))
-        if "cumulative" in terms.topics(heading) and rises and rises >= 0.8 * (len(sizes) - 1):
-            unit = layout.meanings[heading].unit_text
-            yield ask(
-                heading,
-                f"Does {quote(heading)} hold the times at which one repaired system failed?",
-                "repeated-unit",
-                [
-                    read_as(repaired, {heading: f"cumulative time {unit}"}),
-                    read_as("no: each row is another unit", {heading: f"time {unit}"}),
-                ],
-            )
+        topics, unit = terms.topics(heading), layout.meanings[heading].unit_text
+        if (is_log or topics & {"cumulative", "total"}) and _rises(layout, heading):
+            choices = [
+                read_as(repaired, {heading: f"cumulative time {unit}"}),
+                read_as("no: each row is another unit", {heading: f"time {unit}"}),
+            ]
+            must_ask = "cumulative" in topics
+            text = f"Does {quote(heading)} hold the times at which one repaired system failed?"
+            text += "" if must_ask else " Each row was read as another unit."
+            yield ask(heading, text, "repeated-unit", choices, must_ask=must_ask)
+
+
+def _rises(layout: Layout, heading: str) -> bool:
+    """Whether at least 80% of the numbers are greater than the one above."""
+    sizes = [size_of(row.cells.get(heading)) or 0 for row in layout.table.rows]
+    return sum(a < b for a, b in pairwise(sizes)) >= 0.8 * (len(sizes) - 1) > 0
 
 
 def _is_same_unit_again(layout: Layout, heading: str, age: str) -> bool:
@@ -391,8 +460,8 @@ def _is_same_unit_again(layout: Layout, heading: str, age: str) -> bool:
             return False
     is_tagged = not content.is_numeric and all(re.search(r"\d", word) for word in content.words)
     all_end_running = len(logs) > 1 and all(id(rows[-1]) in running for rows in logs.values())
-    is_named = bool(words & terms.MACHINES)
-    return is_named or (heading not in layout.headings("part") and (is_tagged or all_end_running))
+    enough = all if heading in layout.headings("part") else any
+    return bool(words & terms.MACHINES) or enough((is_tagged, all_end_running))
 
 
 def _entries(layout: Layout) -> Iterator[Question]:
@@ -417,11 +486,9 @@ def _kinds_of_part(layout: Layout) -> Iterator[Question]:
     for heading in layout.recognised("part"):
         if not layout.contents[heading].repeats and len(layout.table.rows) >= _FEWEST_SERIAL_NAMES:
             set_role(layout, heading, "ignore")
-            text = (
-                f"No name in {quote(heading)} occurs twice, so they were read as serial numbers, "
-            )
+            text = f"No name in {quote(heading)} occurs twice, so they were read as serial "
+            text += "numbers, and all rows are fitted together."
             choices = [read_as("fit each separately", {heading: "part"})]
-            text += "and all rows are fitted together."
             yield ask(heading, text, "parts-assumed", choices, must_ask=False)
     contents = layout.contents
     kinds = [
@@ -446,9 +513,7 @@ def _counts(layout: Layout) -> Iterator[Question]:
     split = layout.headings(*COUNTS)
     for heading in layout.headings("count"):
         if not all(layout.contents[other].words <= FLAGS for other in split):
-            text = (
-                f"{quote(heading)} and {quoted_list(split)} both count units. Leave out the first?"
-            )
+            text = f"{quoted_list([heading, *split])} each count units. Leave out the first?"
             yield ask(heading, text, "rival-columns", [unused(heading)])
     is_counted = layout.roles & {"count", *COUNTS}
     for heading in layout.recognised("count", "ignore"):
@@ -488,7 +553,9 @@ RULES = (
     which_failed,
     # Whether the facts agree.
     _placeholder_dates,
-    _conflicting_states,
+    _failures_of_running_units,
+    _counts_beside_states,
+    _rows_without_failures,
     _entries,
     # What a row stands for.
     _repeated_failures,

@@ -11,7 +11,7 @@ from relcore.formats.text.units import FAILURES, Unit, parse_unit
 
 _FAILED = FAILURES | word_set(
     "failed faulty broken broke dead died death deaths defect defective burst ausgefallen defekt "
-    "défaillant averiado fallado falhou 失效"
+    "malfunction faildate défaillant averiado fallado falhou 失效"
 )
 _SUSPENDED = word_set(
     "suspended suspension suspensions susp censored running survived survivor survivors surviving "
@@ -26,7 +26,7 @@ _HEADINGS = {
         "state status condition outcome result indicator flag delta fs zustand état statut estado "
         "stato статус состояние 상태 状態 状态"
     ),
-    "cause": word_set("mode cause reason ursache grund causa"),
+    "cause": word_set("mode cause reason disposition ursache grund ausbaugrund motif causa motivo"),
     "time": word_set(
         "time times timeto age ages life lives lifetime lifetimes ttf tbf t duration runtime "
         "uptime downtime mileage odometer usage distance revolutions revs kilocycles starts zeit "
@@ -38,11 +38,11 @@ _HEADINGS = {
         "häufigkeit quantité nombre cantidad quantidade количество 수량 개수 数量 個数 台数"
     ),
     "serial": word_set("id serial sn index row tag order rank nr no"),
-    "total": word_set("total fleet"),
+    "total": word_set("total fleet system arrival"),
     "cumulative": word_set(
         "cumulative cum accumulated kumuliert kumulierte cumulé acumulado 누적 累積"
     ),
-    "entry": word_set("entry entered truncation truncated tl eintritt entrée"),
+    "entry": word_set("entry entered truncation truncated trunc tl eintritt entrée"),
     "downtime": word_set(
         "downtime down repair ttr mttr mdt restore restoration labour labor lost delay wait "
         "waiting outage stillstand reparatur "
@@ -70,6 +70,7 @@ _HEADINGS = {
     "found": word_set("found discovered detected upper right entdeckt"),
     "elapsed": word_set("since inservice between elapsed seit depuis"),
     "inspection": word_set("inspection inspections inspected readout checked check prüfung"),
+    "planned": word_set("planned scheduled due warranty guarantee garantie"),
     "not": word_set("not non without nicht"),
 }
 CONTRARY = word_set("pass passed good free success")
@@ -78,6 +79,8 @@ GROUPS = word_set("type model class category group subset lot batch order site d
 """Under one of these words, a name that repeats is that of many units."""
 MACHINES = word_set("unit engine machine vehicle truck aircraft tail system asset")
 """Under one of these words, it may be that of one unit."""
+SEEN = word_set("last lower")
+"""These words show that an earlier age is the one at which the unit was last seen working."""
 _NEUTRAL = word_set(
     "of in at the as to seen known good bound limit interval items parts pieces samples cases "
     "obs observations group state status der de"
@@ -148,7 +151,7 @@ def _is_stem(term: str) -> bool:
 
 
 def _unit_among_words(text: str) -> Unit | None:
-    words = _BRACKET.sub(" ", text).replace("-", " ").split()
+    words = _BRACKET.sub(" ", text).replace("-", " ").replace(".", " ").split()
     spans = (
         " ".join(words[start : start + size]) for size in (3, 2, 1) for start in range(len(words))
     )

@@ -4,7 +4,7 @@ import re
 
 from relcore.errors import ModelError
 from relcore.formats.life_data import roles, terms
-from relcore.formats.life_data.roles import AGES, ROLES, TIMED_ROLES
+from relcore.formats.life_data.roles import AGES, ROLES, TIMED_ROLES, holds_ages
 from relcore.formats.life_data.rules import RULES
 from relcore.formats.life_data.states import known_states
 from relcore.formats.questions import Sorting
@@ -12,7 +12,7 @@ from relcore.formats.tables.columns import split_groups
 from relcore.formats.tables.contents import ColumnContent
 from relcore.formats.tables.layout import Layout, Offer, Vocabulary
 from relcore.formats.text.dates import is_date
-from relcore.formats.text.keywords import word_in
+from relcore.formats.text.keywords import FLAGS, word_in
 from relcore.formats.text.lexicon import TOTALS
 from relcore.formats.text.spelling import word_set
 from relcore.formats.text.units import parse_unit
@@ -23,8 +23,8 @@ KIND = "life data"
 _STATED_ROLE = re.compile(rf"({'|'.join(sorted(ROLES, key=len, reverse=True))})(?: (.+))?", re.I)
 
 
-def _ages(content: ColumnContent) -> bool:
-    return 2 * sum(map(terms.is_time, content.cells)) >= len(content.cells) > 0
+def _moments(content: ColumnContent) -> bool:
+    return holds_ages(content) or content.is_dated
 
 
 def _counts(content: ColumnContent) -> bool:
@@ -36,7 +36,7 @@ def _dates(content: ColumnContent) -> bool:
 
 
 def _names(content: ColumnContent) -> bool:
-    return content.repeats and not content.is_dated and not content.has_gaps
+    return content.repeats and not content.is_dated
 
 
 class LifeDataVocabulary(Vocabulary):
@@ -45,15 +45,16 @@ class LifeDataVocabulary(Vocabulary):
     name_roles = ("part",)
     rules = RULES
     offers = {  # noqa: RUF012
-        "time": Offer("the unit's age", _ages),
-        "entry": Offer("when the unit came under observation", lambda c: _ages(c) or c.is_dated),
-        "last working": Offer("when it was last seen working", lambda c: _ages(c) or c.is_dated),
-        "found failed": Offer("when it was found failed", lambda c: _ages(c) or c.is_dated),
-        "suspension time": Offer("the ages of units that did not fail", _ages),
-        "cumulative time": Offer("the times at which one system failed", _ages),
+        "time": Offer("the unit's age", holds_ages),
+        "entry": Offer("when the unit came under observation", _moments),
+        "last working": Offer("when it was last seen working", _moments),
+        "found failed": Offer("when it was found failed", _moments),
+        "suspension time": Offer("the ages of units that did not fail", holds_ages),
+        "cumulative time": Offer("the times at which one system failed", holds_ages),
         "installed": Offer("when the unit was installed", _dates),
         "failed on": Offer("when the unit failed", _dates),
         "ended": Offer("when its observation ended", _dates),
+        "left censored": Offer("whether it failed at some earlier age", lambda c: c.words <= FLAGS),
         "count": Offer("the number of units in the row", _counts),
         "failure count": Offer("the number of units that failed", _counts),
         "suspension count": Offer("the number of units that did not fail", _counts),

@@ -54,7 +54,7 @@ class ColumnContent:
     def values(self) -> list[str]:
         """The values as a user sorts them: one spelling of each, and one for the empty cells."""
         spellings = {keywords.word_in(cell): name_of(cell) for cell in self._distinct()}
-        return [*spellings.values(), *[keywords.EMPTY] * self.has_gaps]
+        return [*spellings.values(), *([keywords.EMPTY] if self.has_gaps else [])]
 
     @cached_property
     def numbers(self) -> list[float]:
@@ -100,9 +100,9 @@ class ColumnContent:
 
     @property
     def has_few_words(self) -> bool:
-        """Whether the values are categories: yes and no, or a few words of which some repeat."""
+        """Whether the values are categories: yes and no, or a few words that repeat."""
         filled = sum(not numerals.is_blank(row.cells.get(self._heading, "")) for row in self._rows)
-        is_repeated = len(self.words) <= _FEW and len(self.words) < filled
+        is_repeated = len(self.words) < filled and len(self.texts) <= max(_FEW, filled / 3)
         return bool(self.cells) and (is_repeated or self.words <= keywords.FLAGS)
 
     @cached_property
@@ -112,7 +112,7 @@ class ColumnContent:
     @property
     def varies(self) -> bool:
         """Whether the rows do not all have the same value."""
-        return len(self.cells) + self.has_gaps > 1
+        return len(self.cells) > (0 if self.has_gaps else 1)
 
     @property
     def repeats(self) -> bool:

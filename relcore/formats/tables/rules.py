@@ -77,7 +77,7 @@ def with_every_answer(question: Question, layout: Layout) -> Question:
     quantities = vocabulary.quantities
     with_unit = [r for r in roles if unit_in(heading, quantities.get(r, ""), strict=True).text]
     others = [choice for role in with_unit or roles for choice in layout.answers(heading, role)]
-    is_coded = content.has_few_words and content.is_within(-1, 3) and content.is_whole
+    is_coded = content.is_within(-1, 3) and content.is_whole
     is_sortable = content.varies and (is_coded or not (content.has_amounts or content.is_dated))
     sorting = question.sorting
     if not sorting and is_sortable and len(content.texts) <= _MOST_SORTED:
@@ -90,9 +90,8 @@ def with_every_answer(question: Question, layout: Layout) -> Question:
         if choice.options["columns"][heading] not in offered
     ]
     # The answer that leaves the column out stays the last.
-    is_last = [choice.options == unused(heading).options for choice in question.choices]
-    split = len(is_last) - sum(is_last[-1:])
-    choices = [*question.choices[:split], *others, *question.choices[split:]]
+    last = [choice for choice in question.choices[-1:] if choice.options == unused(heading).options]
+    choices = [*(choice for choice in question.choices if choice not in last), *others, *last]
     details: dict[str, Any] = vars(question) | {"choices": choices, "sorting": sorting}
     return Question(**details)
 

@@ -60,7 +60,7 @@ _CAPACITIES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
 _PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
 _MENTIONS_REDUNDANCY = re.compile(
     r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
-    r"|^(?:\d ?[+/] ?\d|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
+    r"|^(?:\d ?[+/] ?\d|2v[34]|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
 )
 _MENTIONS_SEVERAL = re.compile(
     r"^(?:[2-9]|\d\d+) ?[x×] [^\W\d]|[^\W\d] \(?[x×] ?(?:[2-9]|\d\d+)\)?$|\b\doo[2-9]\b"

@@ -134,7 +134,7 @@ def _levels(layout: Layout) -> list[int]:
     for heading in layout.headings("level"):
         if not (layout.table.in_series or layout.table.kind == "gates"):
             raise ModelError("Only a parts list, which has no links, can have levels of assembly.")
-        if levels := levels_of(layout.table.rows, heading):
+        if levels := levels_of(layout, heading):
             return levels
         raise ModelError(
             f"{quote(heading)} needs a level in every row: 1, 2, 2, or else 1, 1.1, 1.2."

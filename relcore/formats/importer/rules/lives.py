@@ -38,7 +38,13 @@ def as_fallback(meaning: Meaning) -> str:
 def lengths(layout: Layout) -> Iterator[Question]:
     """A length is used with a rate per unit of length. Beside another rate, it is asked about."""
     tables = layout.all_tables
+    rates = [(other, heading) for other in tables for heading in other.headings("rate")]
+    is_used = any(unit.per_km for rate in rates for unit in _units(*rate))
     if not any(other.headings("length") for other in tables):
+        for heading in layout.unexplained() if is_used else ():
+            if {*words_in(heading)} & {"km", "mile", "miles"}:
+                choices = [*layout.answers(heading, "length"), unused(heading)]
+                yield ask(heading, f"Is {quote(heading)} the length?", "rate-per-length", choices)
         return
     for heading in layout.recognised("rate"):
         for unit in (unit for unit in _units(layout, heading) if unit.base in ("km", "mile")):
@@ -48,30 +54,35 @@ def lengths(layout: Layout) -> Iterator[Question]:
             choices = [read_as(a, {heading: f"rate {unit.text}{b}"}) for a, b in answers.items()]
             text = f"{quote(heading)} is a rate per {unit.base}. Is it also per unit of time?"
             yield ask(heading, text, "unit-unknown", [*choices, unused(heading)])
-    rates = [(other, heading) for other in tables for heading in other.headings("rate")]
-    is_used = any(unit.per_km for rate in rates for unit in _units(*rate))
     for heading in layout.headings("length"):
         content, unit_text = layout.contents[heading], layout.meanings[heading].unit_text
         words = (w for column in layout.headings("unit") for w in layout.contents[column].words)
         has_unit = unit_text or any(parse_unit(word, "length") for word in words)
-        if is_used and not has_unit and any(map(is_number, content.cells)):
+        if not is_used:
+            layout.meanings[heading] = Meaning()
+            yield from _unused_length(layout, heading, unit_text, rates) if content.cells else ()
+        elif not has_unit and any(map(is_number, content.cells)):
             text = f"In what unit is {quote(heading)}?"
             yield ask(heading, text, "unit-unknown", layout.answers(heading, "length"))
-        if is_used:
-            continue
-        layout.meanings[heading] = Meaning()
-        is_chosen = heading in layout.set_by_user
-        for other, rate in rates[:1] if content.cells else ():
-            if is_chosen or not (rate in other.set_by_user or layout.table.from_graph):
-                # A rate whose unit is stated is for a whole row, unless the user corrects that.
-                is_stated = any(unit.base for unit in _units(other, rate))
-                must_ask = not (is_stated or is_chosen or other.table.from_graph)
-                choices = _per_length(heading, unit_text, rate, other.meanings[rate].unit_text)
-                text = f"{quote(rate)} may be that of a whole row, or may have to be multiplied by "
-                text += f"{quote(heading)}. " + (
-                    "Which is it?" if must_ask else "It was not multiplied."
-                )
-                yield ask(heading, text, "rate-per-length", choices, must_ask=must_ask)
+
+
+def _unused_length(
+    layout: Layout, heading: str, unit: str, rates: list[tuple[Layout, str]]
+) -> Iterator[Question]:
+    is_chosen = heading in layout.set_by_user
+    if is_chosen and not rates:
+        text = f"{quote(heading)} was not used, since a length only multiplies a failure rate."
+        yield ask(heading, text, "rate-per-length", [unused(heading)], must_ask=False)
+    for other, rate in rates[:1]:
+        if is_chosen or not (rate in other.set_by_user or layout.table.from_graph):
+            # A rate whose unit is stated is for a whole row, unless the user corrects that.
+            is_stated = any(rate_unit.base for rate_unit in _units(other, rate))
+            must_ask = not (is_stated or is_chosen or other.table.from_graph)
+            choices = _per_length(heading, unit, rate, other.meanings[rate].unit_text)
+            ending = "Which is it?" if must_ask else "It was not multiplied."
+            text = f"{quote(rate)} may be that of a whole row, or may have to be multiplied by "
+            text += f"{quote(heading)}. {ending}"
+            yield ask(heading, text, "rate-per-length", choices, must_ask=must_ask)
 
 
 def _per_length(length: str, length_unit: str, rate: str, rate_unit: str) -> list[Choice]:
@@ -131,10 +142,8 @@ def possible_lives(layout: Layout) -> Iterator[Question]:
             if is_chosen and not must_ask:
                 continue
         elif is_needed and _is_only_source_of_lives(layout, heading):
-            roles, must_ask = (
-                ["reliability"] if content.is_within(0.5, 1) else ["rate", "mean"],
-                True,
-            )
+            roles = ["reliability"] if content.is_within(0.5, 1) else ["rate", "mean"]
+            must_ask = True
         elif is_needed and normalised_key(heading) in ("weight", "value", "label", "r"):
             if not content.is_within(0, 100 if heading != "label" else 1):
                 continue
@@ -148,7 +157,7 @@ def possible_lives(layout: Layout) -> Iterator[Question]:
 
 
 def _is_only_source_of_lives(layout: Layout, heading: str) -> bool:
-    """Numbers that look like reliabilities are, and so are any in a parts list without lives."""
+    """True for numbers that look like reliabilities, and for any in a parts list without lives."""
     content, name = layout.contents[heading], normalised_key(heading)
     if layout.meanings[heading].possible_role or name in ("weight", "value"):
         return False
@@ -176,11 +185,8 @@ def only_candidate(layout: Layout) -> Iterator[Question]:
     if len(candidates) != 1 or life_headings(layout) or "count" in layout.roles:
         return
     heading, meaning = candidates[0], layout.meanings[candidates[0]]
-    if (
-        meaning.is_named
-        and meaning.unit_text
-        and (role := meaning.possible_role) in ("rate", "mean")
-    ):
+    role = meaning.possible_role
+    if meaning.is_named and meaning.unit_text and role in ("rate", "mean"):
         layout.meanings[heading] = meaning._replace(role=role, possible_role="")
         (answer,) = layout.answers(heading, role)
         text = f"{quote(heading)} was read as {answer.label}."
@@ -198,7 +204,7 @@ def _rows_without_life(layout: Layout) -> list[FileRow]:
 def _as_life(layout: Layout, heading: str, role: str) -> list[Choice]:
     """The answers that read a column as a life, which replaces the row's other lives."""
     # Unknown words may negate a term, as in "1 - Reliability".
-    roles = sorted(_PROBABILITIES, key=role.__ne__) if role in _PROBABILITIES else [role]
+    roles = [role, *({*_PROBABILITIES} - {role})] if role in _PROBABILITIES else [role]
     is_share = role == "rate" and not layout.meanings[heading].unit_text
     if is_share and layout.contents[heading].is_within(0, 100 if "%" in heading else 1):
         roles.append("unreliability")
@@ -241,12 +247,8 @@ def doubtful_values(layout: Layout) -> Iterator[Question]:
 
 
 def _doubt_about(layout: Layout, heading: str) -> Question | None:
-    content, meaning, order = (
-        layout.contents[heading],
-        layout.meanings[heading],
-        layout.table.headings,
-    )
-    role, name = meaning.role, normalised_key(heading)
+    content, meaning = layout.contents[heading], layout.meanings[heading]
+    role, name, order = meaning.role, normalised_key(heading), layout.table.headings
     has_unit = meaning.unit != Unit() or "unit" in layout.roles
     is_unitless = not has_unit and all(map(is_number, content.cells))
     after = next(iter(order[order.index(heading) + 1 :]), "")
@@ -279,10 +281,8 @@ def _doubt_about(layout: Layout, heading: str) -> Question | None:
         must_ask = (
             words_in(before)[:1] not in (["shape"], ["scale"]) and not layout.table.from_graph
         )
-        text = (
-            f"{quote(heading)} could be a place, or a Weibull's time before which nothing fails. "
-        )
-        text += "Which is it?" if must_ask else "It was read as the time."
+        text = f"{quote(heading)} could be a place, or a Weibull's time before which nothing "
+        text += "fails. Which is it?" if must_ask else "fails. It was read as the time."
         choices = [read_as("a place", {heading: "ignore"}), read_as("the time", {heading: role})]
         return ask(heading, text, "column-doubtful", choices, must_ask=must_ask)
     if role == "rate" and "year" in meaning.unit_text and "%" in heading + content.texts[0]:

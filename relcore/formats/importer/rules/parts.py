@@ -107,18 +107,10 @@ def redundancy_in_words(layout: Layout) -> Iterator[Question]:
         must_ask = may_ask and (is_readable or bool(by_count) or layout.table.in_series)
         advice = "A column 'redundancy' or 'spares' would be used, and so would 'from' and 'to'."
         ending = "Does it?" if is_readable else advice
-        yield ask(
-            heading,
-            f"{quote(heading)} holds {quoted_list(examples or content.texts)}, which may mean "
-            f"redundant units. {ending if must_ask else f'It was not used. {advice}'}",
-            "column-doubtful",
-            [
-                *[read_as("it does", {heading: "redundancy"})] * is_readable,
-                *by_count,
-                unused(heading),
-            ],
-            must_ask=must_ask,
-        )
+        text = f"{quote(heading)} holds {quoted_list(examples or content.texts)}, which may mean "
+        text += f"redundant units. {ending if must_ask else f'It was not used. {advice}'}"
+        choices = [read_as("it does", {heading: "redundancy"})] if is_readable else by_count
+        yield ask(heading, text, "column-doubtful", [*choices, unused(heading)], must_ask=must_ask)
 
 
 def _mentions_of_redundancy(layout: Layout, heading: str) -> list[str]:
@@ -175,19 +167,26 @@ def possible_fields(layout: Layout) -> Iterator[Question]:
         if not choices:
             continue
         by_count = _counts_in_parallel(layout, heading) if role == "redundancy" else []
-        neutral = [[0]] if role == "spares" or by_count else [[1], [100]][: 1 + (role == "duty")]
-        is_likely = meaning.is_likely and (
-            role != "factor"
-            or lexicon.RATE_FACTOR_WORDS & {*re.split(r"\W|(?<=π)", without_accents(heading))}
-            or meaning.is_exact
-        )
-        is_second = role == "redundancy" and role in layout.roles
-        must_ask = bool(is_likely) and role in _LIKELIEST_ROLES and content.numbers not in neutral
-        must_ask = must_ask and not (layout.table.from_graph or is_second)
-        must_ask = must_ask and not (
-            role == "count" and content.is_row_number and not meaning.is_named
-        )
+        must_ask = _probably_matters(layout, heading, counts_spares=bool(by_count))
         ending = "What is it?" if must_ask else "It was not used."
         text = f"{holds(layout, heading)}, which could change the answer. {ending}"
         choices += [*by_count, unused(heading)]
         yield ask(heading, text, "column-doubtful", choices, must_ask=must_ask)
+
+
+def _probably_matters(layout: Layout, heading: str, *, counts_spares: bool) -> bool:
+    """Whether a column probably has the role that it resembles, and would change the reliability."""
+    content, meaning = layout.contents[heading], layout.meanings[heading]
+    role = meaning.possible_role
+    if layout.table.from_graph or not meaning.is_likely or role not in _LIKELIEST_ROLES:
+        return False
+    if role == "factor" and not meaning.is_exact:
+        words = re.split(r"\W|(?<=π)", without_accents(heading))
+        return content.numbers != [1] and not lexicon.RATE_FACTOR_WORDS.isdisjoint(words)
+    if role == "redundancy" and role in layout.roles:
+        return False
+    if role == "count" and content.is_row_number and not meaning.is_named:
+        return False
+    if role == "spares" or counts_spares:
+        return content.numbers != [0]
+    return content.numbers != [1] and (role, content.numbers) != ("duty", [100])

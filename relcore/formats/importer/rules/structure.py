@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import combinations, pairwise, product
 
-from relcore.formats.draft import FileRow, FileTable
+from relcore.formats.draft import FileTable
 from relcore.formats.importer.rules.lives import as_stated, life_headings
 from relcore.formats.questions import Choice, Question, read_as, unused
 from relcore.formats.tables.contents import ColumnContent
@@ -20,6 +20,7 @@ from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _MOST_COMPARED = 20
+_FIRST_PART = re.compile(r"[-.]0?1$|^\.\.")
 _CASES = word_set("mode modes cause scenario case option year")
 
 
@@ -40,11 +41,16 @@ def ends_and_names(layout: Layout) -> Iterator[Question]:
         if candidates and (lives := life_headings(layout)):
             name = next(iter(layout.headings(*NAME_ROLES) or candidates))
             names = [
-                h for h in candidates if not candidates[h].is_numeric or h in sum(pairs[:1], ())
+                h for h in candidates if not candidates[h].is_numeric or (pairs and h in pairs[0])
             ]
             in_list = dict.fromkeys(names, "ignore") | {name: "id"}
             in_list[lives[0]] = as_stated(layout.meanings[lives[0]])
             choices.append(read_as("none: the parts are in series", in_list))
+            choices += [
+                read_as(f"none: {quote(h)} is each part's assembly", in_list | {h: "level"})
+                for h in names
+                if h != name and levels_of(layout, h)
+            ]
         yield Question(
             f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
             "or say which they are.",
@@ -124,13 +130,28 @@ def likely_ends(contents: Mapping[str, ColumnContent]) -> list[tuple[str, str]]:
     return sorted((pair for pair in shared if shared[pair]), key=lambda pair: -shared[pair])
 
 
-def levels_of(rows: list[FileRow], heading: str) -> list[int]:
-    """Each row's level of assembly, from cells such as 2, ..2 or 1.4. Empty if one has none."""
+def levels_of(layout: Layout, heading: str) -> list[int]:
+    """Each row's level of assembly, or an empty list if some row has none.
+
+    The cells are levels such as 2, L2, ..2 or 1.4, or else they name the assembly above.
+    """
+    rows = layout.table.rows
     texts = [name_of(row.cells.get(heading, "")).removesuffix(".0") for row in rows]
-    if all(re.fullmatch(r"\.*[0-9]{1,2}", text) for text in texts):
-        return [int(text.lstrip(".")) for text in texts]
-    is_outline = all(re.fullmatch(r"[0-9]+(?:\.[0-9]+)*\.?", text) for text in texts)
-    return [text.rstrip(".").count(".") for text in texts] if is_outline else []
+    if all(re.fullmatch(r"(?:\.*|L|Level )[0-9]{1,2}", text) for text in texts):
+        return [int(re.sub(r"\D", "", text)) for text in texts]
+    if all(re.fullmatch(r"[0-9]+(?:[-.][0-9]+)*\.?", text) for text in texts):
+        return [len(re.findall(r"[-.]\d", text)) for text in texts]
+    name = next(iter(layout.headings(*NAME_ROLES)), "")
+    names = [name_of(row.cells.get(name, "")) for row in rows]
+    known, above, levels = {*names}, list[str](), []
+    for own, parent in zip(names, texts, strict=True):
+        while above and above[-1] != parent:
+            above.pop()
+        if parent in known and not above:
+            return []
+        levels.append(len(above))
+        above.append(own)
+    return levels if any(levels) else []
 
 
 def levels_of_assembly(layout: Layout) -> Iterator[Question]:
@@ -138,24 +159,21 @@ def levels_of_assembly(layout: Layout) -> Iterator[Question]:
     rows, lives, counts = layout.table.rows, life_headings(layout), layout.headings("count")
     is_open = layout.table.in_series and "level" not in layout.roles
     for heading in layout.recognised("ignore", *NAME_ROLES) if is_open else ():
-        levels = levels_of(rows, heading)
-        first_parts = [i + 1 for i, (a, b) in enumerate(pairwise(levels)) if b > a]
-        is_numbered = all(str(rows[i].cells[heading]).endswith(".1") for i in first_parts)
-        if is_numbered or lexicon.LEVELS & {*words_in(heading)}:
-            # An assembly without a life, and of which there is one, makes no difference.
-            cells = [rows[index - 1].cells for index in first_parts]
-            if any(
-                c.keys() & lives or any((size_of(c.get(h)) or 1) > 1 for h in counts) for c in cells
-            ):
-                label = (
-                    "yes: an assembly is the sum of its parts, and its quantity multiplies theirs"
-                )
-                yield ask(
-                    heading,
-                    f"{holds(layout, heading)}. Are these levels of assembly?",
-                    "levels-of-assembly",
-                    [read_as(label, {heading: "level"}), unused(heading)],
-                )
+        is_named = lexicon.LEVELS & {*words_in(heading)}
+        if not (is_named or any(map(_FIRST_PART.search, layout.contents[heading].words))):
+            continue
+        steps = [i for i, (a, b) in enumerate(pairwise(levels_of(layout, heading))) if b > a]
+        is_numbered = all(_FIRST_PART.search(str(rows[i + 1].cells[heading])) for i in steps)
+        # An assembly without a life, and of which there is one, makes no difference.
+        matters = any(
+            cells.keys() & lives or any((size_of(cells.get(h)) or 1) > 1 for h in counts)
+            for cells in (rows[i].cells for i in steps)
+        )
+        if matters and (is_named or is_numbered):
+            label = "yes: an assembly is the sum of its parts, and its quantity multiplies theirs"
+            text = f"{holds(layout, heading)}. Are these levels of assembly?"
+            choices = [read_as(label, {heading: "level"}), unused(heading)]
+            yield ask(heading, text, "levels-of-assembly", choices)
 
 
 def totals(layout: Layout) -> Iterator[Question]:

@@ -1,15 +1,14 @@
 """Build the fault tree from the rows of a table of gates."""
 
-import re
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow
 from relcore.formats.importer.network import dependent_fields
 from relcore.formats.importer.records.entries import RowEntry
-from relcore.formats.importer.tree.vocabulary import type_in
+from relcore.formats.importer.tree.vocabulary import names_in, type_in
 from relcore.formats.options import Options
 from relcore.formats.tables.layout import Layout
 from relcore.formats.text.numerals import bare_number, is_blank
@@ -23,6 +22,7 @@ from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import GATE_TYPES, Event, Gate, descendants
 from relcore.wording import quote, quoted_list
 
+_LOGIC = ("id", "gate", "inputs", "parent", "min")
 _NETWORK_OPTIONS = ("sources", "sinks", "require", "link_life", "node_life", "directed")
 
 
@@ -39,12 +39,12 @@ class _Definition:
 
 
 def fault_tree(
-    layout: Layout, entries: Sequence[RowEntry], options: Options, draft: FileDraft
+    layouts: Sequence[Layout], entries: Sequence[RowEntry], options: Options, draft: FileDraft
 ) -> FaultTree:
     """`entries` are the rows of the table of gates, and then those of any component tables."""
     for name in (name for name in _NETWORK_OPTIONS if options.get(name) not in (None, (), [])):
         raise ModelError(f"The option '{name}' is for networks; this is a fault tree.")
-    definitions = _definitions(layout, entries, draft)
+    definitions = _definitions(layouts, entries, draft)
     gates = {}
     for name, definition in definitions.items():
         if definition.inputs or definition.type in GATE_TYPES:
@@ -52,7 +52,8 @@ def fault_tree(
             with draft.at_cell(row or FileRow(f"Gate {quote(name)}", {})):
                 gates[name] = _gate(name, definition)
     # A tree with a gate or an input left out would be another tree.
-    is_whole = all(cell.column and cell.column not in _logic(layout) for cell in draft.bad_cells)
+    logic = {"", *layouts[0].headings(*_LOGIC)}
+    is_whole = not any(cell.column in logic for cell in draft.bad_cells)
     draft.check_cells(skip=options.get("skip_bad_cells"), can_skip=is_whole)
     if not gates:
         raise ModelError("The table has no gate with inputs.")
@@ -69,15 +70,12 @@ def fault_tree(
     dependent_fields.fit_fields_to_lives(parts, draft)
     dependent_fields.repair_settings(options, parts, draft)
     causes = dependent_fields.take_common_causes(parts, draft)
+    settings = draft.settings.keys() & {"time_unit", "mission_time", *NETWORK_FIELDS}
     tree = FaultTree(
         top=top,
         gates=[gate for name, gate in gates.items() if name in used],
         events=[_event(name, definition) for name, definition in events.items()],
-        **{
-            k: v
-            for k, v in draft.settings.items()
-            if k in ("time_unit", "mission_time", *NETWORK_FIELDS)
-        },
+        **{key: draft.settings[key] for key in settings},
     )
     if names := tree.unknown_lives:
         draft.note(
@@ -89,44 +87,48 @@ def fault_tree(
     return dependent_fields.with_common_causes(tree, causes, {})
 
 
-def _logic(layout: Layout) -> list[str]:
-    return layout.headings("id", "gate", "inputs", "parent", "min")
-
-
-def _names_in(cell: object, known: Container[str]) -> list[str]:
-    """The names in a list of inputs. Spaces separate them only if nothing else can be meant."""
-    text = name_of(cell)
-    if text in known or is_blank(text):
-        return [text] * (text in known)
-    for separator in (r"[;|\n]", ",", r" \+ "):
-        if re.search(separator, text):
-            return [name for piece in re.split(separator, text) if (name := piece.strip())]
-    words = text.split()
-    return words if all(word in known for word in words) else [text]
-
-
 def _definitions(
-    layout: Layout, entries: Sequence[RowEntry], draft: FileDraft
+    layouts: Sequence[Layout], entries: Sequence[RowEntry], draft: FileDraft
 ) -> dict[str, _Definition]:
     definitions: dict[str, _Definition] = defaultdict(_Definition)
-    known, rows = {entry.id for entry in entries}, {id(row) for row in layout.table.rows}
+    known, main = {entry.id for entry in entries}, layouts[0]
+    layout_of = {id(row): layout for layout in layouts for row in layout.table.rows}
+    lists = [text.split() for h in main.headings("inputs") for text in main.contents[h].texts]
+    by_spaces = not any(" " in name for name in known) and any(
+        words[1:] and not known.isdisjoint(words) for words in lists
+    )
+    # A tree has events. So if every row has a parent and the type of a gate, it is the parent's.
+    parents, types = main.headings("parent"), main.headings("gate")
+    types_parent = (
+        bool(parents)
+        and all(
+            parents[0] in row.cells
+            and any(type_in(row.cells.get(h, ""))[0] in GATE_TYPES for h in types)
+            for row in main.table.rows
+        )
+        and not main.headings("inputs")
+    )
     above: list[RowEntry] = []
     for entry in entries:
         definition, row = definitions[entry.id], entry.row or FileRow(entry.place, {})
         with draft.at_cell(row):
             _add_entry(definition, entry)
-        for heading in (*_logic(layout), *layout.headings("label")) if id(row) in rows else ():
+        layout = layout_of[id(row)]
+        for heading in layout.headings(*_LOGIC, "label"):
             role, cell = layout.meanings[heading].role, row.cells.get(heading, "")
             if role in ("inputs", "parent"):
-                for name in _names_in(cell, known):
+                for name in names_in(cell, known, by_spaces=by_spaces):
                     gate, given = (entry.id, name) if role == "inputs" else (name, entry.id)
                     definitions[gate].inputs[given] = None
                     definitions.setdefault(given, _Definition())
             elif not is_blank(cell):
-                with draft.at_cell(row, heading, entry.id):
-                    _add_cell(definition, role, cell)
+                is_of_parent = types_parent and layout is main and role in ("gate", "min")
+                owner = name_of(row.cells[parents[0]]) if is_of_parent else entry.id
+                with draft.at_cell(row, heading, owner):
+                    _add_cell(definitions[owner], role, cell)
         if entry.level is not None:
-            above = [other for other in above if (other.level or 0) < entry.level]
+            while above and (above[-1].level or 0) >= entry.level:
+                above.pop()
             if above:
                 definitions[above[-1].id].inputs[entry.id] = None
             above.append(entry)
@@ -137,10 +139,10 @@ def _add_entry(definition: _Definition, entry: RowEntry) -> None:
     """An event that is an input in several places may have a row for each."""
     if entry.is_out_of_service:
         raise ModelError("a tree has no rows that are out of service. Use a house event.")
-    first = definition.entry
-    if first is None or not (first.life or first.fields):
-        definition.entry = entry if entry.life or entry.fields or not first else first
-    elif (entry.life or entry.fields) and (entry.life, entry.fields) != (first.life, first.fields):
+    first, has_figures = definition.entry, entry.life or entry.fields
+    if first is None or (has_figures and not (first.life or first.fields)):
+        definition.entry = entry
+    elif has_figures and (entry.life, entry.fields) != (first.life, first.fields):
         raise ModelError(f"{quote(entry.id)} is listed twice, with other values.")
 
 

@@ -1,36 +1,49 @@
 """The vocabulary of a table of gates: that of parts, and the columns that give the logic."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from itertools import pairwise
 
 from relcore.formats.importer.rules import RULES
+from relcore.formats.importer.rules.lives import life_headings
 from relcore.formats.importer.vocabulary import ModelVocabulary
+from relcore.formats.limits import MAX_COLUMNS
 from relcore.formats.questions import Choice, Question
 from relcore.formats.tables.cells import HEADER_WITHIN, GridLine
 from relcore.formats.tables.contents import ColumnContent
 from relcore.formats.tables.layout import Layout, Offer
 from relcore.formats.tables.rules import MOST_SUGGESTED
 from relcore.formats.text import lexicon
-from relcore.formats.text.spelling import normalised_key, without_accents, word_set
+from relcore.formats.text.headings import spaced
+from relcore.formats.text.numerals import is_blank
+from relcore.formats.text.spelling import (
+    name_of,
+    normalised_key,
+    without_accents,
+    word_set,
+    words_in,
+)
 from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _HEADINGS = {
-    "gate": "gate gatetype type nodetype eventtype kind logic logicgate operator op gatter "
-    "gattertyp porte puerta 게이트 ゲート",
-    "inputs": "inputs input inputevents inputids inputnames children child childid arguments args "
-    "operands eingänge eingang entrées entradas 입력 入力 输入",
-    "parent": "parent parents parentgate parentid parentevent output feeds inputto",
+    "inputs": "inputs input children child arguments args operands eingänge eingang kinder entrées "
+    "entradas 입력 入力 输入",
+    "parent": "parent parents output feeds inputto",
+    # In a fault tree, a probability is that of the event's occurrence.
+    "unreliability": "probability prob p wahrscheinlichkeit probabilité probabilidad 확률",
     "min": "min minimum k threshold atleast vote votes voting",
     "label": "description label text title beschreibung descripción 설명",
-    "id": "event eventid eventname gateid gatename node nodeid basicevent",
-    # In a fault tree, a probability is that of the event's occurrence.
-    "unreliability": "probability prob p eventprobability wahrscheinlichkeit probabilité 확률",
+    "gate": "gate type kind logic operator op formula expression gatter gattertyp typ porte puerta "
+    "tipo 게이트 ゲート",
+    "id": "event id name node basic ereignis événement evento",
 }
+"""The terms of each role. A heading may add words that name a gate or an event."""
 _ROLES = {term: role for role, terms in _HEADINGS.items() for term in word_set(terms)}
+_SUBJECTS = word_set("gate event events node basic mean ids names a b c d")
 _TYPES = {
-    "and": "and und et & inhibit",
-    "or": "or oder ou ≥1 >=1",
+    "and": "and und et и 与 & inhibit y * ∧",
+    "or": "or oder ou или 或 ≥1 >=1 o + | ∨",
     "not": "not nicht",
     "xor": "xor exclusiveor",
     "atleast": "atleast vote voting voter koon kofn koutofn k/n m/n moon combination",
@@ -38,6 +51,8 @@ _TYPES = {
     "house": "house external he",
     "unsupported": "nand nor pand priorityand seq sequence fdep spare csp wsp hsp transfer",
 }
+_LAST = 99
+_FORMULA = re.compile(r"\w (?:AND|OR) \w|\b(?:AND|OR) ?\(")
 _TYPE_OF_WORD = {word: kind for kind, words in _TYPES.items() for word in word_set(words)}
 _VOTE = re.compile(r"(?:vote|voting|vot|atleast|≥|>=)?\(?(\d{1,6})(?:(/|of|outof|oo)(\d{1,6}))?\)?")
 
@@ -51,13 +66,34 @@ def type_in(cell: object) -> tuple[str, re.Match[str] | None]:
     return "atleast" if vote else "", vote
 
 
+def names_in(cell: object, known: Container[str], *, by_spaces: bool = False) -> list[str]:
+    """The names in a list of inputs. Spaces separate them if each word is known, or `by_spaces`."""
+    text = name_of(cell)
+    if text in known:
+        return [text]
+    if is_blank(text):
+        return []
+    if text.startswith("[") and text.endswith("]"):
+        text = re.sub("['\"]", "", text[1:-1])
+    for separator in (r"[;|\n]", ",", r" [+&/] "):
+        if re.search(separator, text):
+            return [name for piece in re.split(separator, text) if (name := piece.strip())]
+    words = text.split()
+    return words if by_spaces or all(word in known for word in words) else [text]
+
+
 def _holds_types(cells: Sequence[object], *, has_inputs: bool = False) -> bool:
-    """A parts list may have a redundancy such as 2oo3. So votes count only beside inputs."""
-    types = [type_in(cell) for cell in cells if cell != ""]
-    has_gate = any(kind in ("and", "or", "xor", "atleast") and not vote for kind, vote in types)
-    kinds = {kind for kind, _ in types}
-    has_gate = has_gate or ("atleast" in kinds and (has_inputs or "event" in kinds))
-    return has_gate and 2 * sum(bool(kind) for kind, _ in types) >= len(types)
+    """Whether most cells are types, and some is that of a gate.
+
+    A parts list may have a type such as Y or 2oo3, so those count only beside inputs or events.
+    """
+    types = [(str(cell), *type_in(cell)) for cell in cells if not is_blank(cell)]
+    is_tree = has_inputs or any(kind == "event" for _, kind, _ in types)
+    has_gate = any(
+        kind in ("and", "or", "xor", "atleast") and (is_tree or (len(text) > 1 and not vote))
+        for text, kind, vote in types
+    )
+    return has_gate and 2 * sum(bool(kind) for _, kind, _ in types) >= len(types)
 
 
 def _texts(content: ColumnContent) -> bool:
@@ -66,12 +102,12 @@ def _texts(content: ColumnContent) -> bool:
 
 def _logic_columns(layout: Layout) -> Iterator[Question]:
     """Without a column that connects the gates, there is no tree."""
-    if layout.roles.isdisjoint(("inputs", "parent", "level")):
-        names = [h for h in layout.unused() if _texts(layout.contents[h])][:MOST_SUGGESTED]
+    if layout.table.kind == "gates" and layout.roles.isdisjoint(("inputs", "parent", "level")):
         choices = [
             Choice(f"{quote(heading)} holds {choice.label}", choice.options)
-            for heading in names
-            for role in ("inputs", "parent")
+            for heading in layout.unexplained()[:MOST_SUGGESTED]
+            for role in ("inputs", "parent", "level")
+            if layout.vocabulary.offers[role].fits(layout.contents[heading])
             for choice in layout.answers(heading, role)
         ]
         yield Question(
@@ -85,6 +121,8 @@ def _logic_columns(layout: Layout) -> Iterator[Question]:
 
 
 class GateVocabulary(ModelVocabulary):
+    """Its `kind` is "gates", or "components" for a table of the tree's events."""
+
     offers = ModelVocabulary.offers | {
         "inputs": Offer("the gate's inputs", _texts),
         "parent": Offer("the gate above", _texts),
@@ -95,23 +133,36 @@ class GateVocabulary(ModelVocabulary):
     rules = (_logic_columns, *RULES)
 
     def meaning_of(self, heading: str) -> Meaning:
-        key = re.sub(r"(?<=[a-z]{4})\d+$", "", normalised_key(heading))
-        if role := _ROLES.get(key):
-            return self.stated_meaning(heading, role) if role == "unreliability" else Meaning(role)
-        return Meaning("level") if key in lexicon.LEVELS else super().meaning_of(heading)
+        words = words_in(spaced(heading[:120]))
+        terms = {_ROLES.get(word, "") for word in words if word not in _SUBJECTS}
+        terms = terms - {"id"} or {"gate" if words == ["gate"] else "id"}
+        key = normalised_key(heading)
+        role = _ROLES.get(key) or (terms.pop() if words and len(terms) == 1 else "")
+        if role == "unreliability":
+            return self.stated_meaning(heading, role)
+        if key in lexicon.LEVELS:
+            return Meaning("level")
+        meaning = super().meaning_of(heading)
+        is_known = role == "id" and meaning.role != "ignore"
+        return Meaning(role, rank=_LAST) if role and not is_known else meaning
 
     def is_header(self, line: GridLine, below: Sequence[GridLine]) -> bool:
-        """It has the types of gates below a heading for them, or beside a column of inputs."""
-        headings = [str(cell) for cell in line.cells]
-        roles = self.roles_of(headings)
-        return len(line.filled) > 1 and any(
-            _holds_types(
-                [o.cells[column] for o in below[: 20 * HEADER_WITHIN] if o.cells[column:]],
-                has_inputs=role == "gate" and "inputs" in roles,
-            )
-            for column, role in enumerate(roles)
-            if role == "gate" or (role == "ignore" and {"inputs", "parent"} & {*roles})
-        )
+        """It has the types of gates below it. Under an unknown heading, they must be certain."""
+        if self.kind != "gates":
+            return super().is_header(line, below)
+        roles = self.roles_of([str(cell) for cell in line.cells[:MAX_COLUMNS]])
+        for column, role in enumerate(roles if len(line.filled) > 1 else ()):
+            cells = [o.cells[column] for o in below[: 20 * HEADER_WITHIN] if o.cells[column:]]
+            if role == "gate" and any(_FORMULA.search(str(cell)) for cell in cells):
+                return True
+            if role == "gate" or (role == "ignore" and {"inputs", "parent"} & {*roles}):
+                if _holds_types(cells, has_inputs=role == "gate" and "inputs" in roles):
+                    return True
+            elif line.cells[column] != "" and not type_in(line.cells[column])[0]:
+                words = {str(cell) for cell in cells if cell != ""}
+                if {"AND", "OR"} <= words and all(type_in(word)[0] for word in words):
+                    return True
+        return False
 
     def assign(self, layout: Layout) -> None:
         unassigned = layout.unused()
@@ -124,17 +175,45 @@ class GateVocabulary(ModelVocabulary):
             elif meaning.role == "gate":
                 # A column "Gate" beside a column "Type" holds the names.
                 is_name = normalised_key(heading) == "gate"
-                layout.meanings[heading] = Meaning("id" if is_name else "ignore", rank=99)
+                layout.meanings[heading] = Meaning("id" if is_name else "ignore", rank=_LAST)
             elif meaning.role in (*_HEADINGS, "level"):
                 layout.meanings[heading] = meaning
             elif layout.meanings[heading].role == "id" and meaning.role not in NAME_ROLES:
                 layout.meanings[heading] = Meaning()
-        names = sorted(layout.headings(*NAME_ROLES), key=lambda h: layout.meanings[h].rank)
+        _choose_names(layout)
+        _name_rows_by_input(layout)
+
+
+def _choose_names(layout: Layout) -> None:
+    """The names are in the column that the inputs or the parents refer to."""
+    texts = [text for h in layout.headings("inputs", "parent") for text in layout.contents[h].texts]
+    mentioned = {name for text in texts for name in (*names_in(text, ()), *text.split())}
+    names = sorted(layout.headings(*NAME_ROLES), key=lambda h: layout.meanings[h].rank)
+    if not names:
         # Rows of a gate and one of its inputs may call the gate the parent.
-        if not names and "inputs" in layout.roles:
-            names = layout.headings("parent")
-        elif not names and "parent" in layout.roles:
-            names = layout.headings("label")
-        layout.meanings |= dict.fromkeys(names[1:], Meaning()) | dict.fromkeys(
-            names[:1], Meaning("id")
-        )
+        names = layout.headings("parent" if "inputs" in layout.roles else "label")
+    shared = {
+        heading: len(mentioned.intersection(map(name_of, layout.contents[heading].cells)))
+        for heading in (*names, *layout.recognised("ignore", "label"))
+    }
+    if not any(shared[heading] for heading in names) and not layout.set_by_user & {*names}:
+        names = [h for h in shared if shared[h] > 1][:1] + names
+    elif not layout.set_by_user & {*names}:
+        names.sort(key=lambda heading: -shared[heading])
+    layout.meanings |= dict.fromkeys(names[1:], Meaning()) | dict.fromkeys(names[:1], Meaning("id"))
+    known = {text for name in names[:1] for text in layout.contents[name].texts}
+    for left, heading in pairwise(layout.table.headings):
+        is_open = layout.meanings[left].role == "inputs" and heading in layout.unused()
+        if is_open and (heading.startswith("column ") or known & {*layout.contents[heading].texts}):
+            layout.meanings[heading] = Meaning("inputs")
+
+
+def _name_rows_by_input(layout: Layout) -> None:
+    """If every row has one input, and a gate's rows have different figures, they are the inputs'."""
+    names, inputs, lives = layout.headings("id"), layout.headings("inputs"), life_headings(layout)
+    if len(inputs) != 1 or not names or layout.contents[inputs[0]].has_gaps:
+        return
+    figures = {tuple(map(row.cells.get, (*names, *lives))) for row in layout.table.rows}
+    is_single = not any(names_in(text, ())[1:] for text in layout.contents[inputs[0]].texts)
+    if is_single and len(figures) > len(layout.contents[names[0]].texts):
+        layout.meanings |= {names[0]: Meaning("parent"), inputs[0]: Meaning("id")}
