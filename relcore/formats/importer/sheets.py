@@ -25,7 +25,8 @@ _SAMPLED = 2000
 
 
 def cells_in(text: str, options: Options) -> CellGrid:
-    return delimited.parse(text, ModelVocabulary("links", options))
+    """The separator is found with the vocabulary of gates, which includes that of links."""
+    return delimited.parse(text, GateVocabulary("links", options))
 
 
 def vocabulary_of(kind: str, options: Options, draft: FileDraft | None = None) -> ModelVocabulary:

@@ -96,7 +96,7 @@ class Observations:
         if heading not in row.cells:
             raise ModelError(f"there is no name under {quote(heading)}.")
         name = name_of(row.cells[heading])
-        if (first := self._spellings.setdefault(normalised(name), name)) != name:
+        if (first := self._spellings.setdefault(normalised(name).rstrip("."), name)) != name:
             text = f"{quote(name)} was taken to be the same part as {quote(first)}."
             self._draft.note(text, "alias", "info")
         return first

@@ -3,9 +3,9 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise, permutations, product
+from itertools import compress, pairwise, permutations, product
 
 from relcore.formats.draft import FileRow
 from relcore.formats.life_data import terms
@@ -51,9 +51,8 @@ def _numbers_under_failed(layout: Layout) -> Iterator[Question]:
         is_pair = is_pair and bool(numeric)
     else:
         pairs = product(marked, layout.headings(*COUNTS))
-        is_pair = is_pair and not any(
-            {*_above_zero(layout, a)} & {*_above_zero(layout, b)} for a, b in pairs
-        )
+        shares_row = any(_in_same_row(_sizes(layout, a), _sizes(layout, b)) for a, b in pairs)
+        is_pair = is_pair and not shares_row
     has_ages = layout.roles & {*AGES, "installed"} or layout.resembling("time")
     for heading in marked if is_pair else numeric:
         state = layout.meanings[heading].role
@@ -72,9 +71,13 @@ def _numbers_under_failed(layout: Layout) -> Iterator[Question]:
         set_role(layout, heading, COUNT_OF[state] if has_ages else age)
 
 
-def _above_zero(layout: Layout, heading: str) -> list[int]:
-    """The numbers of the rows that have a number other than 0 under the heading."""
-    return [row.number for row in layout.table.rows if size_of(row.cells.get(heading))]
+def _sizes(layout: Layout, heading: str) -> list[float]:
+    """The number in each row, or 0 if it has none."""
+    return [size_of(row.cells.get(heading)) or 0 for row in layout.table.rows]
+
+
+def _in_same_row(one: Iterable[float], other: Iterable[float]) -> bool:
+    return any(a and b for a, b in zip(one, other, strict=True))
 
 
 def _source_of_ages(layout: Layout) -> Iterator[Question]:
@@ -92,10 +95,9 @@ def _source_of_ages(layout: Layout) -> Iterator[Question]:
         # A date of failure still says whether the unit failed.
         kept = () if layout.roles & {*COUNTS} else ("failed on",)
         for heading in layout.recognised(*DATE_ROLES, *AGES, "entry"):
-            is_age = heading in ages or (
-                heading not in dated and heading in layout.headings("entry")
-            )
-            if not is_age and layout.meanings[heading].role not in kept:
+            role = layout.meanings[heading].role
+            is_age = role in (*AGES, "entry") and heading not in dated
+            if not is_age and role not in kept:
                 set_role(layout, heading, "ignore")
         for heading in layout.headings("ended"):
             text = f"{quote(heading)} was not used, since {quote(ages[0])} gives the ages."
@@ -112,11 +114,8 @@ def _source_of_ages(layout: Layout) -> Iterator[Question]:
 def _meter_readings(layout: Layout, ages: list[str], dated: list[str]) -> Iterator[Question]:
     """A time at installation may be a meter's reading, which must be subtracted, or an age."""
     for start in layout.recognised("installed") if len(ages) == 1 else ():
-        if (
-            start not in dated
-            and "time" in terms.topics(start)
-            and any(layout.contents[start].numbers)
-        ):
+        is_time = start not in dated and "time" in terms.topics(start)
+        if is_time and any(layout.contents[start].numbers):
             unit = layout.meanings[ages[0]].unit_text
             role = "ended" if layout.roles & {*STATES} else "failed on"
             meter = {start: f"installed {unit}", ages[0]: f"{role} {unit}"}
@@ -143,9 +142,9 @@ def _ages_beside_dates(layout: Layout, ages: list[str], dated: list[str]) -> Ite
         start, *others = (_dates_in(row, heading) for heading in (starts[0], *ends))
         spans = [(end[o] - start[o]).days for end in others for o in start.keys() & end.keys()]
         tolerance = 1 + max(days_in_unit, 1)
-        return (
-            age is None or not spans or any(abs(age * days_in_unit - s) <= tolerance for s in spans)
-        )
+        if age is None or not spans:
+            return True
+        return any(abs(age * days_in_unit - span) <= tolerance for span in spans)
 
     if not all(map(agrees, layout.table.rows)):
         span = f"the time from {quote(starts[0])} to {quote(ends[0])}"
@@ -163,10 +162,9 @@ def _start_and_end(layout: Layout) -> Iterator[Question]:
     """A start and an end have three possible meanings, especially if the table has a state."""
     ends = layout.headings("found failed", "time", "failure time")
     for start, end in zip(layout.recognised("last working"), ends, strict=False):
-        topics, is_interval = terms.topics(start), layout.meanings[end].role == "found failed"
-        if "before" in topics and (
-            is_interval or {*words_in(start)} & terms.SEEN or "inspection" in topics
-        ):
+        # "Last inspected" and "Lower" are clear. "Prior hours" is clear only beside "Found".
+        is_clear = terms.SEEN & {*words_in(start)} or end in layout.headings("found failed")
+        if is_clear and "before" in terms.topics(start):
             continue
         both, has_state = f"{quote(start)} and {quote(end)}", bool(layout.roles & {*STATES})
         text = f"{both} were read as the ages between which a unit failed."
@@ -189,19 +187,17 @@ def _end_of_ages(layout: Layout, dated: list[str]) -> Iterator[Question]:
     if not layout.roles & {"failed on", "found failed"}:
         for heading in layout.resembling("failed on"):
             choices = [read_as("yes, each unit failed only once", {heading: "failed on"})]
-            text = f"Is {quote(heading)} the first failure since the unit was installed? A fit "
-            yield ask(
-                heading, f"{text}needs the first.", "which-times", [*choices, unused(heading)]
-            )
+            text = f"Is {quote(heading)} the first failure since the unit was installed? "
+            text += "A fit needs the first."
+            yield ask(heading, text, "which-times", [*choices, unused(heading)])
     if not layout.roles & {*_ENDS}:
         for heading in layout.resembling("ended"):
             set_role(layout, heading, "ended")
     if not layout.roles & {*_ENDS}:
         for heading in (heading for heading in layout.unexplained() if heading in dated):
             choices = [c for role in _ENDS[:2] for c in layout.answers(heading, role)]
-            yield ask(
-                heading, f"What is {quote(heading)}?", "which-times", [*choices, unused(heading)]
-            )
+            choices.append(unused(heading))
+            yield ask(heading, f"What is {quote(heading)}?", "which-times", choices)
 
 
 def _which_times(layout: Layout, dated: list[str]) -> Iterator[Question]:
@@ -211,9 +207,8 @@ def _which_times(layout: Layout, dated: list[str]) -> Iterator[Question]:
     if len(candidates) == 1 and not dated:
         set_role(layout, candidates[0], "time")
         if layout.table.has_header or layout.table.headings[1:]:
-            yield Question(
-                f"The ages were read from {quote(candidates[0])}.", "time-assumed", "info"
-            )
+            text = f"The ages were read from {quote(candidates[0])}."
+            yield Question(text, "time-assumed", "info")
         return
     choices = [read_as(quote(heading), {heading: "time"}) for heading in candidates]
     choices += [_as_interval(*pair) for pair in pairwise(candidates[:3])]
@@ -308,7 +303,7 @@ def _placeholder_dates(layout: Layout) -> Iterator[Question]:
         if not holds_dates(heading, content):
             continue
         suspects = [text for text in content.texts if _is_placeholder(text)]
-        # Many programs count time from 1970-01-01. It is a real date only beside others of its time.
+        # Many programs count time from 1970-01-01. It is real only beside dates of those years.
         early = [text for text in content.texts if re.search(r"\b19[67]\d\b", text)]
         suspects += early if len(early) == 1 and _FIRST_DAY.match(early[0]) else []
         # A table in which most dates are like that is an exercise, or a forecast.
@@ -327,9 +322,10 @@ def _is_placeholder(text: str) -> bool:
     return all(moment.year < _FIRST_REAL_YEAR or moment > tomorrow for moment in moments)
 
 
-def _rows_by_state(layout: Layout, heading: str, state: str) -> list[FileRow]:
+def _has_state(layout: Layout, heading: str, state: str) -> list[bool]:
+    """For each row, whether this column gives it the state "failed", or else "suspended"."""
     states = known_states(layout, heading)
-    return [r for r in layout.table.rows if states[word_in(r.cells.get(heading, ""))] == state]
+    return [states[word_in(row.cells.get(heading, ""))] == state for row in layout.table.rows]
 
 
 def _failures_of_running_units(layout: Layout) -> Iterator[Question]:
@@ -339,7 +335,7 @@ def _failures_of_running_units(layout: Layout) -> Iterator[Question]:
         starts = layout.recognised("last working") if layout.meanings[state].role != "state" else []
         for end in layout.recognised("failed on", *(["found failed"] if starts else [])):
             is_interval = layout.meanings[end].role == "found failed"
-            for row in _rows_by_state(layout, state, "suspended"):
+            for row in compress(layout.table.rows, _has_state(layout, state, "suspended")):
                 cell = row.cells.get(end, "")
                 if is_missing(cell) or size_of(cell) == math.inf:
                     continue
@@ -366,11 +362,10 @@ def _counts_beside_states(layout: Layout) -> Iterator[Question]:
     """A row that is marked as running may also have a number of failures, or the reverse."""
     counts = layout.headings(*COUNTS)
     for state in layout.headings(*STATES) if counts else ():
-        failed, running = ({r.number for r in _rows_by_state(layout, state, s)} for s in COUNT_OF)
+        failed, running = (_has_state(layout, state, each) for each in ("failed", "suspended"))
+        opposed = {"failure count": running, "suspension count": failed}
         disagree = any(
-            rows.intersection(_above_zero(layout, heading))
-            for role, rows in (("failure count", running), ("suspension count", failed))
-            for heading in layout.headings(role)
+            _in_same_row(opposed[layout.meanings[h].role], _sizes(layout, h)) for h in counts
         )
         choices = [
             read_as(f"use only {quote(state)}", dict.fromkeys(counts, "ignore")),
@@ -381,7 +376,7 @@ def _counts_beside_states(layout: Layout) -> Iterator[Question]:
             choices.insert(0, read_as(label, {counts[0]: "count"}))
             if (role := COUNT_OF.get(layout.meanings[state].role)) and role not in layout.roles:
                 choices.append(read_as("both count units", {state: role}))
-        if disagree or (len(counts) == 1 and running and failed):
+        if disagree or (len(counts) == 1 and any(running) and any(failed)):
             text = f"{quote(state)} and {quoted_list(counts)} disagree on how many units failed."
             yield Question(f"{text} Which is meant?", "facts-conflict", choices=choices)
 
@@ -432,12 +427,15 @@ def _repeated_failures(layout: Layout) -> Iterator[Question]:
 
 def _rises(layout: Layout, heading: str) -> bool:
     """Whether at least 80% of the numbers are greater than the one above."""
-    sizes = [size_of(row.cells.get(heading)) or 0 for row in layout.table.rows]
+    sizes = _sizes(layout, heading)
     return sum(a < b for a, b in pairwise(sizes)) >= 0.8 * (len(sizes) - 1) > 0
 
 
 def _is_same_unit_again(layout: Layout, heading: str, age: str) -> bool:
-    """Serial numbers repeat, or else other names do, each with rising ages that end its log."""
+    """True if serial numbers repeat. Other names must also have rising ages, and look like units.
+
+    They do if they have digits, or if each one's last row is the only one marked as running.
+    """
     content, words = layout.contents[heading], {*words_in(heading)}
     if content.has_gaps or content.is_dated or not content.repeats or words & terms.GROUPS:
         return False
@@ -449,17 +447,15 @@ def _is_same_unit_again(layout: Layout, heading: str, age: str) -> bool:
         return False
     if "serial" in terms.topics(heading):
         return True
-    running = {
-        id(r) for h in layout.headings(*STATES) for r in _rows_by_state(layout, h, "suspended")
-    }
-    for rows in logs.values():
-        sizes = (
-            [] if "installed" in layout.roles else [size_of(r.cells.get(age)) or 0 for r in rows]
-        )
-        if any(a >= b for a, b in pairwise(sizes)) or any(id(r) in running for r in rows[:-1]):
+    for rows in logs.values() if "installed" not in layout.roles else ():
+        if any(a >= b for a, b in pairwise(size_of(row.cells.get(age)) or 0 for row in rows)):
             return False
+    flags = [_has_state(layout, state, "suspended") for state in layout.headings(*STATES)]
+    running = {id(row) for is_running in flags for row in compress(layout.table.rows, is_running)}
+    if any(id(row) in running for rows in logs.values() for row in rows[:-1]):
+        return False
     is_tagged = not content.is_numeric and all(re.search(r"\d", word) for word in content.words)
-    all_end_running = len(logs) > 1 and all(id(rows[-1]) in running for rows in logs.values())
+    all_end_running = content.varies and all(id(rows[-1]) in running for rows in logs.values())
     enough = all if heading in layout.headings("part") else any
     return bool(words & terms.MACHINES) or enough((is_tagged, all_end_running))
 
@@ -470,9 +466,7 @@ def _entries(layout: Layout) -> Iterator[Question]:
         for age in layout.recognised("time", "failure time"):
             unit = layout.meanings[age].unit_text
             bases = {(layout.meanings[h].unit or units.Unit()).base for h in (entry, age)} - {""}
-            pairs = (
-                [size_of(r.cells.get(h)) or 0 for h in (entry, age)] for r in layout.table.rows
-            )
+            pairs = zip(_sizes(layout, entry), _sizes(layout, age), strict=True)
             if len(bases) < 2 and any(a > b > 0 for a, b in pairs):
                 choices = [
                     read_as("from the entry", {age: f"time since entry {unit}"}),

@@ -79,7 +79,7 @@ GROUPS = word_set("type model class category group subset lot batch order site d
 """Under one of these words, a name that repeats is that of many units."""
 MACHINES = word_set("unit engine machine vehicle truck aircraft tail system asset")
 """Under one of these words, it may be that of one unit."""
-SEEN = word_set("last lower")
+SEEN = word_set("last lower inspection inspected check checked")
 """These words show that an earlier age is the one at which the unit was last seen working."""
 _NEUTRAL = word_set(
     "of in at the as to seen known good bound limit interval items parts pieces samples cases "

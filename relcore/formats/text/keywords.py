@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.errors import ModelError
@@ -93,10 +94,14 @@ def group_of(cell: object, groups: Iterable[tuple[str, str]]) -> str:
     """The first group that lists the cell among its values, which are separated by "|"."""
     spellings = {f"|{word}|" for word in (word_in(cell), without_accents(str(cell)))}
     for role, values in groups:
-        listed = "|".join(map(without_accents, f"|{values}|".split("|")))
-        if any(spelling in listed for spelling in spellings):
+        if any(spelling in _listed(values) for spelling in spellings):
             return role
     return ""
+
+
+@lru_cache(maxsize=16)
+def _listed(values: str) -> str:
+    return "|".join(map(without_accents, f"|{values}|".split("|")))
 
 
 def parse_direction(cell: object, role: str) -> str:

@@ -170,7 +170,8 @@ DESCRIPTIVE = word_set(
 IDENTIFIERS = word_set("id uid no nr num number serial sn index row pos position tag ref rank item")
 """A heading that ends with one of these words says that its numbers are names."""
 LEVELS = word_set(
-    "level lvl lev indenture indent depth hierarchy wbs ebene stufe niveau nivel livello 레벨 階層 层级"
+    "level lvl lev indenture indent depth hierarchy wbs ebene stufe niveau nivel livello "
+    "레벨 階層 层级"
 )
 """The words for the level of assembly in a parts list."""
 

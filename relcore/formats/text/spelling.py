@@ -14,6 +14,7 @@ def normalised(text: str) -> str:
     return " ".join(text.casefold().replace("−", "-").replace("_", " ").split())
 
 
+@lru_cache(maxsize=4096)
 def without_accents(text: str) -> str:
     """The normalised text without its accents, which people often leave out."""
     text = normalised(text)

@@ -39,9 +39,10 @@ def statuses(layout: Layout) -> Iterator[Question]:
         role, is_named = meaning.possible_role or meaning.role, meaning.role != "ignore"
         if not content.cells or heading in layout.reported:
             continue
-        states = {text: keywords.in_service(text, role) for text in content.texts}
-        out = [text for text in states if _suggests_out_of_service(text)]
         is_possible = role in _STATUSES
+        texts = content.texts if is_possible else map(str, content.cells)
+        states = {text: keywords.in_service(text, role) for text in texts}
+        out = [text for text in states if _suggests_out_of_service(text)]
         # In a column of ticks, an empty cell may mean no.
         is_ticked = role == "in service" and content.words <= keywords.TICKS and content.has_gaps
         is_clear = is_named and None not in states.values() and not is_ticked
@@ -175,7 +176,7 @@ def possible_fields(layout: Layout) -> Iterator[Question]:
 
 
 def _probably_matters(layout: Layout, heading: str, *, counts_spares: bool) -> bool:
-    """Whether a column probably has the role that it resembles, and would change the reliability."""
+    """Whether a column probably has the role that it resembles, and changes the reliability."""
     content, meaning = layout.contents[heading], layout.meanings[heading]
     role = meaning.possible_role
     if layout.table.from_graph or not meaning.is_likely or role not in _LIKELIEST_ROLES:

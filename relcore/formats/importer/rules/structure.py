@@ -60,8 +60,9 @@ def ends_and_names(layout: Layout) -> Iterator[Question]:
             choices=choices,
         )
     if table.kind != "links" and layout.roles.isdisjoint(NAME_ROLES):
+        what = "table of gates" if table.kind == "gates" else "component table"
         yield Question(
-            f"Which column of the component table holds the names? {columns} Head it 'id', "
+            f"Which column of the {what} holds the names? {columns} Head it 'id', "
             "or say which it is.",
             "which-names",
             option="columns",

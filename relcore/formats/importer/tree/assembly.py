@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow
@@ -22,7 +23,6 @@ from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import GATE_TYPES, Event, Gate, descendants
 from relcore.wording import quote, quoted_list
 
-_LOGIC = ("id", "gate", "inputs", "parent", "min")
 _NETWORK_OPTIONS = ("sources", "sinks", "require", "link_life", "node_life", "directed")
 
 
@@ -52,7 +52,7 @@ def fault_tree(
             with draft.at_cell(row or FileRow(f"Gate {quote(name)}", {})):
                 gates[name] = _gate(name, definition)
     # A tree with a gate or an input left out would be another tree.
-    logic = {"", *layouts[0].headings(*_LOGIC)}
+    logic = {"", *layouts[0].headings("id", "gate", "inputs", "parent", "min")}
     is_whole = not any(cell.column in logic for cell in draft.bad_cells)
     draft.check_cells(skip=options.get("skip_bad_cells"), can_skip=is_whole)
     if not gates:
@@ -93,28 +93,14 @@ def _definitions(
     definitions: dict[str, _Definition] = defaultdict(_Definition)
     known, main = {entry.id for entry in entries}, layouts[0]
     layout_of = {id(row): layout for layout in layouts for row in layout.table.rows}
-    lists = [text.split() for h in main.headings("inputs") for text in main.contents[h].texts]
-    by_spaces = not any(" " in name for name in known) and any(
-        words[1:] and not known.isdisjoint(words) for words in lists
-    )
-    # A tree has events. So if every row has a parent and the type of a gate, it is the parent's.
-    parents, types = main.headings("parent"), main.headings("gate")
-    types_parent = (
-        bool(parents)
-        and all(
-            parents[0] in row.cells
-            and any(type_in(row.cells.get(h, ""))[0] in GATE_TYPES for h in types)
-            for row in main.table.rows
-        )
-        and not main.headings("inputs")
-    )
+    by_spaces, parent = _spaces_separate(main, known), _column_that_types_describe(main)
     above: list[RowEntry] = []
     for entry in entries:
         definition, row = definitions[entry.id], entry.row or FileRow(entry.place, {})
         with draft.at_cell(row):
             _add_entry(definition, entry)
         layout = layout_of[id(row)]
-        for heading in layout.headings(*_LOGIC, "label"):
+        for heading in layout.headings("gate", "inputs", "parent", "min", "label"):
             role, cell = layout.meanings[heading].role, row.cells.get(heading, "")
             if role in ("inputs", "parent"):
                 for name in names_in(cell, known, by_spaces=by_spaces):
@@ -122,8 +108,8 @@ def _definitions(
                     definitions[gate].inputs[given] = None
                     definitions.setdefault(given, _Definition())
             elif not is_blank(cell):
-                is_of_parent = types_parent and layout is main and role in ("gate", "min")
-                owner = name_of(row.cells[parents[0]]) if is_of_parent else entry.id
+                is_of_parent = parent and layout is main and role != "label"
+                owner = name_of(row.cells[parent]) if is_of_parent else entry.id
                 with draft.at_cell(row, heading, owner):
                     _add_cell(definitions[owner], role, cell)
         if entry.level is not None:
@@ -133,6 +119,23 @@ def _definitions(
                 definitions[above[-1].id].inputs[entry.id] = None
             above.append(entry)
     return definitions
+
+
+def _spaces_separate(layout: Layout, known: set[str]) -> bool:
+    """True if no name has a space, and some list of inputs has a known name among its words."""
+    lists = (text.split() for h in layout.headings("inputs") for text in layout.contents[h].texts)
+    has_spaces = any(" " in name for name in known)
+    return not has_spaces and any(words[1:] and known.intersection(words) for words in lists)
+
+
+def _column_that_types_describe(layout: Layout) -> str:
+    """A tree has events. So if every row has a parent and a gate's type, that is the parent's."""
+    for parent, gate in product(layout.headings("parent"), layout.headings("gate")):
+        parents, types = layout.contents[parent], layout.contents[gate]
+        is_filled = not (parents.has_gaps or types.has_gaps or "inputs" in layout.roles)
+        if is_filled and all(type_in(text)[0] in GATE_TYPES for text in types.texts):
+            return parent
+    return ""
 
 
 def _add_entry(definition: _Definition, entry: RowEntry) -> None:

@@ -40,7 +40,7 @@ _HEADINGS = {
 }
 """The terms of each role. A heading may add words that name a gate or an event."""
 _ROLES = {term: role for role, terms in _HEADINGS.items() for term in word_set(terms)}
-_SUBJECTS = word_set("gate event events node basic mean ids names a b c d")
+_SUBJECTS = word_set("gate event events node basic mean ids names")
 _TYPES = {
     "and": "and und et и 与 & inhibit y * ∧",
     "or": "or oder ou или 或 ≥1 >=1 o + | ∨",
@@ -96,6 +96,13 @@ def _holds_types(cells: Sequence[object], *, has_inputs: bool = False) -> bool:
     return has_gate and 2 * sum(bool(kind) for _, kind, _ in types) >= len(types)
 
 
+def _role_of_words(heading: str) -> str:
+    """The role of a heading such as "Gate type", "Basic event" or "Input A", if it has one term."""
+    words = words_in(re.sub(r"(?<=\w) \w$", "", spaced(heading[:120])))
+    roles = {_ROLES.get(word, "") for word in words if word not in _SUBJECTS} - {"id"}
+    return "" if len(roles) > 1 or not words else next(iter(roles), "id")
+
+
 def _texts(content: ColumnContent) -> bool:
     return content.is_whole or not content.is_numeric
 
@@ -133,18 +140,13 @@ class GateVocabulary(ModelVocabulary):
     rules = (_logic_columns, *RULES)
 
     def meaning_of(self, heading: str) -> Meaning:
-        words = words_in(spaced(heading[:120]))
-        terms = {_ROLES.get(word, "") for word in words if word not in _SUBJECTS}
-        terms = terms - {"id"} or {"gate" if words == ["gate"] else "id"}
-        key = normalised_key(heading)
-        role = _ROLES.get(key) or (terms.pop() if words and len(terms) == 1 else "")
+        key, meaning = normalised_key(heading), super().meaning_of(heading)
+        role = "level" if key in lexicon.LEVELS else _ROLES.get(key) or _role_of_words(heading)
         if role == "unreliability":
             return self.stated_meaning(heading, role)
-        if key in lexicon.LEVELS:
-            return Meaning("level")
-        meaning = super().meaning_of(heading)
-        is_known = role == "id" and meaning.role != "ignore"
-        return Meaning(role, rank=_LAST) if role and not is_known else meaning
+        if not role or (role == "id" and meaning.role != "ignore"):
+            return meaning
+        return Meaning(role, rank=_LAST)
 
     def is_header(self, line: GridLine, below: Sequence[GridLine]) -> bool:
         """It has the types of gates below it. Under an unknown heading, they must be certain."""
@@ -181,6 +183,7 @@ class GateVocabulary(ModelVocabulary):
             elif layout.meanings[heading].role == "id" and meaning.role not in NAME_ROLES:
                 layout.meanings[heading] = Meaning()
         _choose_names(layout)
+        _add_more_inputs(layout)
         _name_rows_by_input(layout)
 
 
@@ -196,20 +199,27 @@ def _choose_names(layout: Layout) -> None:
         heading: len(mentioned.intersection(map(name_of, layout.contents[heading].cells)))
         for heading in (*names, *layout.recognised("ignore", "label"))
     }
-    if not any(shared[heading] for heading in names) and not layout.set_by_user & {*names}:
-        names = [h for h in shared if shared[h] > 1][:1] + names
-    elif not layout.set_by_user & {*names}:
-        names.sort(key=lambda heading: -shared[heading])
-    layout.meanings |= dict.fromkeys(names[1:], Meaning()) | dict.fromkeys(names[:1], Meaning("id"))
-    known = {text for name in names[:1] for text in layout.contents[name].texts}
+    if not layout.set_by_user & {*names}:
+        others = [heading for heading in shared if heading not in names and shared[heading] > 1]
+        names = sorted((*names, *others[:1]), key=lambda heading: -shared[heading])
+    for heading in layout.headings(*NAME_ROLES):
+        layout.meanings[heading] = Meaning()
+    layout.meanings |= dict.fromkeys(names[:1], Meaning("id"))
+
+
+def _add_more_inputs(layout: Layout) -> None:
+    """Inputs go on in the next column if it has no heading, or if it holds the names of rows."""
+    known = {text for name in layout.headings("id") for text in layout.contents[name].texts}
     for left, heading in pairwise(layout.table.headings):
         is_open = layout.meanings[left].role == "inputs" and heading in layout.unused()
-        if is_open and (heading.startswith("column ") or known & {*layout.contents[heading].texts}):
+        content = layout.contents[heading]
+        has_names = not content.is_numeric and content.has_gaps and {*content.texts} <= known
+        if is_open and (has_names or heading.startswith("column ")):
             layout.meanings[heading] = Meaning("inputs")
 
 
 def _name_rows_by_input(layout: Layout) -> None:
-    """If every row has one input, and a gate's rows have different figures, they are the inputs'."""
+    """If each row has one input, and a gate's rows differ in a figure, it is the input's."""
     names, inputs, lives = layout.headings("id"), layout.headings("inputs"), life_headings(layout)
     if len(inputs) != 1 or not names or layout.contents[inputs[0]].has_gaps:
         return
