@@ -60,8 +60,7 @@ def part_row(place: str, fields: dict[str, Any], by_role: dict[str, Any]) -> Fil
 
 @dataclass
 class FileTable:
-    """A table of the `kind` "links", "nodes", "components" or "gates", or
-    "model" for rows of a saved model.
+    """Its `kind` is "links", "nodes", "components", "gates", "life data" or a saved "model".
 
     `roles` has the roles that the reader gives to columns without a meaningful heading. `decimal`
     is the decimal mark that the format implies, if any. `optional` is the name of a sheet that was

@@ -33,7 +33,7 @@ _PARTNERS = {
     "switch": {"spares"},
     "period": {"reliability", "unreliability"},
 }
-_QUANTITY = ("qty", "quantity", "units")
+_QUANTITY = {"qty", "quantity", "units"}
 _NAMES = ("from", "to", "node", "link", "id")
 _EVERYDAY_FAMILIES = ("fixed", "normal", "constant")
 _MAINTENANCE_SYMBOLS = {
@@ -92,26 +92,19 @@ def _meaning(table: FileTable, heading: str, name: str, content: ColumnContent) 
         family = next((FAMILIES[w].dist for w in words_in(heading) if w in FAMILIES), "")
         if family and content.words and all("=" in word for word in content.words):
             return Meaning("life", family=family)
-    if meaning.role in ("repair", "test interval") and not _fits(
-        meaning, heading, table.kind, content
-    ):
+    fits = _fits(meaning, heading, table.kind, content)
+    if meaning.role in ("repair", "test interval") and not fits:
         is_term = meaning.is_exact and normalised_key(heading) not in ("repair", "test")
         return Meaning(possible_role=meaning.role) if is_term else Meaning()
     if normalised_key(heading) == "test" and content.is_numeric:
         return Meaning(possible_role=meaning.role)
-    if resembled := _resembled(heading, meaning, content):
-        return resembled
-    return meaning if _fits(meaning, heading, table.kind, content) else Meaning()
+    return _resembled(heading, meaning, content) or (meaning if fits else Meaning())
 
 
 def _resembled(heading: str, meaning: Meaning, content: ColumnContent) -> Meaning | None:
     """The role to ask about, where the heading or the values leave more than one meaning."""
     role, words = meaning.possible_role or meaning.role, {*words_in(heading)}
-    if (
-        role in ("unit", "in service", "out of service")
-        and words & {*_QUANTITY}
-        and content.is_whole
-    ):
+    if role in ("unit", "in service", "out of service") and words & _QUANTITY and content.is_whole:
         return Meaning(possible_role="count", is_likely=True, is_named=True)
     if meaning.role in ("life", "factor", "redundancy") and content.is_numeric:
         possible_role = "mean" if role == "life" else role
@@ -243,9 +236,7 @@ def _add_common_cause_beta(layout: Layout) -> None:
 
 def _add_maintenance_symbols(layout: Layout) -> None:
     """A symbol such as TI or μ is clear if it has the right unit and the table has lives."""
-    for heading in (
-        layout.recognised(*layout.roles) if "rate" in layout.roles or "mean" in layout.roles else ()
-    ):
+    for heading in layout.recognised(*layout.roles) if layout.roles & {"rate", "mean"} else ():
         symbol = normalised_key(re.split(r"[(\[/]|\bper\b", heading)[0])
         for role in _MAINTENANCE_SYMBOLS.get(symbol, ()):
             if role not in layout.roles and layout.contents[heading].is_numeric:

@@ -60,7 +60,7 @@ class Ages:
         if self._end and self._latest and self._latest.date() > self._end.date():
             text = f"The table has the date {_iso(self._latest)}, which is after the end date."
             draft.note(text, "after-end-date", option="end_date")
-        if self._end and (seen := self.headings.get("last working")):
+        if self._end and self._by_dates and (seen := self.headings.get("last working")):
             text = f"A running unit counts only until its {quote(seen)}, and not the end date."
             draft.note(text, "end-date-unused", choices=[unused(seen)])
         self._numbers = Numbers(layout, draft)

@@ -16,6 +16,7 @@ AGES = (
 DATE_ROLES = ("installed", "failed on", "ended")
 TIMED_ROLES = (*AGES, "entry", *DATE_ROLES)
 STATES = ("state", "failed", "suspended")
+OPPOSITE = {"failed": "suspended", "suspended": "failed"}
 COUNT_OF = {"failed": "failure count", "suspended": "suspension count"}
 COUNTS = tuple(COUNT_OF.values())
 ROLES = (
@@ -68,11 +69,8 @@ def _role(heading: str, content: ColumnContent) -> str:
         return "?count"
     if "left" in words_in(heading) and topics & {"suspended", "censoring"}:
         return "left censored" if content.words <= FLAGS else "ignore"
-    is_duration = (
-        "time" in topics
-        or terms.unit_of(heading).base
-        or (topics == {"downtime"} and not content.words <= FLAGS)
-    )
+    is_timed = "time" in topics or terms.unit_of(heading).base
+    is_duration = is_timed or (topics == {"downtime"} and not content.words <= FLAGS)
     if is_numeric and is_duration and "downtime" in topics and "elapsed" not in topics:
         return "?time"
     if not cells:
@@ -81,11 +79,8 @@ def _role(heading: str, content: ColumnContent) -> str:
         return _confirmed(heading, role)
     # A single letter is a unit in some language, but more often it is a state or a name.
     is_spelled_out = any(len(word) > 1 or word in "hd" for word in content.words)
-    if (
-        is_spelled_out
-        and "part" not in topics
-        and all(parse_unit(w, "time") for w in content.words)
-    ):
+    has_units = all(parse_unit(word, "time") for word in content.words)
+    if is_spelled_out and has_units and "part" not in topics:
         return "unit"
     known = sum(bool(terms.state_of(cell)) for cell in cells)
     if topics & {"part", "kind"} and not topics & {"state", "failed"} and known < len(cells):
@@ -96,7 +91,8 @@ def _role(heading: str, content: ColumnContent) -> str:
     if topics & {"failed"} and terms.CONTRARY & {*words_in(heading)}:
         return "state"
     if len(outcomes := topics & {"failed", "suspended"}) == 1:
-        return "failed" if ("failed" in outcomes) != ("not" in topics) else "suspended"
+        (outcome,) = outcomes
+        return OPPOSITE[outcome] if "not" in topics else outcome
     if topics & {"state", "censoring", "failed"} or (known == len(cells) and not is_numeric):
         return "state"
     if known or content.words <= FLAGS:
@@ -108,12 +104,12 @@ def _confirmed(heading: str, role: str) -> str:
     """Counts and inspections are named by common words, so other words make them uncertain."""
     if role in ("count", *COUNTS) and not terms.has_only_neutral_words(heading, "count"):
         return "?count"
-    is_uncertain = role in ("last working", "found failed") and not terms.has_only_neutral_words(
+    if role in ("last working", "found failed") and not terms.has_only_neutral_words(
         heading, "found"
-    )
-    topics = terms.topics(heading)
-    is_age = "time" in topics and not topics & {"before", "found", "date"}
-    return role if not is_uncertain else "time" if is_age else "ignore"
+    ):
+        topics = terms.topics(heading)
+        return "time" if "time" in topics and not topics & {"before", "found", "date"} else "ignore"
+    return role
 
 
 def _role_of_dates(topics: frozenset[str]) -> str:

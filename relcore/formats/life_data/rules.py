@@ -390,8 +390,12 @@ def _rows_without_failures(layout: Layout) -> Iterator[Question]:
                 read_as("a unit that was still working", {heading: "suspended if 0"}),
                 read_as("an age at which no unit failed", {heading: "failure count"}),
             ]
+            # Failures by period have rising ages, and some period has several.
+            is_grouped = any(_rises(layout, age) for age in layout.headings(*AGES))
+            must_ask = not is_grouped or layout.contents[heading].words <= FLAGS
             text = f"What is a row with 0 under {quote(heading)}?"
-            yield ask(heading, text, "count-or-total", choices)
+            text += "" if must_ask else " It was left out."
+            yield ask(heading, text, "count-or-total", choices, must_ask=must_ask)
 
 
 def _repeated_failures(layout: Layout) -> Iterator[Question]:
@@ -434,7 +438,7 @@ def _rises(layout: Layout, heading: str) -> bool:
 def _is_same_unit_again(layout: Layout, heading: str, age: str) -> bool:
     """True if serial numbers repeat. Other names must also have rising ages, and look like units.
 
-    They do if they have digits, or if each one's last row is the only one marked as running.
+    They do if they are tags such as P-1, or if each one's last row is marked as running.
     """
     content, words = layout.contents[heading], {*words_in(heading)}
     if content.has_gaps or content.is_dated or not content.repeats or words & terms.GROUPS:
@@ -454,7 +458,7 @@ def _is_same_unit_again(layout: Layout, heading: str, age: str) -> bool:
     running = {id(row) for is_running in flags for row in compress(layout.table.rows, is_running)}
     if any(id(row) in running for rows in logs.values() for row in rows[:-1]):
         return False
-    is_tagged = not content.is_numeric and all(re.search(r"\d", word) for word in content.words)
+    is_tagged = all(re.search(r"[^\d.,].*\d", word) for word in content.words)
     all_end_running = content.varies and all(id(rows[-1]) in running for rows in logs.values())
     enough = all if heading in layout.headings("part") else any
     return bool(words & terms.MACHINES) or enough((is_tagged, all_end_running))

@@ -4,14 +4,12 @@ from collections.abc import Collection, Iterator, Mapping
 
 from relcore.errors import ModelError
 from relcore.formats.life_data import terms
-from relcore.formats.life_data.roles import STATES
+from relcore.formats.life_data.roles import OPPOSITE, STATES
 from relcore.formats.questions import Question, unused
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.rules import MOST_SUGGESTED
 from relcore.formats.text.keywords import EMPTY, FLAGS, NO, YES, group_of, word_in
 from relcore.wording import quote, quoted_list
-
-_OPPOSITE = {"failed": "suspended", "suspended": "failed"}
 
 
 def known_states(layout: Layout, heading: str) -> dict[str, str]:
@@ -35,15 +33,15 @@ def known_states(layout: Layout, heading: str) -> dict[str, str]:
 
 def _by_legend(words: Collection[str], legend: Mapping[str, str], role: str) -> dict[str, str]:
     def state(word: str) -> str:
-        if word in FLAGS and role in _OPPOSITE:
-            return role if word in YES else _OPPOSITE[role]
+        if word in FLAGS and role in OPPOSITE:
+            return role if word in YES else OPPOSITE[role]
         return terms.state_of(word)
 
     states = {code: state(word) for code, word in legend.items()}
     # If the legend explains only one of 0 and 1, the other has the opposite meaning.
     for code, other in ("01", "10"):
-        if states.get(code) in _OPPOSITE:
-            states.setdefault(other, _OPPOSITE[states[code]])
+        if states.get(code) in OPPOSITE:
+            states.setdefault(other, OPPOSITE[states[code]])
     return {word: states.get(word, terms.state_of(word)) for word in words}
 
 
@@ -57,9 +55,9 @@ def _by_known_words(words: Collection[str], role: str, *, is_set_by_user: bool) 
         return {word: terms.state_of(word) for word in filled}
     if role == "state" or (filled == {"f"} and not is_set_by_user):
         return {}
-    states = {word: role if word in YES else _OPPOSITE[role] for word in filled}
+    states = {word: role if word in YES else OPPOSITE[role] for word in filled}
     # Where only some rows are ticked, the empty cells are the other answer.
-    return states | ({EMPTY: _OPPOSITE[role]} if filled.isdisjoint(NO) else {})
+    return states | ({EMPTY: OPPOSITE[role]} if filled.isdisjoint(NO) else {})
 
 
 def which_failed(layout: Layout) -> Iterator[Question]:

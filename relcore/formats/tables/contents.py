@@ -79,6 +79,10 @@ class ColumnContent:
         """Whether the values could be quantities: whole numbers that are small or include a 1."""
         return self.is_whole and (1 in self.numbers or self.is_within(0, _FEW))
 
+    @property
+    def is_positive(self) -> bool:
+        return self.is_numeric and min(self.numbers) > 0
+
     def is_within(self, least: float, most: float) -> bool:
         return self.is_numeric and all(least <= number <= most for number in self.numbers)
 

@@ -36,21 +36,14 @@ def value_of(
     cell_unit = parse_unit(numeral.unit, quantity) if numeral else None
     if numeral and numeral.unit == "%" and quantity == "rate" and unit.base:
         cell_unit = unit if "%" in unit.text else unit._replace(factor=unit.factor / 100)
-    if (
-        numeral
-        and quantity == "time"
-        and unit.factor == 1
-        and (multiplier := multiple(numeral.unit))
-    ):
+    is_plain_time = quantity == "time" and unit.factor == 1
+    if numeral and is_plain_time and (multiplier := multiple(numeral.unit)):
         cell_unit, unit = Unit(), unit._replace(factor=unit.factor * multiplier)
     if numeral is None or cell_unit is None:
         raise numerals.not_a_number(cell)
     if cell_unit.text:
-        unit = (
-            cell_unit
-            if cell_unit.period or not unit.period
-            else unit._replace(factor=cell_unit.factor)
-        )
+        keeps_period = unit.period and not cell_unit.period
+        unit = unit._replace(factor=cell_unit.factor) if keeps_period else cell_unit
     number = numerals.resolve(numeral, cell, mark)
     if quantity == "log time" and unit.factor != 1:
         raise ModelError(f"'{role}' cannot be in {quote(unit.text)}.")
@@ -66,10 +59,8 @@ class Numbers:
 
     def __init__(self, layout: Layout, draft: FileDraft) -> None:
         self._layout, self._draft = layout, draft
-        self._quantities, self._main_roles = (
-            layout.vocabulary.quantities,
-            layout.vocabulary.main_roles,
-        )
+        self._quantities = layout.vocabulary.quantities
+        self._main_roles = layout.vocabulary.main_roles
         self._meanings = {h: m for h, m in layout.meanings.items() if m.role in self._quantities}
         self._unit_columns = _unit_columns(layout)
         self._annotated_headings: set[str] = set()
@@ -187,17 +178,11 @@ def _unit_columns(layout: Layout) -> dict[str, str]:
     unit_column_of: dict[str, str] = {}
     for unit in (unit for unit in units if meanings[unit].unit_of_role):
         owner_role = meanings[unit].unit_of_role
-        owners = (
-            lives
-            if owner_role == "life"
-            else [h for h in measured if meanings[h].role == owner_role]
-        )
+        owners = [h for h in measured if meanings[h].role == owner_role]
         left = [h for h in owners if order.index(h) == order.index(unit) - 1]
-        unit_column_of |= dict.fromkeys(owners if owner_role == "life" else left or owners, unit)
+        unit_column_of |= dict.fromkeys(lives if owner_role == "life" else left or owners, unit)
     unassigned = [unit for unit in units if not meanings[unit].unit_of_role]
-    is_before = bool(unassigned and measured) and order.index(unassigned[0]) < order.index(
-        measured[0]
-    )
+    is_before = min((*measured, *unassigned), key=order.index, default="") in unassigned
     for heading in (heading for heading in measured if heading not in unit_column_of):
         side = [u for u in unassigned if (order.index(u) < order.index(heading)) == is_before]
         unit = next(iter(side[::-1] if is_before else side), "")

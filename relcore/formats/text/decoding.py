@@ -28,7 +28,7 @@ _SEPARATORS = rb'\t-\r ,;"<>'
 _NON_ASCII_WORD = re.compile(rb"(?<![^%s])[^%s\x80-\xff]*+[^%s]+" % ((_SEPARATORS,) * 3))
 _COMPARED_WORDS = 500
 _PREVIEW_WORDS = 2
-_SAMPLED, _MOST_CONTROLS = 500, 20
+_SAMPLED, _MOST_CONTROLS, _MOST_ZEROS = 500, 20, 1
 _MOST_CHOICES = 6
 
 
@@ -82,7 +82,10 @@ def decode(data: bytes, encoding: str | None = None) -> DecodedText:
     except (LookupError, ValueError):
         raise ModelError(f"The text cannot be read in the encoding {quote(encoding)}.") from None
     # A stray control character is reported later, with its place.
-    if "\0" in text or len(_CONTROL_CHARACTER.findall(text[:_SAMPLED])) > _MOST_CONTROLS:
+    if (
+        text.count("\0") > _MOST_ZEROS
+        or len(_CONTROL_CHARACTER.findall(text[:_SAMPLED])) > _MOST_CONTROLS
+    ):
         raise _not_text()
     if not text.strip():
         raise ModelError("The file is empty.")
@@ -96,7 +99,8 @@ def _detect(data: bytes) -> list[str]:
 
     # chardet's statistics come from prose. A table's numbers and tags mislead them: German is then
     # taken for Big5. So it gets only the non-ASCII words, except where zero bytes rule out words.
-    sample = data if b"\0" in data else b" ".join(_non_ascii_words(data))
+    is_wide = data.count(b"\0") > _MOST_ZEROS
+    sample = data if is_wide else b" ".join(_non_ascii_words(data)).replace(b"\0", b"")
     results = chardet.detect_all(
         sample,
         ignore_threshold=True,

@@ -137,8 +137,11 @@ def possible_lives(layout: Layout) -> Iterator[Question]:
             roles, must_ask = [], is_needed
         elif roles and not is_rate_times_quantity(layout, heading):
             is_target = not lexicon.TARGET_WORDS.isdisjoint(words_in(heading))
-            must_ask = meaning.is_likely and not is_chosen and (is_needed or not is_target)
-            must_ask = must_ask or (is_needed and (meaning.is_named or bool(meaning.unit_text)))
+            is_rival = meaning.is_likely and not is_chosen
+            if is_needed:
+                must_ask = is_rival or meaning.is_named or bool(meaning.unit_text)
+            else:
+                must_ask = is_rival and not is_target
             if is_chosen and not must_ask:
                 continue
         elif is_needed and _is_only_source_of_lives(layout, heading):
@@ -317,54 +320,58 @@ def weibull_symbols(layout: Layout) -> Iterator[Question]:
     is_partial = ("shape" in heading_of) != has_scale or ("dist" in layout.roles and not heading_of)
     symbols = [h for h in layout.unused() if _is_symbol(layout, h, is_partial=is_partial)]
     if "scale" in heading_of and "shape" not in heading_of and not symbols:
-        symbols = [
-            h for h in layout.unexplained() if layout.contents[h].is_within(1e-300, math.inf)
-        ]
+        symbols = [h for h in layout.unexplained() if layout.contents[h].is_positive]
     shape, rate = heading_of.get("shape"), heading_of.get("rate")
-    if rate and not has_scale and (shape or symbols) and rate not in layout.set_by_user:
-        heading = shape or symbols[0]
-        choices = [
-            read_as(label, {heading: "shape", rate: role})
-            for label, role in (
-                (f"Weibull with shape {quote(heading)} and scale 1/{quote(rate)}", "inverse scale"),
-                (f"Weibull with shape {quote(heading)} and scale {quote(rate)}", "scale"),
-            )
-        ]
-        if layout.contents[heading].is_within(0, 1):
-            choices.append(read_as("a common cause's β", {heading: "common cause beta"}))
-        if {*words_in(heading)} & {"mu", "μ"}:
-            choices = [read_as("the repair rate", {heading: "repair rate"})]
+    if not (heading := next(iter(symbols), shape or "")):
+        return
+    if rate and not has_scale and rate not in layout.set_by_user:
         if shape in layout.set_by_user:
             return
-    elif not symbols:
-        return
-    else:
-        heading = symbols[0]
+        heading = shape or heading
+        choices = _choices_beside_rate(layout, heading, rate)
+    elif symbols:
         choices = _parameter_choices(heading, symbols[1:], heading_of)
+    else:
+        return
     if normalised_key(heading) == "k":
         is_node = layout.table.kind == "nodes" and not layout.table.in_series
         choices += layout.answers(heading, "vote" if is_node else "needed")
     is_repair = choices[0].options["columns"][heading] == "repair rate"
-    must_ask = not is_repair and bool(heading_of or "dist" in layout.roles or symbols[1:])
-    must_ask = must_ask and (is_partial or not layout.set_by_user & {*heading_of.values()})
+    has_partner = bool(heading_of or "dist" in layout.roles or symbols[1:])
+    is_settled = not is_partial and bool(layout.set_by_user & {*heading_of.values()})
+    must_ask = has_partner and not (is_repair or is_settled)
     ending = "Which is it?" if must_ask else "It was not used."
     text = f"{quote(heading)} may be a parameter of the life, but its name does not say which."
     choices.append(unused(heading))
     yield ask(heading, f"{text} {ending}", "parameter-doubtful", choices, must_ask=must_ask)
 
 
+def _choices_beside_rate(layout: Layout, heading: str, rate: str) -> list[Choice]:
+    if {*words_in(heading)} & {"mu", "μ"}:
+        return [read_as("the repair rate", {heading: "repair rate"})]
+    weibull = f"Weibull with shape {quote(heading)} and scale"
+    choices = [
+        read_as(f"{weibull} 1/{quote(rate)}", {heading: "shape", rate: "inverse scale"}),
+        read_as(f"{weibull} {quote(rate)}", {heading: "shape", rate: "scale"}),
+    ]
+    if layout.contents[heading].is_within(0, 1):
+        choices.append(read_as("a common cause's β", {heading: "common cause beta"}))
+    return choices
+
+
 def _is_symbol(layout: Layout, heading: str, *, is_partial: bool) -> bool:
+    """More headings count as symbols if the life `is_partial`, and so lacks a parameter."""
     words = [word for word in words_in(heading) if word not in FAMILIES or word == "gamma"]
-    is_letter = len(words) == 1 and (words[0] == "k" or (is_partial and len(words[0]) == 1))
-    is_greek = bool(words) and words[0] in lexicon.GREEK and (len(words) == 1 or is_partial)
-    is_counted = (
-        is_letter and not is_partial and any(normalised_key(h) == "n" for h in layout.meanings)
-    )
-    is_numbered = _PARAMETER.match(normalised_key(heading)) and (
-        is_partial or "shape" in layout.roles or "weibull" in words_in(heading)
-    )
-    is_symbol = is_greek or (is_letter and not is_counted) or is_numbered
-    return bool(is_symbol) and layout.contents[heading].is_within(1e-300, math.inf)
+    if not layout.contents[heading].is_positive:
+        return False
+    if _PARAMETER.match(normalised_key(heading)):
+        return is_partial or "shape" in layout.roles or "weibull" in words_in(heading)
+    if words and words[0] in lexicon.GREEK:
+        return len(words) == 1 or is_partial
+    if is_partial:
+        return len(words) == 1 and len(words[0]) == 1
+    # Beside an n, a k is the number of units that are needed.
+    return words == ["k"] and not any(normalised_key(other) == "n" for other in layout.meanings)
 
 
 def _parameter_choices(heading: str, others: list[str], heading_of: dict[str, str]) -> list[Choice]:

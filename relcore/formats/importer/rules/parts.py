@@ -51,13 +51,16 @@ def statuses(layout: Layout) -> Iterator[Question]:
         if is_named:
             layout.meanings[heading] = Meaning()
         if all(re.search(r"\d{4}", word) for word in content.words):
+            # These are dates, such as those on which some rows were retired.
             must_ask = role == "out of service" and content.has_gaps
             out = content.texts if must_ask else []
+        elif is_named:
+            must_ask = content.varies or False in states.values()
         else:
-            is_stated = any(normalised_key(t) in keywords.DOUBTFUL_STATES for t in states)
-            is_flag = is_possible and content.words <= keywords.FLAGS
-            is_likely = is_named or is_flag or (is_stated and (is_possible or is_unknown(heading)))
-            must_ask = is_likely and (content.varies or (is_named and False in states.values()))
+            has_states = any(normalised_key(text) in keywords.DOUBTFUL_STATES for text in states)
+            has_flags = is_possible and content.words <= keywords.FLAGS
+            is_likely = has_flags or (has_states and (is_possible or is_unknown(heading)))
+            must_ask = is_likely and content.varies
         if must_ask or (out and content.varies and not layout.table.from_graph):
             must_ask = must_ask and not layout.table.from_graph
             ending = "Which rows are in service?" if must_ask else "Every row was used."
@@ -116,11 +119,11 @@ def redundancy_in_words(layout: Layout) -> Iterator[Question]:
 
 def _mentions_of_redundancy(layout: Layout, heading: str) -> list[str]:
     """A vague word such as "backup" counts only in a row that has several units."""
-    count = next(iter(_plain_counts(layout)), None)
     beside_several = {
         str(row.cells.get(heading, ""))
-        for row in (layout.table.rows if count else ())
-        if row.cells.get(count or "", 1) not in (1, "1")
+        for count in _plain_counts(layout)[:1]
+        for row in layout.table.rows
+        if row.cells.get(count, 1) not in (1, "1")
     }
     return [
         text

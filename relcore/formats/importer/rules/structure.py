@@ -144,9 +144,9 @@ def levels_of(layout: Layout, heading: str) -> list[int]:
         return [len(re.findall(r"[-.]\d", text)) for text in texts]
     name = next(iter(layout.headings(*NAME_ROLES)), "")
     names = [name_of(row.cells.get(name, "")) for row in rows]
-    known, above, levels = {*names}, list[str](), []
+    known, above, levels = {*names} - {""}, list[str](), []
     for own, parent in zip(names, texts, strict=True):
-        while above and above[-1] != parent:
+        while above and (above[-1] != parent or not parent):
             above.pop()
         if parent in known and not above:
             return []
@@ -164,7 +164,7 @@ def levels_of_assembly(layout: Layout) -> Iterator[Question]:
         if not (is_named or any(map(_FIRST_PART.search, layout.contents[heading].words))):
             continue
         steps = [i for i, (a, b) in enumerate(pairwise(levels_of(layout, heading))) if b > a]
-        is_numbered = all(_FIRST_PART.search(str(rows[i + 1].cells[heading])) for i in steps)
+        is_numbered = all(_FIRST_PART.search(str(rows[i + 1].cells.get(heading))) for i in steps)
         # An assembly without a life, and of which there is one, makes no difference.
         matters = any(
             cells.keys() & lives or any((size_of(cells.get(h)) or 1) > 1 for h in counts)

@@ -133,7 +133,8 @@ def _column_that_types_describe(layout: Layout) -> str:
     for parent, gate in product(layout.headings("parent"), layout.headings("gate")):
         parents, types = layout.contents[parent], layout.contents[gate]
         is_filled = not (parents.has_gaps or types.has_gaps or "inputs" in layout.roles)
-        if is_filled and all(type_in(text)[0] in GATE_TYPES for text in types.texts):
+        is_alone = sum("parent" in other.roles for other in layout.all_tables) == 1
+        if is_filled and is_alone and all(type_in(text)[0] in GATE_TYPES for text in types.texts):
             return parent
     return ""
 

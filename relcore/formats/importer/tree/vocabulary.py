@@ -8,7 +8,7 @@ from relcore.formats.importer.rules import RULES
 from relcore.formats.importer.rules.lives import life_headings
 from relcore.formats.importer.vocabulary import ModelVocabulary
 from relcore.formats.limits import MAX_COLUMNS
-from relcore.formats.questions import Choice, Question
+from relcore.formats.questions import Choice, Question, read_as
 from relcore.formats.tables.cells import HEADER_WITHIN, GridLine
 from relcore.formats.tables.contents import ColumnContent
 from relcore.formats.tables.layout import Layout, Offer
@@ -96,6 +96,11 @@ def _holds_types(cells: Sequence[object], *, has_inputs: bool = False) -> bool:
     return has_gate and 2 * sum(bool(kind) for _, kind, _ in types) >= len(types)
 
 
+def _are_all_types(cells: Sequence[object]) -> bool:
+    """OR alone is not enough under an unknown heading, because it also stands for Oregon."""
+    return "AND" in cells and all(type_in(cell)[0] for cell in cells if cell != "")
+
+
 def _role_of_words(heading: str) -> str:
     """The role of a heading such as "Gate type", "Basic event" or "Input A", if it has one term."""
     words = words_in(re.sub(r"(?<=\w) \w$", "", spaced(heading[:120])))
@@ -117,9 +122,12 @@ def _logic_columns(layout: Layout) -> Iterator[Question]:
             if layout.vocabulary.offers[role].fits(layout.contents[heading])
             for choice in layout.answers(heading, role)
         ]
+        if types := layout.headings("gate"):
+            choices.append(read_as("it is no table of gates", dict.fromkeys(types, "ignore")))
         yield Question(
-            "This is a table of gates. Which column holds each gate's inputs, or the gate above "
-            f"each row? The columns are {quoted_list(layout.table.headings)}.",
+            "A table of gates needs a column of types, such as OR, and one with each gate's "
+            "inputs or each row's parent. Which is the second? The columns are "
+            f"{quoted_list(layout.table.headings)}.",
             "which-inputs",
             option="columns",
             flags='--column "HEADING=inputs"',
@@ -152,18 +160,18 @@ class GateVocabulary(ModelVocabulary):
         """It has the types of gates below it. Under an unknown heading, they must be certain."""
         if self.kind != "gates":
             return super().is_header(line, below)
-        roles = self.roles_of([str(cell) for cell in line.cells[:MAX_COLUMNS]])
-        for column, role in enumerate(roles if len(line.filled) > 1 else ()):
+        headings = [str(cell) for cell in line.cells[:MAX_COLUMNS]] if line.filled[1:] else []
+        roles = self.roles_of(headings)
+        for column, (heading, role) in enumerate(zip(headings, roles, strict=True)):
             cells = [o.cells[column] for o in below[: 20 * HEADER_WITHIN] if o.cells[column:]]
+            is_open = role == "ignore" and not self.key_of(heading)
             if role == "gate" and any(_FORMULA.search(str(cell)) for cell in cells):
                 return True
-            if role == "gate" or (role == "ignore" and {"inputs", "parent"} & {*roles}):
+            if role == "gate" or (is_open and {"inputs", "parent"} & {*roles}):
                 if _holds_types(cells, has_inputs=role == "gate" and "inputs" in roles):
                     return True
-            elif line.cells[column] != "" and not type_in(line.cells[column])[0]:
-                words = {str(cell) for cell in cells if cell != ""}
-                if {"AND", "OR"} <= words and all(type_in(word)[0] for word in words):
-                    return True
+            elif is_open and heading and not type_in(heading)[0] and _are_all_types(cells):
+                return True
         return False
 
     def assign(self, layout: Layout) -> None:
@@ -200,8 +208,9 @@ def _choose_names(layout: Layout) -> None:
         for heading in (*names, *layout.recognised("ignore", "label"))
     }
     if not layout.set_by_user & {*names}:
-        others = [heading for heading in shared if heading not in names and shared[heading] > 1]
-        names = sorted((*names, *others[:1]), key=lambda heading: -shared[heading])
+        if not any(shared[heading] for heading in names):
+            names += [heading for heading in shared if shared[heading] > 1]
+        names.sort(key=lambda heading: -shared[heading])
     for heading in layout.headings(*NAME_ROLES):
         layout.meanings[heading] = Meaning()
     layout.meanings |= dict.fromkeys(names[:1], Meaning("id"))
@@ -211,11 +220,12 @@ def _add_more_inputs(layout: Layout) -> None:
     """Inputs go on in the next column if it has no heading, or if it holds the names of rows."""
     known = {text for name in layout.headings("id") for text in layout.contents[name].texts}
     for left, heading in pairwise(layout.table.headings):
-        is_open = layout.meanings[left].role == "inputs" and heading in layout.unused()
-        content = layout.contents[heading]
-        has_names = not content.is_numeric and content.has_gaps and {*content.texts} <= known
-        if is_open and (has_names or heading.startswith("column ")):
-            layout.meanings[heading] = Meaning("inputs")
+        if layout.meanings[left].role == "inputs" and heading in layout.unused():
+            rows = [row.cells for row in layout.table.rows if heading in row.cells]
+            has_names = all(left in cells and str(cells[heading]) in known for cells in rows)
+            is_text = not layout.contents[heading].is_numeric
+            if heading.startswith("column ") or (is_text and has_names):
+                layout.meanings[heading] = Meaning("inputs")
 
 
 def _name_rows_by_input(layout: Layout) -> None:
