@@ -20,7 +20,9 @@ const NOT_PRINTED = `${EDITING_MARK}, .halo, .fold, title`;
 // These two marks are no elements of their own: they change how a box or a line is drawn.
 export function withoutEditingMarks(scene) {
   const plain = (item) => ({ ...item, placeholder: false, stray: false });
-  return { ...scene, nodes: scene.nodes.map(plain), links: scene.links.map(plain), selection: [] };
+  const [nodes, links] = [scene.nodes.map(plain), scene.links.map(plain)];
+  // The labels of mistakes would take up room in the layout.
+  return { ...scene, nodes, links, mistakes: [], selection: [] };
 }
 
 // The drawing's element, and the box around it.
