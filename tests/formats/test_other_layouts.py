@@ -122,6 +122,11 @@ def test_other_notations_for_levels_of_assembly(heading, cells):
     assert pytest.approx(meant) in map(unreliability, outcomes(text, depth=1))
 
 
+def test_columns_of_rates_that_share_a_number_are_not_the_ends_of_links():
+    text = "Tag,λSD (FIT),λDD (FIT),λDU (FIT)\nPT,0,258,32\nXV,70,0,1200\n"
+    assert list(model_of(text, columns={"λDU (FIT)": "rate"}).parts) == ["PT", "XV"]
+
+
 RIGHT = 1 - 0.99 * (1 - 0.1 * 0.2)
 EVENTS = "V,,,0.01¶A,,,0.1¶B,,,0.2"
 
@@ -134,7 +139,7 @@ EVENTS = "V,,,0.01¶A,,,0.1¶B,,,0.2"
         f"Evento,Tipo,Entradas,Probabilidad¶Top,O,V;G,¶G,Y,A;B,¶{EVENTS}",
         "Name,Gate,Inputs,P¶Top,+,\"['V', 'G']\",-¶G,*,A;B,-¶V,-,-,0.01¶A,-,-,0.1¶B,-,-,0.2",
         "Parent,Child,Gate,Probability¶Top,V,OR,0.01¶Top,G,OR,¶G,A,AND,0.1¶G,B,AND,0.2",
-        "Event,Parent,Gate,Probability¶V,Top,OR,0.01¶G,Top,OR,¶A,G,AND,0.1¶B,G,AND,0.2",
+        "Event,Parent,Parent gate,P¶V,Top,OR,0.01¶G,Top,OR,¶A,G,AND,0.1¶B,G,AND,0.2",
         "Name,Type,P,Inputs,,¶Top,OR,,V,G,¶G,AND,,A,B,¶V,BE,0.01¶A,BE,0.1¶B,BE,0.2",
         "No,Event,Type,Inputs,P¶1,Top,OR,3;2,¶2,G,AND,4;5,¶3,V,,,0.01¶4,A,,,0.1¶5,B,,,0.2",
         "Name,Gate,Input A,Input B,P¶Top,OR,V,G,¶G,AND,A,B,¶" + EVENTS.replace(",,,", ",,,,"),

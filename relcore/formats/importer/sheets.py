@@ -67,6 +67,8 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
         for heading, role in roles.items()
         if role in vocabulary.name_roles or (role == "ignore" and not vocabulary.key_of(heading))
     }
+    # A column with a unit holds no names, even if it shares a number with another.
+    candidates = {h: c for h, c in candidates.items() if not vocabulary.meaning_of(h).unit_text}
     has_an_end = any(
         roles[h] in ("from", "to") and (normalised_key(h) != "source" or vocabulary.key_of(h))
         for h in candidates

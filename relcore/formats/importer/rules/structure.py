@@ -45,12 +45,12 @@ def ends_and_names(layout: Layout) -> Iterator[Question]:
             ]
             in_list = dict.fromkeys(names, "ignore") | {name: "id"}
             in_list[lives[0]] = as_stated(layout.meanings[lives[0]])
-            choices.append(read_as("none: the parts are in series", in_list))
             choices += [
                 read_as(f"none: {quote(h)} is each part's assembly", in_list | {h: "level"})
                 for h in names
-                if h != name and levels_of(layout, h)
+                if h != name and not candidates[h].is_numeric and any(levels_of(layout, h))
             ]
+            choices.append(read_as("none: the parts are in series", in_list))
         yield Question(
             f"Which columns hold the two ends of each link? {columns} Head them 'from' and 'to', "
             "or say which they are.",

@@ -164,10 +164,10 @@ class GateVocabulary(ModelVocabulary):
         roles = self.roles_of(headings)
         for column, (heading, role) in enumerate(zip(headings, roles, strict=True)):
             cells = [o.cells[column] for o in below[: 20 * HEADER_WITHIN] if o.cells[column:]]
-            is_open = role == "ignore" and not self.key_of(heading)
+            is_open = not self.key_of(heading)
             if role == "gate" and any(_FORMULA.search(str(cell)) for cell in cells):
                 return True
-            if role == "gate" or (is_open and {"inputs", "parent"} & {*roles}):
+            if role == "gate" or (is_open and role == "ignore" and {"inputs", "parent"} & {*roles}):
                 if _holds_types(cells, has_inputs=role == "gate" and "inputs" in roles):
                     return True
             elif is_open and heading and not type_in(heading)[0] and _are_all_types(cells):
