@@ -25,7 +25,8 @@ def show(lesson: Lesson) -> None:
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        length = optional_number(label, f"history-length-{default}", default, width=170) or default
+        key, unit = f"history-length-{default}", network.time_unit
+        length = optional_number(label, key, default, "time", unit, width=170) or default
     with left:
         history = lesson.compute(
             relcore.repair_history, "Simulating", time=length, seed=seed, trial=number

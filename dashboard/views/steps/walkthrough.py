@@ -15,7 +15,7 @@ from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
-from dashboard.widgets.inputs import persistent
+from dashboard.widgets.inputs import whole_field
 from dashboard.widgets.large_table import show_large_table
 from relcore import FaultTree, Network
 
@@ -118,8 +118,8 @@ def name_list(names: Iterable[str], between: str = ", ") -> str:
 
 def trial_choice() -> tuple[int, int]:
     """The seed, and the trial's number counted from 0."""
-    trial = st.number_input("Trial", 1, 10**9, 1, **persistent("steps-trial", width=_FIELD_WIDTH))
-    seed = st.number_input("Seed", 0, 10**9, 1, **persistent("steps-seed", width=_FIELD_WIDTH))
+    trial = whole_field("Trial", "steps-trial", 1, 1, 10**9, width=_FIELD_WIDTH)
+    seed = whole_field("Seed", "steps-seed", 1, 0, 10**9, width=_FIELD_WIDTH)
     return seed, trial - 1
 
 
