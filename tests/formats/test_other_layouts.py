@@ -135,6 +135,7 @@ EVENTS = "V,,,0.01¶A,,,0.1¶B,,,0.2"
     "text",
     [
         f"Gate name,Gate logic,Gate inputs,Mean probability¶Top,OR,V;G,¶G,AND,A;B,¶{EVENTS}",
+        f"EVENTID,GATETYPE,INPUTIDS,EVENTPROBABILITY¶Top,OR,V;G,¶G,AND,A;B,¶{EVENTS}",
         f"Name,Typ,Kinder,P¶Top,ODER,V / G,¶G,UND,A & B,¶{EVENTS}",
         f"Evento,Tipo,Entradas,Probabilidad¶Top,O,V;G,¶G,Y,A;B,¶{EVENTS}",
         "Name,Gate,Inputs,P¶Top,+,\"['V', 'G']\",-¶G,*,A;B,-¶V,-,-,0.01¶A,-,-,0.1¶B,-,-,0.2",

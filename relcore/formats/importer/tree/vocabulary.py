@@ -27,15 +27,15 @@ from relcore.formats.text.vocabulary import NAME_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _HEADINGS = {
-    "inputs": "inputs input children child arguments args operands eingänge eingang kinder entrées "
-    "entradas 입력 入力 输入",
+    "inputs": "inputs input children child childid arguments args operands eingänge eingang "
+    "kinder entrées entradas 입력 入力 输入",
     "parent": "parent parents output feeds inputto",
     # In a fault tree, a probability is that of the event's occurrence.
     "unreliability": "probability prob p wahrscheinlichkeit probabilité probabilidad 확률",
     "min": "min minimum k threshold atleast vote votes voting",
     "label": "description label text title beschreibung descripción 설명",
-    "gate": "gate type kind logic operator op formula expression gatter gattertyp typ porte puerta "
-    "tipo 게이트 ゲート",
+    "gate": "gate type kind logic logicgate operator op formula expression gatter gattertyp "
+    "typ porte puerta tipo 게이트 ゲート",
     "id": "event id name node basic ereignis événement evento",
 }
 """The terms of each role. A heading may add words that name a gate or an event."""
@@ -51,7 +51,7 @@ _TYPES = {
     "house": "house external he",
     "unsupported": "nand nor pand priorityand seq sequence fdep spare csp wsp hsp transfer",
 }
-_LAST = 99
+_LAST = 99  # The rank of a heading that any other for the same role comes before.
 _FORMULA = re.compile(r"\w (?:AND|OR) \w|\b(?:AND|OR) ?\(")
 _TYPE_OF_WORD = {word: kind for kind, words in _TYPES.items() for word in word_set(words)}
 _VOTE = re.compile(r"(?:vote|voting|vot|atleast|≥|>=)?\(?(\d{1,6})(?:(/|of|outof|oo)(\d{1,6}))?\)?")
@@ -103,7 +103,10 @@ def _are_all_types(cells: Sequence[object]) -> bool:
 
 def _role_of_words(heading: str) -> str:
     """The role of a heading such as "Gate type", "Basic event" or "Input A", if it has one term."""
-    words = words_in(re.sub(r"(?<=\w) \w$", "", spaced(heading[:120])))
+    text = re.sub(
+        r"^(?:gate|event|node|parent|input|basic)(?=\w\w)", r"\g<0> ", spaced(heading[:120])
+    )
+    words = words_in(re.sub(r"(?<=\w) \w$", "", text))
     roles = {_ROLES.get(word, "") for word in words if word not in _SUBJECTS} - {"id"}
     return "" if len(roles) > 1 or not words else next(iter(roles), "id")
 
@@ -123,7 +126,7 @@ def _logic_columns(layout: Layout) -> Iterator[Question]:
             for choice in layout.answers(heading, role)
         ]
         if types := layout.headings("gate"):
-            choices.append(read_as("it is no table of gates", dict.fromkeys(types, "ignore")))
+            choices.append(read_as("it is not a table of gates", dict.fromkeys(types, "ignore")))
         yield Question(
             "A table of gates needs a column of types, such as OR, and one with each gate's "
             "inputs or each row's parent. Which is the second? The columns are "
@@ -223,8 +226,9 @@ def _add_more_inputs(layout: Layout) -> None:
         if layout.meanings[left].role == "inputs" and heading in layout.unused():
             rows = [row.cells for row in layout.table.rows if heading in row.cells]
             has_names = all(left in cells and str(cells[heading]) in known for cells in rows)
-            is_text = not layout.contents[heading].is_numeric
-            if heading.startswith("column ") or (is_text and has_names):
+            content = layout.contents[heading]
+            is_unnamed = heading.startswith("column ") and _texts(content)
+            if is_unnamed or (has_names and not content.is_numeric):
                 layout.meanings[heading] = Meaning("inputs")
 
 
