@@ -191,7 +191,8 @@ class FieldColumns:
             value = self._numbers.value(row, heading)
             is_at_once = not parameter and value.number == 0
             if parameter in ("", "rate") and not (is_at_once or 0 < value.number < Decimal("inf")):
-                raise ModelError(f"a {value.role} must be greater than 0, not {quote(cell)}.")
+                least = "greater than 0" if parameter else "0 or more"
+                raise ModelError(f"a {value.role} must be {least}, not {quote(cell)}.")
             times.values.append(value._replace(role=parameter or "mean"))
 
     def _read_ageing_rate(self, row: FileRow, heading: str, fields: dict[str, Any]) -> None:
