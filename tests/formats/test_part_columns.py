@@ -68,7 +68,7 @@ def test_a_column_gives_a_field(heading, cell, fields):
 @pytest.mark.parametrize(
     ("heading", "cell", "message"),
     [
-        ("MTTR", "-4", "greater than 0"),
+        ("MTTR", "-4", "0 or more"),
         ("MTTR", "4 kg", "not a number"),
         ("Repair", "fixed:reliability=0.9", "takes time"),
         ("Test interval", "0", "greater than 0"),
