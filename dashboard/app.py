@@ -4,6 +4,9 @@ from pathlib import Path
 
 import streamlit as st
 
+from dashboard import widgets
+from dashboard.widgets import clicks
+
 
 def _show_failure(_: Exception) -> bool:
     """Show a message in place of a traceback when a page, fragment, dialog or callback fails.
@@ -12,7 +15,6 @@ def _show_failure(_: Exception) -> bool:
     has logged the error, and True tells it to show nothing more.
     """
     # The page's modules declare components when they are imported, which needs a running server.
-    from dashboard import widgets
     from dashboard.state import workspace as workspaces
 
     workspace = workspaces.current()
@@ -25,4 +27,5 @@ def _show_failure(_: Exception) -> bool:
     return True
 
 
+clicks.count_once()
 app = st.App(Path(__file__).with_name("script.py"), on_script_error=_show_failure)

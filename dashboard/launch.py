@@ -17,7 +17,7 @@ import relcore
 from dashboard import proxy
 from dashboard.computing import warm_up
 from dashboard.computing.background import POOL
-from dashboard.state import launched_file
+from dashboard.state import launched_file, model_files
 
 _APP = Path(__file__).with_name("app.py")
 _DEFAULT_PORTS = range(8501, 8521)
@@ -78,15 +78,16 @@ def main(
 
 def _open(file: Path) -> None:
     reading = relcore.read(file)
-    if reading.model is None:
+    if reading.model is None and not model_files.is_unfinished(reading):
         # The message may point to import options, which belong to the `relcore` command.
         raise _LaunchError(
             f"{reading.problem}\nTo correct how a file is read, start without it and choose "
             "Open file, or use `relcore convert`."
         )
+    launched_file.model = model_files.read(file.read_bytes(), reading)
     for note in reading.notes:
         click.echo(f"Note: {note}", err=True)
-    launched_file.model, launched_file.notes = reading.model, reading.notes
+    launched_file.notes = reading.notes
 
 
 def _free_port(host: str, wanted: int | None) -> int:

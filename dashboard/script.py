@@ -19,11 +19,12 @@ st.set_page_config(page_title="relcore", page_icon=_asset("logo.svg"), layout="w
 st.logo(_asset("logo.svg"), size="large")
 st.html(f"<style>{_asset('page.css')}</style>")
 page = navigation.chosen_page()
-workspace.start(launched_file.network)
+workspace.start(launched_file.draft)
 with st.container(key="saved-work"):
     ready = saved_work.keep()
 if ready:
+    navigation.follow_link()
     settings.start(workspace.current().draft.get("name"))
     with jobs.stopping_unused_jobs():
         page.run()
-    saved_work.confirm_restart()
+    saved_work.catch_up()

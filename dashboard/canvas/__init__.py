@@ -2,7 +2,7 @@
 
 from dashboard.canvas.component import drawing_html, edit_canvas, show_canvas
 from dashboard.canvas.scene import Overlay, Shading
-from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.tree_scene import gate_rule
+from dashboard.state.sheet import Sheet
 
 __all__ = ["Overlay", "Shading", "Sheet", "drawing_html", "edit_canvas", "gate_rule", "show_canvas"]

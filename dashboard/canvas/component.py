@@ -9,13 +9,13 @@ import streamlit as st
 from dashboard.canvas import edit_queue
 from dashboard.canvas.bundle import bundle
 from dashboard.canvas.scene import Overlay, scene
-from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.subsystem_figures import subsystem_figures
 from dashboard.canvas.tree_scene import tree_scene
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import MAIN, MOST_DRAWN, MOST_IN_TREE, Draft
 from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.state import scripts
+from dashboard.state.sheet import Sheet
 from relcore import Network
 
 _KEY = "canvas"
@@ -55,6 +55,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         "height": height,
         "token": workspace.token,
         "acknowledged": workspace.acknowledged,
+        "modelId": workspace.model_id,
         "modelNumber": workspace.model_number,
         "reserved": sorted(drafts.model_names(draft)),
         "canUndo": bool(workspace.history.past),

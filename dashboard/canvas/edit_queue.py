@@ -1,10 +1,9 @@
-"""The numbered edits that the browser sends, applied once each and in order."""
+"""The numbered edits that the browser sends, applied once each, in order, on their own sheet."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dashboard.canvas import tree_steps
-from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.tree_steps import Changes, Step
 from dashboard.editing.diagram import (
     clipboard,
@@ -15,6 +14,7 @@ from dashboard.editing.diagram import (
 )
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
+from dashboard.state.sheet import Sheet
 from relcore import ModelError
 
 
@@ -121,15 +121,35 @@ def receive(sheet: Sheet, queue: Mapping[str, Any] | None) -> None:
         sheet.undelivered_copy = None
     sender, last = workspace.acknowledged
     new_edits = [e for e in queue["edits"] if sender != queue["sender"] or e["number"] > last]
+    problem = ""
     for edit in new_edits:
         workspace.acknowledged = queue["sender"], edit["number"]
-        apply(sheet, edit["steps"])
+        if not (reason := _go_to_sheet(sheet, edit)):
+            apply(sheet, edit["steps"])
+        elif edit["changesModel"]:
+            problem = f"An edit was not applied, because {reason}."
+    workspace.problem = problem or workspace.problem
+
+
+def _go_to_sheet(sheet: Sheet, edit: Mapping[str, Any]) -> str:
+    """Open the sheet on which the user made the edit, or return why that cannot be done."""
+    if all(step["op"] in ("undo", "redo") for step in edit["steps"]):
+        return ""
+    if edit["model"] != sheet.workspace.model_id:
+        return "it was made in a model that is no longer open"
+    if edit["sheet"] != (shown := sheet.trail):
+        sheet.trail = edit["sheet"]
+        if sheet.trail != edit["sheet"]:
+            sheet.trail = shown
+            return f"it was made inside '{'/'.join(edit['sheet'])}', which is no longer there"
+        sheet.select(edit["selection"])
+    return ""
 
 
 def apply(sheet: Sheet, raw_steps: Sequence[Step]) -> None:
     """Carry out one edit. Its changes are one step to undo."""
     before = sheet.draft
-    selected: list[str | int] = [*sheet.selection, *sheet.selected_notes]
+    selected = sheet.selected_ids
     steps = [_completed(sheet, step, selected) for step in raw_steps]
     for step in steps:
         if step["op"] == "copy" and selected:

@@ -1,1 +1,4 @@
-"""What a visitor is working on, in the session and in the browser's storage."""
+"""What a visitor is working on, in the session and in the browser's storage.
+
+tab_state.py lists what a tab saves, and saved_work.py exchanges it with the browser.
+"""

@@ -15,6 +15,7 @@ from relcore import ConsecutiveLine, ModelError, format_count
 
 RECORD_VERSION = 2
 _TEXT_VERSION = 1
+_PARTS_NAMED, _LONGEST = 3, 20
 
 
 @dataclass(frozen=True)
@@ -26,25 +27,36 @@ class Origin:
     """Whether it is the user's work, which is saved even before an edit. A sample is not."""
     record: Mapping[str, Any] | None = None
     """The id and revision of the record that it came from."""
+    is_from_link: bool = False
 
 
-def written(model: drafts.Draft | ConsecutiveLine) -> dict[str, Any]:
+def written(model: drafts.Draft | ConsecutiveLine, *, is_from_link: bool = False) -> dict[str, Any]:
     """What the browser needs for a model's record. The text is None if it is too long to store."""
     if isinstance(model, ConsecutiveLine):
         kind, key, document = "line", "line", relcore.to_dict(model)
         about = f"line of {format_count(model.n, 'unit')}"
     else:
         kind, key, document = "network", "draft", model
-        parts = {e.get("component", e["id"]) for e in drafts.elements(model) if drafts.is_block(e)}
-        about = format_count(len(parts), "part")
-        if tree_drafts.is_tree(model):
-            about = f"tree of {format_count(len(parts), 'event')}"
-        about += ", unfinished" * bool(drafts.missing_step(model))
+        about = _about(model)
+    about += ", from a link" * is_from_link
     # The name is outside the text, so that the Recent menu can rename a model by itself.
     name = document.get("name", "")
     text = browser_storage.encode({key: drafts.without(document, "name")}, _TEXT_VERSION)
     fits = len(text) <= browser_storage.MOST_CHARACTERS
     return {"kind": kind, "name": name, "about": about, "text": text if fits else None}
+
+
+def _about(draft: drafts.Draft) -> str:
+    """The size of a model and its first parts, by which the user can tell it from others."""
+    blocks = filter(drafts.is_block, drafts.elements(draft))
+    parts = list(dict.fromkeys(entry.get("component", entry["id"]) for entry in blocks))
+    about = format_count(len(parts), "part")
+    if tree_drafts.is_tree(draft):
+        about = f"tree of {format_count(len(parts), 'event')}"
+    if parts:
+        named = [n if len(n) <= _LONGEST else f"{n[:_LONGEST]}…" for n in parts[:_PARTS_NAMED]]
+        about += f" ({', '.join(named)}{', …' * (len(parts) > _PARTS_NAMED)})"
+    return about + ", unfinished" * bool(drafts.missing_step(draft))
 
 
 def read(record: Mapping[str, Any]) -> Origin:

@@ -42,6 +42,20 @@ class KeptDesigns:
         ticked = (kept for kept in self.entries if kept.number not in self.left_out)
         return sorted(ticked, key=lambda kept: kept.number != self.baseline)
 
+    @property
+    def baseline_and_ticks(self) -> dict[str, Any]:
+        """By the designs' names, because their numbers differ from one visit to the next."""
+        return {
+            "baseline": next((k.name for k in self.entries if k.number == self.baseline), None),
+            "left_out": [kept.name for kept in self.entries if kept.number in self.left_out],
+        }
+
+    @baseline_and_ticks.setter
+    def baseline_and_ticks(self, saved: Mapping[str, Any]) -> None:
+        self.baseline = next((k.number for k in self.entries if k.name == saved["baseline"]), None)
+        self.left_out = {kept.number for kept in self.entries if kept.name in saved["left_out"]}
+        self._leave_out_other_units()
+
     def find(self, network: Network | None) -> KeptDesign | None:
         return next((kept for kept in self.entries if kept.network == network), None)
 
@@ -95,8 +109,14 @@ class KeptDesigns:
         """
         saved, known = _read(document), _read(earlier) if earlier else []
         in_this_tab = {(kept.name, kept.network): kept for kept in self.entries}
+        # A design that another tab has renamed keeps its number, and so its tick and its role.
+        gone = {
+            kept.network: kept.number
+            for design, kept in in_this_tab.items()
+            if design in known and design not in saved
+        }
         from_browser = [
-            in_this_tab.get(design) or KeptDesign(next(self._numbers), *design)
+            in_this_tab.get(design) or KeptDesign(gone.pop(design[1], next(self._numbers)), *design)
             for design in saved
             if design in in_this_tab or design not in known
         ]

@@ -7,21 +7,39 @@ import streamlit as st
 from dashboard.computing.settings import Settings
 from dashboard.state import samples
 
-_AWAITS_ANOTHER_MODEL = "repair-awaits-another-model"
+_AWAITS_ANOTHER_MODEL, _ASKED = "repair-awaits-another-model", "repair-in-address"
 
 
 def start(model_name: object) -> None:
     """Models show their availability, unless the address has ?repair=without.
 
-    The exception is the first sample at the start of a visit, which is shown without repair. The
+    The exception is the first sample, which is shown without repair until the user chooses. The
     tutorial starts so, and its availability needs compiled code, which would delay the first chart.
     """
     state, asked = st.session_state, st.query_params.get("repair")
-    if key("measure") not in state:
-        state[key("measure")] = "availability" if asked == "with" else "reliability"
-        state[_AWAITS_ANOTHER_MODEL] = asked not in ("with", "without")
+    # After a reload the user's choice holds, unless the address asks for something new.
+    if key("measure") not in state or asked not in (None, state.get(_ASKED)):
+        _choose_first_measure()
+        state[_ASKED] = asked
     if state.get(_AWAITS_ANOTHER_MODEL) and model_name != samples.load(samples.FIRST).name:
-        state[key("measure")], state[_AWAITS_ANOTHER_MODEL] = "availability", False
+        choose_measure("availability")
+
+
+def start_again() -> None:
+    """Show the first sample as a first visit does, so that it gives the tutorial's figures."""
+    _choose_first_measure()
+    st.session_state[key("engine")] = Settings.engine
+
+
+def choose_measure(name: str) -> None:
+    """The choice holds for the models that are opened later too."""
+    st.session_state.update({key("measure"): name, _AWAITS_ANOTHER_MODEL: False})
+
+
+def _choose_first_measure() -> None:
+    asked = st.query_params.get("repair")
+    choose_measure("availability" if asked == "with" else "reliability")
+    st.session_state[_AWAITS_ANOTHER_MODEL] = asked not in ("with", "without")
 
 
 def current() -> Settings:

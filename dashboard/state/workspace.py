@@ -1,9 +1,9 @@
 """One visitor's network: the draft that the canvas, the inspector and the tables all edit."""
 
 import secrets
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
-from typing import Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec
 
 import streamlit as st
 
@@ -48,15 +48,14 @@ class _Derived:
 class Workspace:
     """A draft with its history and selection."""
 
-    def __init__(self, network: Network | None = None) -> None:
-        self.history = History(
-            HistoryEntry(drafts.from_model(network) if network else drafts.blank(), 0)
-        )
+    def __init__(self, first: Network | Draft | None = None) -> None:
+        draft = drafts.from_model(first) if isinstance(first, Network) else first or drafts.blank()
+        self.history = History(HistoryEntry(draft, 0))
         self.token = secrets.token_hex(8)
         self.problem = ""
         """Why the last edit was refused."""
-        self.acknowledged: tuple[str, int] = ("", 0)
-        """The canvas that last sent edits, and the number of its last one."""
+        self._acknowledged: tuple[str, int] = ("", 0)
+        self._model_ids: dict[int, str] = {}
         self.origins = [Origin(self.draft)]
         """How each model was opened, by its number."""
         self.left: dict[int, Draft] = {}
@@ -73,6 +72,25 @@ class Workspace:
     def model_number(self) -> int:
         """A number that changes when another model is opened."""
         return self.history.present.model_number
+
+    @property
+    def model_id(self) -> str:
+        """The name by which an edit refers to the open model. It outlasts a reload or a restart."""
+        return self._model_ids.get(self.model_number, f"{self.token}-{self.model_number}")
+
+    @model_id.setter
+    def model_id(self, saved: str) -> None:
+        self._model_ids[self.model_number] = saved
+
+    @property
+    def acknowledged(self) -> Sequence[Any]:
+        """The canvas that last sent edits, and the number of its last one."""
+        return self._acknowledged
+
+    @acknowledged.setter
+    def acknowledged(self, last: Sequence[Any]) -> None:
+        sender, number = last
+        self._acknowledged = str(sender), int(number)
 
     @property
     def network(self) -> Network | None:
@@ -103,13 +121,24 @@ class Workspace:
         return tuple(entry["id"] for entry in self.selected)
 
     @property
-    def held_cells(self) -> dict[str, dict[str, PendingCells]]:
-        """The cells that were typed but not applied, by their sheet's prefix and then by table."""
-        return self._held.setdefault(self.model_number, {})
+    def saved_cells(self) -> Sequence[Mapping[str, Any]]:
+        """The cells of all the sheets that were typed but not applied, as JSON values."""
+        return [
+            {"sheet": prefix, **table.written()}
+            for prefix, tables in self._held.get(self.model_number, {}).items()
+            for table in tables.values()
+            if table.problems()
+        ]
+
+    @saved_cells.setter
+    def saved_cells(self, tables: Sequence[Mapping[str, Any]]) -> None:
+        for saved in tables:
+            self.tables(saved["sheet"])[saved["table"]] = PendingCells.read(saved)
 
     def tables(self, prefix: str) -> dict[str, PendingCells]:
-        """The `held_cells` of one sheet."""
-        return self.held_cells.setdefault(prefix, {t: PendingCells(t) for t in rows.OWN_COLUMNS})
+        """The cells of one sheet that were typed but not applied, by table."""
+        sheets = self._held.setdefault(self.model_number, {})
+        return sheets.setdefault(prefix, {t: PendingCells(t) for t in rows.OWN_COLUMNS})
 
     def select(self, ids: Collection[str]) -> None:
         """Select nodes and links; a shared part's id selects every place where it is used."""
@@ -174,7 +203,7 @@ def current() -> Workspace:
     return st.session_state[_KEY]
 
 
-def start(first: Callable[[], Network]) -> None:
+def start(first: Callable[[], Draft]) -> None:
     """Open `first()` on a new visit."""
     if _KEY not in st.session_state:
         st.session_state[_KEY] = Workspace(first())

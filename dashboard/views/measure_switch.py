@@ -1,7 +1,5 @@
 """The switch between the measures, such as availability (with repair) and reliability."""
 
-from functools import partial
-
 import streamlit as st
 
 from dashboard.sections import catalog
@@ -16,8 +14,7 @@ def show(*networks: Network) -> None:
     if len(labels) < 2:
         return
     chosen = catalog.chosen_measure(settings.current(), *networks).definition.name
-    choose = partial(st.session_state.__setitem__, settings.key("measure"))
-    switch = synced("repair-switch", chosen, choose)
+    switch = synced("repair-switch", chosen, settings.choose_measure)
     st.segmented_control(
         "Repair",
         list(labels),

@@ -5,6 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.state import saved_work
+
+_SHOWN = "page-shown"
 _PAGES = {
     "design": ("Design", ":material/account_tree:"),
     "life_data": ("Life data", ":material/scatter_plot:"),
@@ -16,7 +19,21 @@ _PAGES = {
 
 
 def chosen_page() -> Any:
-    return st.navigation([_page(name) for name in _PAGES], position="top")
+    page = st.navigation([_page(name) for name in _PAGES], position="top")
+    st.session_state[_SHOWN] = page.url_path or "design"
+    return page
+
+
+def shown() -> str:
+    """The name of the page that is shown."""
+    name: str = st.session_state[_SHOWN]
+    return name
+
+
+def follow_link() -> None:
+    """Go to the page of a link that has just been opened."""
+    if (name := saved_work.take_linked_page()) in _PAGES and name != shown():
+        go_to(name)
 
 
 def go_to(name: str) -> None:

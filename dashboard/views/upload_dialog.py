@@ -1,12 +1,14 @@
 """Open a file or a pasted table."""
 
-from dataclasses import replace
 from pathlib import PurePath
 
 import streamlit as st
 
 import relcore
+from dashboard import widgets
 from dashboard.formatting import escaping
+from dashboard.state import model_files
+from dashboard.state.copies import Origin
 from dashboard.state.line import open_line
 from dashboard.state.upload import Upload
 from dashboard.state.workspace import Workspace
@@ -41,8 +43,9 @@ def _dialog(workspace: Workspace) -> None:
     if upload is None:
         return
     reading = upload.reading()
-    if reading.model is not None and reading.format == "json":
-        _open(workspace, upload, reading.model)
+    if model_files.is_unfinished(reading) or (reading.format == "json" and not reading.error):
+        _open(workspace, upload)
+        return
     summary, action = st.columns([5, 1], vertical_alignment="center")
     summary.text(_summary(reading))
     opened = action.button(
@@ -53,7 +56,7 @@ def _dialog(workspace: Workspace) -> None:
         key="upload-open",
     )
     if opened and reading.model is not None:
-        _open(workspace, upload, reading.model)
+        _open(workspace, upload)
     with st.container(key="upload-findings"):
         upload_findings.show(upload, reading)
     upload_options.show(upload, reading)
@@ -108,14 +111,19 @@ def _summary(reading: relcore.Reading) -> str:
     return " · ".join(facts)
 
 
-def _open(workspace: Workspace, upload: Upload[relcore.Reading], model: relcore.Model) -> None:
+def _open(workspace: Workspace, upload: Upload[relcore.Reading]) -> None:
+    try:
+        model = model_files.read(upload.data, upload.reading())
+    except relcore.RelcoreError as error:
+        widgets.problem(error)
+        return
     _close()
     if isinstance(model, relcore.ConsecutiveLine):
         open_line(model)
         navigation.go_to("line")
         return
-    name = model.name or PurePath(upload.name).stem or "Pasted table"
-    workspace.load(replace(model, name=name))
+    name = model.get("name") or PurePath(upload.name).stem or "Pasted table"
+    workspace.open(Origin(model | {"name": name}, is_work=True))
     st.session_state["upload-notes"] = (workspace.model_number, name, upload.reading().notes)
     navigation.go_to("design")
 

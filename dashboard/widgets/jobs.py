@@ -48,11 +48,7 @@ class _JobSlot:
         self.job = None
 
     def cancel(self) -> None:
-        """Stop the job and keep its latest figures.
-
-        One click can call this twice: if the progress bar's timer fires just after the click,
-        Streamlit sends the click both with that rerun and with its own.
-        """
+        """Stop the job and keep its latest figures."""
         if self.job is not None:
             self.last_interim = self.job.interim
         self.stop()

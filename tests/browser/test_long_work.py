@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import relcore
+from tests.support.canvas import Canvas
 from tests.support.networks import grid
 from tests.support.page import (
     TIMEOUT_SECONDS,
@@ -18,6 +19,14 @@ from tests.support.page import (
 )
 
 ENDLESS = 10**12
+# Streamlit sends a click from a timer. Delaying that lets the progress bar's own timer fire first.
+CLICK_AND_SEND_LATE = """(button) => new Promise((sent) => {
+  const later = setTimeout;
+  window.setTimeout = (call, delay, ...more) => later(call, delay || 1500, ...more);
+  button.click();
+  window.setTimeout = later;
+  later(sent, 1500);
+})"""
 RELIABILITIES = {
     "Three in series (Lee)": 0.860708,
     "Ten Weibull blocks (Lee)": 0.889741,
@@ -42,6 +51,16 @@ def wait_for_jobs(busy_file, *, running):
     while busy_file.exists() != running:
         assert time.monotonic() < deadline, f"The job never {'began' if running else 'ended'}."
         time.sleep(0.05)
+
+
+def test_a_click_counts_once_while_a_job_polls(page):
+    start_endless_run(page)
+    page.get_by_role("button", name="New", exact=True).click()
+    page.get_by_role("button", name="Blank sheet").evaluate(CLICK_AND_SEND_LATE)
+    expect(page.locator(".about b")).to_have_text("New system")
+    idle(page)
+    Canvas(page).tool("Undo")
+    expect(page.locator(".about b")).to_have_text("Pumping station")
 
 
 def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, busy_file):

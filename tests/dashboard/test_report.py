@@ -21,7 +21,7 @@ from dashboard.report.network import network_report
 from dashboard.sections import comparison
 from dashboard.sections.comparison import ComparisonRequest
 from dashboard.state import browser_storage, samples
-from dashboard.views.toolbar import report_details
+from dashboard.state.title_blocks import TitleBlocks
 from relcore import Exponential, Fixed, Link, Network, Node
 from relcore.cli import main
 from tests.support import networks
@@ -194,11 +194,13 @@ def test_subsystems_counts_spares_and_causes_are_drawn_listed_and_assumed():
 
 def test_the_saved_title_blocks_are_read_and_others_refused():
     saved = (Path(__file__).parents[1] / "data/saved/report-1.json").read_text(encoding="utf-8")
-    (fields,) = report_details.read(browser_storage.decode(saved, 1)).values()
+    blocks = TitleBlocks()
+    blocks.restore(browser_storage.decode(saved, 1))
+    (fields,) = blocks.by_model.values()
     assert TitleBlock(**fields) == TitleBlock("North intake", "Operations", "Upgrade", "B", "May")
     for damaged in ([], {"a": []}, {"a": {"title": 1}}, {"a": {"colour": "red"}}):
         with pytest.raises(relcore.ModelError):
-            report_details.read(damaged)
+            blocks.restore(damaged)
 
 
 def test_the_comparisons_code_runs_on_the_file_it_holds(tmp_path, monkeypatch, capsys):

@@ -5,13 +5,23 @@ from dashboard.canvas import Overlay, Shading, Sheet, drawing_html, edit_queue
 from dashboard.canvas.scene import scene
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import drafts, history, templates
+from dashboard.state import samples
 from dashboard.state.workspace import Workspace
 from tests.support.networks import bridge, grid
 
 
-def link_edit(number, end="t"):
+def link_step(number, end="t"):
     link = {"op": "link", "id": f"L{number}", "from": "s", "to": end}
-    return {"number": number, "steps": [link | {"part": True, "directed": False}]}
+    return link | {"part": True, "directed": False}
+
+
+def edit_of(workspace, number, step, sheet=(), selection=()):
+    place = {"model": workspace.model_id, "sheet": list(sheet), "selection": list(selection)}
+    return {"number": number, **place, "changesModel": step["op"] != "open", "steps": [step]}
+
+
+def send(sheet, *edits):
+    edit_queue.receive(sheet, {"token": sheet.workspace.token, "sender": "a", "edits": edits})
 
 
 def test_undo_and_redo_cover_loads_and_edits():
@@ -61,21 +71,41 @@ def test_hints_lead_from_a_blank_sheet_to_a_system():
 
 def test_numbered_edits_apply_once_whatever_is_repeated_or_refused():
     workspace = Workspace()
-    sent = [link_edit(1), link_edit(2, end="nowhere"), link_edit(3)]
+    ends = ("t", "nowhere", "t", "t")
+    *sent, late = (edit_of(workspace, n, link_step(n, end)) for n, end in enumerate(ends, 1))
     for batch in (sent[:1], sent, sent[1:], sent):
-        edit_queue.receive(
-            Sheet(workspace), {"token": workspace.token, "sender": "a", "edits": batch}
-        )
-    edit_queue.receive(Sheet(workspace), {"token": "old", "sender": "a", "edits": [link_edit(4)]})
+        send(Sheet(workspace), *batch)
+    edit_queue.receive(Sheet(workspace), {"token": "old", "sender": "a", "edits": [late]})
     assert list(workspace.network.parts) == ["L1", "L3"]
     assert (workspace.acknowledged, len(workspace.history.past)) == (("a", 3), 2)
+
+
+def test_an_edit_is_applied_to_the_sheet_and_the_selection_that_the_user_saw():
+    workspace = Workspace(samples.load("three-trains"))
+    sheet, main = Sheet(workspace), workspace.draft["nodes"]
+    sheet.select(["Header"])
+    send(sheet, edit_of(workspace, 1, {"op": "delete"}, ["Train 2"], ["Cooler"]))
+    assert (sheet.trail, workspace.draft["nodes"]) == (["Train 2"], main)
+    assert "Cooler" not in drafts.names(sheet.draft)
+
+
+def test_an_edit_for_another_model_or_a_missing_sheet_is_refused_by_name():
+    workspace = Workspace(bridge())
+    for_the_bridge = edit_of(workspace, 1, {"op": "delete", "ids": ["1"]})
+    workspace.load(replace(bridge(), name="Another"))
+    sheet, before = Sheet(workspace), workspace.draft
+    send(sheet, for_the_bridge, edit_of(workspace, 2, {"op": "select", "ids": ["2"]}))
+    assert "no longer open" in workspace.problem
+    send(sheet, edit_of(workspace, 3, {"op": "delete", "ids": ["1"]}, ["Train 1"]))
+    assert ("inside 'Train 1'" in workspace.problem, workspace.draft) == (True, before)
+    send(sheet, edit_of(workspace, 4, {"op": "undo"}, ["Train 1"]))
+    assert workspace.network == bridge()
 
 
 def test_an_edit_on_the_canvas_moves_no_other_node():
     workspace = Workspace(bridge())
     before = workspace.positions
-    edit = {"number": 1, "steps": [{"op": "delete", "ids": ["1", "4"]}]}
-    edit_queue.receive(Sheet(workspace), {"token": workspace.token, "sender": "a", "edits": [edit]})
+    send(Sheet(workspace), edit_of(workspace, 1, {"op": "delete", "ids": ["1", "4"]}))
     assert workspace.positions == before
 
 

@@ -18,7 +18,8 @@ let queue, sent;
 // The server's answer, after it has applied this queue's edits up to `number`.
 function answer(number, more = {}) {
   const data = { scene: SCENE, token: "first", reserved: [], acknowledged: [queue.sender, number] };
-  queue.receive({ ...data, ...more }, (message) => sent.push(structuredClone(message)));
+  const place = { modelId: "first-0", trail: ["System"] };
+  queue.receive({ ...data, ...place, ...more }, (message) => sent.push(structuredClone(message)));
 }
 
 const lastSentNumbers = () => sent.at(-1).edits.map(({ number }) => number);
@@ -50,6 +51,15 @@ test("pending edits are sent again to a new server, and only to a new one", () =
   assert.equal(sent.length, 1);
   answer(0, { token: "second" });
   assert.deepEqual([sent.length, sent[1].token, lastSentNumbers()], [2, "second", [1]]);
+});
+
+test("an edit names its model and sheet, and is shown only there", () => {
+  answer(0, { trail: ["System", "Train 1"] });
+  queue.send([{ op: "delete", ids: ["t"] }]);
+  const [{ model, sheet }] = sent[0].edits;
+  assert.deepEqual([model, sheet, ids(queue.scene([]).nodes)], ["first-0", ["Train 1"], ["s"]]);
+  answer(0);
+  assert.deepEqual(queue.scene([]), SCENE);
 });
 
 test("pending edits show at once, in order, and leave the server's scene unchanged", () => {

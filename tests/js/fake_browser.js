@@ -6,6 +6,7 @@ const RULER = { measureText: (text) => ({ width: 50 * [...text].length }) };
 class FakeElement {
   classList = { toggle() {} };
   attributes = {};
+  style = {};
   children = [];
 
   setAttribute(name, value) {
@@ -60,12 +61,15 @@ export function clearStorage() {
 
 Object.assign(globalThis, {
   window: globalThis,
+  location: new URL("http://127.0.0.1/"),
+  getComputedStyle: () => ({}),
   addEventListener() {},
   removeEventListener() {},
   document: {
     createElement: () => new FakeElement(),
     createElementNS: () => new FakeElement(),
     querySelector: () => null,
+    body: new FakeElement(),
   },
   ResizeObserver: class {
     observe() {}

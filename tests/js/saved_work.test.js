@@ -2,9 +2,11 @@ import assert from "node:assert/strict";
 import { beforeEach, test } from "node:test";
 import { clearStorage } from "./fake_browser.js";
 import { recentModels } from "../../dashboard/state/js/recent_models.js";
+import { SharedText } from "../../dashboard/state/js/shared_text.js";
 import { write } from "../../dashboard/state/js/storage.js";
 import runTab from "../../dashboard/state/js/tab.js";
 
+const RUN = { linkQuery: "link", state: {}, inherited: [], shared: {} };
 const model = (text) => ({ kind: "network", name: "Pumps", about: "2 parts", text });
 const storedTexts = () => recentModels.list().map(({ text }) => text);
 
@@ -17,7 +19,7 @@ function openTab({ record = null, isWork = true } = {}) {
     const setValue = (name, value) => (state[name] = value);
     window.relcoreTab = tab;
     runTab({
-      data: { visit: "a", answered: true, models },
+      data: { ...RUN, visit: "a", answered: true, models },
       setStateValue: setValue,
       setTriggerValue: setValue,
     });
@@ -75,6 +77,41 @@ test("two tabs that edit one record never overwrite each other", () => {
   second.show("by the second");
   assert.deepEqual(storedTexts().sort(), ["by the first", "by the second"]);
   assert.equal(recentModels.get(id).text, "by the first");
+  assert.equal(recentModels.list().find((record) => record.id !== id).splitFrom, id);
+});
+
+test("records of one name are numbered from the oldest, whichever was edited last", () => {
+  const records = [
+    { id: "late", name: "Pumps", created: 3, edited: 3 },
+    { id: "early", name: "Pumps", created: 1, edited: 9 },
+    { id: "released", name: "Pumps", edited: 2 },
+    { id: "other", name: "", edited: 0 },
+  ];
+  assert.deepEqual(Object.fromEntries(recentModels.titles(records)), {
+    early: "Pumps",
+    released: "Pumps (2)",
+    late: "Pumps (3)",
+    other: "Unnamed model",
+  });
+});
+
+test("a shared text is written only after the server has merged the stored one", () => {
+  const shared = new SharedText("designs");
+  const run = (acknowledged, revision, text) => shared.sync({ acknowledged, revision, text });
+  localStorage.setItem("relcore.designs", "another tab's");
+  run(0, 1, "own");
+  assert.deepEqual(shared.offer, { number: 1, text: "another tab's", earlier: null });
+  assert.equal(localStorage.getItem("relcore.designs"), "another tab's");
+  run(1, 2, "both");
+  run(1, 2, null);
+  assert.deepEqual([shared.offer, localStorage.getItem("relcore.designs")], [null, "both"]);
+
+  // A revision whose text was missed is asked for again.
+  run(1, 3, null);
+  assert.equal(shared.offer.number, 2);
+  localStorage.refuse("QuotaExceededError");
+  run(2, 3, "too much");
+  assert.equal(shared.firstOffer().unsaved, "too much");
 });
 
 test("a new name from the Recent menu is sent to the server", () => {
@@ -91,7 +128,7 @@ test("with a full storage the old record stays, and the edit is kept in the tab"
   localStorage.refuse("QuotaExceededError");
   show("does not fit");
   assert.deepEqual(storedTexts(), ["fits"]);
-  assert.deepEqual(state.refused, { cause: "full", names: ["Pumps"] });
+  assert.deepEqual(state.refused, { cause: "full", names: ["Pumps"], shared: [] });
   const [{ text, unsaved }] = JSON.parse(sessionStorage.getItem("relcore.tab")).records;
   assert.deepEqual([text, unsaved], ["does not fit", true]);
 });
@@ -102,7 +139,7 @@ test("a reloaded tab offers its own model to the server, not another tab's newer
   delete window.relcoreTab;
   let offered;
   runTab({
-    data: { visit: "b", answered: false },
+    data: { ...RUN, visit: "b", answered: false },
     setTriggerValue: (_, value) => (offered = value),
   });
   clearInterval(window.relcoreTab.timer);

@@ -1,11 +1,13 @@
 // A queue of numbered edits. Every message to the server holds all the edits that it has not
 // acknowledged yet, so none is lost. Those edits are also replayed on the server's last scene, so
-// the user sees them at once.
+// the user sees them at once. Each edit names the model and the sheet on which it was made, and
+// state/js/tab.js keeps the queue over a reload.
 
 const changed = (items, change) => items.map((item) => ({ ...item, ...change(item) }));
 const has = (items, id) => items.some((item) => item.id === id);
 
 const CLIPBOARD = "relcore.clipboard";
+const CHANGE_NOTHING = ["select", "all", "copy", "open", "back"];
 
 // A step that is not listed here becomes visible only when the server answers.
 const REPLAYS = {
@@ -48,11 +50,17 @@ export class EditQueue {
     this.recentNames = new Set();
   }
 
-  receive({ scene, token, acknowledged: [sender, number], reserved, copied }, transmit) {
+  receive(data, transmit) {
+    const { scene, token, modelId, trail, acknowledged, reserved, copied } = data;
+    const [sender, number] = acknowledged;
     if (copied && copied.serial !== this.copied) this.keepCopy(copied);
-    const isNewServer = token !== this.token;
-    Object.assign(this, { base: scene, token, transmit });
+    const restored = window.relcoreTab?.takeQueue();
+    const isNewServer = token !== this.token || Boolean(restored);
+    Object.assign(this, restored, { base: scene, token, transmit });
+    this.place = { model: modelId, sheet: trail.slice(1) };
+    const count = this.pending.length;
     if (sender === this.sender) this.pending = this.pending.filter((edit) => edit.number > number);
+    if (this.pending.length < count) this.keep();
     if (this.pending.length === 0) this.recentNames.clear();
     else if (isNewServer) this.flush();
     for (const { id } of [...scene.nodes, ...scene.links]) this.recentNames.add(id);
@@ -82,8 +90,16 @@ export class EditQueue {
 
   send(steps) {
     this.count += 1;
-    this.pending.push({ number: this.count, steps });
+    const { selection } = this.scene([]);
+    const changesModel = steps.some(({ op }) => !CHANGE_NOTHING.includes(op));
+    this.pending.push({ number: this.count, ...this.place, selection, changesModel, steps });
+    this.keep();
     this.flush();
+  }
+
+  keep() {
+    const { sender, count, pending } = this;
+    window.relcoreTab?.keepQueue({ sender, count, pending });
   }
 
   // Whether the edit of this number, or an earlier one, is still unacknowledged.
@@ -105,7 +121,9 @@ export class EditQueue {
   }
 
   scene(preview) {
-    const steps = [...this.pending.flatMap((edit) => edit.steps), ...preview];
+    const placeOf = ({ model, sheet }) => JSON.stringify([model, sheet]);
+    const madeHere = this.pending.filter((edit) => placeOf(edit) === placeOf(this.place));
+    const steps = [...madeHere.flatMap((edit) => edit.steps), ...preview];
     return steps.reduce(
       (scene, step) => ({ ...scene, ...REPLAYS[step.op]?.(scene, step) }),
       this.base,

@@ -4,7 +4,7 @@ It always lists its nodes, every link has an id and joins two of them, and every
 It may lack sources, sinks or links, and a vote may lack its inputs. A draft is never changed in
 place, so successive drafts share most of their entries.
 
-A draft has two keys that a model file lacks. A part whose life nobody has chosen yet has
+A draft has two keys that a finished file lacks. A part whose life nobody has chosen yet has
 "placeholder". While a subsystem is edited, its nodes and links stand in the place of the main ones,
 which are kept among the "subsystems" under `MAIN`, and "opened" has its name.
 
@@ -104,6 +104,10 @@ def opened(draft: Draft, name: str) -> Draft:
 def all_elements(draft: Draft) -> Iterator[Entry]:
     """The nodes and links of every sheet."""
     return chain.from_iterable(map(elements, sheets(draft).values()))
+
+
+def has_placeholders(draft: Draft) -> bool:
+    return any("placeholder" in entry for entry in all_elements(draft))
 
 
 def on_every_sheet(draft: Draft, change: Callable[[Entry], Entry]) -> Draft:

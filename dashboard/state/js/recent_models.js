@@ -48,9 +48,25 @@ export const recentModels = {
     return write(id, null);
   },
 
-  // A new revision of the record `id`, or a new record if `id` is null.
-  revised(id, { kind, name, about, text }, edited) {
-    const place = { id: id ?? PREFIX + token(), revision: token() };
-    return { version: RECORD_VERSION, ...place, edited, kind, name, about, text };
+  // The title of each record, by id. Of those with one name, all but the oldest get a number.
+  titles(records) {
+    const age = (record) => record.created ?? record.edited;
+    const taken = new Set();
+    const titleOf = (record) => {
+      const name = record.name || "Unnamed model";
+      let title = name;
+      for (let number = 2; taken.has(title); number += 1) title = `${name} (${number})`;
+      taken.add(title);
+      return [record.id, title];
+    };
+    return new Map(records.toSorted((a, b) => age(a) - age(b)).map(titleOf));
+  },
+
+  // A new revision of the record `earlier`, or a new record if that is null.
+  revised(earlier, { kind, name, about, text }, edited) {
+    const place = { id: earlier?.id ?? PREFIX + token(), revision: token() };
+    const created = earlier ? (earlier.created ?? earlier.edited) : Date.now();
+    const history = { created, edited, splitFrom: earlier?.splitFrom };
+    return { version: RECORD_VERSION, ...place, ...history, kind, name, about, text };
   },
 };

@@ -11,7 +11,7 @@ from dashboard.computing.reliability import is_slow
 from dashboard.report.comparison import comparison_report
 from dashboard.sections import catalog, comparison
 from dashboard.sections.comparison import ComparisonRequest
-from dashboard.state import browser_storage, kept_designs, settings
+from dashboard.state import kept_designs, settings
 from dashboard.state import workspace as workspaces
 from dashboard.state.kept_designs import KeptDesigns
 from dashboard.views import measure_switch, navigation
@@ -27,16 +27,6 @@ _HEIGHT = 430
 
 def show() -> None:
     designs, workspace = kept_designs.current(), workspaces.current()
-    with st.container(key="saved-designs"):
-        ready = browser_storage.remember(
-            "designs",
-            label="designs",
-            version=kept_designs.SAVED_VERSION,
-            state=designs.saved,
-            restore=designs.restore,
-        )
-    if not ready:
-        return
     side, main = st.columns([3, 8], gap="large")
     with side.container(gap="xsmall"):
         design_list.show_keep(designs, workspace)

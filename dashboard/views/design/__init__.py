@@ -53,7 +53,7 @@ def show() -> None:
         engine_panel.show(workspace, measure.definition, simulating=simulating)
     with bottom:
         notes = () if answer is None else measure.page_notes(answer)
-        widgets.notes((*notes, *launched_file.notes_on(workspace.network)))
+        widgets.notes((*notes, *launched_file.notes_on(workspace.draft)))
         upload_dialog.show_notes(workspace)
     with tools:
         model_bar.show(workspace)

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.canvas.sheet import Sheet
 from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.tables import part_cells, rows
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.editing.tables.rows import Row
+from dashboard.state.sheet import Sheet
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
 from relcore import format_count

@@ -9,13 +9,13 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.canvas.sheet import Sheet
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.editing.tables import part_cells, pasted_cells
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.formatting import escaping
+from dashboard.state.sheet import Sheet
 from relcore import format_count
 
 _KEY, _LAST = "tables-paste", "tables-last-paste"

@@ -24,7 +24,7 @@ def show() -> None:
     if network is None:
         widgets.hint(f"Finish the drawing on the Design page, or open a sample. {workspace.hint}")
         return
-    request = choose_request(network, workspace.model_number)
+    request = choose_request(network)
     with st.container():
         comparison = jobs.run(
             "engines", compare, request, label="Running the engines", slow=request.is_slow

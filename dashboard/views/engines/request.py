@@ -9,6 +9,7 @@ import relcore
 from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES, Settings
 from dashboard.formatting import escaping
+from dashboard.state.view import scoped_key
 from dashboard.widgets.inputs import confidence_choice, persistent
 from relcore import EngineComparison, Network
 
@@ -31,7 +32,7 @@ class EnginesRequest:
         return len(self.network.parts) * self.settings.trials > _MOST_EFFORT_WITHOUT_RUN
 
 
-def choose_request(network: Network, model_number: int) -> EnginesRequest:
+def choose_request(network: Network) -> EnginesRequest:
     """The row of settings. The time goes back to the mission time with each new model."""
     with st.container(horizontal=True, gap="small"):
         time: float | None = 0.0
@@ -43,7 +44,7 @@ def choose_request(network: Network, model_number: int) -> EnginesRequest:
                 step=1.0,
                 format="%g",
                 placeholder="Early in life",
-                **persistent(f"engines-time-{model_number}-{network.mission_time}", width=180),
+                **persistent(scoped_key("engines-time", network.mission_time), width=180),
             )
         trials = st.number_input(
             "Trials",

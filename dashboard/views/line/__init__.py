@@ -11,7 +11,7 @@ from dashboard.state.line import LineState, current, open_line
 from dashboard.views import upload_dialog
 from dashboard.views.line import controls, solving, tabs
 from dashboard.views.line.solving import LineAnswer
-from dashboard.views.toolbar import recent_menu
+from dashboard.views.toolbar import link_button, recent_menu
 from dashboard.views.toolbar.save_menu import save_button
 from dashboard.widgets import downloads
 from relcore import ConsecutiveLine, Optimum
@@ -47,7 +47,8 @@ def _toolbar(state: LineState) -> None:
         )
         upload_dialog.open_button(workspace.current())
         recent_menu.show("line")
-        save_button(line)
+        save_button(line, line)
+        link_button.show(line, [])
         with st.popover("Name", icon=":material/edit:"):
             controls.heading(state)
         widgets.model_title(line.name, line.description)

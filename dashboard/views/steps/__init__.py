@@ -9,6 +9,7 @@ from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.editing.draft.drafts import MOST_DRAWN
 from dashboard.state import workspace as workspaces
+from dashboard.state.view import scoped_key
 from dashboard.views import navigation
 from dashboard.views.steps import (
     hazard,
@@ -59,7 +60,7 @@ def show() -> None:
         )
         return
     with time_field:
-        time = _time(network, workspace.model_number)
+        time = _time(network)
     if time is None:
         return
     lesson = Lesson(network, workspace.network, time)
@@ -72,7 +73,7 @@ def show() -> None:
                 show_tab(lesson)
 
 
-def _time(network: relcore.Network, model_number: int) -> float | None:
+def _time(network: relcore.Network) -> float | None:
     """The time at which probabilities are taken: at first the mission time, or one in mid-life."""
     if not network.is_timed:
         return 0.0
@@ -90,7 +91,7 @@ def _time(network: relcore.Network, model_number: int) -> float | None:
         value=default,
         step=default / 10 or 1.0,
         format="%g",
-        key=f"steps-time-{model_number}-{default}",
+        key=scoped_key("steps-time", default),
         label_visibility="collapsed",
         width=160,
     )

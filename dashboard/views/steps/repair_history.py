@@ -7,6 +7,7 @@ from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.charts.system import downtime
 from dashboard.computing.availability import history_length
+from dashboard.state.view import scoped_key
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.walkthrough import Lesson
 from dashboard.widgets.downloads import show_figure
@@ -25,7 +26,8 @@ def show(lesson: Lesson) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        length = optional_number(label, f"history-length-{default}", default, width=170) or default
+        key = scoped_key("history-length", default)
+        length = optional_number(label, key, default, width=170) or default
     history = lesson.compute(
         relcore.repair_history, "Simulating", time=length, seed=seed, trial=number
     )

@@ -12,6 +12,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
+from dashboard.state.view import scoped_key
 from dashboard.widgets import jobs
 from dashboard.widgets.inputs import persistent
 from dashboard.widgets.large_table import show_large_table
@@ -33,7 +34,7 @@ class Lesson:
 
     def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
         """A stepper for `count` items. It restarts when the model or a value in `more` changes."""
-        return Stepper(f"steps-{name}-{abs(hash((self.network, *more)))}-at", count)
+        return Stepper(scoped_key(f"steps-at:{name}", self.network, *more), count)
 
     def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
         """`function` of the network, as a job."""

@@ -6,9 +6,10 @@ from dashboard import widgets
 from dashboard.report.network import network_report
 from dashboard.state import samples, settings
 from dashboard.state.line import open_line
+from dashboard.state.sheet import Sheet
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation, upload_dialog
-from dashboard.views.toolbar import recent_menu, report_button, template_picker
+from dashboard.views.toolbar import link_button, recent_menu, report_button, template_picker
 from dashboard.views.toolbar.save_menu import save_button
 from relcore import Network
 
@@ -21,7 +22,8 @@ def show(workspace: Workspace) -> None:
         _new_menu(workspace)
         upload_dialog.open_button(workspace)
         recent_menu.show()
-        save_button(workspace.network)
+        save_button(workspace.network, workspace.draft)
+        link_button.show(workspace.draft, Sheet.of(workspace).trail)
         name = workspace.draft.get("name", "")
         report_button.show(network_report, workspace.network, settings.current(), name=name)
         widgets.model_title(name or "Unnamed model", workspace.draft.get("description", ""))
@@ -53,6 +55,8 @@ def _sample_menu(workspace: Workspace) -> None:
         model = name and samples.load(name)
         if isinstance(model, Network):
             workspace.load(model, is_work=False)
+            if name == samples.FIRST:
+                settings.start_again()
         elif model:
             open_line(model)
             st.session_state["design-leaves"] = True

@@ -8,24 +8,16 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-const nameOf = (record) => record.name || "Unnamed model";
-
 function action(text, record, onclick) {
-  return element("button", { onclick, ariaLabel: `${text} ${nameOf(record)}` }, text);
+  return element("button", { onclick, ariaLabel: `${text} ${record.title}` }, text);
 }
 
-// A finished model downloads as a model file, and a damaged copy as it is.
-function download(record) {
-  let { text } = record;
-  try {
-    const { draft, line } = JSON.parse(text).state;
-    const ofFile = (key, value) => (key === "placeholder" && value === true ? undefined : value);
-    if (draft ?? line) text = JSON.stringify({ ...(draft ?? line), name: record.name }, ofFile, 1);
-  } catch {
-    // It is damaged.
-  }
+// Saves the file that the server has written for a record. A rerun may bring the same file again.
+function download({ serial, name, text }) {
+  if (window.relcoreRecentFile === serial) return;
+  window.relcoreRecentFile = serial;
   const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  element("a", { href, download: `${nameOf(record)}.json` }).click();
+  element("a", { href, download: name }).click();
 }
 
 class RecentList {
@@ -42,10 +34,11 @@ class RecentList {
   render() {
     const records = [...this.tab.recentModels.list(), ...this.deleted.values()];
     records.sort((a, b) => b.edited - a.edited);
-    const rows = records.map((record) => this.row(record));
+    const titles = this.tab.recentModels.titles(records);
+    const rows = records.map((record) => this.row(record, titles));
     const note =
       rows.length > 0
-        ? "Saved in this browser as you edit. Download a finished model to open it elsewhere."
+        ? "Saved in this browser as you edit. Download a model to open it elsewhere."
         : "Nothing yet. A model is saved here, in this browser, as soon as you edit it.";
     const parts = [element("ul", {}, ...rows), element("p", {}, this.problem || note)];
     // Unchanged rows are kept. If a reply from the server replaced them, a click could be lost.
@@ -56,30 +49,39 @@ class RecentList {
     }
   }
 
-  row(record) {
-    const { id } = record;
+  row(stored, titles) {
+    const { id } = stored;
+    const record = { ...stored, title: titles.get(id) };
     const { recentModels } = this.tab;
-    const name = element("b", {}, nameOf(record));
+    const name = element("b", {}, record.title);
     if (this.deleted.has(id)) {
-      const undo = () => this.change(recentModels.put(record), () => this.deleted.delete(id));
+      const undo = () => this.change(recentModels.put(stored), () => this.deleted.delete(id));
       const label = element("span", { className: "label" }, name, element("small", {}, "Deleted"));
       return element("li", { className: "deleted" }, label, action("Restore", record, undo));
     }
     // The record is read again at the click, as another tab may have revised it.
-    const fresh = (use) => () => use(recentModels.get(id) ?? record);
-    const facts = [record.about, record.edited && WHEN.format(record.edited)];
+    const fresh = (use) => () => use(recentModels.get(id) ?? stored);
+    const facts = [record.edited && WHEN.format(record.edited)];
     if (this.tab.shows(record)) facts.push("open here");
+    if (titles.has(record.splitFrom)) facts.push(`split from “${titles.get(record.splitFrom)}”`);
+    const lines = [record.about, facts.filter(Boolean).join(" · ")];
     const opener = element(
       "button",
-      { className: "label", title: nameOf(record), onclick: fresh((now) => this.open(now)) },
+      {
+        className: "label",
+        title: [record.title, ...lines].join("\n"),
+        onclick: fresh((now) => this.send("opened", now)),
+      },
       name,
-      element("small", {}, facts.filter(Boolean).join(" · ")),
+      element("small", { className: "contents" }, lines[0]),
+      element("small", {}, lines[1]),
     );
     const rename = fresh((now) => this.rename(now, opener));
     const remove = fresh((now) =>
       this.change(recentModels.remove(id), () => this.deleted.set(id, now)),
     );
-    const actions = { Rename: rename, Download: fresh(download), Delete: remove };
+    const ask = fresh((now) => this.send("wanted", { ...now, title: record.title }));
+    const actions = { Rename: rename, Download: ask, Delete: remove };
     const buttons = Object.entries(actions).map(([text, act]) => action(text, record, act));
     return element("li", {}, opener, ...buttons);
   }
@@ -112,11 +114,12 @@ class RecentList {
   }
 }
 
-export default function ({ parentElement, setTriggerValue }) {
+export default function ({ parentElement, data, setTriggerValue }) {
   const tab = window.relcoreTab;
   const list = (parentElement.list ??= new RecentList(tab));
   if (!list.element.isConnected) parentElement.append(list.element);
-  list.open = (record) => setTriggerValue("opened", record);
+  list.send = setTriggerValue;
+  if (data.file) download(data.file);
   tab.onSynced = () => list.element.isConnected && list.render();
   list.render();
 }

@@ -12,7 +12,7 @@ from dashboard.report.document import TitleBlock
 from dashboard.views.toolbar import report_details
 from dashboard.widgets import jobs
 
-_KEY, _MENU, _USED = "report-request", "report-menu", "report-menu-used"
+_KEY, _MENU = "report-request", "report-menu"
 _LOOK: dict[str, Any] = {"label": "Report", "icon": ":material/description:"}
 _HELP = "One HTML file that opens offline and prints to PDF. Every field is optional."
 # The download button replaces the menu's button, and this script clicks it once for each request.
@@ -44,8 +44,6 @@ def show(write: Callable[..., str], *subject: Hashable, name: str) -> None:
             _menu(subject, name)
         else:
             _deliver(write, request, escaping.file_name(name, "report", suffix="html"))
-        if st.session_state.get(_USED):
-            report_details.remember()
 
 
 def _menu(subject: tuple[Hashable, ...], name: str) -> None:
@@ -56,7 +54,6 @@ def _menu(subject: tuple[Hashable, ...], name: str) -> None:
     why = "Finish the drawing first." if unfinished else None
     menu = st.popover(**_LOOK, disabled=unfinished, help=why, key=_MENU, on_change="rerun")
     if menu.open and not unfinished:
-        st.session_state[_USED] = True
         with menu, st.container(width=340, gap="xsmall"):
             report_details.show(name)
             st.button("Write the report", type="primary", on_click=ask, width="stretch")

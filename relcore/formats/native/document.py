@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from relcore.errors import ModelError
+from relcore.formats.native import unfinished
 from relcore.model import checks, fields
 from relcore.model.checks import at, keyed
 from relcore.model.kinds import Model
@@ -57,7 +58,10 @@ def from_dict(document: object) -> Model:
         "fault-tree": _read_tree,
         "consecutive": _read_line,
     }
-    return readers[checks.one_of(document["kind"], "kind", readers)](document)
+    read = readers[checks.one_of(document["kind"], "kind", readers)]
+    if unfinished.KEY in document and read is not _read_line:
+        return unfinished.read(document, read)
+    return read(document)
 
 
 def check_version(stated: object, known: str) -> None:

@@ -4,7 +4,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow, FileTable, part_row
 from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
-from relcore.formats.native import document
+from relcore.formats.native import document, unfinished
 from relcore.formats.options import Options
 from relcore.formats.text import json_text
 from relcore.model.kinds import Model
@@ -19,7 +19,9 @@ _READING_OPTIONS = ("encoding", "format", "decimal", "sheet", "component_sheet",
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
     content = json_text.parse(text, may_hold_nan=node_link.is_node_link)
     if not node_link.is_node_link(content):
-        return document.from_dict(content)
+        model = document.from_dict(content)
+        draft.notes += unfinished.notes(content)
+        return model
     draft.format = "node-link"
     attributes.fill(draft, node_link.parse(content))
     return None

@@ -59,7 +59,14 @@ class Sheet:
 
     @property
     def trail(self) -> list[str]:
+        """The blocks that were opened to reach this sheet."""
         return [block for block, _ in self._opened()]
+
+    @trail.setter
+    def trail(self, blocks: list[str]) -> None:
+        """Open the sheet at the end of a trail, or the last one on it that exists."""
+        self._reset_if_model_changed()
+        self._blocks = tuple(blocks)
 
     @property
     def prefix(self) -> str:
@@ -116,6 +123,15 @@ class Sheet:
     @property
     def selected_notes(self) -> list[int]:
         return [number for number in text_notes.on_sheet(self.draft) if number in self._notes]
+
+    @property
+    def selected_ids(self) -> list[str | int]:
+        """The selected nodes, links and notes."""
+        return [*self.selection, *self.selected_notes]
+
+    @selected_ids.setter
+    def selected_ids(self, ids: list[str | int]) -> None:
+        self.select(ids)
 
     def select(self, ids: Collection[str | int]) -> None:
         """Select nodes and links by id, and notes by number."""
