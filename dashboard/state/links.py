@@ -53,7 +53,7 @@ def read(text: str) -> Link:
         raise _too_large("Ask for it as a file.")
     if version != _VERSION and version.isdecimal() and packed:
         raise ModelError("It was made by a newer release of relcore.")
-    match _unpacked(packed):
+    match version == _VERSION and _unpacked(packed):
         case {"model": str(file), "page": str(page), "view": dict(view), "sheet": list(sheet)}:
             data = file.encode(errors="replace")
             return Link(

@@ -95,7 +95,7 @@ def test_an_unfinished_file_with_any_value_of_the_wrong_type_gets_a_message(name
             refused += 1
         else:
             assert workspace.hint or workspace.network
-            assert drafts.is_drawable(workspace.draft) and workspace.positions is not None
+            assert set(workspace.positions) <= drafts.names(workspace.draft)
     assert refused > 100
 
 
