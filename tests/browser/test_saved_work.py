@@ -106,6 +106,9 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     twin = another_tab(page, server, duplicate=True)
     assert links(twin) == 1
     draw_link(twin, 0.8)
+    for tab in (page, twin):
+        expect(tab.locator(".tab-notice")).to_contain_text("open in two tabs")
+        tab.locator(".tab-notice").get_by_role("button", name="Dismiss").click()
     draw_link(twin, 0.5)
     draw_link(page, 0.8)
     start_new(twin)
@@ -113,9 +116,6 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     assert links(page) == 2
 
     open_sample(page, "Train brakes")
-    for tab in (page, twin):
-        expect(tab.locator(".tab-notice")).to_contain_text("open in two tabs")
-        tab.locator(".tab-notice").get_by_role("button", name="Dismiss").click()
     expect(recent(page).locator("small")).to_contain_text(["2 parts", "split from", "3 parts"])
     expect(recent(page)).to_have_count(2)
     reopen(page, "3 parts")

@@ -187,6 +187,7 @@ def test_a_link_opens_its_model_and_view_as_a_new_entry(visit, server):
     follow(student, copy_link(teacher))
     for _ in range(2):
         expect(student.locator(".steps-say")).to_have_text(said, use_inner_text=True)
+        expect(Canvas(student, "steps-drawing").node("2")).to_be_visible()
         expect(student.get_by_label("Time", exact=True)).to_have_value("250")
         reload(student)
     expect(recent(student).locator("b")).to_contain_text(["Three in series", "three trains"])
@@ -205,12 +206,21 @@ def test_a_link_opens_its_model_and_view_as_a_new_entry(visit, server):
     expect(recent(teacher).filter(has_text="open here")).to_contain_text("from a link")
 
 
-def test_a_released_tab_opens_whole(page):
-    text = (SAVED / "tab-2.json").read_text(encoding="utf-8")
-    page.evaluate("(text) => sessionStorage.setItem('relcore.tab', text)", text)
-    reload(page)
-    record = json.loads(text)["records"][0]
-    assert saved_draft(page) == json.loads(record["text"])["state"]["draft"] | {
-        "name": "Half-drawn"
-    }
+def test_released_tabs_open_whole(page):
+    def restore(name):
+        text = (SAVED / name).read_text(encoding="utf-8")
+        page.evaluate("(text) => sessionStorage.setItem('relcore.tab', text)", text)
+        reload(page)
+        Canvas(page).settle()
+        record = json.loads(text)["records"][0]
+        return json.loads(record["text"])["state"]["draft"] | {"name": record["name"]}
+
+    assert restore("tab-2.json") == saved_draft(page)
     assert Canvas(page).ids(".selected") == {"v"}
+
+    # Of its two waiting edits, the first is in the model already and must not be applied again.
+    before = restore("tab-2-with-edits.json")["subsystems"]["train"]["nodes"]
+    after = saved_draft(page)["subsystems"]["train"]["nodes"]
+    assert [node["id"] for node in after] == [*(node["id"] for node in before), "J2"]
+    assert Canvas(page).ids(".selected") == {"Out"}
+    expect(radio(page, "Components")).to_be_checked()

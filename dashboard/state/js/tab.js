@@ -169,7 +169,7 @@ class Tab {
 
   announceSplit(ownId, otherId) {
     const titles = recentModels.titles(recentModels.list());
-    showNotice(`This model was open in two tabs, and they differ now. Both versions are under Recent:
+    showNotice(`A model was open in two tabs, and one has changed it. Recent has both versions:
       this tab's as “${titles.get(ownId)}”, and the other tab's as “${titles.get(otherId)}”.`);
   }
 

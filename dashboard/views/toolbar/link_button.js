@@ -9,7 +9,7 @@ function remarks({ hostname, host, href }) {
   const length = href.length.toLocaleString("en");
   return [
     "It holds the model and this view. Later changes do not reach it.",
-    LOOPBACK.test(hostname) && `It opens on any computer that runs relcore at ${host}.`,
+    LOOPBACK.test(hostname) && `It opens only on a computer that itself runs relcore at ${host}.`,
     href.length > LONGEST_FOR_ANY_PROGRAM &&
       `It has ${length} characters, and some mail and chat programs cut links that long.`,
   ].filter(Boolean);
