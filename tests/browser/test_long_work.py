@@ -58,9 +58,11 @@ def test_a_click_counts_once_while_a_job_polls(page):
     page.get_by_role("button", name="New", exact=True).click()
     page.get_by_role("button", name="Blank sheet").evaluate(CLICK_AND_SEND_LATE)
     expect(page.locator(".about b")).to_have_text("New system")
+    page.keyboard.press("Escape")
     idle(page)
     Canvas(page).tool("Undo")
-    expect(page.locator(".about b")).to_have_text("Pumping station")
+    Canvas(page).settle()
+    assert page.locator(".about b").inner_text() == "Pumping station"
 
 
 def test_slow_work_waits_for_run_and_stops_when_nobody_wants_it(page, busy_file):
