@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.widgets import clicks
+from dashboard.widgets import polls
 
 
 def _show_failure(_: Exception) -> bool:
@@ -27,5 +27,5 @@ def _show_failure(_: Exception) -> bool:
     return True
 
 
-clicks.count_once()
+polls.ignore_their_input()
 app = st.App(Path(__file__).with_name("script.py"), on_script_error=_show_failure)

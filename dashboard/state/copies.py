@@ -49,7 +49,7 @@ def written(model: drafts.Draft | ConsecutiveLine, *, is_from_link: bool = False
 def _about(draft: drafts.Draft) -> str:
     """The size of a model and its first parts, by which the user can tell it from others."""
     blocks = filter(drafts.is_block, drafts.elements(draft))
-    parts = list(dict.fromkeys(entry.get("component", entry["id"]) for entry in blocks))
+    parts = list(dict.fromkeys(str(entry.get("component", entry["id"])) for entry in blocks))
     about = format_count(len(parts), "part")
     if tree_drafts.is_tree(draft):
         about = f"tree of {format_count(len(parts), 'event')}"
