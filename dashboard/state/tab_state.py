@@ -13,7 +13,7 @@ from dashboard.computing.settings import CONFIDENCES, PRECISIONS
 from dashboard.state import kept_designs, title_blocks, view, workspace
 from dashboard.state.shared_texts import Shared
 from dashboard.state.sheet import Sheet
-from dashboard.state.view import Check, flag, number, one_of, text, whole
+from dashboard.state.view import Check, flag, number, one_of, text, texts, whole
 
 VIEW: Mapping[str, Check] = {
     # The choice of repair, and the engine's settings
@@ -37,9 +37,23 @@ VIEW: Mapping[str, Check] = {
     "design-further": number,
     "importance-view": text,
     "importance-by": text,
+    "importance-measure-*": text,
     "what-if-view": text,
     "what-if-adding": text,
     "what-if-rank": text,
+    "sweep-quantity-*": text,
+    "sweep-*-parameter": text,
+    "sweep-*-parts": texts,
+    "sweep-*-ratio": flag,
+    "sweep-*-From": text,
+    "sweep-*-To": text,
+    "allocation-goal": text,
+    "allocation-budget": text,
+    "allocation-target": text,
+    "allocation-copies": whole(1, 100),
+    # Compare
+    "compare-time-*": number,
+    "compare-curves-*": text,
     # Engines
     "engines-tab": text,
     "engines-time": number,
@@ -52,7 +66,7 @@ VIEW: Mapping[str, Check] = {
     # Step by step
     "steps-tab": text,
     "steps-time": number,
-    "steps-at": whole(0),
+    "steps-*-at": whole(0),
     "steps-trial": whole(1, 10**9),
     "steps-seed": whole(0, 10**9),
     "steps-rule": one_of(relcore.CUT_RULES),
@@ -67,8 +81,8 @@ VIEW: Mapping[str, Check] = {
 }
 """The keys of the widgets that make up the view, each with the values that it may have.
 
-A reload keeps them, and "Copy link" sends them. For a widget that starts again with each model,
-see `view.scoped_key`.
+A reload keeps them, and "Copy link" sends them. A * stands for any text. For a widget that starts
+again with each model, see `view.scoped_key`.
 """
 
 

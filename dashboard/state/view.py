@@ -1,7 +1,10 @@
 """Reading and setting the widgets that `tab_state.VIEW` lists."""
 
+import re
 import sys
 from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from typing import Any
 
 import streamlit as st
@@ -12,7 +15,8 @@ from relcore import ModelError, format_list
 Check = Callable[[Any], bool]
 """Whether a widget can have a value. Anyone can write a link, so its values are not trusted."""
 
-_KEYS = "view-keys"
+_SCOPES = "view-scopes"
+_SCOPED_KEY = re.compile(r"(?P<key>(?P<name>.+)@\d+)(?P<suffix>.*)")
 _LONGEST_TEXT = 200
 _LARGEST_IN_A_BROWSER = 2**53 - 1
 
@@ -26,6 +30,11 @@ def text(value: Any) -> bool:
     return isinstance(value, str) and len(value) <= _LONGEST_TEXT
 
 
+def texts(value: Any) -> bool:
+    """Several choices."""
+    return isinstance(value, list) and all(map(text, value))
+
+
 def number(value: Any) -> bool:
     """A number that is not negative."""
     return type(value) in (int, float) and 0 <= value <= sys.float_info.max
@@ -36,43 +45,57 @@ def whole(least: int, most: int = _LARGEST_IN_A_BROWSER) -> Check:
 
 
 def one_of(options: Collection[Any]) -> Check:
-    return lambda value: value in list(options)
+    return lambda value: isinstance(value, str | float) and value in options
+
+
+@dataclass
+class _Scopes:
+    """The scoped values of one model. They are saved without the scope, as in "sweep@-ratio"."""
+
+    model_number: int
+    keys: dict[str, str] = field(default_factory=dict)
+    """The present key for each name."""
+    waiting: dict[str, Any] = field(default_factory=dict)
+    """The restored values whose widgets have not been shown yet."""
 
 
 def scoped_key(name: str, *scope: Hashable) -> str:
     """The key for a value that starts again when another model is opened or `scope` changes.
 
-    The value is saved as `name`, because the key differs from one visit to the next. Several
-    values can share the line "steps-at" of `VIEW` under names such as "steps-at:paths".
+    `VIEW` lists it as `name`. A key made from it, such as f"{key}-goal", is listed as "NAME-goal".
     """
-    state, keys = st.session_state, _keys()
-    key = f"{name}-{abs(hash((workspace.current().model_number, *scope)))}"
-    if keys.get(name) == name and name in state:
-        state[key] = state.pop(name)
-    keys[name] = key
+    scopes = _scopes()
+    key = scopes.keys[name] = f"{name}@{abs(hash((scopes.model_number, *scope)))}"
+    for saved in [saved for saved in scopes.waiting if saved.startswith(f"{name}@")]:
+        st.session_state[key + saved.removeprefix(f"{name}@")] = scopes.waiting.pop(saved)
     return key
 
 
-def _keys() -> dict[str, str]:
-    """The key that holds each value of this model's view. A restored value is under its name."""
+def _scopes() -> _Scopes:
     model_number = workspace.current().model_number
-    if st.session_state.get(_KEYS, (None,))[0] != model_number:
-        st.session_state[_KEYS] = model_number, {}
-    keys: dict[str, str] = st.session_state[_KEYS][1]
-    return keys
+    scopes: _Scopes | None = st.session_state.get(_SCOPES)
+    if scopes is None or scopes.model_number != model_number:
+        scopes = st.session_state[_SCOPES] = _Scopes(model_number)
+    return scopes
 
 
 class View:
-    """The values of the widgets that are named in `checks`."""
+    """The values of the widgets that are named in `checks`. A * in a name stands for any text."""
 
     def __init__(self, checks: Mapping[str, Check]) -> None:
         self._checks = checks
+        self._patterns = [name for name in checks if "*" in name]
 
     @property
     def values(self) -> dict[str, Any]:
-        keys = {name: name for name in self._checks} | _keys()
-        held = {name: st.session_state.get(key) for name, key in keys.items()}
-        return {name: value for name, value in held.items() if self._accepts(name, value)}
+        scopes = _scopes()
+        held = dict(scopes.waiting)
+        for key, value in st.session_state.to_dict().items():
+            if not (scoped := _SCOPED_KEY.fullmatch(key)):
+                held[key] = value
+            elif scopes.keys.get(scoped["name"]) == scoped["key"]:
+                held[f"{scoped['name']}@{scoped['suffix']}"] = value
+        return {name: held[name] for name in sorted(held) if self._accepts(name, held[name])}
 
     @values.setter
     def values(self, values: Mapping[str, Any]) -> None:
@@ -80,14 +103,15 @@ class View:
         refused = [name for name, value in values.items() if not self._accepts(name, value)]
         for name in values.keys() - refused:
             # A browser writes 5.0 as 5, and a field for fractions takes no int.
-            is_fraction = self._check(name) is number
-            st.session_state[name] = float(values[name]) if is_fraction else values[name]
-            _keys()[name] = name
+            value = float(values[name]) if self._check(name) is number else values[name]
+            (_scopes().waiting if "@" in name else st.session_state)[name] = value
         if refused:
             raise ModelError(f"This release cannot use {format_list(refused, most=6)}.")
 
     def _check(self, name: str) -> Check | None:
-        return self._checks.get(name.partition(":")[0])
+        name = name.replace("@", "")
+        matching = (self._checks[each] for each in self._patterns if fnmatchcase(name, each))
+        return self._checks.get(name) or next(matching, None)
 
     def _accepts(self, name: str, value: Any) -> bool:
         check = self._check(name)

@@ -77,6 +77,7 @@ def test_a_reload_keeps_the_designs_the_baseline_the_ticks_and_the_view(visit, s
     reload(page)
     for name in ("Without", "What if", "Best for the money"):
         expect(radio(page, name)).to_be_checked()
+    expect(page.get_by_label("Maximum cost", exact=True)).to_have_value("170")
 
     go_to(page, "Compare")
     expect(page.get_by_label("Name", exact=True)).to_have_count(2)

@@ -99,3 +99,16 @@ def test_two_tabs_keep_each_others_additions_and_deletions_and_then_agree():
     assert relcore.read_designs(here.file) == {"c": GRID, "new": GRID, "new (2)": BRIDGE}
     there.restore(here.saved(), there.saved())
     assert there.file == here.file
+
+
+def test_the_baseline_and_the_ticks_outlast_a_reload_and_a_new_name_from_another_tab():
+    here, there = KeptDesigns(), KeptDesigns()
+    here.add({"a": GRID, "b": networks.grid(3), "c": BRIDGE})
+    here.baseline, here.left_out = here.entries[2].number, {here.entries[0].number}
+    seen = here.saved()
+    there.restore(seen)
+    there.baseline_and_ticks = here.baseline_and_ticks
+    assert names(there.compared) == ["c", "b"]
+    there.rename(there.entries[2].number, "renamed")
+    here.restore(there.saved(), seen)
+    assert names(here.compared) == ["renamed", "b"]

@@ -34,7 +34,7 @@ class Lesson:
 
     def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
         """A stepper for `count` items. It restarts when the model or a value in `more` changes."""
-        return Stepper(scoped_key(f"steps-at:{name}", self.network, *more), count)
+        return Stepper(scoped_key(f"steps-{name}", self.network, *more) + "-at", count)
 
     def compute(self, function: Callable[..., Value], label: str, **options: Any) -> Value | None:
         """`function` of the network, as a job."""

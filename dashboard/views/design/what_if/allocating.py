@@ -17,6 +17,7 @@ from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import scrolling_table
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state import kept_designs
+from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
 from dashboard.widgets import jobs
@@ -44,7 +45,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
     left, right = st.columns([1, 5], gap="small")
     try:
         with left.container(gap="xsmall"):
-            options = _choose_options(request, f"allocation-{workspace.model_number}")
+            options = _choose_options(request, scoped_key("allocation"))
     except RelcoreError as error:
         with right:
             widgets.problem(error)

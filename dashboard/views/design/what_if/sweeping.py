@@ -15,6 +15,7 @@ from dashboard.charts.design.sweep import sweep_chart, sweep_table
 from dashboard.editing.draft import lives
 from dashboard.editing.parts.part_fields import SWEPT_FIELDS, label_of
 from dashboard.sections.section import AnalysisRequest, Context
+from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
@@ -55,10 +56,10 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
     left, right = st.columns([2, 5], gap="medium")
     with left.container(gap="xsmall"):
         parameter, present, relative = _choose_parameter(
-            request, f"sweep-{workspace.model_number}-{measure.definition.name}"
+            request, scoped_key(f"sweep-{measure.definition.name}")
         )
         default = _default_range(context, parameter, present, relative)
-        texts = _choose_range(default, f"sweep-{workspace.model_number}-{parameter}-{relative}")
+        texts = _choose_range(default, scoped_key(f"sweep-{parameter}-{relative}"))
     with right:
         try:
             values, log_x = _values(parameter, *(lives.parse_number(*text) for text in texts))
