@@ -184,7 +184,7 @@ def _restore_models(visit: _Visit, stored: Mapping[str, Any]) -> bool:
     }
     launched = "line" if isinstance(launched_file.model, ConsecutiveLine) else "network"
     # The launcher's file is shown to a tab that has not seen it, unless that tab is in use.
-    is_new_file = visit.launch not in ("", stored["launch"]) and "number" not in stored
+    is_new_file = visit.launch not in ("", stored["launch"]) and not stored["isInUse"]
     is_network_opened = False
     for record in stored["records"]:
         kind = record["kind"]

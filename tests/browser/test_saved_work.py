@@ -4,6 +4,7 @@ import json
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 import relcore
@@ -131,7 +132,8 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     idle(page)
     expect(recent(page).locator("b")).to_have_text(["New system", "<b>Fan</b>"])
     file = download(page, page.get_by_role("button", name="Download <b>Fan"))
-    assert relcore.load(file) == drafts.to_network(saved_draft(page))
+    with pytest.warns(relcore.FileWarning, match="No life was chosen"):
+        assert relcore.load(file) == drafts.to_network(saved_draft(page))
     for action, left in (("Delete", 1), ("Restore", 2), ("Delete", 1)):
         page.get_by_role("button", name=f"{action} New system").click()
         expect(recent(twin)).to_have_count(left)

@@ -92,7 +92,8 @@ class Tab {
     const all = [...records, ...recentModels.list()];
     const first = KINDS.map((kind) => all.find((record) => record.kind === kind));
     const offers = mapValues(this.shared, (text) => text.firstOffer());
-    return { records: first.filter(Boolean), launch, state, offers, link: this.link };
+    const isInUse = this.outages > 0 || this.hasEdits();
+    return { records: first.filter(Boolean), launch, isInUse, state, offers, link: this.link };
   }
 
   hasFound() {
