@@ -54,6 +54,12 @@ from relcore.analyses.reliability.part_reliability import (
 )
 from relcore.analyses.reliability.time_grid import time_grid
 from relcore.analyses.repair.availability import availability
+from relcore.analyses.repair.markov_diagram import (
+    MarkovDiagram,
+    MarkovState,
+    MarkovTransition,
+    markov_diagram,
+)
 from relcore.analyses.repair.service_level import service_level
 from relcore.analyses.warm_up import warm_up
 from relcore.analyses.what_if.comparison import compare
@@ -264,6 +270,9 @@ __all__ = [
     "ListedCut",
     "Load",
     "Lognormal",
+    "MarkovDiagram",
+    "MarkovState",
+    "MarkovTransition",
     "Measure",
     "MeasureName",
     "Model",
@@ -349,6 +358,7 @@ __all__ = [
     "life_trial",
     "likeliest_cuts",
     "load",
+    "markov_diagram",
     "minimal_cuts",
     "model_notes",
     "optimize",

@@ -67,6 +67,7 @@ VIEW: Mapping[str, Check] = {
     "steps-tab": text,
     "steps-time": number,
     "steps-*-at": whole(0),
+    "steps-*-trials": whole(1, 10_000),
     "steps-trial": whole(1, 10**9),
     "steps-seed": whole(0, 10**9),
     "steps-rule": one_of(relcore.CUT_RULES),

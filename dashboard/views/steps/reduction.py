@@ -1,5 +1,7 @@
 """Phase I of Kim and Choi's method: series and parallel reduction, one step at a time."""
 
+from collections.abc import Iterable
+
 import relcore
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Columns
@@ -34,14 +36,15 @@ def show(lesson: Lesson) -> None:
     left, right = walkthrough.columns()
     if at == count:
         with left:
-            lesson.draw(drawable(reduction))
+            lesson.draw(drawable(lesson.network, reduction))
             stepper.buttons("Reduced")
             explain(*_outcome(lesson.network, reduction))
         with right:
             _show_remaining(reduction)
         return
     first = positions[at - 1] + 1 if at else 0
-    network, together = drawable(reduction, first), reduction.steps[first : positions[at] + 1]
+    network = drawable(lesson.network, reduction, first)
+    together = reduction.steps[first : positions[at] + 1]
     with left:
         highlighted = [name for step in together for name in _about_to_change(step, network)]
         lesson.draw(network, highlight=highlighted)
@@ -59,16 +62,16 @@ def reduced(lesson: Lesson) -> ReductionSteps | None:
     return lesson.compute(relcore.reduction_steps, "Reducing", time=lesson.time)
 
 
-def drawable(reduction: ReductionSteps, after: int | None = None) -> Network:
-    """The network after this many steps, with the new links' reliabilities rounded for display."""
-    network, original = reduction.network(after), reduction.network(0).parts
+def drawable(model: Network, reduction: ReductionSteps, after: int | None = None) -> Network:
+    """The network after this many steps, with the computed reliabilities rounded for display."""
+    network, stated = reduction.network(after), model.parts
     return network.with_lives(
         {
             name: Fixed(unreliability=float(f"{life.unreliability:.3g}"))
             if life.reliability is None
             else Fixed(float(f"{life.reliability:.4g}"))
             for name, life in network.parts.items()
-            if name not in original and isinstance(life, Fixed)
+            if life != stated.get(name) and isinstance(life, Fixed)
         }
     )
 
@@ -92,14 +95,18 @@ def _explanation(step: ReductionStep) -> tuple[str, str]:
         return f"A single {step.rule} that never fails is joined to {names}.", ""
     (joined,), factors = step.added_links, step.factors
     link = f"{joined.start} {'→' if joined.directed else '–'} {joined.end}"
-    names = format_list(factor.id for factor in factors)
+    names = format_list((factor.id for factor in factors), most=walkthrough.MOST_NAMES)
     if step.rule == "parallel":
-        failing = " × ".join(digits.probability(f.unreliability, f.reliability) for f in factors)
+        failing = _product(digits.probability(f.unreliability, f.reliability) for f in factors)
         text = f"{names} are in parallel. They become {joined.id}, {link}."
         return text, f"R = 1 − {failing} = {_reliability(joined)}"
-    working = " × ".join(digits.probability(f.reliability, f.unreliability) for f in factors)
+    working = _product(digits.probability(f.reliability, f.unreliability) for f in factors)
     text = f"{names} are in series. They become {joined.id}, {link}."
     return text, f"R = {working} = {_reliability(joined)}"
+
+
+def _product(factors: Iterable[str]) -> str:
+    return name_list(factors, " × ")
 
 
 def _outcome(network: Network, reduction: ReductionSteps) -> tuple[str, str]:
