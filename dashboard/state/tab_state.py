@@ -35,6 +35,7 @@ VIEW: Mapping[str, Check] = {
     "design-percent": number,
     "design-age": number,
     "design-further": number,
+    "tables-choice": one_of(("nodes", "links")),
     "importance-view": text,
     "importance-by": text,
     "importance-measure-*": text,

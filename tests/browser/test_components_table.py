@@ -43,7 +43,6 @@ def test_typed_and_pasted_cells_are_applied_or_accounted_for(page):
     expect(bad).to_have_text("soon")
     page.reload()
     expect_rate(page, 3e-4 + 5e-8)
-    open_tab(page, "Components")
     expect(bad).to_have_text("soon")
     expect(messages).to_contain_text("Pump, Rate λ: “soon” was not applied")
 
@@ -65,7 +64,7 @@ def test_typed_and_pasted_cells_are_applied_or_accounted_for(page):
     page.keyboard.press("Escape")
     select(page, first, "MTTR (h)")
     enter(page, "1 day")
-    page.wait_for_function("sessionStorage['relcore.tab'].includes('repair')")
+    page.wait_for_function("relcoreTab.session.records[0].text.includes('repair')")
     assert saved_draft(page)["nodes"][first]["repair"] == {"dist": "exponential", "mean": 24}
 
     # A new row waits for its name, also over a change of tab, and can then be deleted.

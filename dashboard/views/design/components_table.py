@@ -14,6 +14,7 @@ from dashboard.editing.tables import part_cells, rows
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.editing.tables.rows import Row
 from dashboard.state.sheet import Sheet
+from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
 from relcore import format_count
@@ -103,7 +104,7 @@ def _choose_table(sheet: Sheet) -> str:
         required=True,
         format_func=str.capitalize,
         label_visibility="collapsed",
-        key=f"tables-choice-{sheet.model_number}",
+        key=scoped_key("tables-choice", sheet.prefix),
         persist_state="session",
     )
     return table or "links"
