@@ -22,9 +22,9 @@ def test_scoped_values_reach_their_widgets_in_another_session_and_no_other_model
     st.session_state.update({"design-seed": 7, "unlisted": 1, "design-age": None})
     st.session_state[scoped_key("steps-time", "an earlier scope")] = 1.0
     st.session_state[scoped_key("steps-time", "this visit")] = 250.0
-    st.session_state[scoped_key("allocation") + "-budget"] = "170"
+    st.session_state[scoped_key("allocation") + "-budget"] = 170.0
     saved = VIEW.values
-    assert saved == {"design-seed": 7, "steps-time@": 250.0, "allocation@-budget": "170"}
+    assert saved == {"design-seed": 7, "steps-time@": 250.0, "allocation@-budget": 170.0}
 
     st.session_state.clear()
     VIEW.values = saved | {"steps-time@": 250}

@@ -26,8 +26,8 @@ def show(lesson: Lesson) -> None:
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        key = scoped_key("history-length", default)
-        length = optional_number(label, key, default, width=170) or default
+        key, unit = scoped_key("history-length", default), network.time_unit
+        length = optional_number(label, key, default, "time", unit, width=170) or default
     with left:
         history = lesson.compute(
             relcore.repair_history, "Simulating", time=length, seed=seed, trial=number

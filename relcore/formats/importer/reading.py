@@ -21,6 +21,7 @@ from relcore.formats.importer.records.entries import (
 from relcore.formats.importer.records.time_units import convert_to_model_unit
 from relcore.formats.importer.rules import safety
 from relcore.formats.importer.tree.assembly import fault_tree
+from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
 from relcore.formats.tables.columns import Column, check_user_roles, describe, layout_of
@@ -321,6 +322,8 @@ def _life_in_words(life: Life, unit: str) -> str:
 
 
 def _time_in_words(number: float, unit: str) -> str:
+    if natural := in_natural_unit(number, unit):
+        return natural
     # A reliability close to 1 keeps all its digits.
     digits = (
         f"{number:,.0f}"
