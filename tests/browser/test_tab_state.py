@@ -89,6 +89,7 @@ def test_a_reload_keeps_the_designs_the_baseline_the_ticks_and_the_view(visit, s
     before = differences.inner_text()
     page.reload()
     expect(differences).to_have_text(before, use_inner_text=True)
+    expect(page.get_by_label("Compare this design")).to_have_count(3)
     assert ticks(page) == [False, True, True]
 
     # Someone with earlier work follows the tutorial, in a new tab.

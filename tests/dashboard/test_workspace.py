@@ -98,7 +98,8 @@ def test_an_edit_for_another_model_or_a_missing_sheet_is_refused_by_name():
     assert "no longer open" in workspace.problem
     send(sheet, edit_of(workspace, 3, {"op": "delete", "ids": ["1"]}, ["Train 1"]))
     assert ("inside 'Train 1'" in workspace.problem, workspace.draft) == (True, before)
-    send(sheet, edit_of(workspace, 4, {"op": "undo"}, ["Train 1"]))
+    # The first Undo clears the refusal.
+    send(sheet, *(edit_of(workspace, number, {"op": "undo"}, ["Train 1"]) for number in (4, 5)))
     assert workspace.network == bridge()
 
 
