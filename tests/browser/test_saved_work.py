@@ -4,6 +4,7 @@ import json
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 import relcore
@@ -106,6 +107,9 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     twin = another_tab(page, server, duplicate=True)
     assert links(twin) == 1
     draw_link(twin, 0.8)
+    for tab in (page, twin):
+        expect(tab.locator(".tab-notice")).to_contain_text("open in two tabs")
+        tab.locator(".tab-notice").get_by_role("button", name="Dismiss").click()
     draw_link(twin, 0.5)
     draw_link(page, 0.8)
     start_new(twin)
@@ -113,7 +117,7 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     assert links(page) == 2
 
     open_sample(page, "Train brakes")
-    expect(recent(page).locator("small")).to_contain_text(["2 parts", "3 parts"])
+    expect(recent(page).locator("small")).to_contain_text(["2 parts", "split from", "3 parts"])
     expect(recent(page)).to_have_count(2)
     reopen(page, "3 parts")
     assert links(page) == 3
@@ -128,7 +132,8 @@ def test_each_tab_has_its_own_model_and_nothing_is_written_over(page, server):
     idle(page)
     expect(recent(page).locator("b")).to_have_text(["New system", "<b>Fan</b>"])
     file = download(page, page.get_by_role("button", name="Download <b>Fan"))
-    assert relcore.load(file) == drafts.to_network(saved_draft(page))
+    with pytest.warns(relcore.FileWarning, match="No life was chosen"):
+        assert relcore.load(file) == drafts.to_network(saved_draft(page))
     for action, left in (("Delete", 1), ("Restore", 2), ("Delete", 1)):
         page.get_by_role("button", name=f"{action} New system").click()
         expect(recent(twin)).to_have_count(left)

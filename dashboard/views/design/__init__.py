@@ -56,7 +56,7 @@ def show() -> None:
         panel.script(workspace)
     with bottom:
         notes = () if answer is None else measure.page_notes(answer)
-        widgets.notes((*notes, *launched_file.notes_on(workspace.network)))
+        widgets.notes((*notes, *launched_file.notes_on(workspace.draft)))
         upload_dialog.show_notes(workspace)
     with tools:
         model_bar.show(workspace)

@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from dashboard.canvas.sheet import Sheet
 from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.tables import part_cells, rows
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.editing.tables.rows import Row
+from dashboard.state.sheet import Sheet
+from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
 from relcore import format_count
@@ -103,7 +104,7 @@ def _choose_table(sheet: Sheet) -> str:
         required=True,
         format_func=str.capitalize,
         label_visibility="collapsed",
-        key=f"tables-choice-{sheet.model_number}",
+        key=scoped_key("tables-choice", sheet.prefix),
         persist_state="session",
     )
     return table or "links"

@@ -16,6 +16,7 @@ from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import scrolling_table
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state import kept_designs
+from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation
 from dashboard.views.design.what_if import last_change
@@ -46,7 +47,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
         last_change.show(workspace)
     left, right = st.columns([1, 5], gap="small")
     with left.container(gap="xsmall"):
-        options = _choose_options(request, f"allocation-{workspace.model_number}")
+        options = _choose_options(request, scoped_key("allocation"))
     with right:
         allocation = jobs.run(
             "allocation", relcore.allocate, network, label="Allocating", **options

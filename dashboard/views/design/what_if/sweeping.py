@@ -16,6 +16,7 @@ from dashboard.editing.draft import lives
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.editing.parts.part_fields import SWEPT_FIELDS, label_of
 from dashboard.sections.section import AnalysisRequest, Context
+from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
@@ -56,10 +57,10 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
     left, right = st.columns([2, 5], gap="medium")
     with left.container(gap="xsmall"):
         parameter, present, relative = _choose_parameter(
-            request, f"sweep-{workspace.model_number}-{measure.definition.name}"
+            request, scoped_key(f"sweep-{measure.definition.name}")
         )
         default = _default_range(context, parameter, present, relative)
-        key = f"sweep-{workspace.model_number}-{parameter}-{relative}"
+        key = scoped_key(f"sweep-{parameter}-{relative}")
         number_format = _number_format("" if relative else parameter, context.network.time_unit)
         ends = _choose_range(default, key, number_format)
     with right:
