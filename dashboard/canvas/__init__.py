@@ -2,8 +2,8 @@
 
 from dashboard.canvas.component import drawing_html, edit_canvas, modules_address, show_canvas
 from dashboard.canvas.scene import Overlay, Shading
-from dashboard.canvas.sheet import Sheet
 from dashboard.canvas.tree_scene import gate_rule
+from dashboard.state.sheet import Sheet
 
 __all__ = [
     "Overlay",

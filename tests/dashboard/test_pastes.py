@@ -6,11 +6,12 @@ from pathlib import Path
 import pytest
 
 import relcore
-from dashboard.canvas import edit_queue, pastes
-from dashboard.canvas.sheet import Sheet
+from dashboard.canvas import edit_queue
 from dashboard.editing.draft import drafts, templates
 from dashboard.editing.tables import cell_edits, part_cells, rows
 from dashboard.editing.tables.pasted_cells import Target
+from dashboard.state import pastes
+from dashboard.state.sheet import Sheet
 from dashboard.state.workspace import Workspace
 from relcore import Weibull
 from tests.support.brute_force import reliability_pair

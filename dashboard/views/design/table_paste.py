@@ -6,13 +6,13 @@ from pathlib import Path
 import streamlit as st
 
 from dashboard import widgets
-from dashboard.canvas import pastes
-from dashboard.canvas.pastes import Paste
-from dashboard.canvas.sheet import Sheet
 from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.editing.tables import part_cells
 from dashboard.editing.tables.pasted_cells import Target, quoted_cells
 from dashboard.formatting import escaping
+from dashboard.state import pastes
+from dashboard.state.pastes import Paste
+from dashboard.state.sheet import Sheet
 from dashboard.views import upload_findings, upload_options
 from relcore import ConsecutiveLine, format_count, format_list
 

@@ -8,6 +8,7 @@ import streamlit as st
 import relcore
 from dashboard.charts.style import axis_title
 from dashboard.computing.settings import CONFIDENCES, Settings
+from dashboard.state.view import scoped_key
 from dashboard.widgets.inputs import confidence_choice, optional_number, persistent, whole_field
 from relcore import EngineComparison, Network
 
@@ -30,14 +31,14 @@ class EnginesRequest:
         return len(self.network.parts) * self.settings.trials > _MOST_EFFORT_WITHOUT_RUN
 
 
-def choose_request(network: Network, model_number: int) -> EnginesRequest:
+def choose_request(network: Network) -> EnginesRequest:
     """The row of settings. The time goes back to the mission time with each new model."""
     with st.container(horizontal=True, gap="small"):
         time: float | None = 0.0
         if network.is_timed:
             time = optional_number(
                 axis_title("Time", network.time_unit),
-                f"engines-time-{model_number}-{network.mission_time}",
+                scoped_key("engines-time", network.mission_time),
                 network.mission_time,
                 "time",
                 network.time_unit,

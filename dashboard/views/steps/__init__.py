@@ -10,6 +10,7 @@ from dashboard.charts.style import axis_title
 from dashboard.editing.draft.drafts import MOST_DRAWN
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.state import workspace as workspaces
+from dashboard.state.view import scoped_key
 from dashboard.views import navigation
 from dashboard.views.steps import (
     hazard,
@@ -65,7 +66,7 @@ def show() -> None:
         )
         return
     with time_field:
-        time = _time(network, workspace.model_number)
+        time = _time(network)
     if time is None:
         return
     lesson = Lesson(network, workspace.network, time)
@@ -78,7 +79,7 @@ def show() -> None:
                 show_tab(lesson)
 
 
-def _time(network: relcore.Network, model_number: int) -> float | None:
+def _time(network: relcore.Network) -> float | None:
     """The time at which probabilities are taken: at first the mission time, or one in mid-life."""
     if not network.is_timed:
         return 0.0
@@ -92,7 +93,7 @@ def _time(network: relcore.Network, model_number: int) -> float | None:
     st.text(label)
     return number_field(
         "Time",
-        f"steps-time-{model_number}-{default}",
+        scoped_key("steps-time", default),
         default,
         NumberFormat("time", network.time_unit, least=0),
         label_visibility="collapsed",

@@ -7,6 +7,7 @@ from dashboard import widgets
 from dashboard.charts.style import axis_title
 from dashboard.charts.system import downtime
 from dashboard.computing.availability import history_length
+from dashboard.state.view import scoped_key
 from dashboard.views.steps import walkthrough
 from dashboard.views.steps.walkthrough import Lesson
 from dashboard.widgets.inputs import optional_number
@@ -25,7 +26,7 @@ def show(lesson: Lesson) -> None:
     with right, st.container(horizontal=True, vertical_alignment="bottom"):
         seed, number = walkthrough.trial_choice()
         label = axis_title("Length", network.time_unit)
-        key, unit = f"history-length-{default}", network.time_unit
+        key, unit = scoped_key("history-length", default), network.time_unit
         length = optional_number(label, key, default, "time", unit, width=170) or default
     with left:
         history = lesson.compute(

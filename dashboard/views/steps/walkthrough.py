@@ -13,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 import relcore
 from dashboard.canvas import show_canvas
 from dashboard.formatting.spreadsheets import Columns
+from dashboard.state.view import scoped_key
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure
 from dashboard.widgets.inputs import whole_field
@@ -36,7 +37,7 @@ class Lesson:
 
     def key(self, name: str, *more: Hashable) -> str:
         """A key in the session, which changes when the model or a value in `more` does."""
-        return f"steps-at:{name}-{abs(hash((self.network, *more)))}"
+        return scoped_key(f"steps-{name}", self.network, *more)
 
     def stepper(self, name: str, count: int, *more: Hashable) -> "Stepper":
         """A stepper for `count` items. It restarts when the model or a value in `more` changes."""
@@ -127,8 +128,8 @@ class Stepper:
     """The index `at` of the current item among `count`, which buttons or a table can change."""
 
     def __init__(self, key: str, count: int) -> None:
-        self._key, self._last = key, count - 1
-        self.at: int = min(st.session_state.get(key, 0), self._last)
+        self._key, self._last = f"{key}-at", count - 1
+        self.at: int = min(st.session_state.get(self._key, 0), self._last)
 
     def buttons(self, label: str) -> None:
         """The four buttons. Page Up and Page Down, which a presentation remote sends, work too."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.errors import ModelError
@@ -60,7 +61,7 @@ _CAPACITIES = re.compile(r"(\d{1,9}) ?[x×*] ?(\d{1,3}(?:[.,]\d+)?) ?%")
 _PLUS = re.compile(r"(?:(\d{1,9})|(\d?) ?n)(?: ?\+ ?(\d{1,9}))?")
 _MENTIONS_REDUNDANCY = re.compile(
     r"\b(?:\d+ ?oo ?\d+|n ?\+ ?\d|\d ?(?:out )?of ?\d\b|\d ?[x×] ?\d+ ?%|duty ?/ ?standby)"
-    r"|^(?:\d ?[+/] ?\d|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
+    r"|^(?:\d ?[+/] ?\d|2v[34]|(?:in )?parallel|redundant|(?:hot|warm|cold) (?:standby|spare))$"
 )
 _MENTIONS_SEVERAL = re.compile(
     r"^(?:[2-9]|\d\d+) ?[x×] [^\W\d]|[^\W\d] \(?[x×] ?(?:[2-9]|\d\d+)\)?$|\b\doo[2-9]\b"
@@ -93,10 +94,14 @@ def group_of(cell: object, groups: Iterable[tuple[str, str]]) -> str:
     """The first group that lists the cell among its values, which are separated by "|"."""
     spellings = {f"|{word}|" for word in (word_in(cell), without_accents(str(cell)))}
     for role, values in groups:
-        listed = "|".join(map(without_accents, f"|{values}|".split("|")))
-        if any(spelling in listed for spelling in spellings):
+        if any(spelling in _listed(values) for spelling in spellings):
             return role
     return ""
+
+
+@lru_cache(maxsize=16)
+def _listed(values: str) -> str:
+    return "|".join(map(without_accents, f"|{values}|".split("|")))
 
 
 def parse_direction(cell: object, role: str) -> str:

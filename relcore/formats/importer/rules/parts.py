@@ -39,9 +39,10 @@ def statuses(layout: Layout) -> Iterator[Question]:
         role, is_named = meaning.possible_role or meaning.role, meaning.role != "ignore"
         if not content.cells or heading in layout.reported:
             continue
-        states = {text: keywords.in_service(text, role) for text in content.texts}
-        out = [text for text in states if _suggests_out_of_service(text)]
         is_possible = role in _STATUSES
+        texts = content.texts if is_possible else map(str, content.cells)
+        states = {text: keywords.in_service(text, role) for text in texts}
+        out = [text for text in states if _suggests_out_of_service(text)]
         # In a column of ticks, an empty cell may mean no.
         is_ticked = role == "in service" and content.words <= keywords.TICKS and content.has_gaps
         is_clear = is_named and None not in states.values() and not is_ticked
@@ -50,13 +51,16 @@ def statuses(layout: Layout) -> Iterator[Question]:
         if is_named:
             layout.meanings[heading] = Meaning()
         if all(re.search(r"\d{4}", word) for word in content.words):
+            # These are dates, such as those on which some rows were retired.
             must_ask = role == "out of service" and content.has_gaps
             out = content.texts if must_ask else []
+        elif is_named:
+            must_ask = content.varies or False in states.values()
         else:
-            is_stated = any(normalised_key(t) in keywords.DOUBTFUL_STATES for t in states)
-            is_flag = is_possible and content.words <= keywords.FLAGS
-            is_likely = is_named or is_flag or (is_stated and (is_possible or is_unknown(heading)))
-            must_ask = is_likely and (content.varies or (is_named and False in states.values()))
+            has_states = any(normalised_key(text) in keywords.DOUBTFUL_STATES for text in states)
+            has_flags = is_possible and content.words <= keywords.FLAGS
+            is_likely = has_flags or (has_states and (is_possible or is_unknown(heading)))
+            must_ask = is_likely and content.varies
         if must_ask or (out and content.varies and not layout.table.from_graph):
             must_ask = must_ask and not layout.table.from_graph
             ending = "Which rows are in service?" if must_ask else "Every row was used."
@@ -107,27 +111,19 @@ def redundancy_in_words(layout: Layout) -> Iterator[Question]:
         must_ask = may_ask and (is_readable or bool(by_count) or layout.table.in_series)
         advice = "A column 'redundancy' or 'spares' would be used, and so would 'from' and 'to'."
         ending = "Does it?" if is_readable else advice
-        yield ask(
-            heading,
-            f"{quote(heading)} holds {quoted_list(examples or content.texts)}, which may mean "
-            f"redundant units. {ending if must_ask else f'It was not used. {advice}'}",
-            "column-doubtful",
-            [
-                *[read_as("it does", {heading: "redundancy"})] * is_readable,
-                *by_count,
-                unused(heading),
-            ],
-            must_ask=must_ask,
-        )
+        text = f"{quote(heading)} holds {quoted_list(examples or content.texts)}, which may mean "
+        text += f"redundant units. {ending if must_ask else f'It was not used. {advice}'}"
+        choices = [read_as("it does", {heading: "redundancy"})] if is_readable else by_count
+        yield ask(heading, text, "column-doubtful", [*choices, unused(heading)], must_ask=must_ask)
 
 
 def _mentions_of_redundancy(layout: Layout, heading: str) -> list[str]:
     """A vague word such as "backup" counts only in a row that has several units."""
-    count = next(iter(_plain_counts(layout)), None)
     beside_several = {
         str(row.cells.get(heading, ""))
-        for row in (layout.table.rows if count else ())
-        if row.cells.get(count or "", 1) not in (1, "1")
+        for count in _plain_counts(layout)[:1]
+        for row in layout.table.rows
+        if row.cells.get(count, 1) not in (1, "1")
     }
     return [
         text
@@ -175,19 +171,26 @@ def possible_fields(layout: Layout) -> Iterator[Question]:
         if not choices:
             continue
         by_count = _counts_in_parallel(layout, heading) if role == "redundancy" else []
-        neutral = [[0]] if role == "spares" or by_count else [[1], [100]][: 1 + (role == "duty")]
-        is_likely = meaning.is_likely and (
-            role != "factor"
-            or lexicon.RATE_FACTOR_WORDS & {*re.split(r"\W|(?<=π)", without_accents(heading))}
-            or meaning.is_exact
-        )
-        is_second = role == "redundancy" and role in layout.roles
-        must_ask = bool(is_likely) and role in _LIKELIEST_ROLES and content.numbers not in neutral
-        must_ask = must_ask and not (layout.table.from_graph or is_second)
-        must_ask = must_ask and not (
-            role == "count" and content.is_row_number and not meaning.is_named
-        )
+        must_ask = _probably_matters(layout, heading, counts_spares=bool(by_count))
         ending = "What is it?" if must_ask else "It was not used."
         text = f"{holds(layout, heading)}, which could change the answer. {ending}"
         choices += [*by_count, unused(heading)]
         yield ask(heading, text, "column-doubtful", choices, must_ask=must_ask)
+
+
+def _probably_matters(layout: Layout, heading: str, *, counts_spares: bool) -> bool:
+    """Whether a column probably has the role that it resembles, and changes the reliability."""
+    content, meaning = layout.contents[heading], layout.meanings[heading]
+    role = meaning.possible_role
+    if layout.table.from_graph or not meaning.is_likely or role not in _LIKELIEST_ROLES:
+        return False
+    if role == "factor" and not meaning.is_exact:
+        words = re.split(r"\W|(?<=π)", without_accents(heading))
+        return content.numbers != [1] and not lexicon.RATE_FACTOR_WORDS.isdisjoint(words)
+    if role == "redundancy" and role in layout.roles:
+        return False
+    if role == "count" and content.is_row_number and not meaning.is_named:
+        return False
+    if role == "spares" or counts_spares:
+        return content.numbers != [0]
+    return content.numbers != [1] and (role, content.numbers) != ("duty", [100])

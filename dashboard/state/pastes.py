@@ -8,7 +8,6 @@ from typing import Any
 import streamlit as st
 
 import relcore
-from dashboard.canvas.sheet import Sheet
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft
@@ -17,6 +16,7 @@ from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.editing.tables import pasted_cells
 from dashboard.editing.tables.pasted_cells import MatchedParts, PlacedCells, Target
 from dashboard.editing.tables.pending_cells import PendingCells
+from dashboard.state.sheet import Sheet
 from dashboard.state.upload import Upload
 from relcore import Network, format_count
 
