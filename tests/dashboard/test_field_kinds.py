@@ -85,7 +85,7 @@ def test_a_row_gives_each_kind(cells, fields):
         ({"sealed": "perhaps"}, "column 'sealed': write yes or no, not 'perhaps'"),
         ({"shift": "nigth"}, "one of day, night; not 'nigth'. Did you mean 'night'"),
         ({"shift": "night"}, "a shift needs a test interval in the same row"),
-        ({"first test": "-1"}, "a first test must be greater than 0"),
+        ({"first test": "-1"}, "a first test must be 0 or more"),
     ],
 )
 def test_a_bad_cell_is_refused(cells, message):

@@ -39,4 +39,5 @@ def test_a_new_system_is_not_known_to_work(links, further, aged, new, set_limit)
     set_limit(jobs.PATIENCE_SECONDS, 120)
     app = AppTest.from_function(page, args=(links, further), default_timeout=120).run()
     markup = "".join(html.proto.body for html in app.get("html"))
-    assert re.findall(r'class="value">(.*?)<', markup) == [aged, new]
+    values = re.findall(r'class="value">(.*?)</div>', markup)
+    assert [re.sub("<.*?>", "", value) for value in values] == [aged, new]

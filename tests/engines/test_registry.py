@@ -346,7 +346,7 @@ KNOWN_ATTRIBUTES = {
     relcore.Link: {*ELEMENT, "start", "end", "directed"},
     relcore.Event: {*ELEMENT, "state", "label"},
     relcore.Gate: {"id", "type", "inputs", "min", "label"},
-    relcore.CommonCause: {"id", "members", "beta", "split", "mgl", "alpha"},
+    relcore.CommonCause: {"id", "members", "beta", "split", "mgl", "alpha", "phi"},
     relcore.Subsystem: DIAGRAM,
     relcore.Network: DIAGRAM | SYSTEM,
     relcore.FaultTree: {*DIAGRAM, *SYSTEM, "top", "gates", "events"},

@@ -39,6 +39,19 @@ from relcore import (
 LIFE, WEAR = Exponential(mean=1000), Weibull(shape=2, scale=1500)
 REPAIR, TEST = Exponential(rate=0.1), ProofTest(100)
 FITTED = Weibull(shape=2.6, scale=980, data=LifeData([400, 700, 900, 1300], [1000]))
+LATE = Weibull(
+    shape=2,
+    scale=800,
+    data=LifeData(
+        [400, 700],
+        [900],
+        [(300, 500)],
+        failure_entries=[100, 0],
+        suspension_entries=[200],
+        interval_entries=[50],
+        known_shape=2,
+    ),
+)
 INSPECTED = Exponential(
     mean=700,
     data=LifeData(
@@ -116,6 +129,7 @@ _LIVES = {
     "gamma": pair(Gamma(shape=2, scale=400)),
     "constant": pair(Constant(300)),
     "fitted": parallel(FITTED, INSPECTED),
+    "late-entry": parallel(LATE, LIFE),
     "error-factor": parallel(replace(LIFE, error_factor=3), Fixed(0.9, error_factor=2)),
 }
 _PARTS = {
