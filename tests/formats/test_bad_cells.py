@@ -81,6 +81,12 @@ def test_a_first_row_without_its_number_is_not_joined_to_the_headings(cell):
     assert reading.parts == {"pump": {}, "fan": {"life": Exponential(mean=200)}}
 
 
+@pytest.mark.parametrize("row", [1, 3])
+def test_a_parts_list_without_headings_may_lack_a_number_in_any_row(row):
+    text = "".join(f"part {n}\t{'TBD' if n == row else n * 1e-6}\n" for n in (1, 2, 3))
+    assert places(read(text, columns={"column 2": "rate"})) == [(row, "column 2")]
+
+
 def test_error_values_of_a_workbook_are_listed_with_the_others():
     book = workbook(Parts=[["Part", "MTBF (h)"], ["a", "#N/A"], ["b", "TBD"], ["c", 5]])
     assert places(read(book)) == [(2, "MTBF (h)"), (3, "MTBF (h)")]

@@ -29,7 +29,6 @@ from relcore.model.parts.part import PART_FIELDS
 from relcore.options import DecimalMark
 from relcore.wording import quote, quoted_list
 
-_MISSING = ("tbd", "tbc", "tba", "?", "unknown", "#n/a")
 _LIFE = re.compile(r"\w+: ?\w+ ?=")
 
 
@@ -73,11 +72,10 @@ class _ValuesVocabulary(ModelVocabulary):
         return 0
 
     def is_value(self, cell: object) -> bool:
-        """Also a number with its unit, a whole distribution, or the mark of a missing value."""
+        """Also a number with its unit, a whole distribution, or a cell that says n/a."""
         numeral = parse_numeral(cell)
         has_unit = numeral and any(parse_unit(numeral.unit, q) for q in ("time", "rate"))
-        is_missing = is_blank(cell) or str(cell).casefold() in _MISSING
-        return bool(super().is_value(cell) or has_unit or is_missing or _LIFE.match(str(cell)))
+        return bool(super().is_value(cell) or has_unit or is_blank(cell) or _LIFE.match(str(cell)))
 
 
 def read_parts(

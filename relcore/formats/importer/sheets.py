@@ -89,8 +89,11 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
 def _has_names_and_numbers(table: FileTable, contents: TableContents, texts: list[str]) -> bool:
     """Whether distinct names come first, and all the other columns hold numbers."""
     is_named = texts == table.headings[:1] and len(contents) > 1 and len(table.rows) > 1
-    others = (cell for heading in table.headings[1:] for cell in contents[heading].cells)
-    has_numbers = table.has_header or all(map(parse_numeral, others))
+    others = [cell for heading in table.headings[1:] for cell in contents[heading].cells]
+    # Without headings, a list of links with numbered nodes looks much the same.
+    has_numbers = table.has_header or 3 * sum(map(bool, map(parse_numeral, others))) >= 2 * len(
+        others
+    )
     return is_named and has_numbers and not contents[texts[0]].repeats
 
 

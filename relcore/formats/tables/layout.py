@@ -17,6 +17,8 @@ from relcore.formats.text.numerals import is_number
 from relcore.formats.text.spelling import normalised
 from relcore.formats.text.vocabulary import Meaning
 
+_NUMBER_MISSING = ("tbd", "tbc", "tba", "?", "unknown", "#n/a")
+
 Rule = Callable[["Layout"], Iterable[Question]]
 """Finds what is unclear in a table. It may also settle a role that the values make certain."""
 
@@ -78,8 +80,8 @@ class Vocabulary(ABC):
         return False
 
     def is_value(self, cell: object) -> bool:
-        """Whether a cell can only be data, and no heading."""
-        return is_number(cell)
+        """Whether a cell can only be data, and no heading. A missing number's mark is such."""
+        return is_number(cell) or str(cell).casefold() in _NUMBER_MISSING
 
     def roles_by_position(self, table: FileTable) -> dict[str, str]:
         """The roles of the columns of a table that has no headings."""
