@@ -121,16 +121,17 @@ def receive(sheet: Sheet, queue: Mapping[str, Any] | None) -> None:
         return
     if sheet.undelivered_copy and sheet.undelivered_copy["serial"] == queue.get("copied"):
         sheet.undelivered_copy = None
-    sender, last = workspace.acknowledged
-    new_edits = [e for e in queue["edits"] if sender != queue["sender"] or e["number"] > last]
-    problem = ""
-    for edit in new_edits:
-        workspace.acknowledged = queue["sender"], edit["number"]
-        if not (reason := _go_to_sheet(sheet, edit)):
-            apply(sheet, edit["steps"])
-        elif edit["changesModel"]:
-            problem = f"An edit was not applied, because {reason}."
-    workspace.problem = problem or workspace.problem
+    with workspace.lock:
+        sender, last = workspace.acknowledged
+        new_edits = [e for e in queue["edits"] if sender != queue["sender"] or e["number"] > last]
+        problem = ""
+        for edit in new_edits:
+            workspace.acknowledged = queue["sender"], edit["number"]
+            if not (reason := _go_to_sheet(sheet, edit)):
+                apply(sheet, edit["steps"])
+            elif edit["changesModel"]:
+                problem = f"An edit was not applied, because {reason}."
+        workspace.problem = problem or workspace.problem
 
 
 def _go_to_sheet(sheet: Sheet, edit: Mapping[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """One visitor's network: the draft that the canvas, the inspector and the tables all edit."""
 
 import secrets
+import threading
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Concatenate, ParamSpec
@@ -52,6 +53,8 @@ class Workspace:
         draft = drafts.from_model(first) if isinstance(first, Network) else first or drafts.blank()
         self.history = History(HistoryEntry(draft, 0))
         self.token = secrets.token_hex(8)
+        self.lock = threading.RLock()
+        """Held during an edit, because an interrupted run goes on for a moment beside the next."""
         self.problem = ""
         """Why the last edit was refused."""
         self.refused: dict[str, RefusedValue] = {}
@@ -162,15 +165,16 @@ class Workspace:
         **kwargs: Arguments.kwargs,
     ) -> None:
         """Apply a change as one undoable step, or keep its refusal in `problem`."""
-        try:
-            draft = change(self.draft, *args, **kwargs)
-        except RelcoreError as error:
-            self.problem = error.note.text
-            return
-        self.problem = self.outcome = ""
-        if draft != self.draft:
-            self.history.push(HistoryEntry(draft, self.model_number))
-            self.left.clear()
+        with self.lock:
+            try:
+                draft = change(self.draft, *args, **kwargs)
+            except RelcoreError as error:
+                self.problem = error.note.text
+                return
+            self.problem = self.outcome = ""
+            if draft != self.draft:
+                self.history.push(HistoryEntry(draft, self.model_number))
+                self.left.clear()
 
     def load(self, network: Network, *, is_work: bool = True) -> None:
         """Open another model. Unless it `is_work`, it joins the recent ones only once edited."""

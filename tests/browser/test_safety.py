@@ -13,6 +13,7 @@ def test_unused_columns_withhold_the_band_through_an_edit_and_a_reload(visit):
     page.get_by_label("Or paste a table").fill(SHEET)
     page.get_by_label("Or paste a table").blur()
     expect(page.locator(".st-key-upload-findings")).to_contain_text("No SIL band is given")
+    page.get_by_text("Go on without this column").click()
     press(page, "Open model")
     answer = page.locator(".st-key-answer")
     fill(page, "Mission (h)", "87600")

@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 
 import relcore
@@ -78,6 +79,24 @@ def test_numbered_edits_apply_once_whatever_is_repeated_or_refused():
     edit_queue.receive(Sheet(workspace), {"token": "old", "sender": "a", "edits": [late]})
     assert list(workspace.network.parts) == ["L1", "L3"]
     assert (workspace.acknowledged, len(workspace.history.past)) == (("a", 3), 2)
+
+
+def test_no_edit_is_lost_when_an_interrupted_run_is_still_applying_the_one_before(monkeypatch):
+    workspace, add_link = Workspace(), edits.add_link
+    sheet = Sheet(workspace)
+    first, second = (edit_of(workspace, number, link_step(number)) for number in (1, 2))
+    next_run = threading.Thread(target=send, args=(sheet, first, second))
+
+    def add_link_slowly(draft, name, *ends, **options):
+        if name == "L1":
+            next_run.start()
+            next_run.join(0.2)  # It gets the chance to overtake, and must not take it.
+        return add_link(draft, name, *ends, **options)
+
+    monkeypatch.setattr(edits, "add_link", add_link_slowly)
+    send(sheet, first)
+    next_run.join()
+    assert list(workspace.network.parts) == ["L1", "L2"]
 
 
 def test_an_edit_is_applied_to_the_sheet_and_the_selection_that_the_user_saw():

@@ -21,6 +21,7 @@ _AT_REST = """async (jobsToo) => {
   const resting = () =>
     document.querySelector('[data-testid=stApp][data-test-script-state=notRunning]') &&
     !document.querySelector('[data-stale=true], [data-testid=stSkeleton]') &&
+    !window.relcorePanelKeyboard?.isHolding &&
     !(jobsToo && document.querySelector('[class*=st-key-running-]')) &&
     [...document.querySelectorAll('.plot')].every(
       (chart) => !chart.offsetParent || chart.querySelector('.main-svg'));
