@@ -110,8 +110,9 @@ class Keyboard {
     [this.held, this.awaited] = [[], null];
   }
 
+  // A button that leads to another page is never answered, because the panel is gone.
   get isHolding() {
-    return this.awaited !== null || this.isReplaying;
+    return Boolean(panel()) && (this.awaited !== null || this.isReplaying);
   }
 
   keydown(event) {
