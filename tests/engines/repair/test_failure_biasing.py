@@ -20,12 +20,8 @@ from relcore import (
 from relcore.engines.repair.simulation import runs
 from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
 from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
-from relcore.engines.repair.simulation.model import (
-    RunSettings,
-    SimulationModel,
-    TimeScales,
-    long_run_settings,
-)
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
+from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
 from tests.support.simulation import request
 
 

@@ -15,8 +15,9 @@ from relcore import Constant, Exponential, Fixed, Link, Network, Node, Weibull
 from relcore.engines.repair.simulation import runs
 from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
 from relcore.engines.repair.simulation.method import solve
-from relcore.engines.repair.simulation.model import SimulationModel, TimeScales, long_run_settings
+from relcore.engines.repair.simulation.model import SimulationModel
 from relcore.engines.repair.simulation.run_results import RunResults
+from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
 from tests.support.simulation import assert_covers, parallel, request
 
 CASES = json.loads((Path(__file__).parents[2] / "data/intervals.json").read_text("utf-8"))

@@ -8,16 +8,14 @@ from typing import NamedTuple
 
 from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.hazard_tables import hazard_at
+from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
 from relcore.engines.repair.simulation.state import (
     RUNNING,
     STANDING_BY,
     HistoryState,
-    PathSearch,
     Row,
     SimulationRules,
     age_at,
-    is_down,
-    toggle_part,
 )
 from relcore.numerics.compiled import helper
 
@@ -144,9 +142,8 @@ def record_importance(
     for index in range(state.parts.size):
         part, critical = state.parts[index], False
         if part["down"] == down:
-            toggle_part(state, index)
-            critical = is_down(search, state) != down
-            toggle_part(state, index)
+            critical = toggle_part(search, state, index) != down
+            toggle_part(search, state, index)
         accumulators.shares[row, IF_FAILED, index] += weight * (down or critical)
         accumulators.shares[row, IF_PERFECT, index] += weight * (down and not critical)
         accumulators.shares[row, CRITICAL, index] += weight * critical

@@ -37,17 +37,14 @@ from relcore.engines.repair.simulation.failure_biasing import (
 )
 from relcore.engines.repair.simulation.hazard_tables import Records, time_at
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction
+from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
 from relcore.engines.repair.simulation.state import (
     NONE,
     HistoryState,
-    PathSearch,
     Row,
     SimulationRules,
     as_uniform,
-    copy_state,
-    is_down,
     record,
-    toggle_part,
     uniform,
 )
 from relcore.numerics.compiled import helper, inlined_kernel
@@ -111,15 +108,11 @@ def simulate(
     horizon = accumulators.times[-1]
     is_biased = workspace.history_failures.size > 0
     steps = search.steps
-    # No working path is known yet, so this forces a search.
-    history.status[0]["down_on_path"] = 1
-    never_up = is_down(search, history)
     for row in range(accumulators.figures.shape[0]):
         start_history(rules, workspace.biasing, history, first + row, workspace.begin)
         steps[0] += 4 + history.units.size
         history_status, state, forced = history.status[0], history, workspace.history_failures
-        history_status["down"] = history_status["down_on_path"] = never_up
-        if never_up:
+        if rules.never_up:
             record_outage(rules, accumulators, row, history_status, 0)
             history_status["had_outage"] = 1
         serial, cause, last = 0, NO_CAUSE, horizon
@@ -140,8 +133,8 @@ def simulate(
                 # the history until returning to it count for the branches.
                 workspace.branch_steps[0] -= 0 if status["depth"] else steps[0]
                 if is_waiting:
-                    copy_state(waiting, branch)
-                    steps[0] += 8 + 2 * state.units.size
+                    branch, waiting = waiting, branch
+                    steps[0] += 8 + state.units.size
                     state, forced, force_at = branch, workspace.branch_failures, math.inf
                     last, is_waiting = math.inf if rules.long_run else horizon, False
                 else:
@@ -250,12 +243,10 @@ def simulate_independent(
     """
     cycles, keys, down_units, hazards = scratch
     status, horizon = state.status[0], accumulators.times[-1]
-    status["down_on_path"], status["weight"] = 1, 1.0
-    is_down(search, state)
+    status["weight"] = 1.0
     for number in range(cycles.size):
-        toggle_part(state, number)
-        cycles[number]["is_single_point"] = is_down(search, state)
-        toggle_part(state, number)
+        cycles[number]["is_single_point"] = toggle_part(search, state, number)
+        toggle_part(search, state, number)
     for row in range(accumulators.figures.shape[0]):
         for number in range(cycles.size):
             unit, cycle = state.units[number], cycles[number]
@@ -276,13 +267,12 @@ def simulate_independent(
             if now < all_up_from or now > horizon or cycle["is_single_point"]:
                 search.steps[0] = steps
                 if only_down != NONE:
-                    toggle_part(state, only_down)
+                    toggle_part(search, state, only_down)
                     down_units[0], size = only_down, 1
                 size = _repair_until(rules, search, accumulators, row, state, scratch, size, now)
                 if now > horizon:
                     break
-                toggle_part(state, number)
-                if not status["down"] and is_down(search, state):
+                if toggle_part(search, state, number) and not status["down"]:
                     status["down"], status["now"] = 1, now
                     record_outage(rules, accumulators, row, status, number)
                     status["had_outage"] = 1
@@ -292,7 +282,7 @@ def simulate_independent(
                 steps = search.steps[0]
                 size += 1
                 if size == 1 and not status["down"]:
-                    toggle_part(state, number)
+                    toggle_part(search, state, number)
                     size, only_down, all_up_from = 0, number, cycle["repaired"]
             else:
                 only_down, all_up_from = number, cycle["repaired"]
@@ -367,10 +357,10 @@ def _repair_until(
         repaired = cycles[down_units[soonest]]["last_repaired"]
         if repaired > now and now <= accumulators.times[-1]:
             break
-        toggle_part(state, down_units[soonest])
+        is_down = toggle_part(search, state, down_units[soonest])
         size -= 1
         down_units[soonest] = down_units[size]
-        if status["down"] and not is_down(search, state):
+        if status["down"] and not is_down:
             record_downtime(rules, accumulators, row, status, repaired)
             status["down"] = 0
             status["downtime"] += repaired - status["now"]

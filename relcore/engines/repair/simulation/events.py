@@ -15,6 +15,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.repair.simulation.hazard_tables import TABULATED, life_in_progress, time_at
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction
+from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
 from relcore.engines.repair.simulation.state import (
     FAILURES,
     HIDDEN,
@@ -27,14 +28,11 @@ from relcore.engines.repair.simulation.state import (
     UNFORCED,
     UNREPAIRED,
     HistoryState,
-    PathSearch,
     Row,
     SimulationRules,
     age_at,
     earliest_unit,
-    is_down,
     schedule,
-    toggle_part,
     uniform,
 )
 from relcore.numerics.compiled import helper
@@ -60,10 +58,11 @@ def start_history(
     against the mixture of all the groups (multiple importance sampling).
     """
     status = state.status[0]
-    status["stream"], status["draws"], status["hash"] = split_mix(rules.key, trial), 0, 0
+    status["stream"], status["draws"] = split_mix(rules.key, trial), 0
     status["now"] = status["operating"] = now
     status["idle_time"] = status["downtime"] = status["test_shift"] = 0.0
-    status["unforced_failures"] = status["had_outage"] = status["down_on_path"] = 0
+    status["unforced_failures"] = status["had_outage"] = 0
+    status["down"] = status["stages_down"] = rules.never_up
     status["free_crews"], status["queue_head"] = rules.crews, NONE
     if rules.long_run:
         for test in range(rules.tests.shape[0]):
@@ -71,6 +70,11 @@ def start_history(
         status["test_shift"] *= _TEST_PERIODS * uniform(status)
     for node in range(state.calendar.size):
         state.calendar[node] = math.inf
+    for index in range(state.stages.size):
+        stage = state.stages[index]
+        # A system that is never up has one stage.
+        stage["down"] = stage["down_on_path"] = rules.never_up
+        stage["hash"] = 0
     _choose_group(biasing, state)
     for index in range(state.parts.size):
         part = state.parts[index]
@@ -201,13 +205,9 @@ def process_event(
         _end_service(rules, state, number)
     if (part["running"] < part["needed"]) == part["down"]:
         return False
-    toggle_part(state, index)
-    # A failure during an outage, or a repair while the system is up, cannot change the system's
-    # state.
-    if part["down"] == status["down"]:
-        return False
-    status["down"] = is_down(search, state)
-    return bool(fails and status["down"])
+    was_down = status["down"]
+    status["down"] = toggle_part(search, state, index)
+    return bool(status["down"] > was_down)
 
 
 @helper

@@ -195,7 +195,7 @@ def _spans(log: list[list[float]], end: float) -> Iterator[tuple[float, float, i
 
 
 def _default_length(simulation_model: "SimulationModel") -> float:
-    from relcore.engines.repair.simulation.model import TimeScales
+    from relcore.engines.repair.simulation.time_scales import TimeScales
 
     if rate := TimeScales.of(simulation_model).event_rate:
         return 2 * _FAILURES_SHOWN / rate

@@ -11,21 +11,15 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Flags, Ints
 from relcore.engines.contract import Request
 from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
 from relcore.engines.repair.simulation import accumulators, runs
-from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
-from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
-from relcore.engines.repair.simulation.model import (
-    TOO_MANY_UNITS,
-    RunSettings,
-    SimulationModel,
-    TimeScales,
-    long_run_settings,
-)
+from relcore.engines.repair.simulation.accumulators import DOWNTIME, OUTAGES
+from relcore.engines.repair.simulation.first_outage import mean_time_to_first_outage
+from relcore.engines.repair.simulation.model import TOO_MANY_UNITS, RunSettings, SimulationModel
 from relcore.engines.repair.simulation.run_results import RunResults, TransientResults
 from relcore.engines.repair.simulation.runs import PowerSums
+from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -33,9 +27,6 @@ from relcore.numerics.interval_arithmetic import clipped, complement, correlated
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 
-# If the budget allows fewer histories than this to reach their first outage, the mean time to it is
-# found from the long-run rate of outages.
-_FEWEST_FIRST_OUTAGES = 400
 _UNDEFINED_SHARE = Estimate(math.nan, 0.0, 1.0)
 _NO_OUTAGE = Note(
     "No outage began in the simulated long run, so it gives no mean up time or mean down time.",
@@ -47,11 +38,6 @@ _SHORT_WARM_UP = Note(
     "for that.",
     "warm-up-short",
     "warning",
-)
-_FROM_RATE = Note(
-    "Outages are too rare to simulate up to the first one, so the mean time to it is found from "
-    "their long-run rate. The interval is widened to allow for the effect of starting as new.",
-    "mttff-from-rate",
 )
 
 
@@ -96,6 +82,10 @@ class Simulation(GroupFinder):
         self.notes += results.notes
         return results
 
+    @property
+    def _has_long_run(self) -> bool:
+        return "steady" in self.wanted and "steady" not in self.declined
+
     def steady(self) -> SteadyState:
         results = self._long_run
         down, totals = results.downtime()
@@ -126,83 +116,10 @@ class Simulation(GroupFinder):
         return tuple((complement(some[place]), some[place]) for place in self.places)
 
     def mttff(self) -> Estimate:
-        if self._may_never_fail():
-            return Estimate.exactly(math.inf)
-        try:
-            return self._simulated_mttff()
-        except runs.TooLong:
-            return self._mttff_from_rate()
-
-    def _may_never_fail(self) -> bool:
-        """Whether the parts that may last for ever, or are restored at once, keep the system up.
-
-        Units that are restored at once are down one at a time, unless their lives are constant.
-        """
-        model, parts, units = self.model, self.model.parts, self.model.units
-
-        def by_part(of_units: Flags) -> Ints:
-            return np.bincount(units["part"][of_units], minlength=parts.size)
-
-        is_lost = by_part(model.ever_fails < 1) < parts["needed"]
-        is_brief = by_part(~(model.is_restored_at_once & (units["can_be_forced"] > 0))) == 0
-        is_spare = np.arange(units.size) >= (parts["first"] + parts["count"])[units["part"]]
-        has_sure_spare = by_part(is_spare & (units["switch"] == 1)) > 0
-        drops_out = is_brief & (parts["needed"] == parts["count"]) & ~has_sure_spare
-        lost = np.flatnonzero(is_lost & ~is_brief).tolist()
-        return model.graph.works(lost) and all(
-            model.graph.works([*lost, part]) for part in np.flatnonzero(drops_out).tolist()
-        )
-
-    def _simulated_mttff(self) -> Estimate:
-        """The mean over histories that each run until their first outage."""
-        model, request = self.model, self.request
-        settings = RunSettings(times=np.array([np.inf]), until_outage=True)
-        first = runs.run_pilot(model, settings, request)
-        trials = runs.affordable_trials(first, runs.budget(request) / 2)
-        if trials < _FEWEST_FIRST_OUTAGES and self._is_stationary:
-            raise runs.TooLong
-        totals = runs.extend_run(model, settings, request, first, min(trials, request.trials))
-        self.notes += runs.fewer_trials_notes(totals, request, "the time to the first outage")
-        lives = totals.figures[DOWN, 0]
-        if math.isinf(lives.mean):
-            return Estimate.exactly(math.inf)
-        return lives.estimate(
-            request.confidence, missed=math.inf if self.model.graph.has_path else 0
-        )
-
-    @property
-    def _is_stationary(self) -> bool:
-        """Whether every unit that can wear out is restored, so that the outage rate settles."""
-        unrepaired = self.model.units["life"][self.model.units["is_restored"] == 0]
-        return not any(self.model.lives[distribution].timed for distribution in unrepaired)
-
-    def _mttff_from_rate(self) -> Estimate:
-        """1 / the long-run rate of outages, to which the mean time to a rare first outage tends.
-
-        Several outages before all the repairs are finished count as one.
-
-        The units with a fixed probability are all taken to work, which has the probability `best`.
-        The other cases count as 0 in the lower bound, and as much as this case in the upper bound.
-        """
-        if not self._is_stationary:
-            raise runs.TooLong
-        model, scales = self.model, self.scales
-        chances = model.ever_fails[model.units["is_restored"] == 0]
-        best = float(np.prod(1 - chances[chances < 1]))
-        results = self._long_run
-        if best < 1 or results.biased is None:
-            settings = replace(results.settings, best_case=True)
-            approximation = CutSetApproximation(model, settings, self.request.work)
-            results = replace(results, settings=settings, approximation=approximation)
-            results = results.with_biased_run(self.request, runs.budget(self.request))
-        totals = results.biased
-        if totals is None or not (episodes := totals.figures[FIRST_OUTAGES, 0]).effective_size:
-            raise runs.TooLong
-        self.notes.append(_FROM_RATE)
-        window = Estimate.exactly(results.settings.times[0])
-        start = scales.ageing_cycle + scales.settling
-        mean = correlated_quotient(window, results.weighted_estimate(episodes), 0)
-        return Estimate(best * mean.value, best * max(mean.low - start, 0), mean.high + start)
+        long_run = self._long_run.biased if self._has_long_run else None
+        mean, notes = mean_time_to_first_outage(self.model, self.scales, self.request, long_run)
+        self.notes += notes
+        return mean
 
     def importance(self) -> tuple[PartShares, ...]:
         settings = long_run_settings(self.scales, importance=True)

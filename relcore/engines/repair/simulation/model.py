@@ -8,9 +8,11 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.registry import method_named, require
-from relcore.engines.repair.simulation.hazard_tables import CONSTANT, EXPONENTIAL, Records, tabulate
+from relcore.engines.repair.simulation.hazard_tables import CONSTANT, Records, tabulate
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_biasing
-from relcore.engines.repair.simulation.state import NONE, PART, UNIT, SimulationRules, graph_records
+from relcore.engines.repair.simulation.path_search import PathSearch, path_search_of
+from relcore.engines.repair.simulation.stages import stages_of
+from relcore.engines.repair.simulation.state import NONE, PART, UNIT, SimulationRules
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import AT_ONCE
@@ -26,15 +28,6 @@ SELDOM_RUNS = 0.2
 """Branches may miss the failures of a unit that runs for less than this share of the time."""
 # In a trial that biases the first lives of a part's units, the part is down about this often.
 _BIASED_DOWN = 0.85
-# A warm-up should last this many cycles of each unit whose age matters.
-_WARM_UP_CYCLES = 12
-# It is usually cut short after about this many events.
-_WARM_UP_EVENTS = 5000
-# The window of a long run has at least about this many events.
-_WATCHED_EVENTS = 400
-# The longest window, in multiples of the shortest down time. A float must still resolve that time
-# at the end of the window.
-_LONGEST_IN_REPAIRS = 1e11
 # The share of the shortest other time that stands for a down time of 0 when runs are planned.
 _AT_ONCE_SHARE = 0.01
 
@@ -83,14 +76,14 @@ class RunSettings:
 class SimulationModel:
     """The units and parts of a network before any run, with its graph and its rules.
 
-    `lives` has the distributions of `rules.tables`, by number. `search_graph` has the arguments of
-    `new_path_search`.
+    `lives` has the distributions of `rules.tables`, by number. Each chunk of trials uses its own
+    copy of `search`.
     """
 
     units: Records
     parts: Records
     graph: Graph
-    search_graph: tuple[Records, Records, int]
+    search: PathSearch
     lives: tuple[Life, ...]
     rules: SimulationRules
 
@@ -141,12 +134,20 @@ class SimulationModel:
             units[column] = values
         units["can_be_forced"] = tables.distributions["kind"][units["life"]] != CONSTANT
         units["key"] = stream_keys(seed, names)
-        table["hash"] = stream_keys(0, map(str, range(table.size)))
-        schedules, (key,) = np.array(tests, float).reshape(-1, 2), stream_keys(seed, ["\n"])
+        stages = stages_of(graph)
+        table["stage"] = stages.of_parts
+        table["hash"] = stream_keys(0, map(str, range(table.size))).view(np.int64)
         rules = SimulationRules(
-            tables, schedules, crews or units.size, bool(idle_when_down), False, False, key
+            tables,
+            tests=np.array(tests, float).reshape(-1, 2),
+            crews=crews or units.size,
+            idle_when_down=bool(idle_when_down),
+            never_up=not graph.has_path,
+            long_run=False,
+            at_point=False,
+            key=stream_keys(seed, ["\n"])[0],
         )
-        return cls(units, table, graph, graph_records(graph), tuple(distributions), rules)
+        return cls(units, table, graph, path_search_of(graph, stages), tuple(distributions), rules)
 
     def failed_by(self, time: float) -> Floats:
         """The probability that each unit's first life has ended by that age."""
@@ -247,77 +248,3 @@ def _check_size(graph: Graph, parts: Sequence[ExpandedPart]) -> None:
             code="too-many-units",
             parts=[graph.part_names[int(np.argmax(sizes))]],
         )
-
-
-@dataclass(frozen=True)
-class TimeScales:
-    """The time scales of a model, from which the warm-up and the window of a long run follow.
-
-    Attributes
-    ----------
-    down_times
-        The mean down time of each unit that is restored.
-    event_rate
-        The rate of failures and restorations of all those units.
-    settling
-        The time within which repairs, tests and queues reach their long-run behaviour.
-    ageing_cycle
-        The longest mean cycle of a unit whose age matters, or that takes turns with spares.
-    nonstationary_cycle
-        The longest mean cycle of a unit that cannot be started in its stationary state, because it
-        has spares or a constant life.
-    """
-
-    down_times: Floats
-    event_rate: float
-    settling: float
-    ageing_cycle: float
-    nonstationary_cycle: float
-
-    @classmethod
-    def of(cls, model: SimulationModel) -> "TimeScales":
-        restored = model.units["is_restored"] > 0
-        units, rules = model.units[restored], model.rules
-        if not units.size:
-            return cls(np.ones(1), 0.0, 0.0, 0.0, 0.0)
-        parts = model.parts[units["part"]]
-        means = np.array([*(life.mean_time for life in model.lives), 0.0])
-        used = [model.lives[number] for number in set(units["repair"].tolist()) - {NONE}]
-        ends = [
-            max(10 * repair.mean_time, float(repair.time_at_reliability(1e-7))) for repair in used
-        ]
-        longest = max(ends, default=0.0)
-        intervals, repairs = model.test_intervals[restored], model.repair_times[restored]
-        down_times = model.down_times[restored]
-        cycles = means[units["life"]] + down_times
-        queueing = 10 * repairs.sum() / rules.crews if rules.crews < units.size else 0.0
-        has_spares = parts["end"] - parts["first"] > parts["count"]
-        ageing = rules.tables.distributions["kind"][units["life"]] != EXPONENTIAL
-        finite = np.where(np.isfinite(cycles), cycles, 0)
-        return cls(
-            down_times,
-            float(np.sum(2 / cycles)),
-            float(longest + 4 * intervals.max() + queueing),
-            float(finite[ageing | has_spares].max(initial=0)),
-            float(finite[has_spares | (units["can_be_forced"] == 0)].max(initial=0)),
-        )
-
-    @property
-    def warm_up(self) -> float:
-        events = _WARM_UP_EVENTS + 2 * _WARM_UP_CYCLES * self.down_times.size
-        affordable = events / self.event_rate if self.event_rate else 0.0
-        wanted = max(min(self.ageing_cycle, affordable / _WARM_UP_CYCLES), 0.0) * _WARM_UP_CYCLES
-        # A start that is not stationary biases the result, so it is worth a much longer warm-up.
-        wanted = max(wanted, min(_WARM_UP_CYCLES * self.nonstationary_cycle, 40 * affordable))
-        return max(self.settling, wanted, float(self.down_times.min()))
-
-    @property
-    def warms_up_fully(self) -> bool:
-        return self.warm_up >= _WARM_UP_CYCLES * self.nonstationary_cycle / 2
-
-
-def long_run_settings(scales: TimeScales, *, importance: bool) -> RunSettings:
-    """The settings of a run that estimates the long run from a window after a warm-up."""
-    watched = _WATCHED_EVENTS / scales.event_rate if scales.event_rate else 1.0
-    window = min(max(watched, scales.warm_up), _LONGEST_IN_REPAIRS * float(scales.down_times.min()))
-    return RunSettings(times=np.array([window]), warm_up=scales.warm_up, importance=importance)

@@ -53,13 +53,40 @@ _OVER_TIME = "the figures over time"
 
 
 @dataclass(frozen=True)
+class BiasedRun:
+    """The totals of a biased run, and what it has probably `missed` relative to what it found."""
+
+    totals: RunTotals
+    missed: float
+
+    @classmethod
+    def make(
+        cls,
+        approximation: CutSetApproximation,
+        settings: RunSettings,
+        request: Request,
+        steps: float,
+        aim: runs.Aim | None = None,
+    ) -> "BiasedRun | None":
+        """A run of at most about that many `steps`, or None if its branches are too long."""
+        biased, aim = approximation.with_biasing(settings), aim or runs.Aim.usual(settings, request)
+        totals = runs.run_biased(approximation.model, biased, request, steps, aim)
+        return cls(totals, approximation.missed_by_biasing(totals.branches)) if totals else None
+
+    def estimate(self, weighted: PowerSums, confidence: float, most: float = math.inf) -> Estimate:
+        """The mean of one of its figures, with an upper bound that allows for what it missed."""
+        estimate = weighted.estimate(confidence, most=most)
+        return replace(estimate, high=min(estimate.high * (1 + self.missed), most))
+
+
+@dataclass(frozen=True)
 class RunResults:
     """The totals of the plain run with these `settings`, and of the biased run if there is one."""
 
     settings: RunSettings
     approximation: CutSetApproximation
     plain: RunTotals
-    biased: RunTotals | None
+    biased: BiasedRun | None
     confidence: float
 
     @classmethod
@@ -75,9 +102,8 @@ class RunResults:
         )
 
     def with_biased_run(self, request: Request, steps: float) -> "RunResults":
-        settings = self.approximation.with_biasing(self.settings)
         return replace(
-            self, biased=runs.run_biased(self.approximation.model, settings, request, steps)
+            self, biased=BiasedRun.make(self.approximation, self.settings, request, steps)
         )
 
     @property
@@ -144,12 +170,13 @@ class RunResults:
         plain = replace(plain, high=min(plain.high + missed * (not counted), most))
         if self.biased is None:
             return plain, self.plain
-        weighted = figure(self.biased)
+        biased = self.biased.totals
+        weighted = figure(biased)
         if not weighted.effective_size or (
             sums.effective_size and weighted.effective_size < _SMALL_SIZE
         ):
             return plain, self.plain
-        from_biased = self.weighted_estimate(weighted, most)
+        from_biased = self.biased.estimate(weighted, confidence, most)
         trusted = max(min(_TRUSTED_SIZE, _TRUSTED_SHARE * weighted.count), _SMALL_SIZE)
         if sums.effective_size >= _SMALL_SIZE and from_biased.high < plain.low:
             # The plain run found more than the biased one can explain.
@@ -164,29 +191,20 @@ class RunResults:
         # Relative variances are compared, because the widths of the intervals would favour
         # whichever run came out low.
         missed_share = (missed / (sums.mean + missed)) ** 2 if missed and not counted else 0.0
-        advantage = 4 if prefer is self.biased else 1 / 4 if prefer is self.plain else 1
+        advantage = 4 if prefer is biased else 1 / 4 if prefer is self.plain else 1
         if (
             weighted.relative_variance < advantage * (sums.relative_variance + missed_share)
             or from_biased.low > plain.high
         ):
-            return from_biased, self.biased
+            return from_biased, biased
         return plain, self.plain
-
-    def weighted_estimate(self, weighted: PowerSums, most: float = math.inf) -> Estimate:
-        """The mean of a figure of the biased run, with a bound that allows for what it missed."""
-        estimate = weighted.estimate(self.confidence, most=most)
-        return replace(estimate, high=min(estimate.high * (1 + self._missed_by_biasing), most))
-
-    @cached_property
-    def _missed_by_biasing(self) -> float:
-        return self.approximation.missed_by_biasing(self.biased.branches) if self.biased else 0.0
 
     def notes(self, figures: str) -> tuple[Note, ...]:
         """A warning if neither run saw more than a few outages."""
         recorded = (DOWN,) if self.settings.at_point else (DOWNTIME, FIRST_OUTAGES)
         effective_size = max(
             totals.figures[figure, -1].effective_size
-            for totals in filter(None, (self.plain, self.biased))
+            for totals in ((self.plain, self.biased.totals) if self.biased else (self.plain,))
             for figure in recorded
         )
         if effective_size >= min(_SMALL_SIZE, self.plain.trials / 2) or not self.settings.times[-1]:

@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -34,7 +35,8 @@ from relcore.engines.repair.simulation.event_loop import (
 )
 from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.engines.repair.simulation.state import NONE, RUNNING, new_path_search, new_state
+from relcore.engines.repair.simulation.path_search import PathSearch
+from relcore.engines.repair.simulation.state import NONE, RUNNING, new_state
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
@@ -221,7 +223,8 @@ def run_kernel(
     branches.
     """
     units, parts, rules = model.prepared(settings)
-    count, search = len(trials), new_path_search(*model.search_graph)
+    count, search = len(trials), PathSearch(*(array.copy() for array in model.search))
+    stages = search.sinks_needed.size
     accumulators = Accumulators(
         times=np.array(settings.times, float),
         levels=settings.levels,
@@ -232,7 +235,7 @@ def run_kernel(
         logged=np.zeros(1, np.int64),
     )
     if has_fast_path(model, settings) and not log_size:
-        state, scratch = new_state(units, parts), fast_path_workspace(units.size)
+        state, scratch = new_state(units, parts, stages), fast_path_workspace(units.size)
         done = simulate_independent(
             rules, search, accumulators, state, scratch, trials.start, most_steps
         )
@@ -249,7 +252,7 @@ def run_kernel(
         phases=np.full(units.size + 1, RUNNING, np.int64),
         branch_steps=np.zeros(1, np.int64),
     )
-    history, branch, waiting = (new_state(units, parts) for _ in range(3))
+    history, branch, waiting = (new_state(units, parts, stages) for _ in range(3))
     done = simulate(rules, search, workspace, accumulators, history, branch, waiting, trials.start)
     return accumulators, done, int(search.steps[0]), int(workspace.branch_steps[0])
 
@@ -343,15 +346,26 @@ def run_plain(model: SimulationModel, settings: RunSettings, request: Request) -
     return extend_run(model, settings, request, first, trials)
 
 
+class Aim(NamedTuple):
+    """The figures that a biased run is for, and the relative half-width at 95% that is enough."""
+
+    figures: tuple[int, ...]
+    precision: float
+
+    @classmethod
+    def usual(cls, settings: RunSettings, request: Request) -> "Aim":
+        figures = (DOWN,) if settings.at_point else (DOWNTIME, OUTAGES)
+        return cls(figures, _PRECISION * math.sqrt(min(_USUAL_TRIALS / request.trials, 10)))
+
+
 def run_biased(
-    model: SimulationModel, settings: RunSettings, request: Request, steps: float
+    model: SimulationModel, settings: RunSettings, request: Request, steps: float, aim: Aim
 ) -> RunTotals | None:
     """Trials with branches, in rounds, until they are precise enough or the `steps` are spent.
 
     Returns None if the branches are too long to follow.
     """
-    watched = [(DOWN, -1)] if settings.at_point else [(DOWNTIME, -1), (OUTAGES, -1)]
-    wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
+    wanted = (aim.precision / 2) ** 2
     try:
         settings = replace(settings, branches=_branch_count(model, settings, request, steps))
         totals = run_pilot(model, settings, request, _FEWEST_TRIALS)
@@ -359,7 +373,7 @@ def run_biased(
             trials: float = affordable_trials(totals, share * steps)
             if share == 1:
                 relative_variance = max(
-                    totals.figures[figure].relative_variance for figure in watched
+                    totals.figures[figure, -1].relative_variance for figure in aim.figures
                 )
                 # A part's figures are rarer than the system's, so importance needs more trials.
                 precise = totals.trials * relative_variance / wanted * (1 + 4 * settings.importance)

@@ -1,0 +1,194 @@
+"""The mean time to the first outage.
+
+It is the mean over histories that each run until their first outage. Where outages are rare those
+histories are long, and the mean tends to 1 / the long-run rate of outages, which a biased run finds
+at a cost that does not depend on how rare they are. That estimate is used if the histories are too
+long, or if it is quicker and at least as precise.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from relcore.arrays import Flags, Ints
+from relcore.engines.contract import Request
+from relcore.engines.repair.simulation import runs
+from relcore.engines.repair.simulation.accumulators import DOWN, FIRST_OUTAGES
+from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
+from relcore.engines.repair.simulation.run_results import BiasedRun
+from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
+from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import correlated_quotient
+from relcore.results.estimate import Estimate
+
+# If the budget allows fewer histories than this to reach their first outage, the rate is used.
+_FEWEST_HISTORIES = 400
+# The rate is tried if the histories would take over this share of the budget, and if the effect of
+# starting as new would take up less than this share of the width of their interval.
+_COSTLY, _MOST_FOR_START = 0.1, 1 / 3
+# Its run aims at this share of the width that is left, so that it seldom falls short.
+_MARGIN = 0.75
+# The probability of an early outage is found to this precision, within this share of the steps.
+_EARLY_PRECISION, _EARLY_STEPS = 0.05, 0.2
+_FROM_RATE = Note(
+    "The first outage is rare, so the mean time to it is found from the long-run rate of outages. "
+    "The interval is widened to allow for the effect of starting as new.",
+    "mttff-from-rate",
+)
+
+
+def mean_time_to_first_outage(
+    model: SimulationModel, scales: TimeScales, request: Request, long_run: BiasedRun | None
+) -> tuple[Estimate, tuple[Note, ...]]:
+    """The estimate and its notes. `long_run` is the biased run of the long run, if one was made."""
+    if _may_never_fail(model):
+        return Estimate.exactly(math.inf), ()
+    try:
+        return _from_histories(model, scales, request)
+    except runs.TooLong:
+        if not _is_stationary(model):
+            raise
+        return _from_rate(model, scales, request, runs.budget(request), run=long_run), (_FROM_RATE,)
+
+
+def _may_never_fail(model: SimulationModel) -> bool:
+    """Whether the parts that may last for ever, or are restored at once, keep the system up.
+
+    Units that are restored at once are down one at a time, unless their lives are constant.
+    """
+    parts, units = model.parts, model.units
+
+    def by_part(of_units: Flags) -> Ints:
+        return np.bincount(units["part"][of_units], minlength=parts.size)
+
+    is_lost = by_part(model.ever_fails < 1) < parts["needed"]
+    is_brief = by_part(~(model.is_restored_at_once & (units["can_be_forced"] > 0))) == 0
+    is_spare = np.arange(units.size) >= (parts["first"] + parts["count"])[units["part"]]
+    has_sure_spare = by_part(is_spare & (units["switch"] == 1)) > 0
+    drops_out = is_brief & (parts["needed"] == parts["count"]) & ~has_sure_spare
+    lost = np.flatnonzero(is_lost & ~is_brief).tolist()
+    return model.graph.works(lost) and all(
+        model.graph.works([*lost, part]) for part in np.flatnonzero(drops_out).tolist()
+    )
+
+
+def _is_stationary(model: SimulationModel) -> bool:
+    """Whether every unit that can wear out is restored, so that the outage rate settles."""
+    unrepaired = model.units["life"][model.units["is_restored"] == 0]
+    return not any(model.lives[distribution].timed for distribution in unrepaired)
+
+
+def _from_histories(
+    model: SimulationModel, scales: TimeScales, request: Request
+) -> tuple[Estimate, tuple[Note, ...]]:
+    """The mean over histories, unless their pilot shows that the rate gives it sooner."""
+    settings, budget = (
+        RunSettings(times=np.array([np.inf]), until_outage=True),
+        runs.budget(request),
+    )
+    first = runs.run_pilot(model, settings, request)
+    trials = runs.affordable_trials(first, budget / 2)
+    if trials < _FEWEST_HISTORIES and _is_stationary(model):
+        raise runs.TooLong
+    trials = min(trials, request.trials)
+    steps = trials * first.steps / first.trials
+    if steps > _COSTLY * budget and _is_stationary(model) and scales.forgets_start:
+        with suppress(runs.TooLong):
+            rough = first.figures[DOWN, 0].mean
+            return _as_precise_as(model, scales, request, trials, steps / 2, rough), (_FROM_RATE,)
+    totals = runs.extend_run(model, settings, request, first, trials)
+    notes = runs.fewer_trials_notes(totals, request, "the time to the first outage")
+    lives = totals.figures[DOWN, 0]
+    if math.isinf(lives.mean):
+        return Estimate.exactly(math.inf), notes
+    return lives.estimate(request.confidence, missed=math.inf if model.graph.has_path else 0), notes
+
+
+def _as_precise_as(
+    model: SimulationModel,
+    scales: TimeScales,
+    request: Request,
+    trials: int,
+    steps: float,
+    rough_mean: float,
+) -> Estimate:
+    """The estimate from the rate. Raises `TooLong` unless it is as precise as `trials` histories.
+
+    The time to a rare outage is about exponential, so its standard deviation is its mean.
+    """
+    error = 1 / math.sqrt(trials)
+    half_width = float(special.ndtri((1 + request.confidence) / 2)) * error
+    if not scales.start_effect < _MOST_FOR_START * half_width * rough_mean:
+        raise runs.TooLong
+    left = 1 - scales.start_effect / (half_width * rough_mean)
+    # The budget may have cut the histories short of the precision that was asked for.
+    precision = 2 * _MARGIN * min(left * error, 1 / math.sqrt(request.trials))
+    mean = _from_rate(model, scales, request, steps, runs.Aim((FIRST_OUTAGES,), precision))
+    if mean.high - mean.low > 2 * half_width * mean.value:
+        raise runs.TooLong
+    return mean
+
+
+def _from_rate(
+    model: SimulationModel,
+    scales: TimeScales,
+    request: Request,
+    steps: float,
+    aim: runs.Aim | None = None,
+    run: BiasedRun | None = None,
+) -> Estimate:
+    """1 / the long-run rate of outages, from the `run` that was made or from a new one.
+
+    Several outages before all the repairs are finished count as one.
+
+    The units with a fixed probability are all taken to work, which has the probability `best`. The
+    other cases count as 0 in the lower bound, and as much as this case in the upper bound.
+    """
+    chances = model.ever_fails[model.units["is_restored"] == 0]
+    best = float(np.prod(1 - chances[chances < 1]))
+    settings = long_run_settings(scales, importance=False)
+    if best < 1 or run is None:
+        run = _best_case_run(model, settings, request, steps, aim)
+    if run is None or not (episodes := run.totals.figures[FIRST_OUTAGES, 0]).effective_size:
+        raise runs.TooLong
+    window = Estimate.exactly(settings.times[0])
+    mean = correlated_quotient(window, run.estimate(episodes, request.confidence), 0)
+    early = _early_outage(model, scales, request, _EARLY_STEPS * steps)
+    excess = max(early + math.expm1(-scales.warm_up / mean.value), 0.0)
+    low = max(mean.low * (1 - excess) - scales.start_effect, 0)
+    return Estimate(best * mean.value, best * low, mean.high * (1 + excess) + scales.start_effect)
+
+
+def _early_outage(
+    model: SimulationModel, scales: TimeScales, request: Request, steps: float
+) -> float:
+    """An upper bound on the probability of an outage within the warm-up, if any unit ages.
+
+    New units can fail together far more often than the long-run rate says, because their hazard
+    rates are high at first, or because their lives are nearly equal. What this probability has
+    beyond that rate is the relative error that follows for the mean.
+    """
+    if not scales.ageing_cycle:
+        return 0.0
+    settings = RunSettings(times=np.array([scales.warm_up]))
+    aim = runs.Aim((FIRST_OUTAGES,), _EARLY_PRECISION)
+    run = _best_case_run(model, settings, request, steps, aim)
+    if run is None or not (outages := run.totals.figures[FIRST_OUTAGES, 0]).effective_size:
+        return 0.0
+    return run.estimate(outages, request.confidence, most=1).high
+
+
+def _best_case_run(
+    model: SimulationModel,
+    settings: RunSettings,
+    request: Request,
+    steps: float,
+    aim: runs.Aim | None,
+) -> BiasedRun | None:
+    settings = replace(settings, best_case=True)
+    approximation = CutSetApproximation(model, settings, request.work)
+    return BiasedRun.make(approximation, settings, request, steps, aim)

@@ -1,0 +1,164 @@
+"""Whether the system is up, as its parts fail and are restored.
+
+That needs a search of the changed part's stage (see `stages`), in time linear in the stage's size.
+Most events need none. A stage stays up while every part of the last working path that was found in
+it is up; a failure cannot bring it up; and a repair cannot take it down. The results of earlier
+searches are also cached, by a hash of the set of the stage's parts that are down.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Ints
+from relcore.engines.repair.simulation.hazard_tables import Records
+from relcore.engines.repair.simulation.stages import Stages
+from relcore.engines.repair.simulation.state import NONE, HistoryState, record
+from relcore.numerics.compiled import helper
+from relcore.structure.graph import PERFECT, Graph
+
+# A node's outgoing arcs are those from `first` to before `end`. During a search, `missing` counts
+# the inputs that it still needs for its vote. `support` is the last arc that gave it one, and an
+# arc's `next_support` is the one before. `traced` marks the nodes of the working path.
+_NODE = record("", "part votes is_source is_sink first end missing support traced")
+_ARC = record("", "tail head part next_support")
+# An entry in the cache of searches, and their number.
+_MEMO = record("", "answer hash")
+_MEMO_SIZE = 1 << 13
+_UNKNOWN, _UP, _DOWN = range(3)
+# A search of this many arcs or nodes costs about as much as one event.
+_ARCS_IN_A_STEP = 8
+
+
+class PathSearch(NamedTuple):
+    """The graph of each stage, with the working arrays and the cache of its searches.
+
+    A stage has the nodes from `first_nodes[stage]` to before `first_nodes[stage + 1]`. It needs
+    `sinks_needed[stage]` of its sinks. `steps[0]` counts all the work of the compiled code, in
+    steps of about one event.
+    """
+
+    nodes: Records
+    arcs: Records
+    first_nodes: Ints
+    sinks_needed: Ints
+    queue: Ints
+    memo: Records
+    steps: Ints
+
+
+def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
+    """The node that ends a stage is its sink, and a copy that never fails is the next's source."""
+    count, joins = len(graph.node_names), stages.ends.size
+    nodes = np.zeros(count + joins, _NODE)
+    nodes["part"], nodes["votes"] = (
+        graph.node_parts + (PERFECT,) * joins,
+        graph.votes + (1,) * joins,
+    )
+    nodes["is_source"][[*graph.sources, *range(count, nodes.size)]] = 1
+    nodes["is_sink"][[*graph.sinks, *stages.ends]] = 1
+    stage_of = np.append(stages.of_nodes, np.arange(1, joins + 1))
+    order = np.argsort(stage_of, kind="stable")
+    nodes, (ends, edges) = nodes[order], np.hsplit(graph.arcs, [2])
+    stage = stages.of_edges[edges]
+    ends = np.argsort(order)[np.where(stage_of[ends] < stage, count + stage - 1, ends)]
+    arcs = np.zeros(len(ends), _ARC)
+    arcs["tail"], arcs["head"], arcs["part"] = *ends.T, graph.edge_table[edges[:, 0], 3]
+    arcs = arcs[np.argsort(arcs["tail"], kind="stable")]
+    first = np.searchsorted(arcs["tail"], np.arange(nodes.size + 1))
+    nodes["first"], nodes["end"] = first[:-1], first[1:]
+    return PathSearch(
+        nodes,
+        arcs,
+        first_nodes=np.searchsorted(stage_of[order], np.arange(joins + 2)),
+        sinks_needed=np.array([1] * joins + [len(graph.sinks) if graph.require_all else 1]),
+        queue=np.zeros(nodes.size, np.int64),
+        memo=np.zeros(_MEMO_SIZE, _MEMO),
+        steps=np.zeros(1, np.int64),
+    )
+
+
+@helper
+def toggle_part(search: PathSearch, state: HistoryState, number: int) -> bool:
+    """Change a part from up to down, or back. Returns whether the system is then down.
+
+    The caller must update the system's `down`.
+    """
+    part, status = state.parts[number], state.status[0]
+    stage = state.stages[part["stage"]]
+    part["down"] ^= 1
+    stage["hash"] ^= part["hash"]
+    stage["down_on_path"] += (part["path"] == stage["path"]) * (2 * part["down"] - 1)
+    if part["down"] != stage["down"]:
+        down = False
+        if stage["down_on_path"]:
+            memo = search.memo[stage["hash"] & (_MEMO_SIZE - 1)]
+            if memo["answer"] == _UNKNOWN or memo["hash"] != stage["hash"]:
+                is_up = _find_path(search, state, part["stage"])
+                memo["hash"], memo["answer"] = stage["hash"], _UP if is_up else _DOWN
+            down = memo["answer"] == _DOWN
+        status["stages_down"] += down - stage["down"]
+        stage["down"] = down
+    return bool(status["stages_down"])
+
+
+@helper
+def _works(state: HistoryState, part: int) -> bool:
+    return part == PERFECT or not state.parts[part]["down"]
+
+
+@helper
+def _find_path(search: PathSearch, state: HistoryState, stage: int) -> bool:
+    """Search a stage breadth first, and mark the working path. Returns whether there is one."""
+    nodes, queue, sinks = search.nodes, search.queue, search.sinks_needed[stage]
+    first, end = search.first_nodes[stage], search.first_nodes[stage + 1]
+    arc_count = nodes[end - 1]["end"] - nodes[first]["first"]
+    search.steps[0] += 1 + (arc_count + end - first) // _ARCS_IN_A_STEP
+    size = done = 0
+    for number in range(first, end):
+        node = nodes[number]
+        node["missing"], node["support"], node["traced"] = node["votes"], NONE, node["is_sink"]
+        if node["is_source"] and _works(state, node["part"]):
+            node["missing"], queue[size] = 0, number
+            size += 1
+    while done < size:
+        node = nodes[queue[done]]
+        done += 1
+        sinks -= node["is_sink"]
+        if sinks == 0:
+            _mark_path(search, state, stage, done)
+            return True
+        for number in range(node["first"], node["end"]):
+            arc = search.arcs[number]
+            head = nodes[arc["head"]]
+            if head["missing"] and _works(state, arc["part"]) and _works(state, head["part"]):
+                arc["next_support"], head["support"] = head["support"], number
+                head["missing"] -= 1
+                if head["missing"] == 0:
+                    queue[size] = arc["head"]
+                    size += 1
+    return False
+
+
+@helper
+def _mark_path(search: PathSearch, state: HistoryState, number: int, visited: int) -> None:
+    """Give a new `path` number to the stage, and to the parts by which its sinks were reached.
+
+    It follows the supports backwards from the sinks. One pass over the `visited` nodes of the queue
+    is enough, because a node's supports all come before it.
+    """
+    stage = state.stages[number]
+    stage["path"] += 1
+    stage["down_on_path"] = 0
+    while visited:
+        visited -= 1
+        node = search.nodes[search.queue[visited]]
+        if node["traced"]:
+            if node["part"] != PERFECT:
+                state.parts[node["part"]]["path"] = stage["path"]
+            support = node["support"]
+            while support != NONE:
+                arc = search.arcs[support]
+                if arc["part"] != PERFECT:
+                    state.parts[arc["part"]]["path"] = stage["path"]
+                search.nodes[arc["tail"]]["traced"], support = 1, arc["next_support"]
