@@ -30,7 +30,7 @@ TASKS = (
         "Model file",
         "../model-file.md",
         _names(
-            """Network Link Node FaultTree Gate Event to_fault_tree Part ProofTest Spare
+            """Network Link Node FaultTree Gate Event to_fault_tree Part Mode ProofTest Spare
             Alternative CommonCause Subsystem Annotation model_notes layout Model PART_FIELDS
             Field"""
         ),
@@ -76,6 +76,13 @@ TASKS = (
             """availability Availability SteadyState AvailabilityPoint Safety service_level
             ServiceLevel downtime_distribution DowntimeDistribution DowntimeBin DowntimeQuantile"""
         ),
+    ),
+    Task(
+        "safety-functions.md",
+        "Assess a safety function",
+        "Safety functions",
+        "../../using/safety-functions.md",
+        _names("safety_stages Stages Stage PartRates longest_test_interval LongestInterval"),
     ),
     Task(
         "importance.md",

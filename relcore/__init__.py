@@ -61,9 +61,11 @@ from relcore.analyses.repair.markov_diagram import (
     markov_diagram,
 )
 from relcore.analyses.repair.service_level import service_level
+from relcore.analyses.repair.stages import safety_stages
 from relcore.analyses.warm_up import warm_up
 from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.gains import duplication_gains
+from relcore.analyses.what_if.longest_interval import longest_test_interval
 from relcore.analyses.what_if.sweep import sweep
 from relcore.analyses.what_if.sweep_parameters import sweep_parameters
 from relcore.cluster import connect
@@ -135,7 +137,8 @@ from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.networks.subsystem import Subsystem
 from relcore.model.parts.common_cause import CommonCause
-from relcore.model.parts.part import PART_FIELDS, Alternative, Part, ProofTest, Spare
+from relcore.model.parts.part import PART_FIELDS, Part
+from relcore.model.parts.records import Alternative, Mode, ProofTest, Spare
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
@@ -178,7 +181,8 @@ from relcore.results.importance import (
 from relcore.results.measures import MEASURES, Figure, Measure, MeasureName
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
-from relcore.results.service_levels import Safety, ServiceLevel
+from relcore.results.safety_function import LongestInterval, Stage, Stages
+from relcore.results.service_levels import PartRates, Safety, ServiceLevel
 from relcore.results.uncertainty import Band, DataPriority
 from relcore.structure.layout import layout
 from relcore.version import VERSION
@@ -270,11 +274,13 @@ __all__ = [
     "ListedCut",
     "Load",
     "Lognormal",
+    "LongestInterval",
     "MarkovDiagram",
     "MarkovState",
     "MarkovTransition",
     "Measure",
     "MeasureName",
+    "Mode",
     "Model",
     "ModelError",
     "Network",
@@ -291,6 +297,7 @@ __all__ = [
     "PartHistory",
     "PartImportance",
     "PartLife",
+    "PartRates",
     "PartsReading",
     "Path",
     "PathLife",
@@ -313,6 +320,8 @@ __all__ = [
     "ServiceLevel",
     "Sorting",
     "Spare",
+    "Stage",
+    "Stages",
     "State",
     "StateTable",
     "SteadyState",
@@ -359,6 +368,7 @@ __all__ = [
     "life_trial",
     "likeliest_cuts",
     "load",
+    "longest_test_interval",
     "markov_diagram",
     "minimal_cuts",
     "model_notes",
@@ -373,6 +383,7 @@ __all__ = [
     "read_parts",
     "reduction_steps",
     "repair_history",
+    "safety_stages",
     "save",
     "service_level",
     "simple_paths",

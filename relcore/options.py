@@ -7,7 +7,7 @@ EngineName = Literal[
 ]
 IntervalMethod = Literal["clopper-pearson", "wilson", "normal"]
 CutRule = Literal["likeliest", "first", "fewest", "least-likely"]
-Grouping = Literal["part", "subsystem"]
+Grouping = Literal["part", "whole-part", "subsystem"]
 Addition = Literal["copy", "spare"]
 EngineOutput = Literal[
     "points", "curve", "mttf", "importance", "availability", "guarantee", "rare-failures"

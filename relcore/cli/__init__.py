@@ -11,6 +11,7 @@ from relcore.cli.fit import fit
 from relcore.cli.listing import cuts, markov, paths, reduce, states
 from relcore.cli.model_file import convert, template
 from relcore.cli.output import printable
+from relcore.cli.safety import stages, test_interval
 from relcore.errors import RelcoreError
 from relcore.version import VERSION
 
@@ -37,6 +38,8 @@ class _Commands(click.Group):
     commands=[
         analyze,
         availability,
+        stages,
+        test_interval,
         importance,
         allocate,
         compare,

@@ -1,7 +1,5 @@
 """`relcore analyze` and `relcore availability`: the system's figures, without and with repair."""
 
-from collections.abc import Mapping
-
 import click
 
 import relcore
@@ -10,21 +8,18 @@ from relcore import (
     ENGINES,
     INTERVALS,
     Availability,
-    Estimate,
     Measure,
     Model,
     Network,
     Result,
-    Safety,
     VarianceRatio,
     format_number,
 )
-from relcore.cli import figures, output
-from relcore.cli.figures import with_unit
+from relcore.cli import figures, output, safety
+from relcore.cli.figures import labelled_rows, with_unit
 from relcore.cli.output import method_text, number_text
 from relcore.cli.running import choice_option, runs
 from relcore.engines.registry import engine_names
-from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.results.digits import MISSING
 
 _times_option = click.option(
@@ -73,7 +68,7 @@ def analyze(model: Model, result: Result) -> None:
         columns["Engine"] = [point.engine or "" for point in result.points]
     output.print_columns(columns)
     b10 = result.b_life(10) if result.has_curve and model.is_timed else None
-    rows = figures.figure_rows(measure, result, unit) + _rows(
+    rows = figures.figure_rows(measure, result, unit) + labelled_rows(
         {
             with_unit(measure.figure("b10").label, unit): b10,
             "Failed units at failure": result.mean_failures,
@@ -110,19 +105,22 @@ def _ratio_text(ratio: VarianceRatio | None) -> str:
 def availability(model: Network, result: Availability) -> list[str]:
     """Availability, downtime and outages, with repair and proof tests."""
     unit, points = model.time_unit, result.points
-    level = relcore.service_level(result.steady, unit)
+    level, trips = relcore.service_level(result.steady, unit), result.steady.trip_frequency
     output.print_heading(model.name, method_text(result))
     rows = figures.figure_rows(Measure.of(result), result, unit)
     if result.steady.availability:
         rows[0] = ("Long-run availability", rows[0][1])
-    rows += _rows(
+    rows += labelled_rows(
         {
             with_unit("Mean time to first outage", unit): result.mttff,
             "Downtime a year (min)": level.minutes_a_year,
             "Outages a year": level.outages_a_year,
+            with_unit("Spurious trips", unit and f"per {unit}"): trips
+            if trips and trips.high
+            else None,
         }
     )
-    safety_rows = _safety_rows(result.safety, unit) if result.safety else []
+    safety_rows = safety.summary_rows(result.safety, unit) if result.safety else []
     output.print_table((), rows + safety_rows)
     if points:
         if rows or safety_rows:
@@ -137,28 +135,7 @@ def availability(model: Network, result: Availability) -> list[str]:
             "P(outage by then)": [number_text(p.unreliability, p.reliability) for p in points],
         }
         output.print_columns(figures.point_columns(result, unit) | others)
+    if result.safety and model.modes:
+        safety.print_details(model, result)
     figures.print_priorities(result.data_priorities)
     return [level.caveat] if safety_rows else []
-
-
-def _safety_rows(safety: Safety, unit: str) -> list[tuple[str, str]]:
-    """The figures that decide the SIL bands, and also the long run's if there is a mission."""
-    period = ""
-    if safety.mission_time:
-        length = f"{format_number(safety.mission_time, 12)} {unit}".rstrip()
-        period = f" over the mission of {in_natural_unit(safety.mission_time, unit) or length}"
-    rows = [
-        (name + period, f"{number_text(figure)}, {band or 'SIL band withheld'}")
-        for name, figure, band in (
-            ("PFDavg", safety.assessed_pfd_avg, safety.band_low_demand),
-            ("PFH", safety.assessed_pfh, safety.band_high_demand),
-        )
-        if figure
-    ]
-    if period:
-        rows += _rows({"PFDavg in the long run": safety.pfd_avg, "PFH in the long run": safety.pfh})
-    return rows
-
-
-def _rows(values: Mapping[str, Estimate | None]) -> list[tuple[str, str]]:
-    return [(label, number_text(value)) for label, value in values.items() if value]

@@ -1,12 +1,21 @@
 """The tables of a measure's figures, which every command prints in the same way."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
 
-from relcore import Band, DataPriority, Figure, Measure, Model, format_number, format_probability
+from relcore import (
+    Band,
+    DataPriority,
+    Estimate,
+    Figure,
+    Measure,
+    Model,
+    format_number,
+    format_probability,
+)
 from relcore.cli import output
 from relcore.cli.output import number_text
 from relcore.formats.importer.typed_values import in_natural_unit
@@ -46,6 +55,11 @@ def figure_rows(measure: Measure, record: object, time_unit: str) -> list[tuple[
         if figure.band(record):
             rows.append((f"{figure.label}, given the data", _band_text(measure, figure, record)))
     return rows
+
+
+def labelled_rows(values: Mapping[str, Estimate | None]) -> list[tuple[str, str]]:
+    """A label and a value for each of the figures that is given."""
+    return [(label, number_text(value)) for label, value in values.items() if value]
 
 
 def point_columns(result: Any, time_unit: str) -> dict[str, list[str]]:

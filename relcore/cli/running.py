@@ -49,7 +49,9 @@ def choice_option(name: str, choices: tuple[str, ...], purpose: str) -> Callable
 
 
 by_option = choice_option(
-    "--by", ("part", "subsystem"), "Show each part, or each subsystem as one part."
+    "--by",
+    ("part", "whole-part", "subsystem"),
+    "Show each part as its failure modes, each part whole, or each subsystem as one part.",
 )
 
 

@@ -69,7 +69,8 @@ def _member_with_field(path: str, network: Network) -> str | bool:
     if not {path, "common_cause"} <= network._fields_in_use:
         return False
     members = (prefix + name for prefix, group in nesting.groups(network) for name in group.members)
-    return next((name for name in members if path in network.part(name)._fields_in_use), False)
+    parts = map(network._part_of, members)
+    return next((name for name in parts if path in network.part(name)._fields_in_use), False)
 
 
 def _part_that(has_feature: Callable[[ExpandedPart], object], network: Network) -> str | bool:

@@ -154,7 +154,8 @@ def minimal_cuts(
         The network or block diagram.
     limit : int
         The most cut sets to list.
-    by : {"part", "subsystem"}
+    by : {"part", "whole-part", "subsystem"}
+        A part with failure modes is shown as those, unless this is "whole-part" or "subsystem".
         With "subsystem", a node that is a subsystem stands for all the parts that only it has.
     progress, cancel : optional
         See the common parameters in `help(relcore)`.

@@ -47,9 +47,14 @@ _STRUCTURE = (VOTES, SHARED_PARTS, ALL_SINKS)
 _FIELDS_WITHOUT_REPAIR = frozenset(
     {"common_cause", "subsystems", "life", "count", "needed"}
     | {"spares", "spares.life", "spares.dormancy", "spares.switch"}
+    | {"modes", "modes.id", "modes.life", "modes.beta", "modes.effect"}
 )
-_REPAIRS = frozenset({"repair", "spares.repair"})
-_PROOF_TESTS = frozenset({"test", "test.interval", "test.first"})
+_REPAIRS = frozenset({"repair", "spares.repair", "modes.repair"})
+_PROOF_TESTS = frozenset(
+    f"{owner}test{field}"
+    for owner in ("", "modes.")
+    for field in ("", ".interval", ".first", ".coverage", ".full_interval")
+)
 _DEPENDENCE = frozenset({"crews", "idle_when_down"})
 _ANY_LIVES = frozenset({NOT_EXPONENTIAL, FIXED_WITH_SPARES})
 
@@ -314,7 +319,9 @@ def _analysis(name: str, title: str, *functions: str) -> tuple[Method, Method]:
     )
 
 
-_LOGIC = frozenset({*_STRUCTURE, "common_cause", "subsystems"})
+_LOGIC = frozenset(
+    {*_STRUCTURE, "common_cause", "subsystems", "modes", "modes.id", "modes.beta", "modes.effect"}
+)
 # An analysis checks its own entry first. Any engine that it then calls checks its own too.
 _ANALYSES = (
     Method(

@@ -8,7 +8,7 @@ from relcore.notes import Note
 from relcore.results.display import Summary, Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import AVAILABILITY, Measure
-from relcore.results.record import Analysis, Record
+from relcore.results.record import Analysis, Record, public_values, table_row
 from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band, DataPriority
 
@@ -24,9 +24,15 @@ class SteadyState(Record, Summary):
     availability, unavailability : Estimate or None
         Shares of time, each computed directly. With proof tests, the unavailability is PFDavg.
     failure_frequency : Estimate or None
-        System outages per unit of time. With proof tests and in hours, it is PFH.
+        System outages per unit of time.
     mean_up_time, mean_down_time : Estimate or None
         The availability and the unavailability, over the failure frequency.
+    hidden_failure_frequency : Estimate or None
+        The outages per unit of time that begin with a hidden failure. In hours, it is PFH as
+        IEC 61508-6 Annex B has it, which assumes that a detected failure shuts the plant down.
+    trip_frequency : Estimate or None
+        Spurious trips per unit of time, from the failure modes whose effect is "trip". Dangerous
+        failures are ignored in it.
     """
 
     availability: Estimate | None = None
@@ -34,6 +40,8 @@ class SteadyState(Record, Summary):
     failure_frequency: Estimate | None = None
     mean_up_time: Estimate | None = None
     mean_down_time: Estimate | None = None
+    hidden_failure_frequency: Estimate | None = None
+    trip_frequency: Estimate | None = None
     # The model's reasons to withhold a SIL band. `service_level` sees only this record.
     _band_restrictions: tuple[Note, ...] = field(
         default=(), repr=False, compare=False, kw_only=True
@@ -41,6 +49,14 @@ class SteadyState(Record, Summary):
 
     def _cells(self, name: str) -> dict[str, Any]:
         return self._columns()
+
+    def _columns(self) -> dict[str, Any]:
+        """A table leaves out the figures of a safety function where the model gives none."""
+        values = public_values(self)
+        for key in ("hidden_failure_frequency", "trip_frequency"):
+            if not (values[key] and values[key].high):
+                del values[key]
+        return table_row(values)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +76,9 @@ class AvailabilityPoint(Record, Summary):
     availability_before_test, unavailability_before_test : Estimate or None
         If `time` falls on a proof test, the probabilities just before that test. Otherwise they
         are None, and the JSON and the table leave them out.
+    expected_hidden_failures : Estimate or None
+        The number of outages from 0 to `time` that begin with a hidden failure. Without proof
+        tests it is None, and left out.
     """
 
     time: float
@@ -71,6 +90,7 @@ class AvailabilityPoint(Record, Summary):
     unreliability: Estimate | None = None
     availability_before_test: Estimate | None = field(default=None, metadata={"optional": True})
     unavailability_before_test: Estimate | None = field(default=None, metadata={"optional": True})
+    expected_hidden_failures: Estimate | None = field(default=None, metadata={"optional": True})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,8 +109,8 @@ class Availability(Analysis, Table):
     crews, idle_when_down
         The model's assumptions, which differ between reliability tools.
     methods : mapping of str to str
-        For each group of figures that was found ("steady", "over-time", "first-outage", "mttff"),
-        the method: "decision-diagram", "markov-chain", "bounds" or "simulation".
+        For each group of figures that was found ("steady", "over-time", "first-outage", "mttff",
+        "trips"), the method: "decision-diagram", "markov-chain", "bounds" or "simulation".
     uncertainty, unavailability_uncertainty : Band or None
         The uncertainty that the parts' data leave in the long-run figures, if that was asked for.
     data_priorities : tuple of DataPriority

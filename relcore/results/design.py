@@ -137,11 +137,16 @@ class AvailabilitySweepPoint(Record):
     engine : str
         The engine that solved this point.
     steady : SteadyState
+    pfd_avg, pfh : Estimate or None
+        With proof tests, the figures that decide the SIL bands: the mission's if the model has one.
+        Otherwise they are None, and the JSON leaves them out.
     """
 
     value: float
     engine: str
     steady: SteadyState
+    pfd_avg: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    pfh: Estimate | None = field(default=None, metadata=_OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,8 +9,9 @@ from relcore.results.estimate import Estimate
 from relcore.results.record import Record
 
 SIL_CAVEAT = (
-    "A SIL claim needs more than this figure: IEC 61508 also sets limits on the architecture and "
-    "on systematic faults, and the tests are taken here to find every failure."
+    "A SIL claim needs more than this figure. The architectural constraints of IEC 61508 and its "
+    "limits on systematic faults are not checked, and a test is taken to find every failure unless "
+    "it has a coverage."
 )
 
 
@@ -28,7 +29,8 @@ class ServiceLevel(Record, Summary):
     minutes_a_year, outages_a_year : Estimate or None
         The downtime and the number of outages in a year.
     pfd_avg, pfh : Estimate or None
-        The unavailability, and the outages in an hour, under their names in IEC 61508.
+        The unavailability, and the outages in an hour that begin with a hidden failure, under
+        their names in IEC 61508. If no outage begins with a hidden failure, PFH counts them all.
     sil_low_demand, sil_high_demand, band_low_demand, band_high_demand, caveat, notes
         As in `Safety`, but always for the long run.
     """
@@ -46,6 +48,34 @@ class ServiceLevel(Record, Summary):
     notes: tuple[Note, ...] = ()
 
 
+@dataclass(frozen=True, slots=True)
+class PartRates(Record):
+    """The failure rates of one unit of a part, in the classes of IEC 61508.
+
+    The rate of a mode is one over its mean life, per unit of time of the model.
+
+    Attributes
+    ----------
+    id : str
+        The part.
+    dangerous_undetected : float
+        λDU: the modes that stay hidden until a proof test, or that are never repaired.
+    dangerous_detected : float
+        λDD: the other modes that make the unit fail.
+    safe : float
+        λS: the modes whose effect is a trip.
+    safe_failure_fraction : float or None
+        (λS + λDD) over the sum of all three. It is None if a mode has a fixed probability, which
+        has no rate.
+    """
+
+    id: str
+    dangerous_undetected: float
+    dangerous_detected: float
+    safe: float
+    safe_failure_fraction: float | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Safety(Record, Summary):
     """PFDavg and PFH of a system with proof tests, and the SIL bands of IEC 61508.
@@ -53,7 +83,8 @@ class Safety(Record, Summary):
     Attributes
     ----------
     pfd_avg, pfh : Estimate or None
-        The share of time down, and the outages in an hour, in the long run.
+        The share of time down, and the outages in an hour that begin with a hidden failure, in the
+        long run. If no outage begins with a hidden failure, PFH counts them all.
     mission_time : float or None
         The model's. If there is one, the bands are those of the mission's figures.
     mission_pfd_avg, mission_pfh : Estimate or None
@@ -68,6 +99,13 @@ class Safety(Record, Summary):
         What to say beside a SIL band.
     notes : tuple of Note
         Why a band is withheld, and what a band that is given depends on.
+    risk_reduction_factor : Estimate or None
+        One over the PFDavg that decides the band.
+    trip_frequency, mean_time_to_trip : Estimate or None
+        The spurious trips per unit of time in the long run, and one over that. They are None if no
+        trip can occur.
+    parts : tuple of PartRates
+        The failure rates and the safe failure fraction of each part that has failure modes.
     """
 
     pfd_avg: Estimate | None
@@ -81,6 +119,10 @@ class Safety(Record, Summary):
     band_high_demand: str | None
     caveat: str = SIL_CAVEAT
     notes: tuple[Note, ...] = ()
+    risk_reduction_factor: Estimate | None = None
+    trip_frequency: Estimate | None = None
+    mean_time_to_trip: Estimate | None = None
+    parts: tuple[PartRates, ...] = ()
 
     @property
     def assessed_pfd_avg(self) -> Estimate | None:

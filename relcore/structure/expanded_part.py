@@ -4,7 +4,8 @@ from dataclasses import dataclass, fields, replace
 
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import AT_ONCE
-from relcore.model.parts.part import PART_FIELDS, PartData, ProofTest, Spare
+from relcore.model.parts.part import PART_FIELDS, PartData
+from relcore.model.parts.records import ProofTest, Spare
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,9 @@ class ExpandedPart:
             replace(spare, life=spare.life or part.life, repair=repair_of(spare))
             for spare in part.spares or ()
         )
-        tests, count = (part.test,) if part.test else (), part.count or 1
+        # A coverage is a matter for `expansion.modes`. Only the times of the tests are kept here.
+        tests = (ProofTest(part.test.interval, part.test.first),) if part.test else ()
+        count = part.count or 1
         copied = {key: getattr(part, key) for key in _COPIED_FIELDS}
         copied["repair"] = repair_of(part)
         return cls(tests=tests, count=count, needed=part.needed or count, spares=spares, **copied)

@@ -8,8 +8,8 @@ from relcore.analyses.allocation import exhaustive, independent
 from relcore.analyses.allocation.designs import apply_design
 from relcore.analyses.allocation.problem import TOLERANCE, DesignSpace, Goal, SolvedFront
 from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
-from relcore.analyses.redundancy.duplication import on_common_causes
-from relcore.analyses.redundancy.existing_copies import MAX_COPIES
+from relcore.analyses.redundancy.duplication import on_beta_factors, on_common_causes
+from relcore.analyses.redundancy.existing_copies import MAX_COPIES, is_group
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
@@ -93,7 +93,9 @@ def allocate(
     if time is not None or not evaluator.measure.long_run:
         time = arguments.time_or_mission(_timed_variant(space), time)
     goal = Goal(None if budget is None else _cost_limit(space, budget), target)
-    if reason := evaluator.why_dependent(space.network, space.most_copies, time):
+    if reason := space.why_copies_depend or evaluator.why_dependent(
+        space.network, space.most_copies, time
+    ):
         evaluate = partial(evaluator.exact_probabilities, time=time, work=work.quiet())
         solved = exhaustive.solve(space, evaluate, goal, reason, effort, work)
     else:
@@ -103,6 +105,7 @@ def allocate(
     if (row := goal.best_row(solved.front)) is None:
         raise _target_out_of_reach(front[-1], evaluator.measure, max_copies)
     best, gap = front[row], _optimality_gap(space, solved, goal, row)
+    groups = [name for name, part in space.parts.items() if is_group(part)]
     return Allocation(
         **vars(best),
         optimal=not gap,
@@ -118,6 +121,7 @@ def allocate(
         notes=(
             *_notes(space, solved, goal, best, gap),
             *on_common_causes(space.network, space.parts if max_copies > 1 else ()),
+            *on_beta_factors(space.network, groups if max_copies > 1 else ()),
             *evaluator.model_notes(network, time),
         ),
     )

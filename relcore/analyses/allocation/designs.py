@@ -13,7 +13,8 @@ from relcore.analyses.redundancy.existing_copies import is_group, without_copies
 from relcore.errors import ModelError
 from relcore.model.checks import at
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import MAX_ALTERNATIVES, Alternative, Part
+from relcore.model.parts.part import MAX_ALTERNATIVES, Part
+from relcore.model.parts.records import Alternative
 from relcore.model.unique_names import unused_name
 from relcore.wording import quote
 
@@ -86,7 +87,8 @@ def _as_alternative(name: str, fields: Mapping[str, Any], part: Part) -> Alterna
     differing = {
         key: fields[key] for key in ("repair", "test") if fields[key] != getattr(part, key)
     }
-    alternative = Alternative(name, fields["life"], cost=fields["cost"], **differing)
+    life = None if part.modes else fields["life"]
+    alternative = Alternative(name, life, cost=fields["cost"], **differing)
     if unit_fields(part, alternative) == fields:
         return alternative
-    return Alternative(name, **fields, own_maintenance=True)
+    return Alternative(name, **{**fields, "life": life}, own_maintenance=True)

@@ -6,7 +6,6 @@ system for each design, and the number of designs is limited.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from heapq import nsmallest
 from typing import NamedTuple
 
@@ -61,7 +60,7 @@ def solve(
     for done, row in enumerate(reversed(range(cost.size))):
         work.report(done / cost.size, "Solving each design")
         model = model_of(space.network, *space.describe(designs[row].option_numbers))
-        if (probabilities := evaluate(replace(model, mission_time=None))) is None:
+        if (probabilities := evaluate(model._without_mission_time())) is None:
             raise LimitError(
                 f"{because}, and one has no exact figure. Simulate and compare a few designs, or "
                 "allocate for reliability.",

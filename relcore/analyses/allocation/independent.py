@@ -28,6 +28,7 @@ from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.rolled_up import expand_by, with_whole_parts
 from relcore.structure.structure_function import structure_of
 from relcore.work import Work
 
@@ -42,7 +43,7 @@ _REFERENCE_POSITIONS = (0.25, 0.05, 0.12, 0.4, 0.6, 0.85)
 _REFERENCE_COSTS = (1, 0.6, 1.4)
 
 PartProbabilities: TypeAlias = Callable[[Network], Floats]
-"""Gives the p and the q of one copy of each part of a model, by part number."""
+"""Gives the p and the q of each unit of the expansion of a model, by part number."""
 
 
 def solve(
@@ -92,7 +93,11 @@ class _OptionTable:
     def __init__(
         self, space: DesignSpace, part_probabilities: PartProbabilities, work: Work
     ) -> None:
-        self._space, self._work, graph = space, work, expand(space.network).graph
+        self._space, self._work, graph = (
+            space,
+            work,
+            expand_by(space.network, "whole-part", work).graph,
+        )
         try:
             self.decomposition = Decomposition(structure_of(graph, work, _MOST_NODES))
         except TooLarge as cause:
@@ -100,7 +105,15 @@ class _OptionTable:
                 f"Allocation needs exact figures, and this model is too large: {cause}. Allocate "
                 "within one subsystem, or enter a subsystem as one part."
             ) from None
-        of_type = cache(lambda unit_type: part_probabilities(space.with_unit_type(unit_type)))
+
+        @cache
+        def of_type(unit_type: int) -> Floats:
+            model = space.with_unit_type(unit_type)
+            if not (expansion := expand(model)).logic:
+                return part_probabilities(model)
+            whole = with_whole_parts(expansion, part_probabilities(model).T)
+            return np.array(whole.lives.probabilities([0.0]))[..., 0]
+
         self.part_fronts: list[Front] = []
         # For each part: its number, and the number of the option in each row of its front.
         self._option_numbers: dict[str, tuple[int, Ints]] = {}

@@ -17,12 +17,13 @@ import numpy as np
 from relcore.analyses.allocation.designs import model_of, unit_fields
 from relcore.analyses.allocation.pareto_fronts import Front
 from relcore.analyses.redundancy.costs import price
-from relcore.analyses.redundancy.existing_copies import without_copies
+from relcore.analyses.redundancy.existing_copies import is_group, without_copies
 from relcore.arrays import Ints
 from relcore.errors import LimitError, ModelError
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.model.parts.part import Part
+from relcore.model.parts.records import Effect
 from relcore.wording import quote
 
 TOLERANCE = 1e-12
@@ -131,7 +132,8 @@ class DesignSpace:
 
     def _check_common_causes(self) -> None:
         for prefix, group in nesting.groups(self.network):
-            for name in (prefix + m for m in group.members if prefix + m in self.parts):
+            members = (self.network._part_of(prefix + member) for member in group.members)
+            for name in (name for name in members if name in self.parts):
                 if self.parts[name].alternatives:
                     why = "must all have the same life. Remove the part's alternatives"
                 elif group.beta is None and self.most_copies[name] > 1:
@@ -147,6 +149,16 @@ class DesignSpace:
                     code="cause-not-taken",
                     parts=[name],
                 )
+
+    @property
+    def why_copies_depend(self) -> str | None:
+        """Why a part's copies are not independent units with one probability, if they are not."""
+        for name, part in self.parts.items():
+            if not is_group(part) and any(mode.beta for mode in part.modes or ()):
+                return f"the copies of {quote(name)} share the beta factors of its modes"
+            if part.modes and all(mode.effect == Effect.TRIP for mode in part.modes):
+                return f"{quote(name)} has only modes that trip"
+        return None
 
     def total_cost(self, extra_cost: int) -> float:
         """The cost, in the user's money, of a design with this extra cost."""

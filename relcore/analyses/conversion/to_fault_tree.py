@@ -12,9 +12,11 @@ from relcore.engines import arguments, registry
 from relcore.errors import LimitError
 from relcore.formats.native.document import HEADING
 from relcore.model.kinds import Model
+from relcore.model.lifetimes import Fixed
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
+from relcore.model.parts.part import PART_FIELDS
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.model.unique_names import numbered_names
@@ -56,14 +58,16 @@ def to_fault_tree(model: Model) -> FaultTree:
     registry.require(registry.method_named("other"), network)
     if isinstance(network, FaultTree):
         return network
-    graph = expand(_without_causes(network)).graph
+    graph = expand(_logic_only(network)).graph
     groups = _groups(network)
     circuit = circuit_of(graph) or _from_diagram(graph)
     gates, house_events = _gates(
         circuit, graph.part_names, [*network.components, *(x.id for x in groups)]
     )
     # A group may name a component that no node or link uses.
-    names = dict.fromkeys([*graph.part_names, *(x for group in groups for x in group.members)])
+    names = dict.fromkeys(
+        [*graph.part_names, *(network._part_of(x) for group in groups for x in group.members)]
+    )
     return FaultTree(
         **{
             key: getattr(network, key)
@@ -86,11 +90,15 @@ def _groups(network: Network) -> list[CommonCause]:
     ]
 
 
-def _without_causes(network: Network) -> Network:
+def _logic_only(network: Network) -> Network:
+    """The network without its common causes, and with each part as one event."""
     inner = {
         name: replace(subsystem, common_cause=()) for name, subsystem in network.subsystems.items()
     }
-    return replace(network, common_cause=(), subsystems=inner)
+    network = replace(network, common_cause=(), subsystems=inner)
+    one_event = dict.fromkeys(PART_FIELDS) | {"life": Fixed(0.5)}
+    divided = [name for name, part in network.detailed_parts.items() if part._has_several_events]
+    return network.with_fields(dict.fromkeys(divided, one_event)) if divided else network
 
 
 def _from_diagram(graph: Graph) -> Circuit:

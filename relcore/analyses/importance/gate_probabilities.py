@@ -98,7 +98,7 @@ def _solve_each_gate(
     for done, name in enumerate(names):
         work.report(done / len(names), "Solving each gate")
         with suppress(LimitError):
-            gate = replace(tree, top=name, mission_time=None)
+            gate = replace(tree._without_mission_time(), top=name)
             if both := evaluator.exact_probabilities(gate, time, work.quiet()):
                 probabilities[name] = both[1]
     return probabilities

@@ -57,7 +57,8 @@ def importance(
         By default, the model's mission time; for availability, the long run.
     measure : {"reliability", "availability"}
         Availability takes repair into account, and adds the shares of downtime and of outages.
-    by : {"part", "subsystem"}
+    by : {"part", "whole-part", "subsystem"}
+        A part with failure modes is shown as those, unless this is "whole-part" or "subsystem".
         With "subsystem", each node that is a subsystem is measured whole, in place of its parts.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to
@@ -130,7 +131,8 @@ def importance_over_time(
         A simulation uses one set of trials for all of them.
     measure : {"reliability", "availability"}
         As for `importance`.
-    by : {"part", "subsystem"}
+    by : {"part", "whole-part", "subsystem"}
+        A part with failure modes is shown as those, unless this is "whole-part" or "subsystem".
         With "subsystem", each node that is a subsystem is measured whole, in place of its parts.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo", or "rare-event" for up to

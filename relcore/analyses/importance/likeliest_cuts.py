@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
 from relcore.analyses.model_notes import model_notes
 from relcore.arrays import Floats
@@ -18,7 +20,7 @@ from relcore.structure.cut_search import ranked_cuts
 from relcore.structure.cuts.single_points import single_points
 from relcore.structure.derived_lives.spares import SAMPLES
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.rolled_up import expand_by, is_by_subsystem
+from relcore.structure.expansion.rolled_up import expand_by, is_by_subsystem, with_whole_parts
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
@@ -86,10 +88,11 @@ def likeliest_cuts(
         By default, the model's mission time; for availability, the long run.
     count : int
         How many to find, at most 1,000.
-    by : {"part", "subsystem"}
+    by : {"part", "whole-part", "subsystem"}
+        A part with failure modes is shown as those, unless this is "whole-part" or "subsystem".
         With "subsystem", a node that is a subsystem stands for all the parts that only it has.
     measure : {"reliability", "availability"}
-        With "availability" the parts are repaired, and must be independent. It is by part only.
+        With "availability" the parts are repaired, and must be independent. It is not by subsystem.
     progress, cancel : optional
         See the common parameters in `help(relcore)`.
 
@@ -126,7 +129,7 @@ def likeliest_cuts(
         no_path = tuple(note for note in model_notes(network) if note.code == "no-path")
         return RankedCuts(time=time, cuts=(), complete=True, notes=no_path)
     q = (
-        _unavailabilities(network, at_time, work)
+        _unavailabilities(network, at_time, by, work)
         if repaired
         else expansion.lives.probabilities([time])[1]
     )[:, 0]
@@ -155,14 +158,17 @@ def likeliest_cuts(
     return RankedCuts(time=time, cuts=tuple(cuts), complete=complete, notes=tuple(notes))
 
 
-def _unavailabilities(network: Network, time: float | None, work: Work) -> Floats:
+def _unavailabilities(network: Network, time: float | None, by: str, work: Work) -> Floats:
     from relcore.engines.repair.independent.method import unit_probabilities
 
     try:
-        return unit_probabilities(network, time, work)[1]
+        p, q = unit_probabilities(network, time, work)
     except Declined as reason:
         text = f"Cut sets cannot be ranked by their parts' unavailabilities: {reason}."
         raise LimitError(text, code="no-exact-method", option="measure") from None
+    if by == "part" or not (expansion := expand(network)).logic:
+        return q
+    return with_whole_parts(expansion, np.hstack([p, q])).lives.probabilities([0.0])[1]
 
 
 def single_points_of_failure(network: Network) -> tuple[str, ...]:
@@ -176,7 +182,8 @@ def single_points_of_failure(network: Network) -> tuple[str, ...]:
     Returns
     -------
     tuple of str
-        Their ids, sorted. Empty if the system does not work to begin with.
+        Their ids, sorted. A part with failure modes is shown as those. Empty if the system does not
+        work to begin with.
 
     Examples
     --------
@@ -186,7 +193,6 @@ def single_points_of_failure(network: Network) -> tuple[str, ...]:
     >>> relcore.single_points_of_failure(relcore.duplicate(model, "pump"))
     ('valve',)
     """
-    graph = expand(
-        arguments.checked_network(network, "Finding single points of failure", method="logic")
-    ).graph
+    network = arguments.checked_network(network, "Finding single points of failure", method="logic")
+    graph = expand(network).graph
     return tuple(graph.part_names[part] for part in single_points(graph))

@@ -8,13 +8,13 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.importance import noncoherent
+from relcore.analyses.importance.grouped import grouped
 from relcore.analyses.importance.ratios import (
     NO_FUSSELL_VESELY,
     ConditionalProbabilities,
     as_array,
     importance_measures,
 )
-from relcore.analyses.importance.subsystems import by_subsystem
 from relcore.analyses.model_notes import notes_with_repair
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
@@ -26,7 +26,6 @@ from relcore.notes import Note
 from relcore.results.importance import Importance
 from relcore.structure.cut_search import cut_set_failure_probabilities
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.rolled_up import is_by_subsystem
 
 _NEVER_DOWN = Note(
     "The system is never down then, so ratios to its unavailability are undefined.",
@@ -54,9 +53,7 @@ def availability_importance(
             for at_time in one_time_each or [request]
         )
 
-    if is_by_subsystem(by):
-        return by_subsystem(network, solve, notes_with_repair)
-    return solve(network)
+    return grouped(network, by, solve, notes_with_repair)
 
 
 def _solve(network: Network, engine: str, request: Request) -> ConditionalProbabilities:

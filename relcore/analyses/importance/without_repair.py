@@ -8,12 +8,12 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.importance import noncoherent
+from relcore.analyses.importance.grouped import grouped
 from relcore.analyses.importance.ratios import (
     NO_FUSSELL_VESELY,
     ConditionalProbabilities,
     importance_measures,
 )
-from relcore.analyses.importance.subsystems import by_subsystem
 from relcore.analyses.model_notes import notes_without_repair
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, exact_system
@@ -24,7 +24,6 @@ from relcore.results.importance import Importance
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.cut_search import cut_set_failure_probabilities
 from relcore.structure.expansion import has_sampled_lives
-from relcore.structure.expansion.rolled_up import is_by_subsystem
 from relcore.wording import format_count
 
 # "auto" runs "rare-event" at each time at which fewer trials failed, unless such times are many.
@@ -46,12 +45,17 @@ def reliability_importance(
 ) -> tuple[Importance, ...]:
     """The importance of each part, or each subsystem, at each of the request's times."""
 
-    def solve(network: Network) -> tuple[Importance, ...]:
-        return importance_measures(network, _solve(network, engine, request))
+    def solve(probed: Network) -> tuple[Importance, ...]:
+        results = importance_measures(probed, _solve(probed, engine, request))
+        return _with_rare_times(network, results, engine, request) if probed is network else results
 
-    if is_by_subsystem(by):
-        return by_subsystem(network, solve, notes_without_repair)
-    results = solve(network)
+    return grouped(network, by, solve, notes_without_repair)
+
+
+def _with_rare_times(
+    network: Network, results: tuple[Importance, ...], engine: str, request: Request
+) -> tuple[Importance, ...]:
+    """The results, with those of "rare-event" at the times at which too few trials failed."""
     is_rare = [
         not result.exact and result.unreliability.value * request.trials < _ENOUGH_FAILURES
         for result in results

@@ -1,7 +1,6 @@
 """The availability of a repaired system, as a measure."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +56,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
     hidden_notes = ("not-asked", "time-on-test")
 
     def evaluate(self, network: Network, engine: EngineName, request: Request) -> Availability:
-        return solve_with_repair(network, engine, request, long_run=True)
+        return solve_with_repair(network, engine, request, long_run=True, trips=True)
 
     def engine_for_sweep(
         self, networks: Iterable[Network], engine: EngineName, work: Work
@@ -71,6 +70,12 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         """Like one `Availability`, a summary counts as simulated if any of its figures is."""
         return next((result.engine for result in results if not result.exact), "exact")
 
+    def with_safety(
+        self, network: Network, result: Analysis, engine: EngineName, request: Request
+    ) -> Analysis:
+        assert isinstance(result, Availability)
+        return with_safety(result, network, engine, request) if network.has_proof_tests else result
+
     def with_safety_figures(
         self, designs: Mapping[str, EvaluatedDesign], engine: EngineName, request: Request
     ) -> tuple[dict[str, EvaluatedDesign], list[Note]]:
@@ -79,9 +84,8 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         missions_differ = len({design.network.mission_time for design in tested.values()}) > 1
         assessed = dict(designs)
         for name, (network, result, _) in tested.items():
-            assert isinstance(result, Availability)
-            judged = replace(network, mission_time=None) if missions_differ else network
-            result = with_safety(result, judged, engine, request)
+            judged = network._without_mission_time() if missions_differ else network
+            result = self.with_safety(judged, result, engine, request)
             assessed[name] = EvaluatedDesign(network, result, self.figures(result, None))
         return assessed, [_MISSIONS_DIFFER] if missions_differ else []
 
@@ -134,11 +138,11 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
         ]
         if not (network.is_repairable or any(other.repair or other.test for other in alternatives)):
             return None
-        parts = expand(network).parts_by_name
+        parts, part_of = expand(network).parts_by_name, expand(network).part_of
         repaired_units = sum(
-            (part.count + len(part.spares)) * copies.get(name, 1)
+            (part.count + len(part.spares)) * copies.get(part_of.get(name, name), 1)
             for name, part in parts.items()
-            if name in copies or part.repair or part.spares
+            if part_of.get(name, name) in copies or part.repair or part.spares
         )
         if network.idle_when_down:
             return "parts idle while the system is down"

@@ -156,6 +156,12 @@ class Evaluator(ABC):
             step = requests.step_of(request.work, done, count, "Comparing")
             yield self.evaluate_design(network, time, engine, replace(request, work=step))
 
+    def with_safety(
+        self, network: Network, result: Analysis, engine: EngineName, request: Request
+    ) -> Analysis:
+        """The result of `evaluate` with the measure's `safety_figures`, if the design has them."""
+        return result
+
     def with_safety_figures(
         self, designs: Mapping[str, EvaluatedDesign], engine: EngineName, request: Request
     ) -> tuple[dict[str, EvaluatedDesign], list[Note]]:
@@ -249,14 +255,11 @@ class ProbabilityEvaluator(Evaluator):
         """
         return None
 
+    @abstractmethod
     def exact_probabilities(
         self, network: Network, time: float | None, work: Work
     ) -> tuple[float, float] | None:
-        """The system's p and q, or None if they are not exact.
-
-        Only a measure whose `why_dependent` can give a reason needs this method.
-        """
-        raise NotImplementedError
+        """The system's p and q, or None if they are not exact."""
 
 
 def no_exact_method(reason: str, parts: Sequence[str] = ()) -> LimitError:

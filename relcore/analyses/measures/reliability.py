@@ -20,6 +20,7 @@ from relcore.analyses.reliability.analysis import analyze
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.registry import TABLE
+from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import clipped, difference, quotient
@@ -101,6 +102,26 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
         engine: EngineName,
         request: Request,
     ) -> GainRows:
+        """A part that is several events has no one importance, so its design is solved."""
+        logic = expand(network).logic
+        simple = self._gains_of_units(
+            network, [name for name in parts if name not in logic], adding, time, engine, request
+        )
+        if not (others := [name for name in parts if name in logic]):
+            return simple
+        solved = super().gains(network, others, adding, time, engine, request)
+        notes = tuple(dict.fromkeys((*simple.notes, *solved.notes)))
+        return GainRows([*simple.rows, *solved.rows], simple.exact and solved.exact, notes)
+
+    def _gains_of_units(
+        self,
+        network: Network,
+        parts: Sequence[str],
+        adding: str,
+        time: float,
+        engine: EngineName,
+        request: Request,
+    ) -> GainRows:
         """The gains follow from the importance, except for parts whose lives must be sampled."""
         (importance,) = self.importance(network, engine, request)
         rows, sampled, notes = gains_from_importance(network, parts, adding, importance, request)
@@ -151,6 +172,15 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
                 sampled,
             )
         return np.array(expansion.lives.probabilities(np.array([time])))[:, :, 0]
+
+    def exact_probabilities(
+        self, network: Network, time: float | None, work: Work
+    ) -> tuple[float, float] | None:
+        try:
+            (point,) = analyze(network, "exact", times=time, mttf=False, cancel=work.cancel).points
+        except LimitError:
+            return None
+        return point.reliability.value, point.unreliability.value
 
 
 def _are_equivalent(first: Network, second: Network) -> bool:

@@ -19,7 +19,7 @@ from relcore.engines.curves.landmarks import panel_edges
 from relcore.engines.exact import ExactSystem, NestedSystem, exact_system
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import scaled
 from relcore.numerics.quadrature import integrate

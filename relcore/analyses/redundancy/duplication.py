@@ -139,7 +139,8 @@ def _add_to_common_causes(network: Network, part: str, copy: str) -> Network:
         new = [
             copy + name[len(part) :]
             for name in old
-            if f"{name}/".startswith(f"{part}/") and (name == part or part not in network.parts)
+            if f"{name}/".startswith(f"{part}/")
+            and (network._part_of(name) == part or part not in network.parts)
         ]
         if new and not prefix.startswith(f"{part}/"):
             added[prefix + group.id] = [name.removeprefix(prefix) for name in new]
@@ -157,7 +158,7 @@ def on_common_causes(network: Network, parts: Iterable[str], adding: str = "copy
     """A note on those of `parts` whose copy or spare a common cause fails together with them."""
     wanted, members, causes = set(parts), dict[str, None](), dict[str, None]()
     for prefix, group in _groups_that_copies_join(network):
-        for name in (prefix + member for member in group.members):
+        for name in (network._part_of(prefix + member) for member in group.members):
             if group.beta and name in wanted:
                 members[name] = causes[prefix + group.id] = None
     if not members:
@@ -167,6 +168,19 @@ def on_common_causes(network: Network, parts: Iterable[str], adding: str = "copy
         f"cause ({quoted_list(causes)}), so it does not help against that cause."
     )
     return [Note(text, "joins-common-cause", parts=members)]
+
+
+def on_beta_factors(network: Network, parts: Iterable[str]) -> list[Note]:
+    """A note on those of `parts` whose modes have a beta factor, which a copy does not share."""
+    with_beta = {network._part_of(name) for name, mode in network.modes.items() if mode.beta}
+    if not (names := [name for name in parts if name in with_beta]):
+        return []
+    text = (
+        f"A copy of {quoted_list(names)} is taken to fail independently of the original, which is "
+        "optimistic. A mode's beta factor holds only among the units of one part, so to see the "
+        "effect of one more such unit, raise the part's count."
+    )
+    return [Note(text, "copy-without-beta", "warning", parts=names)]
 
 
 def ids_in(diagram: Diagram) -> set[str]:

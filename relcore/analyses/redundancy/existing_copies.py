@@ -60,9 +60,9 @@ def without_copies(network: Network, names: Iterable[str]) -> tuple[Network, dic
 
 def _without_copy(network: Network, original: str, copy: str) -> Network | None:
     """The model without `copy`, or None unless that is in parallel with `original`."""
-    causes = []
+    causes, part_of = [], network._part_of
     for prefix, group in nesting.groups(network):
-        members = {prefix + member for member in group.members}
+        members = {part_of(prefix + member) for member in group.members}
         if (copy in members) != (original in members):
             return None
         if copy in members:
@@ -70,7 +70,9 @@ def _without_copy(network: Network, original: str, copy: str) -> Network | None:
 
     def without_member(prefix: str, diagram: Diagram, ids: Container[str]) -> dict[str, Any]:
         groups = [
-            replace(group, members=[name for name in group.members if prefix + name != copy])
+            replace(
+                group, members=[name for name in group.members if part_of(prefix + name) != copy]
+            )
             for group in diagram.common_cause
         ]
         return {"common_cause": groups}

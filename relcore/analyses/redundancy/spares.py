@@ -6,7 +6,7 @@ from relcore.analyses.redundancy.duplication import duplicate
 from relcore.engines import arguments
 from relcore.model import checks
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 
 
 def add_spare(network: Network, part: str, spare: Spare | None = None) -> Network:

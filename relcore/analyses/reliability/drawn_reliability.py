@@ -51,14 +51,15 @@ class _DrawnSystem:
         if expansion.sampled:
             raise LimitError("some spares can only be simulated.")
         self._structure = structure_of(expansion.graph, work)
-        # A part with a count, spares or a common cause has a life that is derived from the stated
-        # one. It must be derived again for each draw, which is slow.
+        # A part with a count, spares, a common cause or a coverage has a life that is derived from
+        # the stated one. It must be derived again for each draw, which is slow.
         stated: defaultdict[Life, list[int]] = defaultdict(list)
         derived: dict[str, int] = {}
+        uncertain = set(map(draws.network._part_of, draws.uncertain_parts))
         for number, name in enumerate(expansion.graph.part_names):
             if (life := expansion.units[name]) in draws.by_life and _is_stated(expansion, name):
                 stated[life].append(number)
-            elif name in draws.uncertain_parts or name in expansion.causes:
+            elif expansion.part_of.get(name, name) in uncertain or name in expansion.causes:
                 derived[name] = number
         lives: dict[str, list[Life]] = {name: [] for name in derived}
         for draw in range(draws.count if derived else 0):

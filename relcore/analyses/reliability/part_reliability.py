@@ -10,13 +10,14 @@ from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.structure.derived_lives.spares import SAMPLES
 from relcore.structure.expansion import expand
-from relcore.work import CancelEvent
+from relcore.structure.expansion.rolled_up import expand_by
+from relcore.work import CancelEvent, Work
 
 _CONFIDENCE = 0.95
 
 
 def part_reliabilities(network: Network, time: float | None = None) -> dict[str, Point]:
-    """Each part's own reliability with its count and spares, and each common cause's.
+    """Each part's own reliability with its count, spares and modes, and each common cause's.
 
     Parameters
     ----------
@@ -40,13 +41,14 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
     network = arguments.checked_network(
         network, "The parts' reliability", coherent=False, method="parts"
     )
-    time, expansion = arguments.time_or_mission(network, time), expand(network)
+    time = arguments.time_or_mission(network, time)
+    expansion = expand_by(network, "whole-part", Work(), time)
     p, q = (table[expansion.numbers, 0].tolist() for table in expansion.lives.probabilities([time]))
     points = {
         name: Point(time, Estimate.exactly(up), Estimate.exactly(down))
         for name, up, down in zip(expansion.units, p, q, strict=True)
     }
-    for name in expansion.sampled:
+    for name in expand(network).sampled:
         from relcore.numerics.confidence_intervals import share  # It imports scipy.
 
         failed = round(points[name].unreliability.value * SAMPLES)
@@ -92,7 +94,7 @@ def subsystem_reliabilities(
     """
     network = arguments.checked_network(network, "The subsystems' reliability", method="parts")
     time = arguments.time_or_mission(network, time)
-    members = {member for group in network.common_cause for member in group.members}
+    members = {network._part_of(name) for group in network.common_cause for name in group.members}
     blocks_with_members = {network._block_of(member) for member in members}
     alone = {name: network.subsystem(name) for name in set(network._blocks.values())}
     # Copies of a subsystem share one solution, unless a common cause outside them acts on them.

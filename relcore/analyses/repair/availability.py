@@ -43,7 +43,8 @@ def availability(
     Parameters
     ----------
     model : Network
-        Its parts may have a `repair` and a proof `test`. All are new and working at time 0.
+        Its parts may have a `repair`, a proof `test` and failure `modes`. All are new and working
+        at time 0.
     engine : {"auto", "exact", "bounds", "monte-carlo"}
         "exact" leaves None, with a note, where it has no exact method. "auto" simulates those.
         "bounds" gives only the availability and the unavailability, of independent parts.
@@ -85,13 +86,21 @@ def availability(
     request = replace(request, precision=arguments.checked_precision(precision))
     draws = checked_draws(draws)
     result = solve_with_repair(
-        network, engine, request, long_run=long_run, first_outage=first_outage
+        network, engine, request, long_run=long_run, first_outage=first_outage, trips=True
     )
     if uncertainty:
         from relcore.analyses.repair.drawn_availability import drawn_availability
 
         result = with_uncertainty(result, network, drawn_availability, draws, seed, request)
     return with_safety(result, network, engine, request) if network.has_proof_tests else result
+
+
+def assessed_safety(network: Network, engine: str, request: Request) -> Availability:
+    """A result with only the work that the figures behind the SIL bands need, in its `safety`."""
+    mission = [network.mission_time] if network.mission_time else []
+    request = replace(request, times=np.array(mission))
+    result = solve_with_repair(network, engine, request, long_run=not mission)
+    return with_safety(result, network, engine, request)
 
 
 def with_safety(

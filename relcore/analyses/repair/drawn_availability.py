@@ -50,8 +50,9 @@ def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
         drawn = draws.by_life.get(life)
         return np.minimum(drawn.means(), _LONGEST_MEAN) if drawn else life.mean_time
 
+    uncertain = set(map(draws.network._part_of, draws.uncertain_parts))
     for number, (name, part) in enumerate(expansion.parts_by_name.items()):
-        if name not in draws.uncertain_parts:
+        if expansion.part_of.get(name, name) not in uncertain:
             continue
         if not (part.is_one_unit and part.repair and part.life.timed):
             raise Declined("the availability depends on more than the parts' means")

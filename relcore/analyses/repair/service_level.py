@@ -8,15 +8,22 @@ from relcore.analyses.repair.sil_bands import PFD_LIMITS, PFH_LIMITS, band_numbe
 from relcore.errors import ModelError
 from relcore.formats.text import units
 from relcore.model.networks.network import Network
+from relcore.model.parts.part import Part
+from relcore.model.parts.records import Effect, ProofTest
 from relcore.notes import Note
-from relcore.numerics.interval_arithmetic import scaled
+from relcore.numerics.interval_arithmetic import reciprocal, scaled
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.digits import format_number
 from relcore.results.estimate import Estimate
-from relcore.results.service_levels import Safety, ServiceLevel
+from relcore.results.service_levels import PartRates, Safety, ServiceLevel
 from relcore.wording import quoted_list
 
 _LONG_RUN, _MISSION = "in the long run", "over the mission"
+_HIDDEN_ONLY = Note(
+    "PFH counts only the outages that begin with a hidden failure. As in IEC 61508-6 Annex B, a "
+    "detected failure is taken to shut the plant down.",
+    "pfh-hidden-failures",
+)
 
 
 def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
@@ -46,13 +53,16 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
     """
     down, hours = steady.unavailability, _hours_in(time_unit)
     hourly = _per_hour(steady.failure_frequency, hours)
-    bands = sil_bands(down, hourly, steady._band_restrictions, _LONG_RUN, has_hours=bool(hours))
+    pfh = _per_hour(_for_pfh(steady.hidden_failure_frequency, steady.failure_frequency), hours)
+    bands = sil_bands(down, pfh, steady._band_restrictions, _LONG_RUN, has_hours=bool(hours))
+    if pfh and _counts(steady.hidden_failure_frequency):
+        bands = bands._replace(notes=(*bands.notes, _HIDDEN_ONLY))
     return ServiceLevel(
         nines=None if down is None else abs(math.log10(down.value)) if down.value else math.inf,
         minutes_a_year=_scaled_or_none(down, 8760 * 60),
         outages_a_year=_scaled_or_none(hourly, 8760),
         pfd_avg=down,
-        pfh=hourly,
+        pfh=pfh,
         **bands._asdict(),
     )
 
@@ -60,19 +70,27 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
 def safety_of(network: Network, result: Availability, mission: AvailabilityPoint | None) -> Safety:
     """`mission` is the point at the mission's end. If there is one, it decides the bands."""
     steady, hours = result.steady, _hours_in(network.time_unit)
-    long_run = steady.unavailability, _per_hour(steady.failure_frequency, hours)
+    hidden = steady.hidden_failure_frequency
+    long_run = steady.unavailability, _per_hour(_for_pfh(hidden, steady.failure_frequency), hours)
     pfd = pfh = None
     if mission:
-        pfd = mission.mean_unavailability
-        pfh = _per_hour(mission.expected_failures, hours and hours * mission.time)
+        pfd, hidden = mission.mean_unavailability, mission.expected_hidden_failures
+        pfh = _per_hour(_for_pfh(hidden, mission.expected_failures), hours and hours * mission.time)
     figures, period = ((pfd, pfh), _MISSION) if mission else (long_run, _LONG_RUN)
     bands = sil_bands(*figures, steady._band_restrictions, period, has_hours=bool(hours))
+    if figures[1] and _counts(hidden):
+        bands = bands._replace(notes=(*bands.notes, _HIDDEN_ONLY))
+    trips = steady.trip_frequency if _counts(steady.trip_frequency) else None
     safety = Safety(
         pfd_avg=long_run[0],
         pfh=long_run[1],
         mission_time=mission.time if mission else None,
         mission_pfd_avg=pfd,
         mission_pfh=pfh,
+        risk_reduction_factor=figures[0] and reciprocal(figures[0]),
+        trip_frequency=trips,
+        mean_time_to_trip=trips and reciprocal(trips),
+        parts=tuple(_rates(name, p) for name, p in network.detailed_parts.items() if p.modes),
         **bands._asdict(),
     )
     if not (safety.sil_low_demand or safety.sil_high_demand):
@@ -81,13 +99,45 @@ def safety_of(network: Network, result: Availability, mission: AvailabilityPoint
     return replace(safety, notes=(*safety.notes, *caveats))
 
 
+def _counts(figure: Estimate | None) -> bool:
+    """Whether the figure is given, and is not known to be 0."""
+    return figure is not None and figure.high > 0
+
+
+def _for_pfh(hidden_outages: Estimate | None, outages: Estimate | None) -> Estimate | None:
+    """With no hidden failures a PFH of 0 would say nothing, so all outages then count."""
+    return hidden_outages if _counts(hidden_outages) else outages
+
+
+def _rates(name: str, part: Part) -> PartRates:
+    undetected = detected = safe = 0.0
+    modes = part.modes or ()
+    for mode in (mode for mode in modes if mode.life.timed):
+        rate = 1 / mode.life.mean_time
+        if mode.effect == Effect.TRIP:
+            safe += rate
+        elif mode.test or not (mode.repair or part.repair):
+            undetected += rate
+        else:
+            detected += rate
+    total = undetected + detected + safe
+    has_rates = total > 0 and all(mode.life.timed for mode in modes)
+    return PartRates(
+        name, undetected, detected, safe, (safe + detected) / total if has_rates else None
+    )
+
+
 def _on_mission(network: Network, safety: Safety) -> Iterator[Note]:
     """A short mission gives optimistic figures, so warn if a band would not hold for longer."""
     if safety.mission_time is None:
         return
-    tests = {name: part.test for name, part in network.detailed_parts.items() if part.test}
     end = safety.mission_time * (1 + 1e-6)
-    if untested := [name for name, test in tests.items() if end < max(test.start, test.interval)]:
+    untested = [
+        name
+        for name, test in network._proof_tests.items()
+        if end < max(test.start, test.interval, _full_interval(test))
+    ]
+    if untested:
         text = (
             f"The mission is shorter than the proof test interval of {quoted_list(untested)}. Its "
             "SIL bands hold only if the system is as good as new at the start of each mission."
@@ -101,6 +151,11 @@ def _on_mission(network: Network, safety: Safety) -> Iterator[Note]:
         if sil and long_run and band_number(long_run.value, limits) < sil:
             text = f"The SIL band of {name} holds for the mission, but not in the long run."
             yield Note(text, "sil-mission-only", "warning", option="mission_time")
+
+
+def _full_interval(test: ProofTest) -> float:
+    """That which the test states, or 0 if it has none or needs none."""
+    return (test.is_partial and test.full_interval) or 0.0
 
 
 def _on_uncertainty(network: Network, result: Availability) -> Iterator[Note]:

@@ -9,6 +9,7 @@ import numpy as np
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
 from relcore.analyses.repair.sil_bands import band_restrictions
+from relcore.analyses.repair.trips import Trips, spurious_trips
 from relcore.arrays import Flags, Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
@@ -17,7 +18,10 @@ from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.digits import format_estimate, format_number
+from relcore.results.estimate import Estimate
+from relcore.structure.expansion import expand
 
+_ZERO = Estimate.exactly(0)
 _LONG_RUN_SKIPPED = Note(
     "The long run and the mean time to the first outage were not asked for.",
     "not-asked",
@@ -32,9 +36,15 @@ _MTTFF_INFINITE = Note(
 
 
 def solve_with_repair(
-    network: Network, engine: str, request: Request, *, long_run: bool, first_outage: bool = False
+    network: Network,
+    engine: str,
+    request: Request,
+    *,
+    long_run: bool,
+    first_outage: bool = False,
+    trips: bool = False,
 ) -> Availability:
-    """The figures at the request's times, with the long run and first outage if asked for."""
+    """The figures at the request's times, with the long run, first outage and trips if asked."""
     has_times = request.times.size > 0
     is_wanted: dict[Group, bool] = {
         "steady": long_run,
@@ -49,7 +59,12 @@ def solve_with_repair(
         network, engine, both_sides, [group for group in is_wanted if is_wanted[group]]
     )
     findings = chosen.findings
-    points = _points(findings, request.times, sides.on_test)
+    has_tests = network.has_proof_tests
+    points = _points(findings, request.times, sides.on_test, has_tests=has_tests)
+    steady = findings.steady or SteadyState()
+    if not (has_tests and any(part.tests for part in expand(network).parts)):
+        steady = replace(steady, hidden_failure_frequency=steady.failure_frequency and _ZERO)
+    spurious = spurious_trips(network, engine, request) if trips and long_run else Trips(None)
     mttff_is_infinite = findings.mttff is not None and math.isinf(findings.mttff.low)
     applies = {
         _MTTFF_INFINITE: mttff_is_infinite,
@@ -59,19 +74,20 @@ def solve_with_repair(
     if engine == "bounds":
         heading = requests.heading(request, exact=False, engine=engine, guaranteed=True)
     else:
-        heading = requests.heading(request, exact=chosen.exact)
+        heading = requests.heading(request, exact=chosen.exact and spurious.exact)
     return Availability(
         **heading,
         steady=replace(
-            findings.steady or SteadyState(), _band_restrictions=band_restrictions(network)
+            steady, trip_frequency=spurious.frequency, _band_restrictions=band_restrictions(network)
         ),
         points=points,
         mttff=None if mttff_is_infinite else findings.mttff,
         crews=network.crews,
         idle_when_down=network.idle_when_down,
-        methods=chosen.methods,
+        methods=chosen.methods | ({"trips": spurious.method} if spurious.method else {}),
         notes=(
             *findings.notes,
+            *spurious.notes,
             *(note for note in applies if applies[note]),
             *_notes_on_tests(points),
             *notes_with_repair(network),
@@ -79,15 +95,19 @@ def solve_with_repair(
     )
 
 
-def _point(findings: Findings, index: int, time: float) -> AvailabilityPoint:
+def _point(findings: Findings, index: int, time: float, has_tests: bool) -> AvailabilityPoint:
     no_outage, outage = findings.first_outage[index] if findings.first_outage else (None, None)
     figures = vars(findings.over_time[index]) if findings.over_time else {}
+    if not has_tests:
+        figures = figures | {"expected_hidden_failures": None}
     return AvailabilityPoint(time, **figures, reliability=no_outage, unreliability=outage)
 
 
-def _points(findings: Findings, times: Floats, on_test: Flags) -> tuple[AvailabilityPoint, ...]:
+def _points(
+    findings: Findings, times: Floats, on_test: Flags, *, has_tests: bool
+) -> tuple[AvailabilityPoint, ...]:
     """The findings are for all the `times`, and then for just before each that is `on_test`."""
-    points = [_point(findings, index, time) for index, time in enumerate(times.tolist())]
+    points = [_point(findings, index, time, has_tests) for index, time in enumerate(times.tolist())]
     before_tests = (findings.over_time or ())[times.size :]
     for index, before in zip(np.flatnonzero(on_test).tolist(), before_tests, strict=False):
         points[index] = replace(

@@ -28,7 +28,7 @@ _ROLES = ("life", "repair")
 
 
 class Use(NamedTuple):
-    """A part that has a distribution, either as its "life" or as its "repair" time."""
+    """A part or a mode that has a distribution, as its "life" or as its "repair" time."""
 
     part: str
     role: str
@@ -127,6 +127,9 @@ class Draws:
 
         changes = {}
         for name in self.uncertain_parts:
+            if mode := self.network.modes.get(name):
+                changes[name] = drawn_fields(mode)
+                continue
             part = self.network.part(name)
             spares = part.spares and [
                 replace(spare, **drawn_fields(spare)) for spare in part.spares
@@ -152,7 +155,7 @@ def _notes_on_fit(life: Life, likelihood: Likelihood, names: list[str]) -> Itera
 
 
 def _stated_lives(network: Network) -> Iterator[tuple[Use, Life]]:
-    """Every life and repair time of the parts and their spares. Some are listed twice."""
+    """Every life and repair time of the parts, spares and modes. Some are listed twice."""
     for name, life in network.parts.items():
         yield Use(name, "life"), life
         part = network.detailed_parts.get(name)
@@ -160,3 +163,5 @@ def _stated_lives(network: Network) -> Iterator[tuple[Use, Life]]:
             for role in _ROLES:
                 if distribution := getattr(unit, role):
                     yield Use(name, role), distribution
+    for name, mode in network.modes.items():
+        yield from ((Use(name, role), x) for role in _ROLES if (x := getattr(mode, role)))

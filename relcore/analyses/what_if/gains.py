@@ -8,7 +8,7 @@ from typing import Any, Literal, Unpack, overload
 from relcore.analyses import requests
 from relcore.analyses.measures.evaluator import Evaluator
 from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
-from relcore.analyses.redundancy.duplication import on_common_causes
+from relcore.analyses.redundancy.duplication import on_beta_factors, on_common_causes
 from relcore.analyses.redundancy.spares import ADDITIONS
 from relcore.analyses.requests import RunOptions
 from relcore.engines import arguments
@@ -105,36 +105,47 @@ def duplication_gains(
     time = evaluator.checked_time(time, partial(arguments.time_or_mission, network, None))
     times = evaluator.times_to_solve(time)
     request = requests.checked_request(times, trials, seed, confidence, work)
-    parts, on_left_out = _improvable_parts(network)
+    parts, on_left_out = _improvable_parts(network, adding)
     rows, exact, notes = evaluator.gains(network, parts, adding, time, engine, request)
     return Gains(
         **requests.heading(request, exact=exact),
         time=time,
         components=tuple(sorted(rows, key=_ranking(evaluator))),
-        notes=(*notes, *on_common_causes(network, parts, adding), *on_left_out),
+        notes=(
+            *notes,
+            *on_common_causes(network, parts, adding),
+            *on_beta_factors(network, parts),
+            *on_left_out,
+        ),
         _measure=evaluator.measure,
     )
 
 
-def _improvable_parts(network: Network) -> tuple[list[str], list[Note]]:
+def _improvable_parts(network: Network, adding: str) -> tuple[list[str], list[Note]]:
     """The parts that can get another unit, and a note on those that cannot.
 
     Multiple Greek letters and alpha factors hold only for the members that a group has now.
     """
-    left_out = {
-        prefix + name: None
+    in_groups = {
+        network._part_of(prefix + name): None
         for prefix, group in nesting.groups(network)
         if group.beta is None
         for name in group.members
     }
-    if not left_out:
-        return list(network.parts), []
-    text = (
-        f"No gain is given for {quoted_list(left_out)}: with one more unit, the common cause would "
-        "need new MGL, alpha or phi factors."
-    )
-    parts = [name for name in network.parts if name not in left_out]
-    return parts, [Note(text, "gain-not-given", parts=left_out)]
+    detailed = network.detailed_parts.items() if adding == "spare" else ()
+    left_out = {
+        "with one more unit, the common cause would need new MGL, alpha or phi factors": in_groups,
+        "spares cannot be combined with failure modes or a test coverage": {
+            name: None for name, part in detailed if part._has_several_events
+        },
+    }
+    notes = [
+        Note(f"No gain is given for {quoted_list(names)}: {why}.", "gain-not-given", parts=names)
+        for why, names in left_out.items()
+        if names
+    ]
+    parts = [name for name in network.parts if not any(name in x for x in left_out.values())]
+    return parts, notes
 
 
 def _ranking(evaluator: Evaluator) -> Callable[[Any], tuple[Any, ...]]:

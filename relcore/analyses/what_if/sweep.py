@@ -95,10 +95,11 @@ def sweep(
     model : Network
     parameter : str
         One of `sweep_parameters`: a life's, as a model file names it, "vote", "mission_time",
-        "count", "needed", "switch", "dormancy", "beta", "mttr", "test_interval" or "crews".
+        "count", "needed", "switch", "dormancy", "beta", "mttr", "test_interval", "coverage",
+        "full_interval" or "crews".
     values : iterable of float
     parts : str or iterable of str, optional
-        Where it changes; by default, in all that have it.
+        The parts or failure modes in which it changes; by default, all that have it.
     relative : bool
         Whether the values multiply each part's own.
     time : float, optional
@@ -196,7 +197,8 @@ def _solve_at(
     evaluator: Evaluator, change: Change, engine: EngineName, request: Request, value: float
 ) -> tuple[Record, Analysis]:
     """The row for one value, and how it was found. The whole result would take too much memory."""
-    result: Any = evaluator.evaluate(change.to(value), engine, request)
+    result: Any = evaluator.evaluate(network := change.to(value), engine, request)
+    result = evaluator.with_safety(network, result, engine, request)
     figures = evaluator.figures(result, result.points[0] if result.points else None)
     method = Analysis(**{field.name: getattr(result, field.name) for field in fields(Analysis)})
     return make_row(evaluator.sweep_row, result, figures, value=value), method

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from relcore.analyses.measures.registry import AnyMeasure, evaluator_for
@@ -31,12 +32,22 @@ OF_STRUCTURE = (VOTE, *(name for name, field in _SWEPT_FIELDS.items() if not fie
 """The parameters for which an exact method may take one value and refuse another."""
 
 
-def _present_value(part: Part, field: Field) -> float | None:
+def _present_value(part: Part, field: Field, mission_time: float | None) -> float | None:
     """None if the part does not have the field. A distribution is swept by its mean."""
     if field.path == "needed":
         return part.count and (part.needed or part.count)
+    if field.path == "test.coverage" and part.test and not part.test.is_partial:
+        return 1.0 if isinstance(part.life, Exponential) and not part.spares else None
+    if field.path == "test.full_interval" and part.test:
+        return (part.test.full_interval or mission_time) if part.test.is_partial else None
     value = part.value_of(field.path)
     return value.mean_time if isinstance(value, Life) else value
+
+
+def _owners(network: Network) -> dict[str, Part]:
+    """The parts and the failure modes, each as a part with the fields that it states itself."""
+    modes = {name: Part(m.life, repair=m.repair, test=m.test) for name, m in network.modes.items()}
+    return {**network.detailed_parts, **modes}
 
 
 def _changed_fields(part: Part, field: Field, value: float) -> dict[str, Any]:
@@ -78,13 +89,15 @@ def sweep_parameters(
     ----------
     model : Network
     measure : {"reliability", "availability"}
-        Availability has "mttr", "test_interval" and "crews", and no "mission_time".
+        Availability has "mttr", "test_interval", "coverage", "full_interval" and "crews", and no
+        "mission_time".
 
     Returns
     -------
     dict of str to dict of str to float
         "mission_time" and "crews" belong to no part, so their dictionaries are empty. "beta" is
-        by common cause. A field of the spares has the first spare's value, and is set in them all.
+        by common cause and by failure mode. A mode's parameters are under its name, PART/MODE. A
+        field of the spares has the first spare's value, and is set in them all.
 
     Examples
     --------
@@ -94,8 +107,8 @@ def sweep_parameters(
     """
     network = arguments.checked_network(model, "A sweep", coherent=False, method=None)
     known: dict[str, dict[str, float]] = {}
-    life_parameters = {life: _life_parameters(life) for life in set(network.parts.values())}
-    for name, life in network.parts.items():
+    life_parameters = {life: _life_parameters(life) for life in set(network._single_lives.values())}
+    for name, life in network._single_lives.items():
         for parameter, value in life_parameters[life].items():
             known.setdefault(parameter, {})[name] = value
     for prefix, diagram in nesting.copies(network):
@@ -104,12 +117,15 @@ def sweep_parameters(
             known.setdefault(VOTE, {})[prefix + node.id] = float(node.vote or 1)
         for group in (group for group in diagram.common_cause if group.beta is not None):
             known.setdefault(BETA, {})[prefix + group.id] = group.beta or 0.0
-    chosen = evaluator_for(measure).measure
+    for name, mode in network.modes.items():
+        if mode.beta is not None:
+            known.setdefault(BETA, {})[name] = mode.beta
+    chosen, owners = evaluator_for(measure).measure, _owners(network)
     for parameter, field in _SWEPT_FIELDS.items():
         if field.repair_only and not chosen.with_repair:
             continue
-        for name, part in network.detailed_parts.items():
-            if (present := _present_value(part, field)) is not None:
+        for name, part in owners.items():
+            if (present := _present_value(part, field, network.mission_time)) is not None:
                 known.setdefault(parameter, {})[name] = float(present)
     if network.is_timed and not chosen.long_run:
         known[MISSION_TIME] = {}
@@ -140,8 +156,14 @@ class Change:
             if self.parameter == CREWS:
                 return replace(network, crews=value)
             if self.parameter in (VOTE, BETA):
+                of_modes = {name: {BETA: new.pop(name)} for name in new.keys() & network.modes}
+                network = network.with_fields(of_modes) if of_modes else network
                 return replace(network, **nesting.edited(network, new, self._diagram_fields))
             return network.with_fields({name: self._part_fields(name, new[name]) for name in new})
+
+    @cached_property
+    def _owners(self) -> dict[str, Part]:
+        return _owners(self.network)
 
     def _diagram_fields(self, _: str, diagram: Diagram, new: Mapping[str, float]) -> dict[str, Any]:
         key = "nodes" if self.parameter == VOTE else "common_cause"
@@ -154,8 +176,10 @@ class Change:
     def _part_fields(self, name: str, value: float) -> dict[str, Any]:
         with checks.at(f"part {quote(name)}"):
             if field := _SWEPT_FIELDS.get(self.parameter):
-                return _changed_fields(self.network.part(name), field, value)
-            life = self.network.parts[name]
+                changed = _changed_fields(self._owners[name], field, value)
+                keys = PART_FIELDS["modes"].fields if name in self.network.modes else PART_FIELDS
+                return {key: new for key, new in changed.items() if key in keys}
+            life = self.network._single_lives[name]
             values = life._given() if self.parameter in life.form.names else {}
             values[self.parameter] = value
             return {"life": life.revised(type(life)(**values))}
@@ -180,6 +204,13 @@ def checked_change(
     names = [checks.text(name, "parts") for name in checks.several(parts)]
     if not names:
         raise ModelError("'parts' is empty: name some, or leave it out to change them all.")
+    # A part that does not have the parameter itself stands for those of its modes that do.
+    modes = {
+        name: [x for x in present if network._part_of(x) == name]
+        for name in names
+        if name not in present
+    }
+    names = [owner for name in names for owner in modes.get(name) or [name]]
     for name in names:
         if name not in present:
             if others := format_list(other for other, owners in known.items() if name in owners):

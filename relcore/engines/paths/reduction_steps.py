@@ -306,10 +306,10 @@ def _disconnect_unreachable_votes(nodes: dict[str, Node], links: dict[str, Link]
 
 
 def with_single_units(network: Network, time: float) -> Network:
-    """The network with each subsystem, count and set of spares as one unit, as it is at `time`."""
+    """The network with each subsystem, and each part, as one unit as it is at `time`."""
     dispatch.check_taken(TABLE["paths"], network)
     top = modules(network)[None]
-    if not (top.details or network._blocks):
+    if not (top.details or top.logic or network._blocks):
         return network
     if causes := [group.id for group in network.common_cause]:
         raise _steps_not_shown(f"common causes, such as {quote(causes[0])}", causes)
@@ -322,10 +322,15 @@ def with_single_units(network: Network, time: float) -> Network:
         (point,) = dispatch.solve(TABLE["exact"], network.subsystem(name), request).points
         lives[name] = fixed(point.reliability.value, point.unreliability.value)
     plain = dict.fromkeys(key for key, spec in PART_FIELDS.items() if spec.changes_behaviour)
-    grouped = (name for name, part in top.details.items() if part.count > 1 or part.spares)
-    changes = {
-        name: plain | {"life": fixed(*top.units[name].probabilities(time))} for name in grouped
+    units = (
+        n for n, part in top.details.items() if part.count > 1 or part.spares or n in top.part_of
+    )
+    at_time = {
+        name: np.array(top.units[name].probabilities(time)) for name in (*units, *top.causes)
     }
+    whole = {name: logic.probabilities(at_time) for name, logic in top.logic.items()}
+    grouped = {name: pair for name, pair in at_time.items() if name not in top.part_of} | whole
+    changes = {name: plain | {"life": fixed(*pair)} for name, pair in grouped.items()}
     if lives:
         nodes = [
             replace(n, life=lives[n.subsystem], subsystem=None) if n.subsystem else n

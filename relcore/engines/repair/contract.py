@@ -22,12 +22,18 @@ MEAN_TOO_LONG = "the mean is too long to be computed"
 
 @dataclass(frozen=True)
 class OverTime:
-    """The figures of the group "over-time" at one time. At time 0 the mean is the point's value."""
+    """The figures of the group "over-time" at one time. At time 0 the mean is the point's value.
+
+    `expected_hidden_failures` counts the outages that begin with the failure of a unit that has
+    proof tests. Like the `hidden_failure_frequency` of a `SteadyState`, a method may leave it None
+    if no unit has tests.
+    """
 
     availability: Estimate
     unavailability: Estimate
     mean_unavailability: Estimate | None
     expected_failures: Estimate | None
+    expected_hidden_failures: Estimate | None = None
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,10 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
             )
         if "over-time" in wanted:
             prepare(system, request.times)
-            points = (replace(p, expected_failures=None) for p in over_time(system, request.times))
+            points = (
+                replace(point, expected_failures=None, expected_hidden_failures=None)
+                for point in over_time(system, request.times)
+            )
             findings = replace(findings, over_time=tuple(points))
     methods = {group: "decision-diagram" for group in ("steady", "over-time") if group in wanted}
     return Chosen(findings, methods, exact=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import ProofTest
+from relcore.model.parts.records import ProofTest
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rounded_intervals import rounding_of, with_times
 

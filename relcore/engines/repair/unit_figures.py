@@ -10,14 +10,14 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats
 from relcore.engines.repair.independent import long_run, over_time
-from relcore.engines.repair.independent.system import OUTAGES, IndependentSystem
+from relcore.engines.repair.independent.system import OUTAGES, SYSTEM_ROWS, IndependentSystem
 from relcore.engines.repair.proof_test_times import just_after
 from relcore.model.networks.network import Network
 from relcore.work import Work
 
 
 class UnitFigures(IndependentSystem):
-    """A system whose figures are A, U, a row of zeros for the outages, and then further rows.
+    """A system whose figures are A, U, two rows of zeros for the outages, and then further rows.
 
     `more(p, q)` gives those, and `rows` is their number. It raises `Declined` if the units are not
     independent.
@@ -35,12 +35,13 @@ class UnitFigures(IndependentSystem):
         self._structure, self._more, self._rows = self.exact.structure(work), more, rows
 
     def row_count(self, *, shares: bool) -> int:
-        return OUTAGES + 1 + self._rows
+        return SYSTEM_ROWS + self._rows
 
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
         p, q, _ = states[:, self.kind_of]
         up, down = self._structure.of(p, q, self.work.quiet())
-        return np.vstack([up, down, np.zeros_like(up), *([self._more(p, q)] if self._more else [])])
+        outages = np.zeros((SYSTEM_ROWS - OUTAGES, up.size))
+        return np.vstack([up, down, outages, *([self._more(p, q)] if self._more else [])])
 
     def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
         return np.empty(0), np.empty(0), np.empty((len(self.kinds), 0), dtype=bool)
@@ -53,4 +54,4 @@ class UnitFigures(IndependentSystem):
             over_time.prepare(self, times := np.array([just_after(self._network, time)]))
             figures = self.at(times)[:, 0]
         up, down = np.minimum(figures[:OUTAGES], 1).tolist()
-        return up, down, figures[OUTAGES + 1 :]
+        return up, down, figures[SYSTEM_ROWS:]

@@ -10,7 +10,7 @@ from relcore.formats.open_psa.expressions import falls_on, stated_part
 from relcore.formats.text import units
 from relcore.model.lifetimes import Exponential, Life, Weibull
 from relcore.model.lifetimes.constant import AT_ONCE
-from relcore.model.parts.part import ProofTest
+from relcore.model.parts.records import ProofTest
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
 from relcore.notes import Note

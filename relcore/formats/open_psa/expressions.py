@@ -13,7 +13,7 @@ from relcore.formats.limits import MAX_DEPTH
 from relcore.formats.open_psa.scopes import Scopes, not_read
 from relcore.formats.text.xml_text import tag
 from relcore.model.lifetimes import Exponential, Fixed, Weibull
-from relcore.model.parts.part import ProofTest
+from relcore.model.parts.records import ProofTest
 from relcore.wording import quote
 
 Scope = tuple[str, ...]

@@ -8,7 +8,7 @@ from relcore.model import checks, fields
 from relcore.model.checks import at, keyed
 from relcore.model.networks.diagram import Diagram, check_size
 from relcore.model.networks.elements import Link, Node
-from relcore.model.parts.part import PART_FIELDS
+from relcore.model.parts.part import PART_FIELDS, PartData
 from relcore.wording import quote
 
 _NODE_KEYS = (*PART_FIELDS, "component", "subsystem", "vote", "x", "y")
@@ -16,13 +16,19 @@ _LINK_KEYS = ("id", "directed", *PART_FIELDS, "component")
 
 
 def diagram_entries(diagram: Diagram) -> dict[str, Any]:
-    nodes = [entry_with({k: getattr(n, k) for k in ("id", *_NODE_KEYS)}) for n in diagram.nodes]
+    nodes = [entry_with(stated_values(node, ("id", *_NODE_KEYS))) for node in diagram.nodes]
     return {"nodes": nodes, "links": [_link_entry(link) for link in diagram.links]}
 
 
 def _link_entry(link: Link) -> dict[str, Any]:
     ends = {"id": link.id, "from": link.start, "to": link.end}
-    return entry_with(ends | {key: getattr(link, key) for key in _LINK_KEYS})
+    return entry_with(ends | stated_values(link, _LINK_KEYS))
+
+
+def stated_values(element: PartData, keys: Collection[str]) -> dict[str, Any]:
+    """The element's values under `keys`, without a life that follows from its modes."""
+    values = {key: getattr(element, key) for key in keys}
+    return values | {"life": None} if element.modes else values
 
 
 def entry_with(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
@@ -18,8 +18,15 @@ from relcore.model.lifetimes import Life
 from relcore.model.networks.diagram import MAX_LINKS, MAX_NODES, Diagram, check_unique_ids
 from relcore.model.networks.elements import Node
 from relcore.model.networks.subsystem import Subsystem
-from relcore.model.parts.common_cause import CommonCause, check_alike, check_shares
+from relcore.model.parts.common_cause import (
+    CommonCause,
+    check_alike,
+    check_shares,
+    for_each_mode,
+    own_cause,
+)
 from relcore.model.parts.part import Part, PartData
+from relcore.model.parts.records import Effect, Mode
 from relcore.wording import quote
 
 # A part's name has a step for each level, so the names alone grow with the square of the depth.
@@ -174,25 +181,74 @@ def check_causes(network: MainDiagram) -> None:
             with checks.at(
                 group.place if name is None else f"Subsystem {quote(name)}: {group.place}"
             ):
-                check_alike(group, {m: _member(network, diagram, m) for m in group.members})
+                _check_members(network, diagram, group)
                 for cause in group._causes() if group.beta is None else ():
                     if cause.id in diagram._own_parts or cause.id in network.components:
                         raise ModelError(f"a part has the name of its cause {quote(cause.id)}.")
     causes_of = defaultdict(list)
     for cause in (cause for prefix, group in groups(network) for cause in group._causes(prefix)):
-        for member in cause.members:
-            causes_of[member].append(cause)
+        modes = _member(network, network, cause.members[0]).part.modes
+        for of_mode in for_each_mode(cause, modes):
+            for member in of_mode.members:
+                causes_of[member].append(of_mode)
     for member, causes in causes_of.items():
+        part, mode = _member(network, network, member)
+        if mode and mode.beta and (part.count or 1) > 1:
+            causes.append(own_cause(member, mode.beta))
         if len(causes) > 1:
-            check_shares(member, causes, _member(network, network, member).life)
+            check_shares(member, causes, part.life)
 
 
-def _member(network: MainDiagram, top: Diagram, name: str) -> Part:
+class _Member(NamedTuple):
+    """A member of a common cause. For a failure mode, `part` is its part with only that mode."""
+
+    part: Part
+    mode: Mode | None = None
+
+
+def _check_members(network: MainDiagram, diagram: Diagram, group: CommonCause) -> None:
+    def check(names: Iterable[str]) -> None:
+        members = {name: _member(network, diagram, name) for name in names}
+        check_alike(group, {name: member.part for name, member in members.items()})
+        if len({mode.effect if mode else Effect.FAIL for _, mode in members.values()}) > 1:
+            raise ModelError("its members must all be trips, or none.", code="unlike-members")
+
+    modes = {m: _member(network, diagram, m).part.modes or () for m in group.members}
+    ids = {name: sorted(mode.id for mode in own) for name, own in modes.items()}
+    first = group.members[0]
+    for name in (name for name in ids if ids[name] != ids[first]):
+        raise ModelError(
+            f"{quote(first)} and {quote(name)} do not have the same failure modes. Name the modes "
+            "that fail together, each as PART/MODE.",
+            code="unlike-members",
+            parts=[first, name],
+        )
+    for suffix in [f"/{mode}" for mode in ids[first]] or [""]:
+        check(name + suffix for name in group.members)
+
+
+def _member(network: MainDiagram, top: Diagram, name: str) -> _Member:
     _, diagram, inner = locate(network, name, top)
-    if inner in diagram._own_parts:
-        return Part(**diagram._own_parts[inner].part_fields())
-    if name in network.components and top is network:
-        return network._component(name)
+
+    def part_named(key: str) -> Part | None:
+        if key in diagram._own_parts:
+            return Part(**diagram._own_parts[key].part_fields())
+        is_shared = key in network.components and top is diagram is network
+        return network._component(key) if is_shared else None
+
+    if part := part_named(inner):
+        return _Member(part)
+    for slash in (at for at, mark in enumerate(inner) if mark == "/"):
+        if (part := part_named(inner[:slash])) and part.modes:
+            modes, wanted = {mode.id: mode for mode in part.modes}, inner[slash + 1 :]
+            if wanted in modes:
+                return _Member(part._mode_as_part(modes[wanted]), modes[wanted])
+            raise ModelError(
+                f"{quote(inner[:slash])} has no failure mode {quote(wanted)}."
+                + checks.suggestion(wanted, modes),
+                code="unknown-part",
+                parts=[name],
+            )
     element = next((e for e in diagram.elements if e.id == inner), None)
     if name in network.components:
         reason = "is shared by every copy, so its group must be a common cause of the whole model."

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
-from typing import Any
+from typing import Any, Self
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
@@ -18,6 +18,7 @@ from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.subsystem import Subsystem, read_subsystems
 from relcore.model.parts.common_cause import CommonCause, read_causes
 from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part, PartData
+from relcore.model.parts.records import Mode, ProofTest
 from relcore.model.system import System
 from relcore.notebook import MOST_ROWS, summary_html
 from relcore.wording import quote
@@ -35,6 +36,7 @@ NETWORK_FIELDS = fields.with_paths(
     }
 )
 """The optional keys of a network that only the model file and GraphML hold."""
+_OF_RESTORING = {"repair", "test", "spares.repair", "modes.repair", "modes.test"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,6 +115,26 @@ class Network(System, nesting.MainDiagram):
             nesting.check_nesting(self)
         if self.common_cause or subsystems:
             nesting.check_causes(self)
+        if self._has_several_events:
+            self._check_modes_and_coverage()
+
+    def _check_modes_and_coverage(self) -> None:
+        for name in self.modes.keys() & self.parts.keys():
+            raise ModelError(f"{quote(name)} names both a part and a failure mode. Rename one.")
+        for name, test in () if self.mission_time else self._proof_tests.items():
+            if test.is_partial and not test.full_interval:
+                raise ModelError(
+                    f"The proof test of {quote(name)} does not find every failure. Say when the "
+                    "rest are found: give it a full test interval, or the model a mission time.",
+                    code="no-full-interval",
+                    parts=[self._part_of(name)],
+                    option="mission_time",
+                )
+
+    @cached_property
+    def _has_several_events(self) -> bool:
+        """Whether any part has failure modes, or a proof test that misses some failures."""
+        return any(part._has_several_events for part in self._defined_parts)
 
     @cached_property
     def _defined_parts(self) -> tuple[PartData, ...]:
@@ -129,6 +151,38 @@ class Network(System, nesting.MainDiagram):
         copy.
         """
         return FrozenMap({name: part.life for name, part in nesting.parts_in(self) if part.life})
+
+    @cached_property
+    def modes(self) -> Mapping[str, Mode]:
+        """The failure modes of all the `parts`, each under the name PART/MODE."""
+        return FrozenMap({name: mode for name, (_, mode) in self._modes_and_parts.items()})
+
+    @cached_property
+    def _modes_and_parts(self) -> Mapping[str, tuple[str, Mode]]:
+        """For each name in `modes`, the name of its part and the mode."""
+        parts = nesting.parts_in(self) if self._has_several_events else ()
+        return {f"{name}/{m.id}": (name, m) for name, part in parts for m in part.modes or ()}
+
+    def _part_of(self, name: str) -> str:
+        """The part that has the failure mode `name`. Any other name is returned as it is."""
+        return self._modes_and_parts[name][0] if name in self.modes else name
+
+    @cached_property
+    def _proof_tests(self) -> Mapping[str, ProofTest]:
+        """The test of each part and failure mode that has one."""
+        of_parts = {name: part.test for name, part in self.detailed_parts.items() if part.test}
+        return of_parts | {name: mode.test for name, mode in self.modes.items() if mode.test}
+
+    @cached_property
+    def _single_lives(self) -> Mapping[str, Life]:
+        """The lives as they are stated: those of `parts`, with each mode in place of its part."""
+        if not self.modes:
+            return self.parts
+        lives: dict[str, Life] = {}
+        for name, life in self.parts.items():
+            modes = self.part(name).modes
+            lives |= {f"{name}/{mode.id}": mode.life for mode in modes} if modes else {name: life}
+        return lives
 
     @cached_property
     def unknown_lives(self) -> tuple[str, ...]:
@@ -187,23 +241,20 @@ class Network(System, nesting.MainDiagram):
 
     @cached_property
     def is_repairable(self) -> bool:
-        """Whether any part or spare has a repair or a proof test."""
-        return any(
-            part.repair or part.test or (part.spares and any(spare.repair for spare in part.spares))
-            for part in self._defined_parts
-        )
+        """Whether any part, spare or failure mode has a repair or a proof test."""
+        return not self._fields_in_use.isdisjoint(_OF_RESTORING)
 
     @property
     def has_proof_tests(self) -> bool:
         """Whether any part's failures stay hidden until a test."""
-        return self.is_repairable and any(part.test for part in self._defined_parts)
+        return not self._fields_in_use.isdisjoint({"test", "modes.test"})
 
     @property
     def has_uncertain_lives(self) -> bool:
         """Whether any life or repair time was fitted to data, or has an error factor."""
         units: list[Any] = [
             *self._defined_parts,
-            *(x for part in self._defined_parts for x in part.spares or ()),
+            *(x for part in self._defined_parts for x in part.spares or part.modes or ()),
         ]
         lives = (life for unit in units for life in (unit.life, unit.repair) if life)
         return any(life.data or life.error_factor for life in lives)
@@ -221,18 +272,23 @@ class Network(System, nesting.MainDiagram):
         Parameters
         ----------
         lives : mapping of str to Life
+            The name may also be one of `modes`. A part's new life takes the place of its modes.
 
         Returns
         -------
         Network
         """
-        return self.with_fields({name: {"life": life} for name, life in lives.items()})
+        no_modes = {name: {"modes": None} for name, _ in self._modes_and_parts.values()}
+        return self.with_fields(
+            {name: {"life": life, **no_modes.get(name, {})} for name, life in lives.items()}
+        )
 
     def with_unreliability(self, q: float) -> "Network":
         """A copy in which every unit, running or spare, fails with the fixed probability `q`.
 
         Counts, spares and common causes stay. Costs are removed, and so is every field that
-        involves time, because a fixed probability takes no repair or proof test.
+        involves time, because a fixed probability takes no repair or proof test. The one
+        probability takes the place of any failure modes.
 
         Parameters
         ----------
@@ -251,15 +307,22 @@ class Network(System, nesting.MainDiagram):
             or spec.repair_only
             or not spec.changes_behaviour
         }
+        removed = {path: None for path in (*removed, "modes") if not path.startswith("modes.")}
 
         def new_fields(part: Part) -> dict[str, Any]:
             return fields.with_changes(part.part_fields(), PART_FIELDS, removed) | {"life": life}
 
         # A component that no node or link uses may still be a member of a common cause.
         names = (*self.parts, *self.components)
+        for member in (p + m for p, group in nesting.groups(self) for m in group.members):
+            if member in self.modes:
+                raise ModelError(
+                    f"The failure mode {quote(member)} is in a common cause, so one probability "
+                    "cannot take the place of its part's modes."
+                )
         return self.with_fields({name: new_fields(self.part(name)) for name in names})
 
-    def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> "Network":
+    def with_fields(self, changes: Mapping[str, Mapping[str, Any]]) -> Self:
         """A copy in which some fields of the named parts have new values.
 
         Parameters
@@ -267,14 +330,14 @@ class Network(System, nesting.MainDiagram):
         changes : mapping of str to mapping
             For each part, or node or link that had no life, values by the keys of `PART_FIELDS`.
             None removes a field. A copy of a subsystem that then differs from the other copies
-            gets a subsystem of its own.
+            gets a subsystem of its own. For one of `modes`, the keys are the arguments of `Mode`.
 
         Returns
         -------
         Network
         """
         components, others = dict(self.components), {}
-        for name, values in changes.items():
+        for name, values in self._by_part(changes).items():
             checks.keyed(values, optional=PART_FIELDS)
             if name in components:
                 with checks.at(f"Component {quote(name)}"):
@@ -284,6 +347,28 @@ class Network(System, nesting.MainDiagram):
         return replace(
             self, **nesting.edited(self, others, self._new_fields), components=components
         )
+
+    def _by_part(self, changes: Mapping[str, Mapping[str, Any]]) -> dict[str, Mapping[str, Any]]:
+        """The same changes, with those to failure modes stated as changes to their parts."""
+        by_part = {name: values for name, values in changes.items() if name not in self.modes}
+        for name in (name for name in changes if name in self.modes):
+            part, mode = self._modes_and_parts[name]
+            with checks.at(f"Failure mode {quote(name)}"):
+                values = checks.keyed(changes[name], optional=PART_FIELDS["modes"].fields)
+                changed = replace(mode, **values)
+            of_part = {"modes": self.part(part).modes, **by_part.get(part, {})}
+            modes = [changed if other.id == mode.id else other for other in of_part["modes"] or ()]
+            by_part[part] = of_part | {"modes": modes}
+        return by_part
+
+    def _without_mission_time(self) -> Self:
+        """A copy with no mission time. A test whose full interval it was then states that."""
+        changes = {
+            name: {"test": replace(test, full_interval=self.mission_time)}
+            for name, test in (self._proof_tests.items() if self._has_several_events else ())
+            if test.is_partial and not test.full_interval
+        }
+        return replace(self.with_fields(changes) if changes else self, mission_time=None)
 
     def _new_fields(
         self, prefix: str, diagram: Diagram, changes: Mapping[str, Mapping[str, Any]]
@@ -384,5 +469,5 @@ def _checked_components(components: object) -> Mapping[str, Life | Part]:
         checks.identifier(name, "component name")
         if not isinstance(part, Life | Part):
             raise ModelError(f"Component {quote(name)} must be a life, not {quote(part)}.")
-        checked[name] = part.life if isinstance(part, Part) and part == Part(part.life) else part
+        checked[name] = part.life if isinstance(part, Part) and part._has_only_life else part
     return FrozenMap(checked)

@@ -12,6 +12,7 @@ from relcore.model import checks
 from relcore.model.fields import as_entry
 from relcore.model.lifetimes import Life
 from relcore.model.parts.part import Part
+from relcore.model.parts.records import Mode
 from relcore.wording import quote
 
 SPLITS = ("hazard", "probability")
@@ -56,7 +57,8 @@ class CommonCause:
         The name under which results show the cause.
     members : sequence of str
         Parts with one life and one repair. Each counts with all its units and spares. One inside a
-        subsystem is named NODE/PART.
+        subsystem is named NODE/PART, and a failure mode PART/MODE. If whole parts have modes, they
+        must have the same ones, and each mode has a cause of its own, named CAUSE/MODE.
     beta : float, optional
         The share of each unit's failures that come from a cause that fails them all.
     split : {"hazard", "probability"}, optional
@@ -183,6 +185,13 @@ def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
             )
     (first, first_part), *others = members.items()
     for name, part in others:
+        if _coverage(part) != _coverage(first_part):
+            raise ModelError(
+                f"its members must have the same test coverage, but {quote(first)} and "
+                f"{quote(name)} do not.",
+                code="unlike-members",
+                parts=[first, name],
+            )
         for key in ("life", "repair"):
             times, first_times = getattr(part, key), getattr(first_part, key)
             if not same_life(times, first_times):
@@ -193,6 +202,25 @@ def check_alike(group: CommonCause, members: Mapping[str, Part]) -> None:
                     code="unlike-members",
                     parts=[first, name],
                 )
+
+
+def _coverage(part: Part) -> float | None:
+    return part.test.coverage if part.test and part.test.is_partial else None
+
+
+def for_each_mode(cause: Cause, modes: Sequence[Mode] | None) -> list[Cause]:
+    """The cause itself, or one cause for each of the `modes` that all its members have."""
+    return [
+        cause._replace(
+            id=f"{cause.id}/{mode.id}", members=tuple(f"{x}/{mode.id}" for x in cause.members)
+        )
+        for mode in modes or ()
+    ] or [cause]
+
+
+def own_cause(name: str, beta: float) -> Cause:
+    """The common cause that the `beta` of the failure mode `name` states."""
+    return Cause(f"{name} (common cause)", (name,), beta, beta, SPLITS[0])
 
 
 def check_shares(name: str, causes: Sequence[Cause], life: Life) -> None:

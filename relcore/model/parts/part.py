@@ -1,179 +1,44 @@
 """A part, and the one specification of its fields.
 
 The checks, the scaling of times, the model file, GraphML, the columns of tables, the panel, the
-Components table, the sweeps and the report all follow the declarations in this file. `Field` says
-what each detail of a declaration means.
+Components table, the sweeps and the report all follow the declarations in this file and in
+`records`. `Field` says what each detail of a declaration means.
 """
 
 import dataclasses
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Self
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
-from relcore.model.fields import Field, FieldRecord, declare, list_field, record_field
-from relcore.model.lifetimes import Life, UnknownLife
-from relcore.model.lifetimes.constant import check_lasts, duration_from_dict
+from relcore.model.fields import Field, declare, list_field
+from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import check_lasts
+from relcore.model.lifetimes.first_of_modes import NO_MODES, FirstOfModes
+from relcore.model.parts.records import (
+    LIFE,
+    REPAIR,
+    TEST,
+    Alternative,
+    Effect,
+    Mode,
+    ProofTest,
+    Spare,
+    check_life_takes,
+)
 from relcore.wording import quote
 
 MAX_COUNT = 10**9
 MAX_SPARES = 1000
 MAX_ALTERNATIVES = 100
+MAX_MODES = 1000
 
 # The sections of the panel.
 _REPAIR_GROUP, _REDUNDANCY_GROUP, _COST_GROUP = "Repair and proof test", "Count and spares", "Cost"
-
-_LIFE = Field("Life", Life, Life.from_dict)
-_REPAIR = Field("Repair", Life, duration_from_dict, quantity="time", repair_only=True)
-
-
-@dataclass(frozen=True)
-class ProofTest(FieldRecord):
-    """A periodic test. A failure stays hidden until the next test. A working part keeps its age.
-
-    Parameters
-    ----------
-    interval : float
-        The time between tests.
-    first : float, optional
-        The time of the first test; by default, `interval`.
-    """
-
-    interval: float = declare(
-        Field(
-            "Test interval",
-            float,
-            help="A failure stays hidden until the next proof test.",
-            quantity="time",
-            above=0,
-            required=True,
-            column="test interval",
-            headings="testinterval prooftestinterval prooftest testperiod inspectioninterval "
-            "prüfintervall testintervall intervalledetest intervalodeprueba 시험주기 점검주기 "
-            "試験間隔 测试间隔 pti test",
-            sweep="test_interval",
-        )
-    )
-    first: float | None = declare(
-        Field(
-            "First test",
-            float,
-            help="By default, after one interval. Different first tests stagger redundant parts.",
-            quantity="time",
-            least=0,
-            column="first test",
-            headings="firsttest firstprooftest testoffset ersteprüfung",
-        )
-    )
-
-    @property
-    def start(self) -> float:
-        """The time of the first test."""
-        return self.interval if self.first is None else self.first
-
-
-_TEST = record_field("Proof test", ProofTest, repair_only=True)
-
-
-@dataclass(frozen=True)
-class Spare(FieldRecord):
-    """A standby unit, which takes over when a running unit fails.
-
-    Parameters
-    ----------
-    life, repair : Life, optional
-        By default, those of its part.
-    dormancy : float
-        How fast it ages in standby, relative to a running unit: 0 is cold and 1 is hot.
-    switch : float
-        The probability that it takes over. If it does not, it counts as failed.
-    """
-
-    life: Life | None = declare(_LIFE)
-    _: KW_ONLY
-    repair: Life | None = declare(_REPAIR)
-    dormancy: float = declare(
-        Field(
-            "Dormancy",
-            float,
-            help="How fast a spare ages while it waits: 0 is cold and 1 is hot.",
-            quantity="probability",
-            least=0,
-            most=1,
-            default=0.0,
-            column="dormancy",
-            headings="dormancy standbymode standbytype sparetype sparemode",
-            sweep="dormancy",
-        )
-    )
-    switch: float = declare(
-        Field(
-            "Switch",
-            float,
-            help="The probability that a spare takes over.",
-            quantity="probability",
-            least=0,
-            most=1,
-            default=1.0,
-            column="switch",
-            headings="switch switchprobability switchreliability switchover switchsuccess",
-            sweep="switch",
-        )
-    )
-
-    @property
-    def standby_type(self) -> str:
-        """Whether it is a "cold", a "warm" or a "hot" spare."""
-        return {0.0: "cold", 1.0: "hot"}.get(self.dormancy, "warm")
-
-
-@dataclass(frozen=True)
-class Alternative(FieldRecord):
-    """A unit of another type that could replace a part. Only `allocate` uses it.
-
-    Parameters
-    ----------
-    name : str
-    life, repair : Life, optional
-        By default, those of its part.
-    cost : float
-        The cost of one unit.
-    test : ProofTest, optional
-        By default, that of its part.
-    own_maintenance : bool, optional
-        If true, it has a repair or a proof test only if it states one.
-    """
-
-    name: str = declare(Field("Name", str, required=True))
-    life: Life | None = declare(_LIFE)
-    _: KW_ONLY
-    repair: Life | None = declare(_REPAIR)
-    cost: float = declare(
-        Field(
-            "Cost", float, help="The cost of one unit of this alternative.", least=0, required=True
-        )
-    )
-    test: ProofTest | None = declare(
-        replace(
-            _TEST,
-            # Tables and sweeps reach only the test of the part itself.
-            fields={
-                key: replace(field, column="", headings="", sweep="")
-                for key, field in _TEST.fields.items()
-            },
-        )
-    )
-    own_maintenance: bool | None = declare(
-        Field(
-            "Own maintenance",
-            bool,
-            help="It takes neither the repair nor the proof test of the part.",
-            repair_only=True,
-        )
-    )
+_MODES_GROUP = "Failure modes"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
@@ -184,7 +49,7 @@ class PartData:
 
     Parameters
     ----------
-    repair, test, count, needed, spares, cost, alternatives : optional
+    repair, test, count, needed, spares, cost, alternatives, modes : optional
         As for `Part`.
     """
 
@@ -195,7 +60,7 @@ class PartData:
 
     repair: Life | None = declare(
         replace(
-            _REPAIR,
+            REPAIR,
             help="The mean time to repair. With 0, the part is restored at once.",
             column="repair",
             headings="repair mdt meandowntime mttr meantimetorepair meantimetorestore mrt mct "
@@ -207,7 +72,7 @@ class PartData:
             group=_REPAIR_GROUP,
         )
     )
-    test: ProofTest | None = declare(replace(_TEST, group=_REPAIR_GROUP))
+    test: ProofTest | None = declare(replace(TEST, group=_REPAIR_GROUP))
     count: int | None = declare(
         Field(
             "Count",
@@ -267,10 +132,30 @@ class PartData:
             group=_COST_GROUP,
         )
     )
+    modes: Sequence[Mode] | None = declare(
+        list_field(
+            "Failure modes",
+            Mode,
+            help="The ways in which each unit can fail. They take the place of one life.",
+            most=MAX_MODES,
+            group=_MODES_GROUP,
+        )
+    )
 
     def part_fields(self) -> dict[str, Any]:
-        """The `PART_FIELDS` that have a value here."""
-        return {key: value for key in PART_FIELDS if (value := getattr(self, key)) is not None}
+        """The `PART_FIELDS` that are stated here. The life that follows from `modes` is not."""
+        keys = _OPTIONAL_FIELDS if self.modes else PART_FIELDS
+        return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+    @property
+    def _has_several_events(self) -> bool:
+        """Whether a unit fails in several ways: by its modes, or by what its test misses."""
+        return bool(self.modes or (self.test and self.test.is_partial))
+
+    def _mode_as_part(self, mode: Mode) -> "Part":
+        """The part as it would be if `mode` were the only way in which it fails."""
+        repair = mode.repair or (self.repair if mode.life.timed else None)
+        return Part(mode.life, repair=repair, test=mode.test, count=self.count, needed=self.needed)
 
     @property
     def _fields_in_use(self) -> frozenset[str]:
@@ -291,7 +176,8 @@ class PartData:
 
     def __repr__(self) -> str:
         attributes = sorted(dataclasses.fields(self), key=lambda field: bool(field.kw_only))
-        values = ((field.name, getattr(self, field.name)) for field in attributes)
+        names = (field.name for field in attributes if not (field.name == "life" and self.modes))
+        values = ((name, getattr(self, name)) for name in names)
         arguments = ", ".join(f"{name}={value!r}" for name, value in values if value is not None)
         return f"{type(self).__name__}({arguments})"
 
@@ -304,8 +190,32 @@ class PartData:
             if (value := getattr(self, key)) is not None:
                 object.__setattr__(self, key, fields.checked(field, value))
                 has_only_life = False
+        if self.modes or type(self.life) is FirstOfModes:
+            self._derive_life()
         if not has_only_life:
             self._check_fields_together()
+
+    def _derive_life(self) -> None:
+        """With modes, `life` follows from them. One that followed from other modes is dropped."""
+        if self.life is not None and not isinstance(self.life, FirstOfModes):
+            raise ModelError("give it a life or failure modes, not both.")
+        failing = tuple(mode.life for mode in self.modes or () if mode.effect == Effect.FAIL)
+        object.__setattr__(self, "life", FirstOfModes(failing) if self.modes else None)
+
+    def _check_modes(self, modes: Sequence[Mode]) -> None:
+        for name, count in Counter(mode.id for mode in modes).items():
+            if count > 1:
+                raise ModelError(f"two of its failure modes are named {quote(name)}.")
+        if self.test:
+            raise ModelError(
+                "a failure mode is hidden only if it has a proof test of its own. Give the test "
+                "to the modes that it finds, and not to the part."
+            )
+        for other in (other for other in self.alternatives or () if other.life or other.test):
+            raise ModelError(
+                f"the alternative {quote(other.name)} has the part's failure modes, so it takes no "
+                "life or proof test. To weigh a unit with other modes, compare two designs."
+            )
 
     def _check_fields_together(self) -> None:
         """The rules that involve more than one field."""
@@ -320,18 +230,20 @@ class PartData:
         if self.life is None:
             for key in self.part_fields():
                 raise ModelError(f"it has no life, so it takes no '{PART_FIELDS[key].label}'.")
-        elif isinstance(self.life, UnknownLife):
-            text = "it has no probability or life yet. Give it one first."
-            raise ModelError(text, code="no-probability")
-        elif not self.life.timed and (self.repair or self.test):
+        elif self.modes:
+            self._check_modes(self.modes)
+        else:
+            check_life_takes(self.life, self.repair, self.test)
+        if self.spares and self._has_several_events:
             raise ModelError(
-                "a fixed probability is a constant unavailability, so it takes no repair or proof "
-                "test. Give the part a life in time, such as an MTBF."
+                "spares cannot be combined with failure modes or a test coverage. For units that "
+                "all run, use 'Count' and 'Needed'.",
+                code="spares-with-modes",
             )
 
 
 _OPTIONAL_FIELDS = fields.fields_of(PartData)
-PART_FIELDS: Mapping[str, Field] = {**fields.with_paths({"life": _LIFE}), **_OPTIONAL_FIELDS}
+PART_FIELDS: Mapping[str, Field] = {**fields.with_paths({"life": LIFE}), **_OPTIONAL_FIELDS}
 FIELDS_BY_PATH = fields.by_path(PART_FIELDS)
 """Every field of a part, nested ones too: "count", "test", "test.interval" and so on."""
 
@@ -350,6 +262,7 @@ class Part(PartData):
     Parameters
     ----------
     life : Life
+        A part with `modes` takes none. Its `life` is then the time until one unit first fails.
     repair : Life, optional
         The time from finding a failure until the part is as good as new. With `Constant(0)`
         it is restored at once, and needs no crew.
@@ -364,6 +277,8 @@ class Part(PartData):
         The cost of one unit, for `allocate` and `compare`.
     alternatives : sequence of Alternative, optional
         Units of other types that `allocate` may put in its place.
+    modes : sequence of Mode, optional
+        The ways in which each unit can fail. A unit is down while any of them is.
 
     Examples
     --------
@@ -371,10 +286,11 @@ class Part(PartData):
     {'life': {'dist': 'exponential', 'mean': 9000.0}, 'repair': {'dist': 'constant', 'time': 24.0}}
     """
 
-    life: Life
+    life: Life = NO_MODES
 
     def __post_init__(self) -> None:
-        checks.instance_of(self.life, "life", Life)
+        if not self.modes:
+            checks.instance_of(None if type(self.life) is FirstOfModes else self.life, "life", Life)
         self._check_part_fields()
 
     def value_of(self, path: str) -> Any:
@@ -440,6 +356,7 @@ class Part(PartData):
         """
         if not isinstance(entry, Mapping) or "dist" in entry or not entry.keys() & PART_FIELDS:
             return Part(Life.from_dict(entry))
-        known = checks.keyed(entry, required=["life"], optional=PART_FIELDS)
+        required = [] if entry.get("modes") else ["life"]
+        known = checks.keyed(entry, required=required, optional=PART_FIELDS)
         values: dict[str, Any] = {"life": None} | fields.read_fields(known, PART_FIELDS)
         return Part(**values)

@@ -14,6 +14,7 @@ from relcore.model.networks.file_entries import (
     place_of,
     present,
     read_part_arguments,
+    stated_values,
 )
 from relcore.model.parts.part import PART_FIELDS, PartData
 from relcore.wording import quote
@@ -95,9 +96,9 @@ class Event(PartData):
             checks.text(self.label, "label")
             if self.state is not None:
                 checks.boolean(self.state, "state")
+            self._check_part_fields()
             if (self.life is None) == (self.state is None):
                 raise ModelError("give it a 'life', or for a house event a 'state'; not both.")
-            self._check_part_fields()
 
 
 def descendants(tops: Iterable[str], gates: Mapping[str, Gate]) -> set[str]:
@@ -118,7 +119,7 @@ def tree_entries(gates: Iterable[Gate], events: Iterable[Event]) -> dict[str, An
 
 
 def _event_entry(event: Event) -> dict[str, Any]:
-    entry = entry_with({key: getattr(event, key) for key in ("id", *_EVENT_KEYS)})
+    entry = entry_with(stated_values(event, ("id", *_EVENT_KEYS)))
     return entry if event.state is None else entry | {"state": event.state}
 
 

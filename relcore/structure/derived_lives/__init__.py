@@ -16,7 +16,7 @@ docs/methods/standby.md describes the methods, their accuracy and their limits.
 from dataclasses import replace
 
 from relcore.model.lifetimes import Exponential, Gamma, Life
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 from relcore.structure.derived_lives.k_out_of_n import k_out_of_n_life
 from relcore.structure.derived_lives.spares import WithSpares
 from relcore.structure.expanded_part import ExpandedPart

@@ -19,7 +19,7 @@ from relcore.arrays import Floats
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Exponential, Gamma, Life
 from relcore.model.lifetimes.life import special
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 from relcore.structure.derived_lives.chebyshev_table import ChebyshevTable, tabulate
 from relcore.structure.derived_lives.derived_life import DerivedLife
 from relcore.structure.derived_lives.k_out_of_n import k_out_of_n_life

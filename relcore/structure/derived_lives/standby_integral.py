@@ -24,7 +24,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.model.lifetimes import Life
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 from relcore.structure.derived_lives.chebyshev_table import ChebyshevTable, tabulate
 from relcore.work import Chunks
 

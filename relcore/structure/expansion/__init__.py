@@ -1,16 +1,17 @@
 """Expansion: the one step from a model to a plain graph over independent units.
 
 Engines and analyses read a model's logic and lives only through `expand`, so they need no code for
-subsystems, counts or common causes. A part with a count or spares becomes one unit with a derived
-life, a common cause becomes a shared part, and the copies of subsystems are written out. The graph
-keeps the user's names, and each added node or link has the name `HELPER`. The cost is linear in the
-size of the written-out model, and the result is cached.
+subsystems, counts, common causes or failure modes. A part with a count or spares becomes one unit
+with a derived life, a common cause becomes a shared part, each failure mode becomes a unit, and the
+copies of subsystems are written out. The graph keeps the user's names, and each added node or link
+has the name `HELPER`. The cost is linear in the size of the written-out model, and the result is
+cached.
 
 `modules` is the same step for an engine that can solve a subsystem once for all its copies.
 """
 
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import TypeVar
@@ -26,8 +27,11 @@ from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
 from relcore.structure.expanded_part import ExpandedPart
-from relcore.structure.expansion.causes import causes_of, with_repair, without_repair
+from relcore.structure.expansion.causes import with_repair, without_repair
 from relcore.structure.expansion.copies import SubsystemWriter
+from relcore.structure.expansion.mode_wiring import with_events
+from relcore.structure.expansion.modes import ModeEvents, PartLogic, parts_of_events
+from relcore.structure.expansion.probes import add_probes
 from relcore.structure.expansion.rounded_intervals import AdjustedTime, rounded_times, with_times
 from relcore.structure.graph import Graph
 
@@ -44,6 +48,7 @@ class Expansion:
     number in `graph`, in the same order. `details` has the parts that have more than a life, as
     they are stated. `groups` has the common causes. In a module, `blocks` names the subsystem of
     each unit that stands for a whole subsystem; the life of such a unit is only a placeholder.
+    `logic` has the parts that fail in several ways, whose units are the events that it names.
 
     `units` and `lives` are for a life with no repair. Every figure with repair starts from `parts`.
     """
@@ -54,11 +59,17 @@ class Expansion:
     details: Mapping[str, ExpandedPart]
     groups: tuple[Cause, ...]
     blocks: Mapping[str, str]
+    logic: Mapping[str, PartLogic]
 
     @cached_property
     def causes(self) -> tuple[str, ...]:
         """The units that are common causes."""
         return tuple(group.id for group in self.groups)
+
+    @cached_property
+    def part_of(self) -> Mapping[str, str]:
+        """For each event in `logic`, its part."""
+        return parts_of_events(self.logic)
 
     @cached_property
     def lives(self) -> LifeTable:
@@ -151,24 +162,46 @@ def has_sampled_lives(network: Network) -> bool:
 def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
     written = writer.write(top)
     stated = dict(nesting.parts_in(writer.network, top, lambda name, _: name in written.closed))
-    units = {name: part.life or _PLACEHOLDER for name, part in stated.items()}
-    # A shared component that no node or link uses is not a part, so it is not a member either.
-    present = (
-        cause._replace(members=tuple(name for name in cause.members if name in stated))
-        for cause in written.causes
-    )
-    groups = tuple(cause for cause in present if cause.members)
-    cause_ids = {name: [cause.id for cause in causes] for name, causes in causes_of(groups).items()}
+    events, units = ModeEvents(writer.network.mission_time), dict[str, Life]()
+    for name, part in stated.items():
+        if part._has_several_events:
+            events.add(name, part)
+            units |= dict.fromkeys(events.logic[name].events, _PLACEHOLDER)
+        else:
+            units[name] = part.life or _PLACEHOLDER
+    between_parts = _present(events.on_events(written.causes), units)
+    events.check_names([*stated, *(cause.id for cause in between_parts)])
+    cause_ids = _causes_by_part(between_parts, events.logic)
     details = {
         name: ExpandedPart.of(part)
         for name, part in stated.items()
-        if part._is_detailed or name in cause_ids
-    }
-    for name, part in (details | without_repair(groups, details)).items():
-        units[name] = part.life if part.is_one_unit else _life_of(part)
-    graph, numbers = written.wiring.with_causes_in_series(cause_ids).numbered(list(units))
+        if (part._is_detailed or name in cause_ids) and name not in events.logic
+    } | events.details
+    groups = (*between_parts, *events.own_causes)
+    for name, unit in (details | without_repair(groups, details)).items():
+        units[name] = unit.life if unit.is_one_unit else _life_of(unit)
+    logic, bypasses, probes = add_probes(writer.network, events.logic)
+    units |= probes
+    wiring = with_events(written.wiring.with_causes_in_series(cause_ids), logic, bypasses)
+    graph, numbers = wiring.numbered(list(units))
     if isinstance(top, FaultTree):
         names = set() if top.is_coherent else top._wiring.negated
         negated = tuple(node for node, name in enumerate(graph.node_names) if name in names)
         graph = replace(graph, is_tree=True, negated=negated)
-    return Expansion(graph, units, numbers, details, groups, written.closed)
+    return Expansion(graph, units, numbers, details, groups, written.closed, events.logic)
+
+
+def _present(causes: Iterable[Cause], units: Container[str]) -> list[Cause]:
+    """The causes with only those members that are units. A trip or an unused component is not."""
+    reduced = (x._replace(members=tuple(m for m in x.members if m in units)) for x in causes)
+    return [cause for cause in reduced if cause.members]
+
+
+def _causes_by_part(causes: list[Cause], logic: Mapping[str, PartLogic]) -> dict[str, list[str]]:
+    """The causes that fail each part. A cause of an event fails all the units of its part."""
+    part_of = parts_of_events(logic)
+    by_part: dict[str, list[str]] = {}
+    for cause in causes:
+        for name in dict.fromkeys(part_of.get(member, member) for member in cause.members):
+            by_part.setdefault(name, []).append(cause.id)
+    return by_part

@@ -18,6 +18,10 @@ from relcore.structure.expanded_part import ExpandedPart
 MEMBER_FIELDS = frozenset(
     {"life", "repair", "test", "test.interval", "test.first", "count", "needed"}
     | {"spares", "spares.life", "spares.repair", "spares.dormancy", "spares.switch"}
+    # `modes` turns these into members that have only the fields above.
+    | {"test.coverage", "test.full_interval", "modes", "modes.id", "modes.life", "modes.repair"}
+    | {"modes.beta", "modes.effect", "modes.test", "modes.test.interval", "modes.test.first"}
+    | {"modes.test.coverage", "modes.test.full_interval"}
 )
 """The fields of a member that this module handles. A member with any other field is refused."""
 

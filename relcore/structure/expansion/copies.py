@@ -48,6 +48,10 @@ class SubsystemWriter:
             ):
                 self._self_contained.add(name)
 
+    @property
+    def has_written_path_sets(self) -> bool:
+        return bool(self._path_sets)
+
     def write(self, top: Diagram, *, may_close: bool = True) -> WrittenCopies:
         written, entered = WrittenCopies(), set[str]()
         wiring = written.wiring

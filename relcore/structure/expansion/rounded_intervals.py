@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.model.parts.part import ProofTest
+from relcore.model.parts.records import ProofTest
 
 # The ratio a/b is simple if a b is at most this. Drifting then changes a pair by 0.1% or more.
 _MOST_PRODUCT = 400

@@ -47,6 +47,35 @@ class Wiring:
         self.link_parts.append(part)
         self.link_names.append(name)
 
+    def copy(self) -> "Wiring":
+        return Wiring(**{key: copy(column) for key, column in vars(self).items()})
+
+    def loops(self) -> list[int]:
+        """For each node, a number that it shares with exactly the nodes that are on a loop with it.
+
+        A two-way link is a loop. No link leads from a higher number to a lower one.
+        """
+        import networkx as nx
+
+        flow = nx.DiGraph()
+        flow.add_nodes_from(range(len(self.votes)))
+        for start, end, directed in zip(self.starts, self.ends, self.directed, strict=True):
+            flow.add_edges_from([(start, end), (end, start)][: 2 - directed])
+        loops = nx.condensation(flow)
+        ranks = {loop: rank for rank, loop in enumerate(nx.topological_sort(loops))}
+        return [ranks[loops.graph["mapping"][node]] for node in range(len(self.votes))]
+
+    def without_arcs_into(self, nodes: Iterable[int]) -> "Wiring":
+        """The wiring in which no link leads into one of `nodes`. Two-way links then lead out."""
+        new, closed = self.copy(), set(nodes)
+        for link, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
+            if end in closed:
+                # A link from a node to itself has no effect.
+                is_useless = self.directed[link] or start in closed
+                new.starts[link], new.ends[link] = end, end if is_useless else start
+            new.directed[link] |= start in closed or end in closed
+        return new
+
     def with_causes_in_series(self, cause_ids: Mapping[str, Sequence[str]]) -> "Wiring":
         """The wiring in which each part of `cause_ids` also needs its common causes not to occur.
 
@@ -55,7 +84,7 @@ class Wiring:
         """
         if not cause_ids:
             return self
-        new = Wiring(**{key: copy(column) for key, column in vars(self).items()})
+        new = self.copy()
         at_nodes = [cause_ids.get(part or "", ()) for part in self.node_parts]
 
         def before(node: int, parts: Iterable[str], *, directed: bool = True) -> int:

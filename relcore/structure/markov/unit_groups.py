@@ -16,7 +16,7 @@ import numpy as np
 from relcore.arrays import Flags, Ints
 from relcore.errors import Declined
 from relcore.model.lifetimes import Exponential, Gamma, Life, Weibull
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
 

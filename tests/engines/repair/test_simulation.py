@@ -14,7 +14,7 @@ from relcore import Constant, Exponential, Fixed, Link, Lognormal, Network, Node
 from relcore.engines.repair.simulation import hazard_tables, runs
 from relcore.engines.repair.simulation.method import Simulation, solve
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.model.parts.part import Spare
+from relcore.model.parts.records import Spare
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from tests.support.simulation import assert_covers, parallel, request

@@ -29,6 +29,7 @@ from relcore.engines.repair.independent.component_process import (
 from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
 from relcore.engines.repair.independent.system import (
     OUTAGES,
+    SYSTEM_ROWS,
     IndependentSystem,
     naming_part,
     sharp_changes,
@@ -220,5 +221,5 @@ def _sudden_outage_rates(system: IndependentSystem, period: float, shares: bool)
         failing = failing[system.kind_of]
         if (failing.sum(axis=0) > 1).any():
             raise Declined("constant lives end together, so no single part causes the outage")
-        added[3 + 2 * parts : 3 + 3 * parts] = failing @ outages
+        added[SYSTEM_ROWS + 2 * parts : SYSTEM_ROWS + 3 * parts] = failing @ outages
     return added / period

@@ -24,6 +24,7 @@ from relcore.engines.repair.independent.piecewise import INACCURATE
 from relcore.engines.repair.independent.system import (
     DOWN,
     OUTAGES,
+    SYSTEM_ROWS,
     IndependentSystem,
     check_exact,
     naming_part,
@@ -91,7 +92,7 @@ class _IndependentFigures(GroupFinder):
         return long_run.averages(self._system, shares=shares)
 
     def steady(self) -> SteadyState:
-        up, down, frequency = self._averages[:3].tolist()
+        up, down, frequency, hidden = self._averages[:SYSTEM_ROWS].tolist()
         figures = [min(up, 1), min(down, 1) if up else 1, frequency]
         if frequency and math.isfinite(1 / frequency):
             figures += [up / frequency, down / frequency]
@@ -103,7 +104,8 @@ class _IndependentFigures(GroupFinder):
                 f"In the long run the system {behaviour}, so it has no mean up time or down time."
             )
             self.notes.append(Note(text, "no-outages-in-long-run"))
-        return SteadyState(*map(Estimate.exactly, figures))
+        steady = SteadyState(*map(Estimate.exactly, figures))
+        return replace(steady, hidden_failure_frequency=Estimate.exactly(hidden))
 
     def over_time(self) -> tuple[OverTime, ...]:
         points = over_time.over_time(self._prepared, self.request.times)
@@ -116,7 +118,7 @@ class _IndependentFigures(GroupFinder):
         else:
             figures = self._averages
         # The five blocks of `IndependentSystem.figures` become the five fields of `PartShares`.
-        blocks = figures[3:].reshape(5, -1).copy()
+        blocks = figures[SYSTEM_ROWS:].reshape(5, -1).copy()
         blocks[1] /= figures[DOWN] or 1
         blocks[2] /= figures[OUTAGES] or 1
         rows = np.minimum(blocks, 1).T.tolist()

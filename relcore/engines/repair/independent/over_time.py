@@ -57,12 +57,12 @@ def over_time(system: IndependentSystem, times: Floats) -> tuple[OverTime, ...]:
     if not times.size:
         return ()
     now, later = system.at(times), times > 0
-    mean, outages = now[DOWN].copy(), np.zeros(times.size)
+    mean, outages = now[DOWN].copy(), np.zeros((2, times.size))
     if later.any():
-        downtime, outages[later] = _totals(system, times[later])
-        mean[later] = downtime / times[later]
+        totals = _totals(system, times[later])
+        mean[later], outages[:, later] = totals[0] / times[later], totals[1:]
     shares = np.clip([now[UP], now[DOWN], mean], 0, 1).tolist()
-    columns = [map(Estimate.exactly, column) for column in (*shares, outages.tolist())]
+    columns = [map(Estimate.exactly, column) for column in (*shares, *outages.tolist())]
     return tuple(map(OverTime, *columns))
 
 
@@ -100,7 +100,7 @@ def lost_digits_notes(system: IndependentSystem, times: Floats) -> Iterator[Note
 
 
 def _totals(system: IndependentSystem, times: Floats) -> Floats:
-    """The rows of downtime and of outages until each time.
+    """The rows of downtime, of outages and of hidden outages until each time.
 
     Once every part repeats itself, one period is integrated and the other periods are counted.
     """

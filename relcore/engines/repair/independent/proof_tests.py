@@ -45,7 +45,7 @@ from relcore.engines.repair.independent.renewal import (
 )
 from relcore.errors import Declined
 from relcore.model.lifetimes import Life
-from relcore.model.parts.part import ProofTest
+from relcore.model.parts.records import ProofTest
 from relcore.numerics.quadrature import integrate
 from relcore.work import Chunks, Work
 

@@ -42,8 +42,8 @@ from relcore.structure.markov.unit_groups import rate_of
 from relcore.wording import quote
 from relcore.work import Chunks, Work
 
-UP, DOWN, OUTAGES = range(3)
-"""The rows of a part's state, and the first rows of the system's figures."""
+UP, DOWN, OUTAGES, HIDDEN_OUTAGES = range(SYSTEM_ROWS := 4)
+"""The first rows of the system's figures. A part's state has the first three."""
 # The most pairs of a part and a time in one batch, which bounds the memory.
 _VALUES_AT_ONCE = 500_000
 # The state just before a jump is read at a time that is earlier by this share.
@@ -173,9 +173,10 @@ class IndependentSystem:
     *States* are arrays [p, q or failure intensity; kind; time].
 
     *Figures* are arrays [row, time]. The rows UP, DOWN and OUTAGES are the system's availability,
-    unavailability and intensity of outages. With `shares`, five blocks follow, each with a row for
-    every part: its Birnbaum importance; that times its q; that times its failure intensity; and the
-    system's unavailability with the part failed, and with it perfect.
+    unavailability and intensity of outages. HIDDEN_OUTAGES is the intensity of those that begin
+    with the failure of a part that has proof tests. With `shares`, five blocks follow, each with a
+    row for every part: its Birnbaum importance; that times its q; that times its failure intensity;
+    and the system's unavailability with the part failed, and with it perfect.
     """
 
     def __init__(self, network: Network, work: Work) -> None:
@@ -199,6 +200,7 @@ class IndependentSystem:
                     )
                 self.kinds.append(PartKind(process, rest, name))
         self.kind_of = np.array(kind_of, dtype=np.int64)
+        self.is_hidden = np.array([bool(part.tests) for part in expansion.parts], dtype=bool)
         self.processes = {kind.process: kind for kind in reversed(self.kinds)}
 
     def states(self, times: Floats, *, long_run: bool = False) -> Floats:
@@ -216,7 +218,7 @@ class IndependentSystem:
         return states
 
     def row_count(self, *, shares: bool) -> int:
-        return 3 + 5 * self.kind_of.size * shares
+        return SYSTEM_ROWS + 5 * self.kind_of.size * shares
 
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
         p, q, intensity = states[:, self.kind_of]
@@ -228,6 +230,7 @@ class IndependentSystem:
         )
         outages = sensitivity.birnbaum * intensity
         rows = [sensitivity.reliability, sensitivity.unreliability, outages.sum(axis=0)]
+        rows.append(outages[self.is_hidden].sum(axis=0))
         if shares:
             perfect = sensitivity.unreliability_if_perfect
             rows += [

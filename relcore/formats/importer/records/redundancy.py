@@ -11,7 +11,8 @@ from relcore.formats.questions import read_as
 from relcore.formats.text import keywords
 from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.vocabulary import Meaning
-from relcore.model.parts.part import MAX_COUNT, MAX_SPARES, Spare
+from relcore.model.parts.part import MAX_COUNT, MAX_SPARES
+from relcore.model.parts.records import Spare
 from relcore.wording import quote
 
 ROLES = ("count", "parallel", "needed", "redundancy", "spares", "dormancy")
