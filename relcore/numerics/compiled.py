@@ -3,6 +3,9 @@
 Importing numba takes half a second and compiling takes many seconds, so neither happens until a
 kernel is called. Kernels release the GIL, and numba caches them on disk. numba's `parallel=True`
 is never used, because it can abort the process when two threads enter it at once.
+
+Kernels and helpers have no comprehensions or inner functions. They read the fields of a named tuple
+from Python by name, and do not unpack or index it.
 """
 
 import inspect
@@ -12,7 +15,7 @@ import threading
 import zlib
 from collections.abc import Callable
 from contextvars import ContextVar
-from functools import wraps
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -49,19 +52,11 @@ def helper_lowered_by(
     return register
 
 
-def _register(function: Callable[..., Any], emit: Callable[..., Any] | None) -> None:
-    from numba import extending, types
-
-    if emit is None:
-        extending.register_jitable(error_model="numpy")(function)
-    else:
-        extending.type_callable(function)(lambda _: wraps(function)(lambda *_: types.none))
-        extending.lower_builtin(function, types.VarArg(types.Any))(emit)
-
-
 def _source_digest(module: str) -> int:
-    """A checksum of `module` and of every module whose helpers or constants it may use."""
+    """A checksum of the compiler, `module`, and each module whose helpers or constants it uses."""
     modules, checksum = [module], 0
+    for path in sorted(Path(__file__).with_name("compiler").glob("*.py")):
+        checksum = zlib.crc32(path.read_bytes(), checksum)
     for name in modules:
         source = inspect.getsource(sys.modules[name])
         checksum = zlib.crc32(source.encode(), checksum)
@@ -94,35 +89,36 @@ class Kernel(Generic[Arguments, Returned]):
             return self._function(*args, **kwargs)
 
     def _compile(self) -> Callable[Arguments, Returned]:
-        import numba
+        from relcore.numerics.compiler import dispatch
 
         with _compile_lock:
             while _unregistered:
-                _register(*_unregistered.pop())
+                dispatch.register(*_unregistered.pop())
             if self._machine_code is None:
                 # numba notices a change to the kernel's own file only. Its cache is looked up by
                 # name, so a digest in the name makes it notice changes to the helpers too.
                 digest = _source_digest(self._function.__module__)
                 self._function.__qualname__ = f"{self._function.__name__}_{digest:x}"
-                options = {"nogil": True, "error_model": "numpy", **self._options}
-                try:
-                    self._machine_code = numba.njit(cache=True, **options)(self._function)
-                except RuntimeError:  # No cache directory is writable, so each process compiles.
-                    self._machine_code = numba.njit(**options)(self._function)
+                self._machine_code = dispatch.dispatcher(self._function, **self._options)
             return self._machine_code
 
 
 def kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
-    """Mark a loop to be compiled. It may call `helper` functions, but not other kernels."""
+    """Mark a loop to be compiled. It may call `helper` functions, but not other kernels.
+
+    It cannot allocate an array, so its caller passes it the working space. The code that counts
+    references to arrays is then not needed, which saves time in compiling and in running.
+    """
+    return Kernel(function, _nrt=False)
+
+
+def allocating_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
+    """Like `kernel`, for a loop that allocates arrays. It takes about twice as long to compile."""
     return Kernel(function)
 
 
 def inlined_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
-    """Like `kernel`, for a loop that allocates nothing and passes many arrays to its helpers.
-
-    The helpers are inlined and reference counting is turned off, because counting the references
-    to the arrays would cost more than the helpers' work.
-    """
+    """Like `kernel`, but every call of a helper is replaced by the helper's code."""
     return Kernel(function, _nrt=False, forceinline=True)
 
 

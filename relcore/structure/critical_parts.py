@@ -7,13 +7,13 @@ copy of the state in which one part is changed.
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.structure.widest_path import ArcTable
 
 _LANES = 63  # Bit 0 is the state as sampled; each other bit has one part changed.
 
 
-@kernel
+@allocating_kernel
 def count_critical(arcs: ArcTable, lives: Floats, trials: int, time: float, counts: Ints) -> None:
     """For each trial, add 1 to counts[system works, part] for each critical part.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.structure.graph import Graph
 
 LANES = 64
@@ -81,7 +81,7 @@ def system_lives(arcs: ArcTable, lives: Floats, out: Floats) -> None:
     (_sweep if arcs.depth <= DEEPEST_SWEPT.get() else _best_first)(arcs, lives, out)
 
 
-@kernel
+@allocating_kernel
 def _best_first(arcs: ArcTable, lives: Floats, out: Floats) -> None:
     """Dijkstra's algorithm for the widest path.
 
@@ -152,7 +152,7 @@ def _pop(keys: Floats, items: Ints, size: int) -> int:
     return size - 1
 
 
-@kernel
+@allocating_kernel
 def _sweep(arcs: ArcTable, lives: Floats, out: Floats) -> None:
     """The Bellman-Ford algorithm for the widest path, on LANES trials at once.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 
 LIKELIEST, FIRST, FEWEST, LEAST_LIKELY = range(4)
 RULE_CODES = {
@@ -56,7 +56,7 @@ class TrialLog(NamedTuple):
         return cls(np.empty(trials), np.empty(trials), np.full(cuts, -1), np.full(cuts, -1))
 
 
-@kernel
+@allocating_kernel
 def run_trials(problem: HazardProblem, uniform: Floats, record: TrialLog) -> None:
     """Run a trial for each column of uniform[part, trial].
 

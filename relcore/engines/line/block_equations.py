@@ -23,7 +23,7 @@ from relcore.engines.line.rates import exact_rates, landmarks_until
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.line import ConsecutiveLine
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.work import Work
 
 _NODES = 24
@@ -111,7 +111,7 @@ def _transforms() -> tuple[Floats, Floats]:
     return np.ascontiguousarray(np.linalg.inv(to_values)), to_values
 
 
-@kernel
+@allocating_kernel
 def _solve_span(
     rates: Floats,
     start: Floats,

@@ -19,12 +19,12 @@ from relcore.arrays import Floats
 from relcore.engines.line.block_equations import BlockWeights, IndependentBlocks
 from relcore.engines.line.costs import most_failures
 from relcore.model.lifetimes import Exponential
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.numerics.quadrature import integrate
 from relcore.work import Work
 
 
-@kernel
+@allocating_kernel
 def curve_values(
     n: int, blocks: Floats, flows: Floats, heads: Floats, with_density: bool
 ) -> Floats:
@@ -57,7 +57,7 @@ def curve_values(
     return values
 
 
-@kernel
+@allocating_kernel
 def mean_integrands(
     n: int, least_k: int, blocks: Floats, flows: Floats, heads: Floats, negligible: Floats
 ) -> Floats:

@@ -19,7 +19,7 @@ from relcore.engines.line.rates import relative_rates
 from relcore.engines.notes import FIXED_PARTS_ONLY
 from relcore.model.line import ConsecutiveLine, Costs
 from relcore.notes import Note
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.numerics.confidence_intervals import Moments, normal_quantile
 from relcore.results.estimate import Estimate
 from relcore.work import Chunks
@@ -155,7 +155,7 @@ def _simulate(
     return LifeCounts.of(lives, times, total), _LifeAndFailures.of(lives, failures)
 
 
-@kernel
+@allocating_kernel
 def _run_trials(
     n: int, rates: Floats, random: np.random.Generator, clocks: Floats, failures: Floats
 ) -> None:

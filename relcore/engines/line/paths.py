@@ -20,7 +20,7 @@ from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.line import ConsecutiveLine
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.work import Work
 
 MOST_ORDERS = 500_000
@@ -155,7 +155,7 @@ def _distinct_rates(orders: OrderGroup) -> tuple[Floats, Floats]:
     return rates[firsts], np.bincount(groups, weights=orders.probabilities).astype(float)
 
 
-@kernel
+@allocating_kernel
 def _hypoexponential_mixture(rates: Floats, shares: Floats, times: Floats) -> Floats:
     """Σ share × (P(not yet over), P(over), density) over rows of rising rates: [3, time].
 

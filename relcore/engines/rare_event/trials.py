@@ -30,7 +30,7 @@ from relcore.engines.rare_event.cut_tree import (
     expand,
     importance,
 )
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.numerics.random_streams import split_mix
 from relcore.structure.cuts.flow_network import Codes, FlowNetwork
 from relcore.structure.cuts.heuristic_cut import KnownCuts
@@ -95,7 +95,7 @@ def run_trials(
     )
 
 
-@kernel
+@allocating_kernel
 def _walks(
     net: FlowNetwork,
     search: CutSearch,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.numerics.llvm import prefetch
 from relcore.structure.bdd.schedule import OVERFLOW, UNDECIDED
 
@@ -55,7 +55,7 @@ def merge_equal(states: Ints, outcomes: Indices, *, tiny: bool) -> Ints | None:
     return states[:count] if count >= 0 else None
 
 
-@kernel
+@allocating_kernel
 def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
     """Move the distinct states to the front, in order of first appearance, and return their count.
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.structure.graph import Graph
 
 _TINY_EDGES = 16
@@ -76,7 +76,7 @@ def incidence_of(core: Graph) -> Incidence:
     )
 
 
-@kernel
+@allocating_kernel
 def _predict_kernel(items: Incidence, order: Ints, log_states: Floats) -> float:
     return _predict_size(items, order, log_states)
 
@@ -193,7 +193,7 @@ class _SweepState(NamedTuple):
     order: Ints
 
 
-@kernel
+@allocating_kernel
 def _try_sweeps(
     items: Incidence, first: int, last: int, size: float, best: Ints, best_states: Floats
 ) -> float:

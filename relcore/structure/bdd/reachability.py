@@ -15,7 +15,7 @@ Information that can no longer affect the outcome is cleared, so that equivalent
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.structure.bdd.schedule import (
     CAN_ENTER,
     CAN_LEAVE,
@@ -54,7 +54,7 @@ class Reachability:
         self.step = _step
 
 
-@kernel
+@allocating_kernel
 def _step(
     states: Ints, bit: int, operations: Ints, layout: Ints, children: Ints, outcomes: Indices
 ) -> None:

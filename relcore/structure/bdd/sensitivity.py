@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.structure.bdd.diagram import BDD, TERMINALS, merge_equal
 from relcore.structure.bdd.evaluate import empty_p_and_q
 from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
@@ -97,7 +97,7 @@ def _passes(diagram: BDD, pairs: DifferenceDiagram | None, p_and_q: Floats, time
     return figures
 
 
-@kernel
+@allocating_kernel
 def _at_each_time(
     starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:
@@ -158,7 +158,7 @@ def _down(
             mass[node], arriving[node - end + TERMINALS] = arriving[node - end + TERMINALS], 0.0
 
 
-@kernel
+@allocating_kernel
 def _up_by_pairs(
     starts: Ints, pairs: DifferenceDiagram, p_and_q: Floats, mass: Floats, width: int, out: Floats
 ) -> None:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Indices
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper
 from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
 from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, CutSearch, find_cut
 from relcore.structure.graph import PERFECT
@@ -67,7 +67,7 @@ def find_known_cuts(net: FlowNetwork, search: CutSearch) -> KnownCuts:
     return KnownCuts.of([sorted(cut) for cut in kept])
 
 
-@kernel
+@allocating_kernel
 def _likely_cut(net: FlowNetwork, search: CutSearch, known: KnownCuts) -> int:
     return find_likely_cut(net, search, known)
 

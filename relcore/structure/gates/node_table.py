@@ -15,7 +15,7 @@ docs/methods/fault-trees.md compares its speed with a library's.
 import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper, kernel
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.diagram import BDD
 
@@ -161,7 +161,7 @@ def _rehash(nodes: Indices, used: int, buckets: Indices) -> None:
         nodes[node, NEXT], buckets[bucket] = buckets[bucket], node
 
 
-@kernel
+@allocating_kernel
 def _write_levels(nodes: Indices, used: int, root: int, starts: Ints, children: Indices) -> bool:
     """Write the levels of a `BDD`, in which no edge skips a level. False if they do not fit."""
     place, last_seen_at = np.zeros(2 * used, np.int32), np.full(2 * used, -1, np.int32)
