@@ -51,7 +51,8 @@ _FINE_WEIGHT_SCALE, _COARSE_WEIGHT_SCALE = 2**48, 16
 _WEIGHT_IF_IMPOSSIBLE = 2**80
 QUICK_DIAGRAM_NODES = 20_000
 """The largest BDD that `roughly_ranked_cuts` builds."""
-_QUICK_CUTS = 256
+# It lists this many cut sets, or in a large model this many for each part, up to the most.
+_QUICK_CUTS, _QUICK_CUTS_FOR_A_PART, _MOST_QUICK_CUTS = 256, 2, 8192
 # Minimum cuts cost much more, so their number falls with the size of the network.
 _QUICK_CUTS_BY_FLOW, _LINKS_IN_ALL_FLOWS = 48, 50_000
 
@@ -139,8 +140,9 @@ def roughly_ranked_cuts(graph: Graph, q: Floats, work: Work) -> Listing[Cut]:
     This is for guiding a simulation. Every q must be positive, and is rounded by up to 3%.
     """
     weights = np.round(-_COARSE_WEIGHT_SCALE * np.log(q)).astype(int).tolist()
-    if (cuts := _lightest(graph, weights, _QUICK_CUTS, QUICK_DIAGRAM_NODES, work)) is not None:
-        return Listing(cuts, complete=len(cuts) < _QUICK_CUTS)
+    count = min(max(_QUICK_CUTS, _QUICK_CUTS_FOR_A_PART * q.size), _MOST_QUICK_CUTS)
+    if (cuts := _lightest(graph, weights, count, QUICK_DIAGRAM_NODES, work)) is not None:
+        return Listing(cuts, complete=len(cuts) < count)
     if not flow_network.fits(graph):
         return Listing((), complete=False)
     count = min(_QUICK_CUTS_BY_FLOW, _LINKS_IN_ALL_FLOWS // graph.edge_count)

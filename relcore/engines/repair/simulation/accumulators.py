@@ -19,10 +19,10 @@ from relcore.engines.repair.simulation.state import (
 )
 from relcore.numerics.compiled import helper
 
-DOWN, DOWNTIME, OUTAGES, FIRST_OUTAGES = range(4)
-"""The figures: being down at a time, the time spent down, and the numbers of outages and of
-first outages."""
-CRITICAL, CRITICAL_AND_DOWN, CAUSED, IF_FAILED, IF_PERFECT = range(5)
+DOWN, DOWNTIME, OUTAGES, FIRST_OUTAGES, HIDDEN_OUTAGES = FIGURES = range(5)
+"""The figures: being down at a time, the time spent down, and the numbers of outages, of first
+outages, and of outages that begin with the failure of a unit that has proof tests."""
+CRITICAL, CRITICAL_AND_DOWN, CAUSED, IF_FAILED, IF_PERFECT = MEASURES = range(5)
 """The measures of a part, from which the fields of `PartShares` follow in the same order."""
 SYSTEM = -1
 """In the log, in place of a unit's number."""
@@ -103,15 +103,18 @@ def record_downtime(
 
 @helper
 def record_outage(
-    rules: SimulationRules, accumulators: Accumulators, row: int, status: Row, part: int
+    rules: SimulationRules, accumulators: Accumulators, row: int, state: HistoryState, part: int
 ) -> None:
     """Record that `part` begins an outage now.
 
     Being down from time 0 counts as a first outage, but not as a failure of the system.
     """
+    status = state.status[0]
     place = 0 if rules.long_run else first_not_below(accumulators.times, status["now"])
     if status["now"] > 0:
         accumulators.figures[row, OUTAGES, place] += status["weight"]
+        if state.parts[part]["first_test"] < state.parts[part]["end_test"]:
+            accumulators.figures[row, HIDDEN_OUTAGES, place] += status["weight"]
         if rules.long_run and accumulators.shares.shape[2]:
             accumulators.shares[row, CAUSED, part] += status["weight"]
     if status["now"] >= 0 and not status["had_outage"]:

@@ -13,6 +13,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import median_high
 from typing import NamedTuple
 
 import numpy as np
@@ -49,12 +50,13 @@ _EPISODES_TO_SEE = 4.0
 _BRANCHES_TO_SEE = 1000.0
 # The start of a unit's life counts as missed, up to the age by which this many branches begin.
 _BRANCHES_WHILE_YOUNG = 30
-# The importance function uses this many of the likeliest cut sets, and any others that have at
-# least this share.
-_ALWAYS_USED, _LEAST_SHARE = 32, 1e-4
+# The importance function uses this many of the likeliest cut sets, and any others but the least
+# likely ones, which together have this share.
+_ALWAYS_USED, _UNUSED_SHARE = 32, 0.002
 # The share of the forced failures that follows the cut sets. It is lower for the parts' importance,
-# which needs the unimportant parts too.
-_CUT_SET_SHARE, _CUT_SET_SHARE_FOR_IMPORTANCE = 0.85, 0.65
+# which needs the unimportant parts too. It is lower still for hidden failures, because they must
+# come last in their cut sets, which is the least likely order.
+_CUT_SET_SHARE, _CUT_SET_SHARE_FOR_IMPORTANCE, _CUT_SET_SHARE_FOR_HIDDEN = 0.85, 0.65, 0.4
 # The share of the trials that bias no first lives, and the most groups of parts for the others.
 _UNBIASED_TRIALS, _MOST_GROUPS = 0.3, 256
 # The longest wait for a crew is taken to be this many times the sum of all the mean repair times.
@@ -66,12 +68,14 @@ _OFTEN_BUSY = 0.05
 class _LikelyCuts(NamedTuple):
     """Minimal cut sets, and about the `share` of the system's unavailability that they explain.
 
-    If no search could rank them, they are only the single points of failure.
+    If no search could rank them, they are only the single points of failure. Without a decision
+    diagram, the share is assumed.
     """
 
     cuts: tuple[Cut, ...]
     share: float
     is_ranked: bool = True
+    is_share_known: bool = True
 
 
 def _likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> _LikelyCuts:
@@ -91,15 +95,17 @@ def _likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> _Likel
     for other in chances:
         listed |= dict.fromkeys(roughly_ranked_cuts(graph, other, work)[0])
     share = _share_explained(graph, list(listed), q, work)
-    return _LikelyCuts(tuple(listed), share, is_ranked=bool(cuts))
+    return _LikelyCuts(
+        tuple(listed), _ASSUMED_SHARE if share is None else share, bool(cuts), share is not None
+    )
 
 
-def _share_explained(graph: Graph, cuts: Sequence[Cut], q: Floats, work: Work) -> float:
-    """The sum of the probabilities of the `cuts`, as a share of the system's unavailability."""
+def _share_explained(graph: Graph, cuts: Sequence[Cut], q: Floats, work: Work) -> float | None:
+    """The `cuts`' probabilities as a share of the system's unavailability, if that is known."""
     try:
         structure = structure_of(graph, work, QUICK_DIAGRAM_NODES)
     except TooLarge:
-        return _ASSUMED_SHARE
+        return None
     down = float(structure.of(1 - q[:, None], q[:, None], work)[1][0])
     listed = sum(float(q[list(cut)].prod()) for cut in cuts)
     return min(listed / down, 1.0) if down else 1.0
@@ -200,7 +206,7 @@ class CutSetApproximation:
 
         A branch begins at a random moment, so it can miss brief states that have a high hazard
         rate. These are the time in which a short-lived unit runs among spares, and the early life
-        of a unit whose hazard rate falls.
+        of a unit whose hazard rate falls. It can also miss the cut sets that are not listed.
         """
         if not self._members.size:
             return 0.0
@@ -222,7 +228,20 @@ class CutSetApproximation:
             hazard = hazard_at(model.rules.tables, self.units["life"][unit], age)
             missed_share[self.units["part"][unit]] += hazard if hazard > 2 * young else 0.0
         of_cuts = np.append(1 + np.minimum(missed_share, 1), 1)[self._members].prod(axis=1) - 1
-        return float(self._shares @ of_cuts)
+        return float(self._shares @ of_cuts) + self._missed_unlisted(branches)
+
+    def _missed_unlisted(self, branches: int) -> float:
+        """What the branches have probably missed of the cut sets that are not listed.
+
+        Only failures that are chosen without regard to the cut sets reach those. The first is
+        likely to be in one, but each further one must be a certain unit among all.
+        """
+        if not self._cuts.is_share_known:
+            return 0.0
+        share, size = max(self._cuts.share, 1e-300), median_high(map(len, self._cuts.cuts))
+        unguided = 1 - _CUT_SET_SHARE * share
+        found = branches * unguided * (unguided / self.units.size) ** (size - 1)
+        return (1 / share - 1) * math.exp(-found / _EPISODES_TO_SEE)
 
     def _for_all_cuts(self, missed: MissedOutages) -> MissedOutages:
         """Add the unlisted cut sets, which are taken to be missed as often as the listed ones."""
@@ -277,7 +296,8 @@ class CutSetApproximation:
     def _rankings(self) -> Iterator[Floats]:
         """The parts' probabilities of being down, and variants that favour one kind of outage.
 
-        The variants favour frequent outages, long ones, and those that a queue causes.
+        The variants favour frequent outages, long ones, those that a queue causes, and those in
+        which a part with proof tests has failed.
         """
         chance, duration = (column[:-1] for column in self._independent)
         yield (down := chance.prod(axis=1))
@@ -286,12 +306,18 @@ class CutSetApproximation:
         yield down * lasting / (lasting.max() or 1)
         for _, conditions in self._queued[-1:]:
             yield conditions.chance[:-1].prod(axis=1)
+        if self.settings.hidden:
+            yield np.where(self.model.is_tested, np.sqrt(down), down)
 
     @cached_property
     def _cuts(self) -> _LikelyCuts:
         if not self.parts.size:
             return _LikelyCuts((), 1.0)
-        return _likely_cuts(self.model.graph, self._rankings(), self.work)
+        likely = _likely_cuts(self.model.graph, self._rankings(), self.work)
+        if not self.settings.hidden:
+            return likely
+        tested = set(np.flatnonzero(self.model.is_tested).tolist())
+        return likely._replace(cuts=tuple(cut for cut in likely.cuts if tested.intersection(cut)))
 
     @cached_property
     def _members(self) -> Ints:
@@ -373,7 +399,8 @@ class CutSetApproximation:
     @cached_property
     def _importance_function(self) -> ImportanceFunction:
         ranked = np.argsort(-self._shares, kind="stable")
-        used = max(np.count_nonzero(self._shares >= _LEAST_SHARE), _ALWAYS_USED)
+        unused = np.count_nonzero(np.cumsum(np.sort(self._shares)) < _UNUSED_SHARE)
+        used = max(ranked.size - unused, _ALWAYS_USED)
         cuts = [self._cuts.cuts[n] for n in (ranked if self.settings.importance else ranked[:used])]
         units = np.zeros(self.units.size, UNIT_IMPORTANCE)
         all_busy, usual_wait = self._queue() if self.queues else (0.0, 0.0)
@@ -386,6 +413,7 @@ class CutSetApproximation:
         cut_set_share = (
             _CUT_SET_SHARE_FOR_IMPORTANCE if self.settings.importance else _CUT_SET_SHARE
         )
+        cut_set_share = _CUT_SET_SHARE_FOR_HIDDEN if self.settings.hidden else cut_set_share
         groups = self._groups()
         return ImportanceFunction(
             cuts=_flattened(cuts),

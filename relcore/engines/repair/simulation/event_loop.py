@@ -113,7 +113,7 @@ def simulate(
         steps[0] += 4 + history.units.size
         history_status, state, forced = history.status[0], history, workspace.history_failures
         if rules.never_up:
-            record_outage(rules, accumulators, row, history_status, 0)
+            record_outage(rules, accumulators, row, history, 0)
             history_status["had_outage"] = 1
         serial, cause, last = 0, NO_CAUSE, horizon
         needs_plan, is_waiting, force_at, place = is_biased, False, math.inf, 0
@@ -175,7 +175,7 @@ def simulate(
             if process_event(rules, search, state, number, fails):
                 cause = state.units[number]["part"]
                 if not status["unforced_failures"]:
-                    record_outage(rules, accumulators, row, status, cause)
+                    record_outage(rules, accumulators, row, state, cause)
                 status["had_outage"] = 1
         if workspace.until_outage:
             accumulators.figures[row, DOWN, 0] = (
@@ -274,7 +274,7 @@ def simulate_independent(
                     break
                 if toggle_part(search, state, number) and not status["down"]:
                     status["down"], status["now"] = 1, now
-                    record_outage(rules, accumulators, row, status, number)
+                    record_outage(rules, accumulators, row, state, number)
                     status["had_outage"] = 1
                 down_units[size] = number
                 only_down = NONE

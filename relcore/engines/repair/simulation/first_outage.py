@@ -90,7 +90,7 @@ def _from_histories(
         RunSettings(times=np.array([np.inf]), until_outage=True),
         runs.budget(request),
     )
-    first = runs.run_pilot(model, settings, request)
+    first = runs.run_pilot(model, settings, request, patient=not _is_stationary(model))
     trials = runs.affordable_trials(first, budget / 2)
     if trials < _FEWEST_HISTORIES and _is_stationary(model):
         raise runs.TooLong

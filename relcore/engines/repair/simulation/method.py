@@ -90,17 +90,19 @@ class Simulation(GroupFinder):
         results = self._long_run
         down, totals = results.downtime()
         outages, source = results.outages(prefer=totals)
-        up, frequency = complement(down), scaled(outages, 1 / float(results.settings.times[0]))
+        per_time = 1 / float(results.settings.times[0])
+        up, frequency, hidden = complement(down), scaled(outages, per_time), None
+        if self.model.is_tested.any():
+            aimed = results.for_hidden_failures(self.request, runs.budget(self.request))
+            hidden = scaled(aimed.hidden_outages(0, (outages, source)), per_time)
         if not frequency.value:
             self.notes.append(_NO_OUTAGE)
-            return SteadyState(up, down, frequency)
+            return SteadyState(up, down, frequency, hidden_failure_frequency=hidden)
         correlation = totals.figures[DOWNTIME, 0].correlation(totals.figures[OUTAGES, 0])
         correlation *= source is totals
-        means = (
-            correlated_quotient(up, frequency, -correlation),
-            correlated_quotient(down, frequency, correlation),
-        )
-        return SteadyState(up, down, frequency, *means)
+        mean_up = correlated_quotient(up, frequency, -correlation)
+        mean_down = correlated_quotient(down, frequency, correlation)
+        return SteadyState(up, down, frequency, mean_up, mean_down, hidden)
 
     def over_time(self) -> tuple[OverTime, ...]:
         results, points = self._transient, []
@@ -108,7 +110,10 @@ class Simulation(GroupFinder):
             mean, outages = down, Estimate.exactly(0)
             if self.times[place]:
                 mean, outages = results.downtime(place), results.outages(place)
-            points.append(OverTime(complement(down), down, mean, outages))
+            hidden = None
+            if self.model.is_tested.any():
+                hidden = results.hidden_outages(place) if self.times[place] else outages
+            points.append(OverTime(complement(down), down, mean, outages, hidden))
         return tuple(points[place] for place in self.places)
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:

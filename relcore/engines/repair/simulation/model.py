@@ -51,6 +51,8 @@ class RunSettings:
         Record the parts' importance too.
     best_case
         Every unit that may last for ever does.
+    hidden
+        Only the outages that begin with a hidden failure matter, so branches aim at those.
     levels
         Amounts of downtime, for which to record whether a history exceeds them.
     branches, biasing
@@ -63,6 +65,7 @@ class RunSettings:
     until_outage: bool = False
     importance: bool = False
     best_case: bool = False
+    hidden: bool = False
     levels: Floats = field(default_factory=lambda: np.empty(0))
     branches: int = 0
     biasing: ImportanceFunction = field(default_factory=no_biasing)
@@ -167,6 +170,11 @@ class SimulationModel:
             life.mean_time if number in used else 0.0 for number, life in enumerate(self.lives)
         ]
         return np.array([*means, 0.0])[self.units["repair"]]
+
+    @cached_property
+    def is_tested(self) -> Flags:
+        """Which parts have proof tests."""
+        return np.asarray(self.parts["first_test"] < self.parts["end_test"])
 
     @cached_property
     def test_intervals(self) -> Floats:

@@ -15,7 +15,13 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair.simulation import runs
-from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST_OUTAGES, OUTAGES
+from relcore.engines.repair.simulation.accumulators import (
+    DOWN,
+    DOWNTIME,
+    FIRST_OUTAGES,
+    HIDDEN_OUTAGES,
+    OUTAGES,
+)
 from relcore.engines.repair.simulation.cut_set_approximation import (
     CutSetApproximation,
     MissedOutages,
@@ -37,6 +43,9 @@ _SMALL_SIZE = 10
 _TRUSTED_SIZE, _TRUSTED_SHARE = 50, 0.25
 # Below that, the bound is this many times the larger of its own and of the cut sets' estimate.
 _CAUTION = 10
+# The hidden failures get a biased run of their own if the one that was made would need this many
+# times its trials for them.
+_MOST_SHORTFALL = 2
 
 # The last time of a window is less than this many times its first, unless that would make more than
 # this many windows.
@@ -106,23 +115,42 @@ class RunResults:
             self, biased=BiasedRun.make(self.approximation, self.settings, request, steps)
         )
 
+    def for_hidden_failures(self, request: Request, steps: float) -> "RunResults":
+        """These results, with a biased run that aims at the hidden failures if they need one.
+
+        They may begin only a small share of the outages, and yet decide a safety function's PFH.
+        """
+        model = self.approximation.model
+        if model.is_tested.all() or not self.settings.times[-1]:
+            return self
+        settings = replace(self.settings, hidden=True)
+        approximation = CutSetApproximation(model, settings, request.work)
+        results = replace(self, settings=settings, approximation=approximation)
+        aim = runs.Aim.usual(settings, request)
+        if results.is_enough or (
+            self.biased and aim.shortfall(self.biased.totals) < _MOST_SHORTFALL
+        ):
+            return results
+        return results.with_biased_run(request, steps)
+
     @property
     def is_enough(self) -> bool:
         """Whether the plain run needs no biased one. The parts' importance always needs one."""
-        downtime, outages = self.plain.figures[DOWNTIME, -1], self.plain.figures[OUTAGES, -1]
-        enough = min(_ENOUGH_SIZE, _ENOUGH_SHARE * self.plain.trials)
-        if (
-            self.settings.importance
-            or downtime.effective_size < enough
-            or 0 < outages.effective_size < enough
-        ):
+        if self.settings.importance or not self.approximation.is_reliable:
             return False
-        missed = self.missed
-        missed_outages = missed.frequency * self.settings.times[-1]
-        return bool(
-            self.approximation.is_reliable
-            and missed.downtime <= _MOST_MISSED * downtime.mean
-            and missed_outages <= _MOST_MISSED * outages.mean
+        enough = min(_ENOUGH_SIZE, _ENOUGH_SHARE * self.plain.trials)
+
+        def has_seen(figure: int, missed: float, *, may_be_none: bool = False) -> bool:
+            sums = self.plain.figures[figure, -1]
+            is_large = sums.effective_size >= enough or (may_be_none and not sums.effective_size)
+            return is_large and missed <= _MOST_MISSED * sums.mean
+
+        missed_outages = self.missed.frequency * float(self.settings.times[-1])
+        if self.settings.hidden:
+            return has_seen(HIDDEN_OUTAGES, missed_outages)
+        # A system that stays down has downtime, but no outage begins.
+        return has_seen(DOWNTIME, self.missed.downtime) and has_seen(
+            OUTAGES, missed_outages, may_be_none=True
         )
 
     @cached_property
@@ -140,6 +168,18 @@ class RunResults:
         """The number of outages from 0 to the time at `place`, and the run that gave it."""
         missed = self.missed.frequency * float(self.settings.times[place])
         return self.best(lambda t: t.figures[OUTAGES, place], missed=missed, prefer=prefer)
+
+    def hidden_outages(self, place: int, of_all: tuple[Estimate, RunTotals]) -> Estimate:
+        """The number of those outages that begin with a hidden failure. `of_all` is `outages`."""
+        (outages, source), time = of_all, float(self.settings.times[place])
+        hidden, _ = self.best(
+            lambda t: t.figures[HIDDEN_OUTAGES, place],
+            missed=self.missed.frequency * time,
+            prefer=source,
+        )
+        # The two may come from different runs, and a part cannot exceed the whole.
+        value = min(hidden.value, outages.value)
+        return Estimate(value, min(hidden.low, value), min(hidden.high, outages.high))
 
     def best(
         self,
@@ -226,6 +266,8 @@ class TransientResults:
         self.model, self.times, self.request = model, times, request
         self.plain = runs.run_plain(model, RunSettings(times=times), request)
         self._windows: list[tuple[RunResults, int]] = []
+        # By the first place of each window.
+        self._for_hidden: dict[int, RunResults] = {}
         windows = [self._window(places) for places in _windows(times)]
         insufficient = sum(not window.is_enough for window in windows)
         for window in windows:
@@ -252,6 +294,15 @@ class TransientResults:
     def outages(self, place: int) -> Estimate:
         window, place_in_window = self._windows[place]
         return window.outages(place_in_window)[0]
+
+    def hidden_outages(self, place: int) -> Estimate:
+        window, place_in_window = self._windows[place]
+        first = place - place_in_window
+        if first not in self._for_hidden:
+            steps = runs.budget(self.request) / len(_windows(self.times))
+            self._for_hidden[first] = window.for_hidden_failures(self.request, steps)
+        of_all = window.outages(place_in_window)
+        return self._for_hidden[first].hidden_outages(place_in_window, of_all)
 
     def some_outage(self, place: int) -> Estimate:
         """The probability of at least one outage by that time."""

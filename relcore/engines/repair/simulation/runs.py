@@ -7,7 +7,6 @@ number of threads or workers. Only sums are kept, so the memory does not grow wi
 """
 
 import math
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -23,6 +22,9 @@ from relcore.engines.repair.simulation.accumulators import (
     CAUSED,
     DOWN,
     DOWNTIME,
+    FIGURES,
+    HIDDEN_OUTAGES,
+    MEASURES,
     OUTAGES,
     Accumulators,
 )
@@ -228,9 +230,9 @@ def run_kernel(
     accumulators = Accumulators(
         times=np.array(settings.times, float),
         levels=settings.levels,
-        figures=np.zeros((count, 4, settings.times.size)),
+        figures=np.zeros((count, len(FIGURES), settings.times.size)),
         exceedances=np.zeros((count, settings.levels.size)),
-        shares=np.zeros((count, 5, parts.size * settings.importance)),
+        shares=np.zeros((count, len(MEASURES), parts.size * settings.importance)),
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
     )
@@ -294,9 +296,8 @@ def _run_chunk(
 
 def _cells(model: SimulationModel, settings: RunSettings) -> int:
     """The number of values that one trial records."""
-    return (
-        4 * settings.times.size + settings.levels.size + 5 * model.parts.size * settings.importance
-    )
+    shares = len(MEASURES) * model.parts.size * settings.importance
+    return len(FIGURES) * settings.times.size + settings.levels.size + shares
 
 
 def budget(request: Request) -> int:
@@ -305,13 +306,24 @@ def budget(request: Request) -> int:
 
 
 def run_pilot(
-    model: SimulationModel, settings: RunSettings, request: Request, trials: int = _PILOT_TRIALS
+    model: SimulationModel,
+    settings: RunSettings,
+    request: Request,
+    trials: int = _PILOT_TRIALS,
+    *,
+    patient: bool = True,
 ) -> RunTotals:
-    """The first few trials, which show what a trial costs."""
+    """The first few trials, which show what a trial costs.
+
+    If it is not `patient`, it raises `TooLong` as soon as one history has taken a few chunks' steps.
+    """
     request.work.check()
     count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(model, settings), 2))
-    with suppress(TooLong):
+    try:
         return _run_chunk(model, settings, range(count), 2 * _STEPS_IN_CHUNK)
+    except TooLong:
+        if not patient:
+            raise
     request.work.check()
     return _run_chunk(model, settings, range(1), MOST_STEPS_IN_HISTORY)
 
@@ -354,8 +366,15 @@ class Aim(NamedTuple):
 
     @classmethod
     def usual(cls, settings: RunSettings, request: Request) -> "Aim":
-        figures = (DOWN,) if settings.at_point else (DOWNTIME, OUTAGES)
-        return cls(figures, _PRECISION * math.sqrt(min(_USUAL_TRIALS / request.trials, 10)))
+        precision = _PRECISION * math.sqrt(min(_USUAL_TRIALS / request.trials, 10))
+        if settings.hidden:
+            return cls((HIDDEN_OUTAGES,), precision)
+        return cls((DOWN,) if settings.at_point else (DOWNTIME, OUTAGES), precision)
+
+    def shortfall(self, totals: RunTotals) -> float:
+        """How many times as many trials as those of `totals` would reach the precision."""
+        variance = max(totals.figures[figure, -1].relative_variance for figure in self.figures)
+        return variance / (self.precision / 2) ** 2
 
 
 def run_biased(
@@ -365,18 +384,14 @@ def run_biased(
 
     Returns None if the branches are too long to follow.
     """
-    wanted = (aim.precision / 2) ** 2
     try:
         settings = replace(settings, branches=_branch_count(model, settings, request, steps))
         totals = run_pilot(model, settings, request, _FEWEST_TRIALS)
         for share in _ROUNDS:
             trials: float = affordable_trials(totals, share * steps)
             if share == 1:
-                relative_variance = max(
-                    totals.figures[figure, -1].relative_variance for figure in aim.figures
-                )
                 # A part's figures are rarer than the system's, so importance needs more trials.
-                precise = totals.trials * relative_variance / wanted * (1 + 4 * settings.importance)
+                precise = totals.trials * aim.shortfall(totals) * (1 + 4 * settings.importance)
                 trials = min(trials, max(precise, min(_ENOUGH_HISTORIES, request.trials)))
             totals = extend_run(model, settings, request, totals, int(trials))
     except TooLong:
