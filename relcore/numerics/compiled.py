@@ -122,6 +122,15 @@ def inlined_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments,
     return Kernel(function, _nrt=False, forceinline=True)
 
 
+def large_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
+    """Like `inlined_kernel`, for long code with many branches and no loop worth vectorising.
+
+    It is optimised only lightly, which costs it little speed and saves much time in compiling.
+    """
+    vars(function)["is_large"] = True
+    return inlined_kernel(function)
+
+
 def summing_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:
     """Like `inlined_kernel`, but it may add in any order, so that sums use vector instructions."""
     return Kernel(function, _nrt=False, forceinline=True, fastmath={"reassoc", "contract"})

@@ -7,7 +7,7 @@ function that calls the helper. Here a helper is only translated to LLVM's inter
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, create_new_module_pass_manager
 from numba.core.codegen import JITCodeLibrary
 
 # The beginnings of the symbols of numba's functions, and of their wrappers for Python.
@@ -42,5 +42,27 @@ class KernelLibrary(_Library):
                 function.add_function_attribute("optnone")
             elif function.name.startswith(_FUNCTION) and function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._passes()
         passes.run(self._final_module, builder)
+
+    def _passes(self) -> Any:
+        return self._codegen._module_pass_manager()
+
+
+class LargeKernelLibrary(KernelLibrary):
+    """A `large_kernel`. It gets only LLVM's basic passes, which take a fifth of the time of all."""
+
+    def _passes(self) -> Any:
+        passes = create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_always_inliner_pass()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_jump_threading_pass()
+        passes.add_loop_rotate_pass()
+        passes.add_new_gvn_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        return passes, self._codegen._pass_builder()

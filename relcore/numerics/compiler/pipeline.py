@@ -8,8 +8,8 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.targetconfig import ConfigStack
 
 from relcore.numerics.compiler import structs  # noqa: F401
-from relcore.numerics.compiler.linking import HelperLibrary, KernelLibrary
-from relcore.numerics.compiler.lowering import Lower
+from relcore.numerics.compiler.linking import HelperLibrary, KernelLibrary, LargeKernelLibrary
+from relcore.numerics.compiler.lowering import Lower, builtin_signature
 
 # These serve `with`, inner functions, comprehensions, `literally`, `literal_unroll`, `isinstance`
 # and the joining of array expressions.
@@ -46,7 +46,10 @@ class _CachedTyping:
     def resolve_function_type(self, function: Any, args: Any, keywords: Any) -> Any:
         key = function, tuple(args), tuple(dict(keywords).items())
         if key not in _signatures:
-            _signatures[key] = self._context.resolve_function_type(function, args, keywords)
+            known = builtin_signature(function, args)
+            _signatures[key] = known or self._context.resolve_function_type(
+                function, args, keywords
+            )
         return _signatures[key]
 
 
@@ -63,7 +66,8 @@ class Pipeline(Compiler):  # type: ignore[misc]
         if not is_helper:
             _signatures.clear()  # Helpers inherit the kernel's options, which may be new.
         state.typingctx = _CachedTyping(state.typingctx)
-        library = HelperLibrary if is_helper else KernelLibrary
+        is_large = getattr(state.func_id.func, "is_large", False)
+        library = HelperLibrary if is_helper else LargeKernelLibrary if is_large else KernelLibrary
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         # numba compiles a helper again for each caller whose flags differ from those before.

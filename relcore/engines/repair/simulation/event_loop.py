@@ -47,7 +47,7 @@ from relcore.engines.repair.simulation.state import (
     record,
     uniform,
 )
-from relcore.numerics.compiled import helper, inlined_kernel
+from relcore.numerics.compiled import helper, inlined_kernel, large_kernel
 from relcore.numerics.random_streams import split_mix
 
 
@@ -84,7 +84,7 @@ class LoopWorkspace(NamedTuple):
     branch_steps: Ints
 
 
-@inlined_kernel
+@large_kernel
 def simulate(
     rules: SimulationRules,
     search: PathSearch,

@@ -27,6 +27,8 @@ the weights.
 
 import math
 
+import numpy as np
+
 from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.events import advance, next_test
 from relcore.engines.repair.simulation.hazard_tables import CONSTANT, Records, hazard_at, time_at
@@ -42,7 +44,6 @@ from relcore.engines.repair.simulation.state import (
     SERVICES,
     STANDING_BY,
     UNFORCED,
-    UNREPAIRED,
     HistoryState,
     Row,
     SimulationRules,
@@ -64,6 +65,7 @@ FORCED_FAILURE = record("time start stop density further deadline", "unit")
 # The time of a forced failure is drawn from this many cells. They shrink geometrically towards the
 # end of the branch, down to the given share of the unit's down time.
 CELLS, _SMALLEST_CELL = 20, 1 / 16
+_CELL_ROOT = 1 / (CELLS - 1)
 # A row of `cells` has the cell's start, and its weights without and with regard to the time that is
 # left for further failures.
 _START, _FOR_ANY_TIME, _FOR_FURTHER = CELL_COLUMNS = range(3)
@@ -85,7 +87,9 @@ _MOST_DEPTH = 48
 _STEPS_FOR_A_TIME, _STEPS_FOR_A_REPAIR = 20, 15
 
 # A biased repair is drawn on the condition that its cumulative hazard exceeds one of these.
-_THRESHOLDS = (0.0, 0.2, 0.45, 0.75, 1.1, 1.5, 2.0, 2.7, 3.6, 4.8, 6.5, 9.0, 13.0, 20.0)
+_THRESHOLDS = np.array([0, 0.2, 0.45, 0.75, 1.1, 1.5, 2, 2.7, 3.6, 4.8, 6.5, 9, 13, 20])
+# The probability that it does, and the number of intervals between them.
+_EXCEEDED, _STAIRS = np.exp(-_THRESHOLDS), _THRESHOLDS.size - 1
 # The share of the repairs that are not biased. It is divided by 1 + the number of further failures.
 _UNBIASED = 0.3
 
@@ -201,7 +205,7 @@ def _end_of_branch(
             if unit["failure_rank"] != rank:
                 continue
             time = now + wait if unit["phase"] == QUEUED else service_due(state, other)
-            may_wait = unit["phase"] not in (IN_REPAIR, UNREPAIRED) and unit["repair"] != NONE
+            may_wait = unit["phase"] < IN_REPAIR and unit["repair"] != NONE
             time += unit["repair_time"] if may_wait else 0.0
             restored = max(restored, time)
             restored_at_latest = max(restored_at_latest, time + may_wait * biasing.longest_wait)
@@ -232,13 +236,15 @@ def _draw_cell(
     during_wait = 0.0 if beyond <= 0 else _DURING_WAIT if room > 0 else 1.0
     if uniform(status) < during_wait:
         smallest = _SMALLEST_CELL * min(max(room, biasing.scales[0]), beyond)
-        shrink, cell = (smallest / beyond) ** (1 / (CELLS - 1)), int(uniform(status) * CELLS)
-        failure["start"] = end + (beyond * shrink ** (cell + 1) if cell + 1 < CELLS else 0.0)
-        failure["stop"] = end + beyond * shrink**cell
+        shrink = math.pow(smallest / beyond, _CELL_ROOT)
+        cell = math.floor(uniform(status) * CELLS)
+        far = beyond * math.pow(shrink, float(cell))
+        failure["start"] = end + (far * shrink if cell + 1 < CELLS else 0.0)
+        failure["stop"] = end + far
         failure["density"] *= during_wait / CELLS
         return
     scale = estimate["down_time"] + wait
-    shrink = (_SMALLEST_CELL * min(scale / room, 1.0)) ** (1 / (CELLS - 1))
+    shrink = math.pow(_SMALLEST_CELL * min(scale / room, 1.0), _CELL_ROOT)
     # The time that is left enters once for each further failure. A longer outage also counts for
     # more, unless only the state at one time is recorded.
     power = estimate["further"] + (0.0 if rules.at_point else 0.5)
@@ -259,7 +265,7 @@ def _draw_cell(
             weight *= stays
         time_left = -math.expm1(-(far + near) / 2 / min(scale, 4 * room))
         cells[cell, _START], cells[cell, _FOR_ANY_TIME] = end - far, weight
-        cells[cell, _FOR_FURTHER] = weight * time_left**power
+        cells[cell, _FOR_FURTHER] = weight * math.pow(time_left, power)
         far, any_time, further = near, any_time + weight, further + cells[cell, _FOR_FURTHER]
     any_cell = _ANY_CELL / (1 + estimate["further"])
     if biasing.longest_wait and rules.at_point:
@@ -424,24 +430,25 @@ def _lengthened_repair(
     each exceed one threshold. `scratch` has each step's height, and its weight in the mixture.
     """
     start, room, total = 0.0, status["deadline"] - status["now"], 0.0
-    for step in range(len(_THRESHOLDS) - 1):
+    for step in range(_STAIRS):
         lasts = (
             begins - status["now"] + time_at(rules.tables, unit["repair"], _THRESHOLDS[step + 1])
         )
         stop, gain = max(min(lasts, room), start), 0.0
         if stop > start:
-            gain = (stop - start) * (-math.expm1(-(start + stop) / 2 / scale)) ** status["further"]
-        scratch[step, 0], scratch[step, 1] = gain, gain * math.exp(-_THRESHOLDS[step])
+            one_down = -math.expm1(-(start + stop) / 2 / scale)
+            gain = (stop - start) * math.pow(one_down, status["further"])
+        scratch[step, 0], scratch[step, 1] = gain, gain * _EXCEEDED[step]
         start, total = stop, total + scratch[step, 1]
     if not 0 < total < math.inf:
         return hazard
     unbiased = _UNBIASED / (1 + status["further"])
     drawn, threshold = (uniform(status) - unbiased) / (1 - unbiased) * total, 0.0
-    for step in range(len(_THRESHOLDS) - 1):
+    for step in range(_STAIRS):
         threshold = _THRESHOLDS[step] if drawn >= 0 else threshold
         drawn -= scratch[step, 1]
     hazard, reached = hazard + threshold, 0.0
-    for step in range(len(_THRESHOLDS) - 1):
+    for step in range(_STAIRS):
         reached += scratch[step, 0] if hazard >= _THRESHOLDS[step] else 0.0
     status["weight"] /= unbiased + (1 - unbiased) * reached / total
     return hazard

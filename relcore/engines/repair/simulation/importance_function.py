@@ -212,7 +212,7 @@ def _choose_tracked(
         estimate["remaining_downtime"] = (
             0.0 if unit["phase"] <= STANDING_BY else wait + estimate["down_time"]
         )
-        if unit["phase"] in (HIDDEN, IN_REPAIR):
+        if unit["phase"] == HIDDEN or unit["phase"] == IN_REPAIR:
             estimate["remaining_downtime"] = service_due(state, number) - state.status[0]["now"]
         estimate["chance"] = _chance_down(unit, estimate, duration, wait)
         estimate["downtime"] = estimate["outages"] = 0.0

@@ -206,11 +206,16 @@ class RunTotals:
 
 
 def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
-    """Whether `simulate_independent` can make this run."""
+    """Whether `simulate_independent` can make this run, and is worth compiling for it.
+
+    It is no faster than the general loop unless the units fail about once each in a history.
+    """
     units, rules = model.units, model.rules
     if settings.is_long_run or settings.until_outage or settings.importance or settings.branches:
         return False
     if rules.idle_when_down or rules.tests.size or not model.graph.has_path:
+        return False
+    if np.sum(settings.times[-1] / (model.mean_lives + model.down_times)) < units.size:
         return False
     are_single = 0 < units.size == model.parts.size <= min(MOST_FAST_UNITS, rules.crews)
     return bool(are_single and (units["can_be_forced"] & (units["repair"] != NONE)).all())

@@ -44,7 +44,7 @@ NONE = -1
 def record(floats: str, integers: str, keys: str = "") -> np.dtype[Any]:
     """A record type with 64-bit fields: floats, signed integers and unsigned `keys`, by name."""
     kinds = ((floats, "f8"), (integers, "i8"), (keys, "u8"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()])
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 # One unit. Flags are integers that are 0 or 1.
