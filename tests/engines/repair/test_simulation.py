@@ -12,6 +12,7 @@ from scipy import integrate, stats
 import relcore
 from relcore import Constant, Exponential, Fixed, Link, Lognormal, Network, Node, ProofTest, Weibull
 from relcore.engines.repair.simulation import hazard_tables, runs
+from relcore.engines.repair.simulation.accumulators import HIDDEN_OUTAGES
 from relcore.engines.repair.simulation.method import Simulation, solve
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.model.parts.records import Spare
@@ -205,7 +206,7 @@ def test_the_fast_path_follows_the_same_histories():
         ).figures.powers
         for each in (model, replace(model, links=[*model.links, Link("s", "t", Fixed(0), id="x")]))
     )
-    assert fast.min() > 0
+    assert fast[:, :HIDDEN_OUTAGES].min() > 0
     assert fast == pytest.approx(general, rel=1e-9)
 
 

@@ -233,15 +233,16 @@ class CutSetApproximation:
     def _missed_unlisted(self, branches: int) -> float:
         """What the branches have probably missed of the cut sets that are not listed.
 
-        Only failures that are chosen without regard to the cut sets reach those. The first is
-        likely to be in one, but each further one must be a certain unit among all.
+        Only failures that are chosen without regard to the cut sets reach those. They are taken to
+        be like the listed ones in size and probability, and their parts may fail in any order.
         """
+        cuts, share = self._cuts.cuts, max(self._cuts.share, 1e-300)
         if not self._cuts.is_share_known:
             return 0.0
-        share, size = max(self._cuts.share, 1e-300), median_high(map(len, self._cuts.cuts))
-        unguided = 1 - _CUT_SET_SHARE * share
-        found = branches * unguided * (unguided / self.units.size) ** (size - 1)
-        return (1 / share - 1) * math.exp(-found / _EPISODES_TO_SEE)
+        unlisted, unguided = 1 / share - 1, 1 - _CUT_SET_SHARE * share
+        choices = np.arange(1, median_high(map(len, cuts)) + 1) * unguided / self.units.size
+        found = branches * min(unlisted * len(cuts) * float(choices.prod()), 1.0)
+        return unlisted * math.exp(-found / _EPISODES_TO_SEE)
 
     def _for_all_cuts(self, missed: MissedOutages) -> MissedOutages:
         """Add the unlisted cut sets, which are taken to be missed as often as the listed ones."""

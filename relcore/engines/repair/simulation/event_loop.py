@@ -134,7 +134,7 @@ def simulate(
                 workspace.branch_steps[0] -= 0 if status["depth"] else steps[0]
                 if is_waiting:
                     branch, waiting = waiting, branch
-                    steps[0] += 8 + state.units.size
+                    steps[0] += 8 + 2 * state.units.size
                     state, forced, force_at = branch, workspace.branch_failures, math.inf
                     last, is_waiting = math.inf if rules.long_run else horizon, False
                 else:

@@ -320,7 +320,7 @@ def run_pilot(
 ) -> RunTotals:
     """The first few trials, which show what a trial costs.
 
-    If it is not `patient`, it raises `TooLong` as soon as one history has taken a few chunks' steps.
+    Unless it is `patient`, it raises `TooLong` once one history has taken the steps of two chunks.
     """
     request.work.check()
     count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(model, settings), 2))
