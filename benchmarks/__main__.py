@@ -140,6 +140,8 @@ GROUPS = {
         past_exact.long_networks,
         repair.repair,
         repair_simulation.repair_histories,
+        repair_simulation.first_outage,
+        repair_simulation.many_parts_with_crews,
         crews.crews,
         allocation.allocation,
         uncertainty.band_coverage,

@@ -3,15 +3,19 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from relcore import Fixed, Link, Network
+from relcore.engines.repair.simulation import runs
+from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
 from relcore.engines.repair.simulation.method import solve
-from relcore.engines.repair.simulation.model import SimulationModel
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.path_search import toggle_part
 from relcore.engines.repair.simulation.stages import stages_of
 from relcore.engines.repair.simulation.state import new_state
 from relcore.structure.expansion import expand
+from relcore.work import Work
 from tests.support import brute_force
 from tests.support.exponential_systems import pairs_in_series
 from tests.support.networks import random_mixed_network
@@ -75,3 +79,12 @@ def test_a_rare_outage_in_any_of_many_pairs():
     assert_covers(
         point.unavailability, sum(a * b for a, b in zip(down[::2], down[1::2], strict=True))
     )
+
+
+def test_a_run_that_is_cut_short_in_a_branch_still_counts_the_steps_of_its_branches():
+    model = SimulationModel.of_network(pairs_in_series([(1e6, 10)] * 40), 1)
+    settings = RunSettings(times=np.array([1000.0]), branches=8)
+    settings = CutSetApproximation(model, settings, Work()).with_biasing(settings)
+    for most_steps in range(20_000, 21_000, 100):
+        _, _, steps, in_branches = runs.run_kernel(model, settings, range(1000), most_steps)
+        assert steps / 2 < in_branches < steps

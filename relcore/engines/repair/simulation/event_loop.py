@@ -115,7 +115,7 @@ def simulate(
         if rules.never_up:
             record_outage(rules, accumulators, row, history, 0)
             history_status["had_outage"] = 1
-        serial, cause, last = 0, NO_CAUSE, horizon
+        serial, cause, last, paused_at = 0, NO_CAUSE, horizon, 0
         needs_plan, is_waiting, force_at, place = is_biased, False, math.inf, 0
         while not (workspace.until_outage and history_status["down"]):
             if steps[0] > workspace.most_steps:
@@ -131,14 +131,14 @@ def simulate(
             if status["ended"] or (is_waiting and not status["depth"]):
                 # Change to the waiting branch, or back to the history. All the steps from leaving
                 # the history until returning to it count for the branches.
-                workspace.branch_steps[0] -= 0 if status["depth"] else steps[0]
+                paused_at = paused_at if status["depth"] else steps[0]
                 if is_waiting:
                     branch, waiting = waiting, branch
                     steps[0] += 8 + 2 * state.units.size
                     state, forced, force_at = branch, workspace.branch_failures, math.inf
                     last, is_waiting = math.inf if rules.long_run else horizon, False
                 else:
-                    workspace.branch_steps[0] += steps[0]
+                    workspace.branch_steps[0] += steps[0] - paused_at
                     state, forced, force_at = history, workspace.history_failures, -math.inf
                     last = horizon
                 continue
