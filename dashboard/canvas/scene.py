@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from dashboard.editing.diagram import mistakes, text_notes, wrapped_rows
 from dashboard.editing.draft import common_causes, drafts, lives
-from dashboard.editing.draft.drafts import Draft, Entry
+from dashboard.editing.draft.drafts import Draft, Entry, without
 from dashboard.formatting import digits, escaping
 from relcore import PART_FIELDS, format_count
 
@@ -16,6 +16,7 @@ Scene = dict[str, Any]
 _BADGE_TITLE = "Single point of failure"
 _MAX_CAPTIONS = 24
 """With more parts than this, their lives are shown only in tooltips."""
+_MAX_MODES = 12
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def scene(
     return {
         "title": title,
         "file": escaping.file_name(title, "drawing"),
-        "notes": [drafts.without(note, "subsystem") | {"id": k} for k, note in notes.items()],
+        "notes": [without(note, "subsystem") | {"id": k} for k, note in notes.items()],
         "causes": causes,
         "nodes": placed["nodes"],
         "links": [items[link["id"]] for link in draft["links"]],
@@ -95,20 +96,21 @@ def mistake_marks(draft: Draft) -> list[Entry]:
 
 
 def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
-    item = drafts.without(entry, *PART_FIELDS, "component")
+    item = without(entry, *PART_FIELDS, "component")
     if kind := entry.get("subsystem"):
         return item | {"part": True, "caption": kind, "detail": f"A copy of {kind}"}
     part = drafts.part_of(draft, entry)
     if not part:
         return item
-    texts = drafts.field_texts(part, time_unit := draft.get("time_unit", ""))
-    others = (f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items() if key != "life")
-    item |= {"part": True, "detail": "\n".join([texts["life"], *others])} | _marks(part)
+    time_unit = draft.get("time_unit", "")
+    item |= {"part": True, "detail": "\n".join(_details(part, time_unit))} | _marks(part)
     if "placeholder" in entry:
         item["detail"] += "\nThis life is a placeholder"
     if shared := entry.get("component"):
         return item | {"shared": shared, "caption": shared, "detail": f"{shared}: {item['detail']}"}
-    if captioned:
+    if captioned and "modes" in part:
+        item["caption"] = format_count(len(part["modes"]), "mode")
+    elif captioned:
         item["caption"] = lives.describe(
             part["life"], time_unit, family=False, text=lives.label_text
         )
@@ -118,9 +120,20 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
     return item
 
 
+def _details(part: Entry, time_unit: str) -> list[str]:
+    """The lines of a part's tooltip: its life or its modes, and then its other fields."""
+    modes, texts = part.get("modes", ()), drafts.field_texts(without(part, "modes"), time_unit)
+    lines = [f"{mode['id']}: {drafts.mode_text(mode, time_unit)}" for mode in modes[:_MAX_MODES]]
+    if others := modes[_MAX_MODES:]:
+        lines.append(f"and {format_count(len(others), 'more mode')}")
+    lines = lines or [texts.pop("life")]
+    return lines + [f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items()]
+
+
 def _marks(part: Entry) -> Entry:
-    """What is drawn around a part's box: its count, its spares, and its maintenance."""
-    marks: Entry = {key: True for key in ("repair", "test") if key in part}
+    """What is drawn around a part's box: its count, spares, failure modes and maintenance."""
+    stated = set(part).union(*part.get("modes", ()))
+    marks: Entry = {key: True for key in ("repair", "test", "modes") if key in stated}
     if (count := part.get("count", 1)) > 1:
         marks["units"] = f"{part.get('needed', count):,} of {count:,}"
     if spares := part.get("spares"):

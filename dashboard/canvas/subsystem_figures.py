@@ -1,5 +1,6 @@
 """The figure that a subsystem's block shows: its own reliability, or its availability."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -7,7 +8,7 @@ import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import MAIN, Draft
 from dashboard.formatting import digits
-from relcore import Network, RelcoreError
+from relcore import ModelError, Network, RelcoreError
 
 _MAX_PARTS = 200
 """The drawing waits for these figures, so with more parts than this a block shows only a name."""
@@ -60,8 +61,10 @@ def _is_independent(network: Network, block: str) -> bool:
 def _availability(subsystem: Network) -> str:
     if not subsystem.is_repairable:
         return ""
-    long_run = replace(subsystem, mission_time=None)
-    steady = relcore.availability(long_run, "exact", first_outage=False).steady
+    # The figures of the mission are not shown, but a test's coverage may need the mission time.
+    with suppress(ModelError):
+        subsystem = replace(subsystem, mission_time=None)
+    steady = relcore.availability(subsystem, "exact", first_outage=False).steady
     if steady is None or steady.availability is None:
         return ""
     return f"A = {digits.estimate(steady.availability, steady.unavailability)}"

@@ -46,7 +46,7 @@ def data_used(data: LifeData) -> str:
 def probability_chart(plot: ProbabilityPlot, fit: Fit, part: str, unit: str) -> go.Figure:
     data, level = plot.data, digits.percent(fit.confidence)
     facts = (
-        style.shortened(part, 60),
+        digits.shortened(part, 60),
         f"{family(fit)} by maximum likelihood: "
         + ", ".join(_cell(*parameter).text for parameter in _labelled(fit).items()),
         str(_cell("B10", plot.b10)),

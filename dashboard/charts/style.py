@@ -115,14 +115,8 @@ def method(result: Computed) -> str:
 
 def caption(model: Model, *results: Computed, extra: str = "") -> str:
     methods = dict.fromkeys(method(result) for result in results)
-    name = shortened(model.name, _CAPTION_COLUMNS) or "Unnamed model"
+    name = digits.shortened(model.name, _CAPTION_COLUMNS) or "Unnamed model"
     return " · ".join(filter(None, [name, *methods, extra]))
-
-
-def shortened(text: str, most: int = 24) -> str:
-    """A long text loses its middle, because names often differ only at the end."""
-    end = most // 3
-    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
 
 
 def translucent(colour: str, alpha: float) -> str:
@@ -240,7 +234,7 @@ def series_look(number: int) -> dict[str, Any]:
 
 def label_rows(chart: go.Figure, labels: Sequence[str], longest: int = 24) -> None:
     """Name the rows 0, 1, 2 … of a horizontal chart, from the top down."""
-    texts = [escaping.plotly(shortened(label, longest)) for label in labels]
+    texts = [escaping.plotly(digits.shortened(label, longest)) for label in labels]
     rows = list(range(len(texts)))
     chart.update_yaxes(tickvals=rows, ticktext=texts, range=[len(rows) - 0.4, -0.6])
 

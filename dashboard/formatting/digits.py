@@ -119,3 +119,9 @@ def duration(seconds: float) -> str:
         if seconds >= least * size:
             return with_unit(number(seconds / size, 3), unit)
     return with_unit(number(seconds * 1e9, 3), "ns")
+
+
+def shortened(text: str, most: int = 24) -> str:
+    """A long text loses its middle, because names often differ only at the end."""
+    end = most // 3
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"

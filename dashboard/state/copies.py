@@ -10,12 +10,13 @@ from typing import Any
 
 import relcore
 from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.formatting import digits
 from dashboard.state import browser_storage
 from relcore import ConsecutiveLine, ModelError, format_count
 
 RECORD_VERSION = 2
 _TEXT_VERSION = 1
-_PARTS_NAMED, _LONGEST = 3, 20
+_PARTS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def _about(draft: drafts.Draft) -> str:
     if tree_drafts.is_tree(draft):
         about = f"tree of {format_count(len(parts), 'event')}"
     if parts:
-        named = [n if len(n) <= _LONGEST else f"{n[:_LONGEST]}…" for n in parts[:_PARTS_NAMED]]
+        named = [digits.shortened(name) for name in parts[:_PARTS_NAMED]]
         about += f" ({', '.join(named)}{', …' * (len(parts) > _PARTS_NAMED)})"
     return about + ", unfinished" * bool(drafts.missing_step(draft))
 

@@ -28,12 +28,13 @@ class _Derived:
         only_moved = earlier is not None and earlier.unplaced == self.unplaced
         self.system: Network | None = earlier.system if earlier and only_moved else None
         self.hint: str = earlier.hint if earlier and only_moved else drafts.missing_step(draft)
+        self.option: str | None = earlier.option if earlier and only_moved else None
         if not only_moved and not self.hint:
             try:
                 self.system = drafts.to_network(self.unplaced)
                 self.hint = drafts.advice(self.system)
             except RelcoreError as error:
-                self.hint = error.note.text
+                self.hint, self.option = error.note.text, error.note.option
 
     @cached_property
     def network(self) -> Network | None:
@@ -113,6 +114,11 @@ class Workspace:
     def hint(self) -> str:
         """What to do next, if the model is unfinished."""
         return self._derive().hint
+
+    @property
+    def needs_mission_time(self) -> bool:
+        """Whether a mission time would finish the model."""
+        return self._derive().option == "mission_time"
 
     @property
     def positions(self) -> Positions:

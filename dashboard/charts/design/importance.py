@@ -185,7 +185,7 @@ def importance_over_time_chart(
             chart,
             [result.time for result in history],
             values,
-            name=style.shortened(part) + (" (∞ where not drawn)" if infinite else ""),
+            name=digits.shortened(part) + (" (∞ where not drawn)" if infinite else ""),
             **style.series_look(number),
         )
     chart.update_legends(tracegroupgap=0)

@@ -267,8 +267,11 @@ def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
 def set_heading(draft: Draft, /, **values: Any) -> Draft:
     """Set `name`, `description`, `time_unit`, `mission_time` or `require`; None removes one."""
     drafts.to_network(drafts.blank() | values)
+    had_mission = "mission_time" in draft
     for key, value in values.items():
         draft = with_value(draft, key, None if value == "" else value)
+    if had_mission and "mission_time" not in draft:
+        drafts.check_mission(draft)
     return draft
 
 

@@ -24,11 +24,12 @@ def copy(draft: Draft, ids: Collection[str]) -> Draft:
         name for key, gate in gates(draft).items() if key not in copied for name in gate["inputs"]
     )
     other_uses.subtract(roots)
-    causes = [c for c in draft.get("common_cause", ()) if copied.issuperset(c["members"])]
     heading = {key: draft[key] for key in ("format", "kind", "time_unit") if key in draft}
     piece = heading | {"top": top["id"], "nodes": [top, *nodes]}
     piece |= {"links": [], "sources": [], "sinks": []}
     piece["repeated"] = [entry["id"] for entry in nodes if other_uses[entry["id"]] > 0]
+    members = common_causes.MemberFinder(piece)
+    causes = [c for c in draft.get("common_cause", ()) if all(map(members.route, c["members"]))]
     return with_value(piece, "common_cause", causes or None)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, with_value, without
-from relcore import ModelError, format_count
+from relcore import Fixed, ModelError, format_count
 
 Place = tuple[str, str]
 """A sheet's name, and an id on it."""
@@ -22,9 +22,12 @@ MODELS = {
 }
 _GREEK_LETTERS = "βγδεζηθικ"
 _FIRST_ALPHA = 0.95
-_COMMON_FIELDS = ("life", "repair")
+_COMMON_FIELDS = ("life", "repair", "effect")
 _SHARED = "\n"
 """Takes the place of the sheet's name for a shared part, which belongs to no sheet."""
+_MODE = "\t"
+"""Takes the place of the sheet's name for a failure mode, which follows its part in a route."""
+_TABLES = ("nodes", "links")
 _MOST_COPIES = 10_000
 
 
@@ -34,7 +37,7 @@ class SheetCause(NamedTuple):
 
 
 class MemberFinder:
-    """Finds parts by their full names, such as "Train 1/Pump"."""
+    """Finds parts by their full names, such as "Train 1/Pump", and modes as PART/MODE."""
 
     def __init__(self, draft: Draft) -> None:
         self._entries = {
@@ -45,27 +48,43 @@ class MemberFinder:
         self._entries[_SHARED] = {name: drafts.component_fields(c) for name, c in shared.items()}
 
     def route(self, member: str, sheet: str = MAIN) -> list[Place]:
-        """The subsystem blocks that lead to a part, then the part; empty if there is none."""
-        if member in self._entries[_SHARED]:
-            return [(_SHARED, member)]
-        entries = self._entries.get(sheet, {})
-        if "life" in entries.get(member, ()):
-            return [(sheet, member)]
+        """The subsystem blocks that lead to a part, the part, and its mode if one is named.
+
+        It is empty if there is no such member.
+        """
+        if place := self._place(member, sheet):
+            return [place]
         for slash in (index for index, letter in enumerate(member) if letter == "/"):
-            inner = entries.get(member[:slash], {}).get("subsystem")
-            if inner and (rest := self.route(member[slash + 1 :], inner)):
-                return [(sheet, member[:slash]), *rest]
+            name, rest = member[:slash], member[slash + 1 :]
+            inner = self._entries.get(sheet, {}).get(name, {}).get("subsystem")
+            if inner and (inner_route := self.route(rest, inner)):
+                return [(sheet, name), *inner_route]
+            if (place := self._place(name, sheet)) and rest in mode_ids(self.at(place)):
+                return [place, (_MODE, rest)]
         return []
 
+    def _place(self, part: str, sheet: str) -> Place | None:
+        if part in self._entries[_SHARED]:
+            return _SHARED, part
+        return (sheet, part) if lives.has_life(self._entries.get(sheet, {}).get(part, {})) else None
+
+    def at(self, place: Place) -> Entry:
+        return self._entries[place[0]][place[1]]
+
     def part(self, member: str, sheet: str) -> Entry:
-        route = self.route(member, sheet)
-        return self._entries[route[-1][0]][route[-1][1]] if route else {}
+        """The keys of a part. For a mode, those that the part would have with only that mode."""
+        if not (route := self.route(member, sheet)):
+            return {}
+        place, mode = _part_and_mode(route)
+        part = self.at(place)
+        if mode is None:
+            return part
+        own = part["modes"][mode_ids(part).index(mode)]
+        return without(part, "modes", *["repair"] * (own["life"]["dist"] == Fixed.dist)) | own
 
     def common_fields(self, member: str, sheet: str) -> Entry:
-        """The fields that the members of a common cause must agree on."""
-        return {
-            key: value for key, value in self.part(member, sheet).items() if key in _COMMON_FIELDS
-        }
+        """What the members of a common cause must agree on."""
+        return _common_fields(self.part(member, sheet))
 
     def units(self, members: Sequence[str], sheet: str) -> int:
         parts = [self.part(member, sheet) for member in members]
@@ -79,6 +98,21 @@ class MemberFinder:
         for name, entry in self._entries[sheet].items():
             if "subsystem" in entry:
                 yield from (f"{name}/{rest}" for rest in self.prefixes(wanted, entry["subsystem"]))
+
+
+def mode_ids(part: Entry) -> list[str]:
+    return [mode["id"] for mode in part.get("modes", ())]
+
+
+def _part_and_mode(route: list[Place]) -> tuple[Place, str | None]:
+    return (route[-2], route[-1][1]) if route[-1][0] == _MODE else (route[-1], None)
+
+
+def _common_fields(part: Entry) -> Entry:
+    fields = {key: part[key] for key in _COMMON_FIELDS if key in part}
+    fields = with_value(fields, "coverage", part.get("test", {}).get("coverage"))
+    modes = {mode["id"]: _common_fields(mode) for mode in part.get("modes", ())}
+    return with_value(fields, "modes", modes or None)
 
 
 def all_causes(draft: Draft) -> list[SheetCause]:
@@ -95,7 +129,7 @@ def add(draft: Draft, ids: Collection[str]) -> Draft:
     sheet, finder = draft.get("opened", MAIN), MemberFinder(draft)
     parts = [e for e in drafts.elements(draft) if e["id"] in ids and drafts.can_fail(e)]
     members = _unique([entry.get("component") or entry["id"] for entry in parts])
-    if finder.units(members, sheet) == 1 and "life" in parts[0]:
+    if finder.units(members, sheet) == 1 and lives.has_life(parts[0]):
         prefixes = list(islice(finder.prefixes(sheet), _MOST_COPIES + 1))
         if len(prefixes) > _MOST_COPIES:
             raise ModelError(f"It has over {_MOST_COPIES:,} copies: too many for one cause.")
@@ -122,7 +156,7 @@ def leave(draft: Draft, ids: Collection[str]) -> Draft:
         if entry["id"] in ids
     ]
     removed = {place for name in names for place in finder.route(name, sheet)}
-    return _with_members_kept(draft, lambda route: route[-1] not in removed)
+    return _with_members_kept(draft, removed.isdisjoint)
 
 
 def change(draft: Draft, number: int, /, **values: object) -> Draft:
@@ -220,9 +254,11 @@ def with_shared_members(draft: Draft, shared: Mapping[str, str]) -> Draft:
     """The draft with the causes as they will be when parts of its open sheet are `shared`."""
 
     def name_of(route: list[Place]) -> str:
-        sheet, name = route[-1]
-        is_shared = sheet == draft.get("opened", MAIN) and name in shared
-        return shared[name] if is_shared else "/".join(step for _, step in route)
+        steps = [step for _, step in route]
+        for index, (sheet, name) in enumerate(route):
+            if sheet == draft.get("opened", MAIN) and name in shared:
+                return "/".join([shared[name], *steps[index + 1 :]])
+        return "/".join(steps)
 
     return rerouted(draft, name_of)
 
@@ -282,23 +318,49 @@ def _with_identical_members(
     changed = [name for name in members if old.common_fields(name, owner) not in (now[name], {})]
     if not changed:
         return draft
-    fields = now[changed[-1]]
-    places = {new.route(name, owner)[-1] for name in members if now[name] != fields}
-    if not places:
+    model = new.part(changed[-1], owner)
+    parts: dict[Place, Entry] = {}
+    for name in (name for name in members if now[name] != now[changed[-1]]):
+        place, mode = _part_and_mode(new.route(name, owner))
+        part = without(parts.get(place) or new.at(place), "placeholder")
+        parts[place] = _like(part, model) if mode is None else _with_mode_like(part, mode, model)
+    if not parts:
         return draft
-
-    def alike(entry: Entry, place: Place) -> Entry:
-        return without(entry, *_COMMON_FIELDS, "placeholder") | fields if place in places else entry
-
     sheets = {
-        name: sheet | {k: [alike(e, (name, e["id"])) for e in sheet[k]] for k in ("nodes", "links")}
+        name: sheet | {k: [parts.get((name, e["id"]), e) for e in sheet[k]] for k in _TABLES}
         for name, sheet in drafts.sheets(draft).items()
     }
     shared = {
-        name: drafts.as_component(alike(drafts.component_fields(part), (_SHARED, name)))
+        name: drafts.as_component(parts[_SHARED, name]) if (_SHARED, name) in parts else part
         for name, part in draft.get("components", {}).items()
     }
     return with_value(drafts.with_sheets(draft, sheets), "components", shared or None)
+
+
+def _like(member: Entry, model: Entry) -> Entry:
+    """A part or a mode with the common fields of `model`. It keeps its own times of testing."""
+    # Its test moves along when one life becomes a mode, or the last mode becomes the life.
+    own = member.get("modes") or [member]
+    alike = without(member, *_COMMON_FIELDS, "modes", "test")
+    alike |= {key: model[key] for key in _COMMON_FIELDS if key in model}
+    if "modes" in model:
+        by_id = {mode["id"]: mode for mode in member.get("modes", ())}
+        if not by_id:
+            first = model["modes"][0]
+            by_id[first["id"]] = with_value(first, "test", member.get("test"))
+        return alike | {"modes": [_like(by_id.get(m["id"], m), m) for m in model["modes"]]}
+    test, coverage = own[0].get("test"), model.get("test", {}).get("coverage")
+    if coverage is not None:
+        test = without(model["test"], *["first"] * bool(test)) | (test or {})
+    return with_value(alike, "test", test and with_value(test, "coverage", coverage))
+
+
+def _with_mode_like(part: Entry, name: str, model: Entry) -> Entry:
+    def changed(mode: Entry) -> Entry:
+        mode = _like(mode, model)
+        return without(mode, "repair") if mode.get("repair") == part.get("repair") else mode
+
+    return part | {"modes": [changed(m) if m["id"] == name else m for m in part["modes"]]}
 
 
 def _checked(draft: Draft) -> Draft:

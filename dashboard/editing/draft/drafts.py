@@ -1,8 +1,9 @@
 """A draft: a `relcore/1` network document that may be incomplete.
 
 It always lists its nodes, every link has an id and joins two of them, and every life is valid.
-It may lack sources, sinks or links, and a vote may lack its inputs. A draft is never changed in
-place, so successive drafts share most of their entries.
+It may lack sources, sinks or links, a vote may lack its inputs, and a test's coverage may lack both
+a full interval and the mission time. A draft is never changed in place, so successive drafts share
+most of their entries.
 
 A draft has two keys that a finished file lacks. A part whose life nobody has chosen yet has
 "placeholder". While a subsystem is edited, its nodes and links stand in the place of the main ones,
@@ -38,6 +39,7 @@ MOST_DRAWN = 1000
 """Beyond this many links, or nodes, the tables take over from the drawing."""
 MOST_IN_TREE = 20_000
 """The same for a tree's gates and events, of which only the unfolded ones are drawn."""
+_ANY_MISSION: Draft = {"mission_time": 1.0}
 
 
 def new_network(name: str, nodes: Sequence[Node], links: Sequence[Link]) -> Network:
@@ -74,7 +76,7 @@ def is_link(entry: Entry) -> bool:
 
 
 def can_fail(entry: Entry) -> bool:
-    return "life" in entry or "component" in entry
+    return lives.has_life(entry) or "component" in entry
 
 
 def is_block(entry: Entry) -> bool:
@@ -144,7 +146,17 @@ def value_text(value: object, quantity: relcore.Quantity = "", time_unit: str = 
     return lives.number_text(value, quantity, time_unit) if isinstance(value, float) else str(value)
 
 
+def mode_text(mode: Entry, time_unit: str = "") -> str:
+    """All that a failure mode states, but for its name."""
+    fields = PART_FIELDS["modes"].fields
+    texts = field_texts(without(mode, "id"), time_unit, fields)
+    life = texts.pop("life")
+    return "; ".join([life, *(f"{fields[key].label.lower()} {t}" for key, t in texts.items())])
+
+
 def _described(value: object, key: str, field: Field | None, time_unit: str) -> str:
+    if key == "modes" and isinstance(value, list):
+        return ", ".join(f"{mode['id']} ({mode_text(mode, time_unit)})" for mode in value)
     if isinstance(value, list):
         texts = (_described(inner, key, field, time_unit) for inner in value)
         return "; ".join(text or "like the part" for text in texts)
@@ -297,17 +309,28 @@ def checked(document: Any) -> Draft:
     """The draft in `document`, or ModelError if there is none."""
     _check_sheet(document)
     if is_tree(document):
-        to_network(tree_drafts.completed(document))
+        to_network(_ANY_MISSION | tree_drafts.completed(document))
         return dict(document)
     if not isinstance(document.get("subsystems", {}), dict) or "opened" in document:
         raise ModelError("Its subsystems are not listed by name.")
     for sheet in document.get("subsystems", {}).values():
         _check_sheet(sheet)
-    draft, original = relcore.to_dict(_completed(document)), sheets(document)
+    draft, original = relcore.to_dict(_completed(_ANY_MISSION | document)), sheets(document)
+    if "mission_time" not in document:
+        del draft["mission_time"]
     return with_sheets(
         draft,
         {name: _restored_sheet(sheet, original[name]) for name, sheet in sheets(draft).items()},
     )
+
+
+def check_mission(draft: Draft) -> None:
+    """Refuse a draft that has no mission time, if a test's coverage needs one."""
+    draft = opened(draft, MAIN)
+    if is_tree(draft):
+        to_network(tree_drafts.completed(draft))
+    else:
+        _completed(draft)
 
 
 def _check_sheet(sheet: Any) -> None:

@@ -37,6 +37,11 @@ PARAMETERS = {
 number_text = relcore.format_value
 
 
+def has_life(entry: Mapping[str, Any]) -> bool:
+    """Whether an entry of a model file states how it fails: by one life, or by failure modes."""
+    return "life" in entry or "modes" in entry
+
+
 def parse_number(
     text: str, label: str, quantity: relcore.Quantity = "", time_unit: str = ""
 ) -> float:

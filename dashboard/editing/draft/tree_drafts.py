@@ -10,6 +10,7 @@ from graphlib import TopologicalSorter
 from itertools import combinations
 from typing import Any
 
+from dashboard.editing.draft.lives import has_life
 from relcore import ModelError
 
 Draft = dict[str, Any]
@@ -47,7 +48,7 @@ def from_document(document: dict[str, Any]) -> Draft:
 
 def to_document(draft: Draft) -> dict[str, Any]:
     def event(entry: Entry) -> Entry:
-        if "life" in entry:
+        if has_life(entry):
             return {key: value for key, value in entry.items() if key != "state"}
         return {"state": False} | entry
 
@@ -103,7 +104,7 @@ def occurring(draft: Draft, failed: Collection[str]) -> set[str]:
     occurred = {
         entry["id"]
         for entry in draft["nodes"]
-        if entry["id"] in failed or (entry.get("state") and "life" not in entry)
+        if entry["id"] in failed or (entry.get("state") and not has_life(entry))
     }
     for cause in draft.get("common_cause", ()):
         occurred.update(_failed_members(cause, failed))

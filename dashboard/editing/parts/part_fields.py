@@ -12,7 +12,7 @@ from typing import Any
 import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry
-from dashboard.editing.draft.lives import AT_ONCE, PARAMETERS, checked_parameter
+from dashboard.editing.draft.lives import AT_ONCE, PARAMETERS, checked_parameter, has_life
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Part, Spare, format_list
 
@@ -98,7 +98,7 @@ def change_parts(draft: Draft, ids: Collection[str], change: Callable[[Part], Pa
             raise error.at(f"Part '{name}'") from None
 
     def changed_entry(entry: Entry) -> Entry:
-        if entry["id"] not in ids or "life" not in entry:
+        if entry["id"] not in ids or not has_life(entry):
             return entry
         fields = changed_fields(entry["id"], drafts.part_of(draft, entry))
         return drafts.without(entry, *PART_FIELDS) | fields

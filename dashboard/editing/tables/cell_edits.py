@@ -268,7 +268,7 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
     def with_fields(entry: Entry) -> Entry:
         if not (fields := parts.get(entry["id"])):
             return entry
-        stale = PART_FIELDS if fields["life"] == entry.get("life") else drafts.OWN_PART
+        stale = PART_FIELDS if fields.get("life") == entry.get("life") else drafts.OWN_PART
         return drafts.without(entry, *stale) | fields
 
     shared = {

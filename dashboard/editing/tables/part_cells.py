@@ -41,7 +41,7 @@ def help_text(column: str) -> str:
 def cells(part: Entry, unit: str = "") -> dict[str, str]:
     """The cells that are not empty, from a part's keys in a model file."""
     if "life" not in part:
-        return {"Distribution": NEVER}
+        return {"Distribution": NEVER} if not part else {}
     life = part["life"]
     forms = relcore.DISTRIBUTIONS.get(life["dist"], relcore.UnknownLife).forms
     form = next(form for form in forms if life.keys() >= set(form.required))

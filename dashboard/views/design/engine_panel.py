@@ -32,7 +32,7 @@ def show(workspace: Workspace, measure: relcore.Measure, *, simulating: bool) ->
             measure_switch.show(*filter(None, [network]))
         with st.container(horizontal=True, gap="xsmall"):
             st.selectbox("Engine", relcore.ENGINES, help=_ENGINE_HELP, **_setting("engine"))
-            if timed:
+            if timed or workspace.needs_mission_time:
                 _mission_time(workspace)
         if measure.with_repair:
             _with_repair(workspace, simulating)

@@ -122,6 +122,8 @@ def _life(panel: Panel, selected: Sequence[Entry]) -> None:
     if unknown_lives.among(panel):
         unknown_lives.ask(panel)
         return
+    if any("modes" in drafts.part_of(sheet.draft, entry) for entry in parts):
+        return
     texts = [json.dumps(drafts.life_of(sheet.draft, entry), sort_keys=True) for entry in parts]
     are_alike = len(set(texts)) == 1
     chosen = [text for text, entry in zip(texts, parts, strict=True) if "placeholder" not in entry]

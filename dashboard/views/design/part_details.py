@@ -26,6 +26,7 @@ Setter = Callable[[Part, Any], Part]
 _GROUPS = {
     title: {key: field for key, field in PART_FIELDS.items() if field.group == title}
     for title in dict.fromkeys(field.group for field in PART_FIELDS.values() if field.group)
+    if title != PART_FIELDS["modes"].group
 }
 _DIFFERS, _ALTERNATIVE_CHOICE = "Differs", "Alternative to edit"
 # What an empty control means, where that is not obvious.

@@ -15,6 +15,7 @@ from dashboard.charts.design.sweep import sweep_chart, sweep_table
 from dashboard.editing.draft import lives
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.editing.parts.part_fields import SWEPT_FIELDS, label_of
+from dashboard.formatting import digits
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
@@ -233,7 +234,7 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
 def _axis_title(network: Network, sweep: Sweep[Any]) -> str:
     title, unit = _LABELS[sweep.parameter], network.time_unit
     if sweep.parts:
-        few = format_list(f"'{style.shortened(part)}'" for part in sweep.parts)
+        few = format_list(f"'{digits.shortened(part)}'" for part in sweep.parts)
         title += f" of {format_count(len(sweep.parts), 'part') if sweep.parts[2:] else few}"
     if sweep.relative:
         return f"{title}, as a multiple of each part's value"
