@@ -1,6 +1,7 @@
 """The results for a system with repair, and the times at which they are computed."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,14 +12,19 @@ from dashboard.computing.settings import Settings, engine_names
 from relcore import (
     Availability,
     DowntimeDistribution,
+    Mode,
     ModelError,
     Network,
     Note,
+    Part,
+    ProofTest,
     ServiceLevel,
     SteadyState,
 )
 
 _STEPS, _MOST_TESTS, _TESTS_SHOWN = 80, 48, 3
+# Where tests miss some failures, the peaks rise until the overhaul, so more tests are shown.
+_MOST_PARTIAL_TESTS = 250
 _FIRST_OUTAGE_STEPS = 40
 # Nearly every repair has ended after this many times its mean.
 _REPAIRS_DONE = 4
@@ -82,12 +88,30 @@ def downtime(network: Network, settings: Settings, **work: Any) -> DowntimeDistr
 def horizon(network: Network) -> float:
     """The end of the time axis: the mission time, or else a year, or else the shortest mean life.
 
-    It is extended to show at least three proof tests of every part.
+    It is extended to show at least three proof tests of every part, and one full test.
     """
-    tests = [part.test for part in network.detailed_parts.values() if part.test]
+    tests = [unit.test for unit in _units(network) if unit.test]
     lives = (life.mean_time for life in network.parts.values() if life.timed)
     default = network.mission_time or year(network) or float(f"{min(lives, default=1):.2g}")
-    return max([default, *(test.start + (_TESTS_SHOWN - 1) * test.interval for test in tests)])
+    shown = (test.start + (_TESTS_SHOWN - 1) * test.interval for test in tests)
+    return max([default, *shown, *_full_intervals(tests)])
+
+
+def _units(network: Network) -> list[Part | Mode]:
+    """The parts that have more than a life, and the failure modes that make them fail."""
+    failing = (mode for mode in network.modes.values() if mode.effect == "fail")
+    return [*network.detailed_parts.values(), *failing]
+
+
+def _full_intervals(tests: Iterable[ProofTest]) -> set[float]:
+    return {test.full_interval for test in tests if test.is_partial and test.full_interval}
+
+
+def is_safety_function(network: Network) -> bool:
+    """Whether it has proof tests together with failure modes or a test coverage."""
+    return network.has_proof_tests and any(
+        isinstance(unit, Mode) or (unit.test and unit.test.is_partial) for unit in _units(network)
+    )
 
 
 def year(network: Network) -> float | None:
@@ -103,17 +127,27 @@ def year(network: Network) -> float | None:
 def curve_times(*networks: Network) -> list[float]:
     """Even steps, extra early times for the first repairs, each test, and the mission time."""
     end = max(map(horizon, networks))
-    parts = [part for network in networks for part in network.detailed_parts.values()]
-    schedules = {(part.test.start, part.test.interval) for part in parts if part.test}
-    tests = sorted({start + n * step for start, step in schedules for n in range(_MOST_TESTS + 1)})
-    tests = [time for time in tests if time <= end]
-    if len(tests) > _MOST_TESTS:  # The chart cannot show more tests than this clearly.
-        *tests, end = tests[: _MOST_TESTS + 1]
+    parts = [unit for network in networks for unit in _units(network)]
+    stated = [part.test for part in parts if part.test]
+    schedules = {(test.start, test.interval) for test in stated}
+    schedules |= {(interval, interval) for interval in _full_intervals(stated)}
+    most = _MOST_PARTIAL_TESTS if any(test.is_partial for test in stated) else _MOST_TESTS
+    tests = sorted(
+        {
+            start + n * step
+            for start, step in schedules
+            for n in range(min(most, math.ceil(end / step)) + 1)
+            if start + n * step <= end
+        }
+    )
+    if len(tests) > most:  # The chart cannot show more tests than this clearly.
+        *tests, end = tests[: most + 1]
         tests.append(end)
     times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests}
     times.update(network.mission_time for network in networks if network.mission_time)
     # After a test, the unavailability falls as the repairs end, so a point is added there.
-    repairs = [part.repair.mean_time for part in parts if part.repair and part.test]
+    tested = (part for part in parts if part.test or (isinstance(part, Part) and part.modes))
+    repairs = [part.repair.mean_time for part in tested if part.repair]
     times.update(t + _REPAIRS_DONE * max(repairs, default=0) for t in tests)
     means = (part.repair.mean_time for part in parts if part.repair)
     if quickest := min(filter(None, means), default=0):

@@ -33,6 +33,7 @@ def _assumptions(network: Network, repair: bool) -> Iterator[str]:
     else:
         yield "A part either works or has failed. Wires and junctions never fail."
     yield from _on_dependence(network, repair)
+    yield from _on_modes(network, repair)
     if not network.is_timed:
         yield "Each part has a fixed probability of working, so time plays no role."
     elif repair and network.is_repairable:
@@ -49,7 +50,10 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
     spares = [spare for part in parts for spare in part.spares or ()]
     sheets = [network, *(inner for inner, _ in subsystems_used(network).values())]
     causes = any(sheet.common_cause for sheet in sheets)
-    coupled = spares or causes or (repair and (network.crews or network.idle_when_down))
+    has_betas = any(mode.beta for mode in network.modes.values())
+    coupled = (
+        spares or causes or has_betas or (repair and (network.crews or network.idle_when_down))
+    )
     yield (
         "Parts fail independently, except as stated below."
         if coupled
@@ -72,7 +76,8 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
         yield "A shared part is drawn in several places, and fails in all of them at once."
     if any((part.count or 1) > 1 for part in parts):
         yield (
-            "A part with a count is that many identical units, which fail independently. "
+            "A part with a count is that many identical units, which fail independently"
+            f"{' except for the β of their modes' * has_betas}. "
             "It works while at least the number needed do."
         )
     if spares:
@@ -96,16 +101,56 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
         )
 
 
+def _on_modes(network: Network, repair: bool) -> Iterator[str]:
+    if not (modes := network.modes.values()):
+        return
+    yield (
+        "The failure modes of a unit occur independently"
+        f"{', and are repaired independently' * repair}. The unit is down while any of them is."
+    )
+    if any(mode.beta for mode in modes):
+        yield (
+            "The share β of a mode's failures strikes all the units of its part at once. That "
+            "share is taken out of the mode's stated rate, not added to it."
+        )
+    if any(mode.effect == "trip" for mode in modes):
+        yield "A mode whose effect is a spurious trip does not make the system fail."
+        if repair:
+            yield (
+                "A part trips when as many of its units have tripped as it needs, and the system "
+                "trips when that passes every vote on the way to its end. Dangerous failures are "
+                "ignored in the spurious trips."
+            )
+
+
+def _on_tests(network: Network) -> Iterator[str]:
+    parts = network.detailed_parts.values()
+    tested = [(x.test, x.repair or p.repair) for p in parts for x in p.modes or (p,) if x.test]
+    is_partial = any(test.is_partial for test, _ in tested)
+    subject = "part or mode" if network.modes else "part"
+    finds = "the share of the failures that is its coverage" if is_partial else "every failure"
+    yield (
+        f"The failure of a {subject} with a proof test stays hidden until its next test, which "
+        f"finds {finds} and takes no time. A part that passes keeps its age. Any other failure "
+        "is detected at once."
+    )
+    if is_partial:
+        yield (
+            "The failures that a test misses stay hidden until a full test or an overhaul, which "
+            "finds them all. If no interval is stated for that, it is the mission time."
+        )
+    if not all(repair for _, repair in tested):
+        yield "A tested part with no repair time is restored as soon as its failure is found."
+    yield (
+        "PFDavg counts the time until a failure is found, and the time of its repair, in which the "
+        "voting stays as it is. The demands themselves are not taken as tests."
+    )
+
+
 def _on_repair(network: Network) -> Iterator[str]:
     yield "Every part starts new and working, and a repair makes it as good as new."
     if network.has_proof_tests:
-        yield (
-            "The failure of a part with a proof test stays hidden until its next test, which finds "
-            "every failure and takes no time. A part that passes keeps its age. Any other failure "
-            "is detected at once."
-        )
-        if any(part.test and not part.repair for part in network.detailed_parts.values()):
-            yield "A tested part with no repair time is restored as soon as its failure is found."
+        yield from _on_tests(network)
     else:
         yield "A failure is detected at once."
     if network.crews:

@@ -11,6 +11,7 @@ from relcore import (
     CommonCause,
     Exponential,
     Life,
+    Mode,
     Network,
     Part,
     ProofTest,
@@ -31,6 +32,8 @@ def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, st
         texts["repair"] = _repair(part.repair, time_unit)
     if part.test:
         texts["test"] = _test(part.test, time_unit)
+    if part.modes:
+        texts["modes"] = ", ".join(mode.id for mode in part.modes)
     if part.count:
         texts["count"] = f"{part.needed or part.count:,} of {part.count:,} needed"
     if part.spares:
@@ -41,6 +44,24 @@ def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, st
         for key, text in texts.items()
         if repair or not PART_FIELDS[key].repair_only
     }
+
+
+def mode_texts(part: Part, mode: Mode, time_unit: str = "", *, repair: bool) -> dict[str, str]:
+    """Like `part_texts`, with what the mode takes from its part filled in."""
+    texts = {
+        "Mode": mode.id,
+        "Effect": "spurious trip" if mode.effect == "trip" else "failure",
+        "Life": lives.describe(mode.life.to_dict(), time_unit),
+    }
+    if repair and mode.life.timed:
+        time = mode.repair or part.repair
+        found = "at once" if time else "never"
+        texts["Found"] = f"by a test {_test(mode.test, time_unit)}" if mode.test else found
+        without = "at once" if mode.test else "none"
+        texts["Repair"] = _repair(time, time_unit) if time else without
+    if mode.beta is not None:
+        texts["Common cause"] = f"β = {_percent(mode.beta)}"
+    return texts
 
 
 def alternative_texts(
@@ -67,7 +88,8 @@ def alternative_texts(
 def fit_remarks(network: Network) -> list[str]:
     """What each fitted life was fitted to."""
     names_by_data: dict[str, list[str]] = {}
-    for name, life in network.parts.items():
+    of_modes = {name: mode.life for name, mode in network.modes.items()}
+    for name, life in {**network.parts, **of_modes}.items():
         if life.data:
             names_by_data.setdefault(data_used(life.data), []).append(name)
     return [
@@ -89,6 +111,10 @@ def _all_digits(value: float) -> str:
     return digits.number(value, 15)
 
 
+def _percent(share: float) -> str:
+    return digits.percent(share, 12)
+
+
 def _repair(time: Life, unit: str) -> str:
     if time == lives.AT_ONCE:
         return "MTTR=0, restored at once"
@@ -106,7 +132,11 @@ def _test(test: ProofTest, unit: str) -> str:
     facts = [f"every {text(test.interval)}"]
     if test.start != test.interval:
         facts.append(f"first at {text(test.start)}")
-    return ", ".join(facts + _other_fields(test, "test", unit, described=("interval", "first")))
+    if test.is_partial:
+        rest = f"every {text(test.full_interval)}" if test.full_interval else "at the mission's end"
+        facts.append(f"coverage {_percent(test.coverage or 0)}, the rest {rest}")
+    described = ("interval", "first", "coverage", "full_interval")
+    return ", ".join(facts + _other_fields(test, "test", unit, described=described))
 
 
 def _spare(spare: Spare, unit: str, repair: bool) -> str:

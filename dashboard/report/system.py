@@ -14,7 +14,13 @@ from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Columns, Table, estimate_columns
 from dashboard.report.document import Document
-from dashboard.report.part_texts import alternative_texts, cause_text, fit_remarks, part_texts
+from dashboard.report.part_texts import (
+    alternative_texts,
+    cause_text,
+    fit_remarks,
+    mode_texts,
+    part_texts,
+)
 from dashboard.sections.blocks import DataTable
 from relcore import FaultTree, Link, Measure, Network, Node, Point
 
@@ -84,14 +90,16 @@ class SystemDescription:
             legend = [remark] if points and network.common_cause else []
             legend += fit_remarks(network)
             self._add_table(network, "Parts", caption, rows, points, legend)
-            self._add_alternatives(network, whose, [name for name in rows if name in network.parts])
+            parts = [name for name in rows if name in network.parts]
+            self._add_modes(network, whose, parts)
+            self._add_alternatives(network, whose, parts)
         if groups := network.common_cause:
             rows = {
                 g.id: {
                     "Common cause": g.id,
                     "Members": ", ".join(g.members),
                     "Share": cause_text(
-                        g, as_rate=with_repair and network.part(g.members[0]).life.timed
+                        g, as_rate=with_repair and _is_timed(network, g.members[0])
                     ),
                 }
                 for g in groups
@@ -100,6 +108,19 @@ class SystemDescription:
             legend = ["R is the probability that the common cause has not occurred."] * timed
             caption = f"The common causes of {whose}."
             self._add_table(network, "Common causes", caption, rows, points, legend)
+
+    def _add_modes(self, network: Network, whose: str, parts: Sequence[str]) -> None:
+        rows = {
+            f"{name}/{mode.id}": {"Part": name}
+            | mode_texts(
+                network.part(name), mode, network.time_unit, repair=self.measure.with_repair
+            )
+            for name in parts
+            for mode in network.part(name).modes or ()
+        }
+        if rows:
+            caption = f"The failure modes of one unit of each part of {whose}."
+            self._add_table(network, "Failure modes", caption, rows, {}, (), in_order=True)
 
     def _add_alternatives(self, network: Network, whose: str, parts: Sequence[str]) -> None:
         rows = {
@@ -120,9 +141,14 @@ class SystemDescription:
         rows: Mapping[str, Mapping[str, str]],
         points: Mapping[str, Point],
         legend: Sequence[str],
+        *,
+        in_order: bool = False,
     ) -> None:
-        """A column for each field that some row has, and then R."""
-        fields = [field.label for field in relcore.PART_FIELDS.values()]
+        """A column for each field that some row has, and then R.
+
+        The columns are in the order of a part's fields, unless the rows are already `in_order`.
+        """
+        fields = [] if in_order else [field.label for field in relcore.PART_FIELDS.values()]
         labels = dict.fromkeys(label for row in rows.values() for label in row)
         table: Table = {
             label: [row.get(label, "") for row in rows.values()]
@@ -139,6 +165,10 @@ class SystemDescription:
 
     def _when(self, network: Network) -> str:
         return digits.at_time(network, self.time)
+
+
+def _is_timed(network: Network, member: str) -> bool:
+    return (network.modes.get(member) or network.part(member)).life.timed
 
 
 def subsystems_used(network: Network) -> dict[str, tuple[Network, int]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import plotly.graph_objects as go
 
@@ -13,14 +13,14 @@ from dashboard.charts.design.importance import ImportanceMeasure
 from dashboard.charts.system import availability as charts
 from dashboard.charts.system import downtime, headline
 from dashboard.computing import availability as computing
-from dashboard.computing.availability import AvailabilityAnswer
+from dashboard.computing.availability import AvailabilityAnswer, is_safety_function
 from dashboard.computing.settings import SAMPLING, Settings
 from dashboard.editing.draft import lives
 from dashboard.formatting import digits, markup
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
-from dashboard.formatting.spreadsheets import Table, estimate_columns
-from dashboard.sections import blocks
+from dashboard.formatting.spreadsheets import Table
+from dashboard.sections import blocks, safety
 from dashboard.sections.blocks import (
     BY_SIMULATION,
     SMALL_CHART_HEIGHT,
@@ -35,6 +35,7 @@ from dashboard.sections.blocks import (
     PythonCall,
     SettingField,
 )
+from dashboard.sections.figure_table import FigureRow, figure_table
 from dashboard.sections.section import (
     AnalysisRequest,
     Context,
@@ -42,7 +43,7 @@ from dashboard.sections.section import (
     Section,
     is_coherent,
 )
-from relcore import Availability, Comparison, Estimate, Figure, ModelError, Network, Note, Safety
+from relcore import Availability, Comparison, Figure, ModelError, Network, Note
 
 _AVAILABILITY = relcore.MEASURES["availability"]
 _A, _U, _FREQUENCY, _MEAN_DOWN_TIME = map(
@@ -54,6 +55,7 @@ _FIGURE_GROUPS = {
     "over-time": "the availability over time",
     "first-outage": "the probability of a first outage",
     "mttff": "the mean time to the first outage",
+    "trips": "the spurious trips",
 }
 _METHODS = {
     "decision-diagram": "exactly, on a binary decision diagram",
@@ -66,7 +68,6 @@ _METHODS = {
 def _availability(context: Context) -> Iterator[Block]:
     network, answer = context.network, context.answer
     if context.is_report:
-        yield from _mission_table(network, answer)
         yield _long_run_table(network, answer)
         yield from _reproduction(context, answer.curve, first_outage=False)
     caption = "The probability that the system is up at each time, and its long-run value."
@@ -74,12 +75,33 @@ def _availability(context: Context) -> Iterator[Block]:
 
 
 def _unavailability(context: Context) -> Iterator[Block]:
-    """The report needs this curve only as PFD(t), for a model with proof tests."""
-    if context.network.has_proof_tests or not context.is_report:
-        caption = (
-            "The probability of failure on demand, which falls at each proof test, and PFDavg."
-        )
-        yield _curve(context, _U, caption)
+    caption = "The probability of failure on demand, which falls at each proof test, and PFDavg."
+    yield _curve(context, _U, caption)
+
+
+def _safety_function(context: Context) -> Iterator[Block]:
+    if context.is_report:
+        yield from safety.figure_tables(context)
+        yield from _unavailability(context)
+        if is_safety_function(context.network):
+            yield from _reproduction(context, context.answer.curve, first_outage=False)
+    yield from safety.stages(context)
+    yield from safety.part_rates(context)
+    if not context.is_report:
+        yield from safety.figure_tables(context)
+
+
+def _is_plant(network: Network) -> bool:
+    """Whether its downtime and outages matter more than its PFDavg."""
+    return not is_safety_function(network)
+
+
+def _has_outages(network: Network) -> bool:
+    return is_coherent(network) and _is_plant(network)
+
+
+def _has_tests(network: Network) -> bool:
+    return network.has_proof_tests
 
 
 def _curve(context: Context, figure: Figure, caption: str) -> Chart:
@@ -184,90 +206,54 @@ def _reproduction(context: Context, result: Availability, *, first_outage: bool)
     yield PythonCall("availability", {"times": times, "first_outage": first_outage, **options})
 
 
-class _Row(NamedTuple):
-    """A row of a table of figures. `complement` decides how many digits a probability shows."""
-
-    label: str
-    meaning: str
-    value: Estimate | None
-    unit: str = ""
-    complement: Estimate | None = None
-
-
 def _long_run_table(network: Network, answer: AvailabilityAnswer) -> DataTable:
     steady, level, unit = answer.steady, answer.service_level, network.time_unit
     up, down, per = steady.availability, steady.unavailability, f"per {unit or 'unit of time'}"
     rows = [
-        _Row("Availability", "The share of the time that the system is up", up, complement=down),
-        _Row("Unavailability", "The share of the time that it is down", down),
-        _Row("Downtime a year", "In a year of 8,760 hours", level.minutes_a_year, "min"),
-        _Row("Outages a year", "On average", level.outages_a_year),
-        _Row("Outage frequency", "How often an outage begins", steady.failure_frequency, per),
-        _Row("Mean up time", "From the end of an outage to the next", steady.mean_up_time, unit),
-        _Row("Mean down time", "The length of an outage", steady.mean_down_time, unit),
+        FigureRow(
+            "Availability", "The share of the time that the system is up", up, complement=down
+        ),
+        FigureRow("Unavailability", "The share of the time that it is down", down),
+        FigureRow("Downtime a year", "In a year of 8,760 hours", level.minutes_a_year, "min"),
+        FigureRow("Outages a year", "On average", level.outages_a_year),
+        FigureRow("Outage frequency", "How often an outage begins", steady.failure_frequency, per),
+        FigureRow(
+            "Mean up time", "From the end of an outage to the next", steady.mean_up_time, unit
+        ),
+        FigureRow("Mean down time", "The length of an outage", steady.mean_down_time, unit),
     ]
-    if (safety := answer.curve.safety) and not safety.mission_time:
-        rows += _safety_rows(safety)
-    elif safety:
-        rows += [
-            _Row("PFDavg", "On low demand", safety.pfd_avg),
-            _Row("PFH", "On high demand", safety.pfh, "per h"),
-        ]
-    return _figure_table("Long run", "The system in the long run.", rows)
-
-
-def _mission_table(network: Network, answer: AvailabilityAnswer) -> Iterator[DataTable]:
-    safety = answer.curve.safety
-    if not (safety and safety.mission_time and safety.mission_pfd_avg):
-        return
-    rows = _safety_rows(safety)
-    for point in answer.curve.points:
-        if point.time == safety.mission_time and (before := point.unavailability_before_test):
-            rows += [
-                _Row("PFD before the test", "Just before the test at the mission's end", before),
-                _Row("PFD after the test", "Just after that test", point.unavailability),
-            ]
-    length = digits.stated_time(safety.mission_time, network.time_unit)
-    yield _figure_table("Mission", f"The system over its mission of {length}, from new.", rows)
-
-
-def _safety_rows(safety: Safety) -> list[_Row]:
-    low, high = (
-        f"{band} of IEC 61508" if band else headline.SIL_WITHHELD
-        for band in (safety.band_low_demand, safety.band_high_demand)
-    )
-    return [
-        _Row("PFDavg", f"On low demand: {low}", safety.assessed_pfd_avg),
-        _Row("PFH", f"On high demand: {high}", safety.assessed_pfh, "per h"),
-    ]
-
-
-def _figure_table(name: str, caption: str, rows: Sequence[_Row]) -> DataTable:
-    rows = [row for row in rows if row.value]
-    texts: Table = {"Figure": [r.label for r in rows], "Meaning": [r.meaning for r in rows]}
-    units: Table = {"Unit": [row.unit for row in rows]}
-    cells = [Cell.of(r.value, r.complement) if r.complement else Cell.brief(r.value) for r in rows]
-    data = texts | estimate_columns("Value", [row.value for row in rows]) | units
-    return DataTable(name, caption, data, {**texts, "Value": cells, **units}, text_columns=2)
+    if _AVAILABILITY.figures_in_use([steady]) and not answer.curve.safety:
+        rows.append(FigureRow("Spurious trips", "From safe failures", steady.trip_frequency, per))
+    return figure_table("Long run", "The system in the long run.", rows)
 
 
 class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
     definition = _AVAILABILITY
     switch_label = "With repair"
     sections = (
-        Section(tab="Availability", title="Availability", content=_availability),
-        Section(tab="Unavailability", title="", content=_unavailability),
+        Section(tab="PFD(t)", content=_unavailability, applies=is_safety_function),
+        Section(tab="Availability", title="Availability", content=_availability, applies=_is_plant),
+        Section(tab="Unavailability", content=_unavailability, applies=_is_plant),
+        Section(
+            tab="Safety function",
+            title="The safety function",
+            content=_safety_function,
+            applies=_has_tests,
+        ),
         Section(
             tab="Downtime distribution",
             title="Downtime distribution",
             content=_downtime_distribution,
-            applies=is_coherent,
+            applies=_has_outages,
         ),
         Section(
-            tab="First outage", title="The first outage", content=_first_outage, applies=is_coherent
+            tab="First outage",
+            title="The first outage",
+            content=_first_outage,
+            applies=_has_outages,
         ),
         # The Step by step page shows histories, so this needs no tab.
-        Section(title="One simulated history", content=_history, applies=is_coherent),
+        Section(title="One simulated history", content=_history, applies=_has_outages),
     )
     importance_measures = (
         ImportanceMeasure(
@@ -306,16 +292,16 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
 
     def page_notes(self, answer: AvailabilityAnswer) -> Sequence[str]:
         """If the headline has the mission's PFDavg and PFH, a note gives those of the long run."""
-        if not (safety := answer.curve.safety):
+        if not (assessed := answer.curve.safety):
             return answer.notes
-        figures = (("PFDavg", safety.pfd_avg, ""), ("PFH", safety.pfh, "per h"))
+        figures = (("PFDavg", assessed.pfd_avg, ""), ("PFH", assessed.pfh, "per h"))
         long_run = relcore.format_list(
             f"{name} is {digits.with_unit(digits.brief(value), unit)}"
             for name, value, unit in figures
-            if value and safety.mission_time
+            if value and assessed.mission_time
         )
         first = [f"In the long run, {long_run}."] if long_run else []
-        return [*first, *safety.notes, safety.caveat, *answer.notes]
+        return [*first, *assessed.notes, assessed.caveat, *answer.notes]
 
     def engine_options(self, settings: Settings) -> dict[str, Any]:
         return computing.engine_options(settings)
@@ -358,18 +344,18 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
             cells = [Cell.brief(level.outages_a_year) for level in levels]
             outages = replace(outages, heading="Outages a year", cells=cells)
         # The change in the downtime says the same as that in the availability, and more clearly.
-        up, safety = replace(up, change=None), comparison.safety_columns(result)
+        up, of_safety = replace(up, change=None), comparison.safety_columns(result)
         if all(design.safety for design in result.designs):
-            return [up, *safety, down_time]
-        return [up, down, outages, *safety, down_time]
+            return [up, *of_safety, down_time]
+        return [up, down, outages, *of_safety, down_time]
 
     def comparison_legend(self, result: Comparison[Any]) -> Sequence[str]:
-        if (safety := next((d.safety for d in result.designs if d.safety), None)) is None:
+        if (assessed := next((d.safety for d in result.designs if d.safety), None)) is None:
             return ()
         period = "the long run"
-        if safety.mission_time:
-            period = f"the mission of {digits.time(safety.mission_time, result.time_unit)}"
-        return f"PFDavg and PFH are for {period}.", safety.caveat
+        if assessed.mission_time:
+            period = f"the mission of {digits.time(assessed.mission_time, result.time_unit)}"
+        return f"PFDavg and PFH are for {period}.", assessed.caveat
 
     def has_comparison_curves(self, result: Comparison[Any]) -> bool:
         return True

@@ -105,7 +105,7 @@ def _ratio_text(ratio: VarianceRatio | None) -> str:
 def availability(model: Network, result: Availability) -> list[str]:
     """Availability, downtime and outages, with repair and proof tests."""
     unit, points = model.time_unit, result.points
-    level, trips = relcore.service_level(result.steady, unit), result.steady.trip_frequency
+    level = relcore.service_level(result.steady, unit)
     output.print_heading(model.name, method_text(result))
     rows = figures.figure_rows(Measure.of(result), result, unit)
     if result.steady.availability:
@@ -115,9 +115,6 @@ def availability(model: Network, result: Availability) -> list[str]:
             with_unit("Mean time to first outage", unit): result.mttff,
             "Downtime a year (min)": level.minutes_a_year,
             "Outages a year": level.outages_a_year,
-            with_unit("Spurious trips", unit and f"per {unit}"): trips
-            if trips and trips.high
-            else None,
         }
     )
     safety_rows = safety.summary_rows(result.safety, unit) if result.safety else []

@@ -151,7 +151,7 @@ def compare(designs: Mapping[str, Network], result: Comparison[Any]) -> list[str
 def _comparison_rows(result: Comparison[Any]) -> Iterator[list[str]]:
     """A label, and then a cell for each design."""
     measure, designs = Measure.of(result), result.designs
-    for figure in measure.compared_figures:
+    for figure in (*measure.figures, *measure.safety_figures, *measure.figures_in_use(designs)):
         label = with_unit(figure.label, figure.unit(result.time_unit))
         yield [label, *(figure_text(figure, design) for design in designs)]
         yield ["  difference", *(number_text(figure.difference(design)) for design in designs)]

@@ -48,7 +48,7 @@ def figure_text(figure: Figure, record: object) -> str:
 def figure_rows(measure: Measure, record: object, time_unit: str) -> list[tuple[str, str]]:
     """A label and a value for each of the measure's figures that a result, or a row of one, has."""
     rows = []
-    for figure in measure.figures:
+    for figure in (*measure.figures, *measure.figures_in_use([record])):
         if figure.value(record):
             label = with_unit(figure.label, figure.unit(time_unit))
             rows.append((label, figure_text(figure, record)))

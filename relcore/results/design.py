@@ -257,6 +257,8 @@ class ComparedAvailability(Record):
         the mission if the designs share one, and otherwise for the long run.
     safety : Safety or None
         With proof tests, the SIL bands. The JSON leaves out those of these five that are None.
+    trip_frequency_difference : Estimate or None
+        That of the spurious trips. The JSON leaves it out if it is None.
     """
 
     name: str
@@ -275,6 +277,7 @@ class ComparedAvailability(Record):
     pfd_avg_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
     pfh_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
     safety: Safety | None = field(default=None, metadata=_OPTIONAL)
+    trip_frequency_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ This module only declares them, so that a table or a chart can be written once f
 `relcore.analyses.measures` holds the code that evaluates them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any, Literal
@@ -184,8 +184,11 @@ class Measure:
         default is the mission time.
     safety_figures : tuple of Figure
         Those that only a model with proof tests has, each in a SIL band: PFDavg and PFH.
+    optional_figures : tuple of Figure
+        Those that are 0 unless a model has a certain feature, such as the spurious trips. A table
+        needs them only where they are not.
     compared_figures : tuple of Figure
-        Those that a `Comparison` may have: `figures` and `safety_figures`.
+        Those that a `Comparison` may have: all of the above.
 
     Examples
     --------
@@ -202,11 +205,12 @@ class Measure:
     with_repair: bool
     long_run: bool
     safety_figures: tuple[Figure, ...] = ()
+    optional_figures: tuple[Figure, ...] = ()
 
     @property
     def compared_figures(self) -> tuple[Figure, ...]:
         """The figures that a comparison may have."""
-        return *self.figures, *self.safety_figures
+        return *self.figures, *self.safety_figures, *self.optional_figures
 
     @property
     def main(self) -> Figure:
@@ -217,6 +221,21 @@ class Measure:
     def loss(self) -> Figure:
         """The first figure of which less is better."""
         return next(figure for figure in self.figures if figure.better == "lower")
+
+    def figures_in_use(self, records: Iterable[object]) -> tuple[Figure, ...]:
+        """Those of `optional_figures` that some of the records have with a value above 0.
+
+        Parameters
+        ----------
+        records : iterable
+            Results, or points or rows of them.
+        """
+        listed = list(records)
+        return tuple(
+            figure
+            for figure in self.optional_figures
+            if any(value and value.high for value in map(figure.value, listed))
+        )
 
     def figure(self, key: str) -> Figure:
         """The figure that has this key. Any other key raises `KeyError`.
@@ -344,6 +363,15 @@ AVAILABILITY = Measure(
             quantity="number",
             better="lower",
             counts_outages=True,
+        ),
+    ),
+    optional_figures=(
+        Figure(
+            key="trip_frequency",
+            label="Spurious trips",
+            symbol="trips",
+            quantity="rate",
+            better="lower",
         ),
     ),
 )

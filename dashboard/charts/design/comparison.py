@@ -50,9 +50,10 @@ def figure_column(comparison: Comparison[Any], figure: Figure) -> FigureColumn:
 
 
 def safety_columns(comparison: Comparison[Any]) -> list[FigureColumn]:
-    """A column for each of the measure's safety figures that some design has."""
-    figures = Measure.of(comparison).safety_figures
-    return [figure_column(comparison, f) for f in figures if any(map(f.value, comparison.designs))]
+    """A column for each of the measure's safety figures that some design has, and the trips."""
+    measure, designs = Measure.of(comparison), comparison.designs
+    given = (figure for figure in measure.safety_figures if any(map(figure.value, designs)))
+    return [figure_column(comparison, f) for f in (*given, *measure.figures_in_use(designs))]
 
 
 def comparison_texts(comparison: Comparison[Any], columns: Sequence[FigureColumn]) -> Table:

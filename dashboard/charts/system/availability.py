@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import plotly.graph_objects as go
 
 from dashboard.charts import bounds, style
+from dashboard.charts.sil_bands import add_sil_bands
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Availability, AvailabilityPoint, Estimate, Network, format_count
@@ -24,7 +25,7 @@ def availability_chart(
     failing: bool,
     tested: bool = False,
 ) -> go.Figure:
-    """A(t) or 1-A(t) of each result, with its long-run level.
+    """A(t) or 1-A(t) of each result. A single result also has its long-run level or its PFDavg.
 
     A(t) is plotted as the negative of the unavailability, with ticks that are labelled as A.
     Plotting A itself would round values very close to 1.
@@ -52,7 +53,7 @@ def availability_chart(
             if side.unavailability
         ]
         downs = [point.unavailability for point in points if point.unavailability]
-        look, steady = style.series_look(number), result.steady
+        look = style.series_look(number)
         guaranteed = bounds.are_guaranteed(result, group="over-time")
         hover = [
             text(point.availability, point.unavailability, guaranteed)
@@ -62,14 +63,11 @@ def availability_chart(
         heights = [drawn(down, guaranteed) for down in downs]
         style.add_curve(chart, [p.time for p in points], heights, name=name, hover=hover, **look)
         highest = max([highest, *(down.high if guaranteed else down.value for down in downs)])
-        if steady.unavailability and len(results) == 1:
+        name, up, down, end = _average(result, as_pfd=tested and failing)
+        if down and len(results) == 1:
             guaranteed = bounds.are_guaranteed(result)
-            ends, level = (
-                [0, result.points[-1].time],
-                text(steady.availability, steady.unavailability, guaranteed),
-            )
-            label = f"{'PFDavg in the long run' if tested and failing else 'long run'} {level}"
-            heights = [drawn(steady.unavailability, guaranteed)] * 2
+            ends, level = [0, end], text(up, down, guaranteed)
+            label, heights = f"{name} {level}", [drawn(down, guaranteed)] * 2
             style.add_curve(
                 chart,
                 ends,
@@ -79,15 +77,29 @@ def availability_chart(
                 dash="dash",
                 hover=[level] * 2,
             )
-            highest = max(
-                highest, bounds.plotted(steady.unavailability, guaranteed=guaranteed).value
-            )
+            highest = max(highest, bounds.plotted(down, guaranteed=guaranteed).value)
     highest = highest or 1.0
     ticks = style.multiples(style.round_step(highest, _TICKS, (1, 2, 5, 10)), highest)
     labels = [digits.number(u) if failing else digits.probability(1 - u, u) for u in ticks]
     span = sorted((-0.03 * sign * ticks[-1], 1.03 * sign * ticks[-1]))
     chart.update_yaxes(tickvals=[sign * tick for tick in ticks], ticktext=labels, range=span)
     return chart.update_layout(showlegend=True, hovermode="x")
+
+
+def _average(
+    result: Availability, *, as_pfd: bool
+) -> tuple[str, Estimate | None, Estimate | None, float]:
+    """The name of the level line, its A and U, and the time at which it ends."""
+    steady, safety, end = result.steady, result.safety, result.points[-1].time
+    if as_pfd and safety and safety.mission_time and safety.mission_pfd_avg:
+        return (
+            "PFDavg over the mission",
+            None,
+            safety.mission_pfd_avg,
+            min(safety.mission_time, end),
+        )
+    name = "PFDavg in the long run" if as_pfd else "long run"
+    return name, steady.availability, steady.unavailability, end
 
 
 def _before_and_after_test(point: AvailabilityPoint) -> Iterator[AvailabilityPoint]:
@@ -100,11 +112,19 @@ def _before_and_after_test(point: AvailabilityPoint) -> Iterator[AvailabilityPoi
 
 
 def system_chart(network: Network, result: Availability, *, failing: bool) -> go.Figure:
-    name, caption = "at that time", style.caption(network, result, extra=_assumptions(result))
-    tested = network.has_proof_tests
-    return availability_chart(
-        {name: result}, network.time_unit, caption, failing=failing, tested=tested
+    """With proof tests, 1-A(t) has the SIL bands behind it, unless the band is withheld."""
+    has_bands = failing and result.safety and result.safety.band_low_demand
+    extra = _assumptions(result) + " · the SIL bands judge PFDavg, not the peaks" * bool(has_bands)
+    chart = availability_chart(
+        {"at that time": result},
+        network.time_unit,
+        style.caption(network, result, extra=extra),
+        failing=failing,
+        tested=network.has_proof_tests,
     )
+    if has_bands:
+        add_sil_bands(chart, 0, chart.layout.yaxis.range[1])
+    return chart
 
 
 def _assumptions(result: Availability) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import relcore
 from dashboard.charts import bounds
 from dashboard.charts.style import engines_used
-from dashboard.computing.availability import AvailabilityAnswer
+from dashboard.computing.availability import AvailabilityAnswer, is_safety_function, year
 from dashboard.computing.reliability import ReliabilityAnswer
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
@@ -118,6 +118,8 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
             downtime, _ = digits.minutes(level.minutes_a_year)
             metrics.append(Metric("Downtime a year", downtime, "on average", name="downtime"))
         return metrics
+    if safety and is_safety_function(network):
+        return _safety_function_metrics(network, safety)
     if safety:
         metrics = _safety_metrics(safety, unit)
     elif level.minutes_a_year and (outages := level.outages_a_year):
@@ -132,7 +134,11 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
         advice = "" if unit else "set a time unit for yearly figures"
         metrics = [unavailability, _brief(label, steady.failure_frequency, advice, "outages")]
     down_time = _brief("Mean down time", steady.mean_down_time, "of an outage", "down-time", unit)
-    return [availability, *metrics, down_time]
+    trips = (
+        figure_metric(f, steady, unit, "in the long run")
+        for f in _AVAILABILITY.figures_in_use([steady])
+    )
+    return [availability, *metrics, down_time, *trips]
 
 
 def first_outage_metrics(network: Network, result: Availability) -> list[Metric]:
@@ -180,6 +186,23 @@ def _safety_metrics(safety: Safety, unit: str) -> list[Metric]:
         metric("PFDavg", safety.assessed_pfd_avg, safety.band_low_demand),
         metric("PFH", safety.assessed_pfh, safety.band_high_demand, "per h"),
     ]
+
+
+def _safety_function_metrics(network: Network, safety: Safety) -> list[Metric]:
+    pfd, pfh = _safety_metrics(safety, network.time_unit)
+    metrics = [
+        pfd,
+        _brief("Risk reduction factor", safety.risk_reduction_factor, "1 / PFDavg", "rrf"),
+        pfh,
+    ]
+    if any(mode.effect == "trip" for mode in network.modes.values()):
+        time, unit = safety.mean_time_to_trip, network.time_unit
+        if time and (a_year := year(network)) and time.value >= a_year:
+            time, unit = digits.converted(time, lambda value: value / a_year), "year"
+        metrics.append(
+            _brief("Mean time to a spurious trip", time, "in the long run", "trip", unit)
+        )
+    return metrics
 
 
 def _how_often(per_year: float) -> str:

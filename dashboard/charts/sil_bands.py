@@ -1,0 +1,34 @@
+"""The SIL bands of IEC 61508 for PFDavg, as stripes behind a chart."""
+
+import math
+
+import plotly.graph_objects as go
+
+from dashboard.charts import style
+
+# SIL n is from 10^-(n + 1) up to 10^-n. The colours go from the worst band to the best.
+_COLOURS = {1: style.RED, 2: style.YELLOW, 3: style.GREEN, 4: style.SKY}
+_OPACITY = 0.13
+# A stripe needs this share of the chart's height for its label.
+_LEAST_HEIGHT = 0.06
+
+
+def add_sil_bands(chart: go.Figure, low: float, high: float) -> None:
+    """Add the bands that lie between `low` and `high`, the ends of the y axis, linear or not."""
+    scale = math.log10 if chart.layout.yaxis.type == "log" else float
+    shapes = []
+    for sil, colour in _COLOURS.items():
+        bottom, top = max(10.0 ** -(sil + 1), low), min(10.0**-sil, high)
+        if bottom >= top:
+            continue
+        has_room = scale(top) - scale(bottom) >= _LEAST_HEIGHT * (scale(high) - scale(low))
+        label = {"text": f"SIL {sil}", "textposition": "top left", "font": {"size": 11}}
+        shapes.append(
+            {
+                **{"type": "rect", "name": f"SIL {sil}", "layer": "below", "line": {"width": 0}},
+                **{"xref": "paper", "x0": 0, "x1": 1, "y0": bottom, "y1": top},
+                "fillcolor": style.translucent(colour, _OPACITY),
+                "label": label if has_room else None,
+            }
+        )
+    chart.layout.shapes = (*chart.layout.shapes, *shapes)
