@@ -11,7 +11,7 @@ import pytest
 
 import relcore
 from relcore import ConsecutiveLine, Costs, Fixed, LinearLoad, Link
-from tests.support import sample_formulas
+from tests.support import annex_b, sample_formulas
 from tests.support.networks import REFERENCE, from_pairs, reference, with_every_life
 
 PAGE = (Path(__file__).parents[1] / "docs/methods/validation.md").read_text(encoding="utf-8")
@@ -19,6 +19,7 @@ ROWS = [
     [cell.strip() for cell in line.split("|")[1:-1]]
     for line in PAGE.splitlines()
     if line.startswith("| ") and not line.startswith("| Quantity")
+    if line.count("|") == 5
 ]
 NETWORKS = {
     "Series": reference("lee-series"),
@@ -83,13 +84,21 @@ def repaired(name):
     return relcore.availability(sample(name), "exact", times=4380, first_outage=False)
 
 
+def safety_figure(channel, voting, figure):
+    model = annex_b.model(annex_b.CHANNELS[channel], voting)
+    safety = relcore.availability(model, "exact", first_outage=False).safety
+    return (safety.pfh if figure == "PFH" else safety.pfd_avg).value
+
+
+ANNEX_B = r"(.+) (\doo\d): (PFDavg|PFH)"
 BEST_K = r"Best k at θ1 = (.+), θ2 = (.+), n = (.+)"
 RECIPES = {
+    ANNEX_B: safety_figure,
     r"Sample (.+): R at (.+) h": lambda name, time: (
         relcore.analyze(sample(name), times=float(time)).points[0].reliability.value
     ),
     r"Sample (.+): steady unavailability": lambda name: repaired(name).steady.unavailability.value,
-    r"Sample (.+): mean unavailability up to the first test": lambda name: (
+    r"Sample (.+): mean unavailability in the first 4380 h": lambda name: (
         repaired(name).points[0].mean_unavailability.value
     ),
     r"(.+): R\((.+)\)": lambda name, time: point(name, time=time).reliability.value,
@@ -143,6 +152,13 @@ def test_the_samples_independent_figures_follow_from_their_formulas():
         assert reads_as(value, text)
 
 
-def test_the_page_covers_the_five_papers_and_the_samples():
-    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 6
+def test_the_figures_of_annex_b_follow_from_its_formulas():
+    stated = {m.groups(): row[1] for row in ROWS if (m := re.fullmatch(ANNEX_B, row[0]))}
+    assert {voting for _, voting, _ in stated} == {"1oo1", "1oo2", "2oo2", "2oo3", "1oo3"}
+    for (channel, voting, figure), text in stated.items():
+        assert reads_as(annex_b.formulas(annex_b.CHANNELS[channel], voting)[figure == "PFH"], text)
+
+
+def test_the_page_covers_the_five_papers_the_standard_and_the_samples():
+    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 7
     assert len(ROWS) > 50

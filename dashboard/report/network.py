@@ -29,7 +29,7 @@ def network_report(
     measure, name = catalog.chosen_measure(settings, network), network.name or "Unnamed model"
     answer, definition = measure.solve(network, settings, **work), measure.definition
     context = Context(network, measure, settings, answer, partial(_compute, work), is_report=True)
-    kind = f"{definition.main.label} report"
+    kind = measure.report_kind(network)
     report = Document(kind, name, network.description, details or TitleBlock())
     reproduction = Reproduction(network, settings)
     report.add_notes((*answer.notes, *context.request.notes))

@@ -83,9 +83,7 @@ class SystemDescription:
         if rows := _part_rows(network, repair=with_repair):
             caption = f"The parts of {whose}"
             caption += f", and the reliability R of each{self._when(network)}." if points else "."
-            if network.time_unit and network.is_timed:
-                unit = network.time_unit
-                caption += f" Times are in {unit}, and rates per {unit}, unless a unit is given."
+            caption += _on_units(network)
             remark = "For a member of a common cause, R counts only its independent failures."
             legend = [remark] if points and network.common_cause else []
             legend += fit_remarks(network)
@@ -119,7 +117,7 @@ class SystemDescription:
             for mode in network.part(name).modes or ()
         }
         if rows:
-            caption = f"The failure modes of one unit of each part of {whose}."
+            caption = f"The failure modes of one unit of each part of {whose}.{_on_units(network)}"
             self._add_table(network, "Failure modes", caption, rows, {}, (), in_order=True)
 
     def _add_alternatives(self, network: Network, whose: str, parts: Sequence[str]) -> None:
@@ -165,6 +163,11 @@ class SystemDescription:
 
     def _when(self, network: Network) -> str:
         return digits.at_time(network, self.time)
+
+
+def _on_units(network: Network) -> str:
+    unit = network.time_unit if network.is_timed else ""
+    return unit and f" Times are in {unit}, and rates per {unit}, unless a unit is given."
 
 
 def _is_timed(network: Network, member: str) -> bool:

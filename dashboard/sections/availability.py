@@ -96,12 +96,13 @@ def _is_plant(network: Network) -> bool:
     return not is_safety_function(network)
 
 
-def _has_outages(network: Network) -> bool:
-    return is_coherent(network) and _is_plant(network)
+def _is_tested_plant(network: Network) -> bool:
+    return network.has_proof_tests and _is_plant(network)
 
 
-def _has_tests(network: Network) -> bool:
-    return network.has_proof_tests
+_SAFETY_FUNCTION = Section(
+    tab="Safety function", title="The safety function", content=_safety_function
+)
 
 
 def _curve(context: Context, figure: Figure, caption: str) -> Chart:
@@ -232,28 +233,33 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
     switch_label = "With repair"
     sections = (
         Section(tab="PFD(t)", content=_unavailability, applies=is_safety_function),
-        Section(tab="Availability", title="Availability", content=_availability, applies=_is_plant),
-        Section(tab="Unavailability", content=_unavailability, applies=_is_plant),
+        replace(_SAFETY_FUNCTION, applies=is_safety_function),
         Section(
-            tab="Safety function",
-            title="The safety function",
-            content=_safety_function,
-            applies=_has_tests,
+            tab="Availability", title="Availability", content=_availability, in_report=_is_plant
         ),
+        Section(tab="Unavailability", content=_unavailability, applies=_is_plant),
+        replace(_SAFETY_FUNCTION, applies=_is_tested_plant),
         Section(
             tab="Downtime distribution",
             title="Downtime distribution",
             content=_downtime_distribution,
-            applies=_has_outages,
+            applies=is_coherent,
+            in_report=_is_plant,
         ),
         Section(
             tab="First outage",
             title="The first outage",
             content=_first_outage,
-            applies=_has_outages,
+            applies=is_coherent,
+            in_report=_is_plant,
         ),
         # The Step by step page shows histories, so this needs no tab.
-        Section(title="One simulated history", content=_history, applies=_has_outages),
+        Section(
+            title="One simulated history",
+            content=_history,
+            applies=is_coherent,
+            in_report=_is_plant,
+        ),
     )
     importance_measures = (
         ImportanceMeasure(
@@ -286,6 +292,10 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
 
     def metrics(self, network: Network, answer: AvailabilityAnswer) -> list[Metric]:
         return headline.availability_metrics(network, answer)
+
+    def report_kind(self, network: Network) -> str:
+        is_plant = _is_plant(network)
+        return super().report_kind(network) if is_plant else "Safety function report"
 
     def caveat(self, network: Network, answer: AvailabilityAnswer) -> str:
         return answer.service_level.caveat if network.has_proof_tests else ""

@@ -1,7 +1,9 @@
 """The measures that the dashboard offers, and the sections of each, in their order."""
 
+from dataclasses import replace
 from typing import Any
 
+from dashboard.computing.availability import is_safety_function
 from dashboard.computing.settings import Settings
 from dashboard.sections import availability, cut_sets, gains, importance, reliability, uncertainty
 from dashboard.sections.section import DashboardMeasure, Section
@@ -14,7 +16,8 @@ COMPONENTS = Section(tab="Components")
 _OF_EVERY_MEASURE = (
     cut_sets.SECTION,
     importance.SECTION,
-    gains.SECTION,
+    # The assessor of a safety function judges the design as it is.
+    replace(gains.SECTION, in_report=lambda network: not is_safety_function(network)),
     uncertainty.SECTION,
     COMPONENTS,
 )
@@ -44,7 +47,8 @@ def report_sections(network: Network, measure: DashboardMeasure[Any]) -> list[Se
     return [
         section
         for section in _sections(network, measure)
-        if section.title is not None and (network.parts or not section.needs_parts)
+        if section.title is not None and section.in_report(network)
+        if network.parts or not section.needs_parts
     ]
 
 

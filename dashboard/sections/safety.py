@@ -37,7 +37,9 @@ def figure_tables(context: Context) -> Iterator[DataTable]:
     per_time = f"per {unit or 'unit of time'}"
     rows += [
         FigureRow("Spurious trips", "In the long run", safety.trip_frequency, per_time),
-        FigureRow("Mean time to a spurious trip", "1 / that", safety.mean_time_to_trip, unit),
+        FigureRow(
+            "Mean time to a spurious trip", "1 / the spurious trips", safety.mean_time_to_trip, unit
+        ),
     ]
     yield figure_table("Safety function", "The figures of the safety function.", rows)
 
@@ -65,7 +67,9 @@ def _rows_at_last_test(result: Availability, mission_time: float) -> Iterator[Fi
         if point.time == mission_time and (before := point.unavailability_before_test):
             meaning = "Just before the test at the mission's end"
             yield FigureRow("PFD before the test", meaning, before)
-            yield FigureRow("PFD after the test", "Just after that test", point.unavailability)
+            # The failures that a test finds count until they are repaired.
+            if (after := point.unavailability) and after.value < before.value * (1 - 1e-9):
+                yield FigureRow("PFD after the test", "Just after that test", after)
 
 
 def stages(context: Context) -> Iterator[Block]:

@@ -83,6 +83,10 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
         figures = self.definition.figures
         return [headline.figure_metric(figure, answer, network.time_unit) for figure in figures]
 
+    def report_kind(self, network: Network) -> str:
+        """What the report is called, above the model's name."""
+        return f"{self.definition.main.label} report"
+
     def caveat(self, network: Network, answer: SomeAnswer) -> str:
         """What the report says under the headline."""
         return ""
@@ -264,7 +268,7 @@ class Section:
         The label of its tab. It has no tab if this is empty, or if `has_tab` is false.
     title
         Its heading in the report. If this is empty, its blocks continue the previous section.
-        If it is None, the report does not have this section.
+        If it is None, or if `in_report` is false, the report does not have this section.
     content
         Computes the section, and yields its blocks. A tab with controls of its own has a view in
         `views/design/tabs.py`, which the page uses instead.
@@ -283,6 +287,7 @@ class Section:
     content: Callable[[Context], Iterable[Block]] = lambda context: ()
     applies: Callable[[Network], bool] = _always
     has_tab: Callable[[Network], bool] = _always
+    in_report: Callable[[Network], bool] = _always
     needs_parts: bool = False
     needs_importance: bool = False
     shows_interim: bool = False

@@ -47,7 +47,7 @@ _STRUCTURE = (VOTES, SHARED_PARTS, ALL_SINKS)
 _FIELDS_WITHOUT_REPAIR = frozenset(
     {"common_cause", "subsystems", "life", "count", "needed"}
     | {"spares", "spares.life", "spares.dormancy", "spares.switch"}
-    | {"modes", "modes.id", "modes.life", "modes.beta", "modes.effect"}
+    | {"modes", "modes.life", "modes.beta", "modes.effect"}
 )
 _REPAIRS = frozenset({"repair", "spares.repair", "modes.repair"})
 _PROOF_TESTS = frozenset(
@@ -320,7 +320,7 @@ def _analysis(name: str, title: str, *functions: str) -> tuple[Method, Method]:
 
 
 _LOGIC = frozenset(
-    {*_STRUCTURE, "common_cause", "subsystems", "modes", "modes.id", "modes.beta", "modes.effect"}
+    {*_STRUCTURE, "common_cause", "subsystems", "modes", "modes.beta", "modes.effect"}
 )
 # An analysis checks its own entry first. Any engine that it then calls checks its own too.
 _ANALYSES = (

@@ -67,7 +67,7 @@ def test_its_mission_still_has_figures_and_the_command_names_no_band(tmp_path):
     up = (1 - mean_down(2.01e-6, YEAR)) * sum(math.exp(-1e-8 * YEAR * n) for n in range(10)) / 10
     found = json.loads(command(model, tmp_path, "--json", "--no-long-run"))["safety"]
     assert found["mission_pfd_avg"]["value"] == pytest.approx(1 - up)
-    assert found["mission_pfh"]["value"] == pytest.approx(2.01e-6 * up)
+    assert found["mission_pfh"]["value"] == pytest.approx(2e-6 * up)
     assert found["sil_high_demand"] is found["band_high_demand"] is None
     text = command(model, tmp_path)
     assert "band of SIL" not in text
@@ -106,7 +106,8 @@ def test_an_unrepaired_channel_beside_a_tested_one_keeps_the_band_for_the_missio
     found = solved(model).safety
     both = 2 * mean_down(2e-6, YEAR) - mean_down(4e-6, YEAR)
     assert found.mission_pfd_avg.value == pytest.approx(both)
-    assert found.mission_pfh.value == pytest.approx(math.expm1(-2e-6 * YEAR) ** 2 / YEAR)
+    # In half of the outages, the tested channel is the second to fail.
+    assert found.mission_pfh.value == pytest.approx(math.expm1(-2e-6 * YEAR) ** 2 / YEAR / 2)
     assert found.pfd_avg.value == pytest.approx(mean_down(2e-6, YEAR))
     assert sils(found) == (3, 3)
     assert "sil-mission-only" in codes(found)

@@ -103,7 +103,7 @@ def test_the_weakest_part_is_duplicated_compared_and_reported(page, report_of):
 
 def test_the_report_is_ready_to_hand_in(visit, report_of, tmp_path):
     page = visit("?repair=with")
-    trip = samples.load("voting-sensors")
+    trip = relcore.load(Path(__file__).parents[1] / "data/safety/drawn-vote.json")
     tested = {"repair": Exponential(mean=8), "test": relcore.ProofTest(4380)}
     trip = trip.with_fields(dict.fromkeys(trip.parts, tested))
     inner = relcore.Subsystem(

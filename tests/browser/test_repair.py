@@ -55,14 +55,17 @@ def test_a_repaired_plant_from_its_downtime_to_a_spare(visit):
 
     open_sample(page, "Two-out-of-three trip")
     pick(page, "With repair")
-    expect(page.locator(".st-key-answer")).to_contain_text("in the band of SIL 1")
+    expect(page.locator(".st-key-answer")).to_contain_text("in the band of SIL 2")
+    expect(page.locator(".st-key-unavailability")).to_contain_text("SIL 3")
+    open_tab(page, "Safety function")
+    expect(page.locator(".st-key-stages")).to_contain_text("91.5%")
     open_tab(page, "First outage")
     assert chart_data(page, "first-outage")[-1]["y"][0] == 0
     page.get_by_test_id("stTopNav").get_by_role("link", name="Step by step").click()
     idle(page)
     page.get_by_text("Repair history", exact=True).click()
     idle(page)
-    expect(page.locator(".st-key-timeline")).to_contain_text("Blocked tapping")
+    expect(page.locator(".st-key-timeline")).to_contain_text("Logic/DD")
 
 
 def test_an_error_factor_brings_the_uncertainty_tab(visit, tmp_path):

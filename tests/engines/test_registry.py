@@ -15,7 +15,7 @@ import pytest
 
 import relcore
 from docs import methods_and_features
-from relcore import CommonCause, Exponential, Life, Link, Network, Node, Subsystem
+from relcore import CommonCause, Exponential, Life, Link, Mode, Network, Node, Subsystem
 from relcore.engines import features
 from relcore.engines.contract import Request
 from relcore.engines.registry import METHODS, RepairMethod
@@ -32,7 +32,14 @@ SOLVERS = [method for method in METHODS.get() if method.engine]
 ANALYSES = [(method, name) for method in METHODS.get() for name in method.functions]
 
 # What a field needs beside it, apart from its parent.
-NEEDS = {"needed": {"count": 3}}
+NEEDS = {
+    "needed": {"count": 3},
+    "modes.beta": {"count": 2, "needed": 1},
+    "test.full_interval": {"test.coverage": 0.5},
+    "modes.test.full_interval": {"modes.test.coverage": 0.5},
+}
+# Without repair these change no figure, but they divide a part into two events.
+DIVIDING = ("test.coverage", "modes.test.coverage")
 # The settings that are not a plain number or flag, and those for which 2 would have no effect.
 BLOCK = Subsystem(links=[Link("a", "b", Exponential(mean=300), id="D")], sources=["a"], sinks=["b"])
 SETTINGS = {
@@ -57,22 +64,33 @@ def value_for(field, number=23.0):
     return {int: 2, bool: True, str: "text"}[field.kind]
 
 
+def with_value(part, path, number):
+    """The part with a new value of one field. Modes take the place of its life."""
+    if path == "modes":
+        modes = [Mode("first", Exponential(mean=3 * number)), Mode("second", part.life)]
+        return replace(part, life=None, modes=modes)
+    if path == "modes.effect":
+        return replace(part, modes=[replace(part.modes[0], effect="trip"), *part.modes[1:]])
+    return part.with_value(path, value_for(FIELDS[path], number))
+
+
 @cache
 def models_for(path, repaired=True):
     """Three parts in parallel, and the same system with a new value of the field for part A."""
     part = relcore.Part(Exponential(mean=100), repair=Exponential(mean=40) if repaired else None)
     steps = path.split(".")
     for parent in (".".join(steps[:depth]) for depth in range(1, len(steps))):
-        part = part.with_value(parent, value_for(FIELDS[parent]))
-    part = replace(part, **NEEDS.get(path, {}), cost=1)
+        part = with_value(part, parent, 23.0)
+    for needed, value in (NEEDS.get(path, {}) | {"cost": 1}).items():
+        part = part.with_value(needed, value)
     links = [Link("s", "m", id=name, **part.part_fields()) for name in "ABC"]
     # Idling has an effect only if a part can be working while the system is down.
     last = Link("m", "t", id="E", **part.part_fields() if path == "idle_when_down" else {})
     before = Network(links=[*links, last], sources=["s"], sinks=["t"], mission_time=TIME)
     if path in NETWORK_FIELDS:
         return before, replace(before, **SETTINGS.get(path) or {path: value_for(FIELDS[path])})
-    changed = part.with_value(path, value_for(FIELDS[path], 57.0))
-    return before, before.with_fields({"A": changed.part_fields()})
+    changed = with_value(part, path, 57.0)
+    return before, before.with_fields({"A": {"life": None} | changed.part_fields()})
 
 
 @pytest.fixture(autouse=True)
@@ -117,6 +135,9 @@ def test_a_field_changes_every_figure_of_a_method_that_takes_it(path, method):
     before, after = (figures_of(method, model) for model in models)
     if path in method.refused:
         assert not after
+    elif path in method.ignored and path in DIVIDING:
+        assert after["life"].low <= before["life"].high * (1 + 1e-12)
+        assert before["life"].low <= after["life"].high * (1 + 1e-12)
     elif path in method.ignored:
         assert before
         assert after == before
@@ -206,7 +227,8 @@ def test_a_field_changes_the_answer_of_an_analysis_that_takes_it(method, name):
         if path in method.refused:
             assert after is None, path
         elif path in method.ignored:
-            assert after == before is not None, path
+            assert after is not None, path
+            assert after == before or path in DIVIDING, path
         else:
             assert after is None or after != before, path
 
@@ -238,7 +260,7 @@ def test_every_public_function_of_a_model_is_in_the_registry_or_evaluates_nothin
         if inspect.isfunction(function := getattr(relcore, name))
         if {"model", "network", "tree", "designs"} & set(inspect.signature(function).parameters)
     }
-    by_engines = {"analyze", "availability", "time_grid"}
+    by_engines = {"analyze", "availability", "time_grid", "safety_stages", "longest_test_interval"}
     saving = {"save", "export", "export_designs", "to_dict", "to_fault_tree"}
     others = {"add_spare", "duplicate", "engines_for", "layout", "model_notes", "sweep_parameters"}
     assert functions - by_engines - saving - others == {name for _, name in ANALYSES}

@@ -24,6 +24,7 @@ from relcore import (
     LinearLoad,
     Link,
     Lognormal,
+    Mode,
     Network,
     Node,
     Normal,
@@ -63,6 +64,12 @@ INSPECTED = Exponential(
         interval_counts=[2],
     ),
 )
+PARTIAL_TEST = ProofTest(50, coverage=0.7, full_interval=150)
+MODES = [
+    Mode("hidden", LIFE, test=PARTIAL_TEST, beta=0.1),
+    Mode("worn", replace(WEAR, error_factor=2), repair=Exponential(mean=30)),
+    Mode("safe", LIFE, effect="trip"),
+]
 HOURS = {"time_unit": "h", "mission_time": 200}
 ENDS = {"sources": ["s"], "sinks": ["t"]}
 
@@ -77,7 +84,7 @@ def pair(life=LIFE, *, model=None, **fields):
     return network(
         Link("s", "m", life, id="A", **fields),
         Link("s", "m", life, id="B", **fields),
-        Link("m", "t", LIFE if life.timed else life, id="C", **last),
+        Link("m", "t", life if life and not life.timed else LIFE, id="C", **last),
         **model or {},
     )
 
@@ -135,6 +142,8 @@ _LIVES = {
 _PARTS = {
     "repair": pair(repair=REPAIR),
     "proof-test": pair(test=ProofTest(100, first=30)),
+    "test-coverage": pair(test=ProofTest(100, coverage=0.8)),
+    "modes": pair(None, modes=MODES, repair=REPAIR, count=3, needed=2, cost=1),
     "restored-at-once": pair(repair=relcore.Constant(0)),
     "count": pair(count=3, needed=2),
     "spares": pair(spares=[Spare(), Spare(WEAR, switch=0.9)]),
@@ -262,6 +271,17 @@ COMBINATIONS = {
         ],
         common_cause=[CommonCause("pumps", [*"ABC"], alpha=[0.95, 0.03, 0.02])],
         **HOURS,
+    ),
+    "safety-plant": blocks(
+        {
+            "loop": Subsystem(
+                nodes=[Node("s", modes=MODES, repair=REPAIR, cost=1), Node("t", component="power")],
+                links=[Link("s", "t", modes=MODES[::2], repair=REPAIR, id="V", count=2, needed=1)],
+                **ENDS,
+            )
+        },
+        components={"power": Part(modes=[Mode("lost", LIFE), MODES[2]], repair=REPAIR)},
+        common_cause=[CommonCause("dirt", ["X/V/hidden", "Y/V/hidden"], beta=0.05)],
     ),
     "non-coherent-tree": FaultTree(
         top="top",

@@ -75,6 +75,8 @@ def own_cases(function, model, options):
         return sweeps if options.get("engine") == "auto" and len(options) == 2 else sweeps[:1]
     if function is relcore.variance_ratios:
         return [{"times": time_of(model)}, {"times": None, "q": [0, 0.1, 1]}]
+    if function is relcore.longest_test_interval:
+        return [{"target": 0.02}]
     if function is relcore.downtime_distribution:
         return [{"time": time_of(model) or 1}]
     if "part" in parameters_of(function):

@@ -28,6 +28,7 @@ def test_every_command_prints_a_result_or_refuses_with_its_own_code(name, tmp_pa
     values |= {"--budget": 1e9, "--max-copies": 2}
     for title, command in COMMANDS.items():
         options = [f"{flag}={values[flag]}" for flag in values if flag in options_of(command)]
+        options += ["--target=0.02"] if title == "test-interval" else []
         with faults.of(f"relcore {title} {' '.join(options)}"):
             command.main([str(file), *options], standalone_mode=False)
             printed = capsys.readouterr().out

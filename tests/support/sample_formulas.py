@@ -22,9 +22,18 @@ def site(t):
     return (1 - quad(ends_after_mains_fail, 0, t)[0]) * either(exp(-t / 1e5)) * exp(-t / 1e6)
 
 
-def trip(t):
-    sensors = two_of_three(exp(-0.95 * 8e-6 * t)) * exp(-0.05 * 8e-6 * t)
-    return sensors * exp(-5e-7 * t) * either(exp(-((t / 60_000) ** 1.5)))
+def trip(t, *, repaired=False):
+    """Until the first test, only the detected failures are repaired, in 8 h on average."""
+
+    def detected(rate):
+        if not repaired:
+            return exp(-rate * t)
+        return 1 - rate / (rate + 1 / 8) * (1 - exp(-(rate + 1 / 8) * t))
+
+    sensor = exp(-0.95 * 6e-8 * t) * detected(0.975 * 4e-7)
+    sensors = two_of_three(sensor) * exp(-0.05 * 6e-8 * t) * detected(0.025 * 4e-7)
+    valves = either(exp(-0.9 * 9e-7 * t)) * exp(-0.1 * 9e-7 * t)
+    return sensors * exp(-2e-8 * t) * detected(1.5e-6) * valves
 
 
 def plant(strainer, pump, cooler, header):
@@ -42,7 +51,7 @@ def figures():
     return [
         site(YEAR),
         trip(YEAR),
-        1 - quad(trip, 0, 4380, epsrel=1e-13)[0] / 4380,
+        quad(lambda t: 1 - trip(t, repaired=True), 0, 4380, points=[100])[0] / 4380,
         plant(*(exp(-hazard) for hazard in hazards)),
         1 - plant(*(up / (up + down) for up, down in means)),
         cooling(YEAR),

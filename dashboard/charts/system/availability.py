@@ -114,7 +114,7 @@ def _before_and_after_test(point: AvailabilityPoint) -> Iterator[AvailabilityPoi
 def system_chart(network: Network, result: Availability, *, failing: bool) -> go.Figure:
     """With proof tests, 1-A(t) has the SIL bands behind it, unless the band is withheld."""
     has_bands = failing and result.safety and result.safety.band_low_demand
-    extra = _assumptions(result) + " · the SIL bands judge PFDavg, not the peaks" * bool(has_bands)
+    extra = _assumptions(result) + " · SIL bands apply to PFDavg" * bool(has_bands)
     chart = availability_chart(
         {"at that time": result},
         network.time_unit,

@@ -55,7 +55,7 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
     hourly = _per_hour(steady.failure_frequency, hours)
     pfh = _per_hour(_for_pfh(steady.hidden_failure_frequency, steady.failure_frequency), hours)
     bands = sil_bands(down, pfh, steady._band_restrictions, _LONG_RUN, has_hours=bool(hours))
-    if pfh and _counts(steady.hidden_failure_frequency):
+    if pfh and _leaves_some_out(steady.hidden_failure_frequency, steady.failure_frequency):
         bands = bands._replace(notes=(*bands.notes, _HIDDEN_ONLY))
     return ServiceLevel(
         nines=None if down is None else abs(math.log10(down.value)) if down.value else math.inf,
@@ -70,15 +70,16 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
 def safety_of(network: Network, result: Availability, mission: AvailabilityPoint | None) -> Safety:
     """`mission` is the point at the mission's end. If there is one, it decides the bands."""
     steady, hours = result.steady, _hours_in(network.time_unit)
-    hidden = steady.hidden_failure_frequency
-    long_run = steady.unavailability, _per_hour(_for_pfh(hidden, steady.failure_frequency), hours)
+    outages = steady.hidden_failure_frequency, steady.failure_frequency
+    long_run = steady.unavailability, _per_hour(_for_pfh(*outages), hours)
     pfd = pfh = None
     if mission:
-        pfd, hidden = mission.mean_unavailability, mission.expected_hidden_failures
-        pfh = _per_hour(_for_pfh(hidden, mission.expected_failures), hours and hours * mission.time)
+        outages = mission.expected_hidden_failures, mission.expected_failures
+        pfd = mission.mean_unavailability
+        pfh = _per_hour(_for_pfh(*outages), hours and hours * mission.time)
     figures, period = ((pfd, pfh), _MISSION) if mission else (long_run, _LONG_RUN)
     bands = sil_bands(*figures, steady._band_restrictions, period, has_hours=bool(hours))
-    if figures[1] and _counts(hidden):
+    if figures[1] and _leaves_some_out(*outages):
         bands = bands._replace(notes=(*bands.notes, _HIDDEN_ONLY))
     trips = steady.trip_frequency if _counts(steady.trip_frequency) else None
     safety = Safety(
@@ -107,6 +108,12 @@ def _counts(figure: Estimate | None) -> bool:
 def _for_pfh(hidden_outages: Estimate | None, outages: Estimate | None) -> Estimate | None:
     """With no hidden failures a PFH of 0 would say nothing, so all outages then count."""
     return hidden_outages if _counts(hidden_outages) else outages
+
+
+def _leaves_some_out(hidden_outages: Estimate | None, outages: Estimate | None) -> bool:
+    """Whether PFH counts fewer than all the outages, by more than a rounding error."""
+    counted = _for_pfh(hidden_outages, outages)
+    return bool(counted and outages and counted.value < outages.value * (1 - 1e-7))
 
 
 def _rates(name: str, part: Part) -> PartRates:

@@ -105,7 +105,8 @@ def _stages_of(network: Network, work: Work) -> list[tuple[str, ...]]:
     if not is_complete:
         raise LimitError(
             f"The stages are found from the minimal cut sets, and this model has over "
-            f"{_MOST_CUTS:,}. Use the importance for availability, by part or by subsystem."
+            f"{_MOST_CUTS:,}. Use the importance for availability, by part or by subsystem.",
+            code="too-many-stages",
         )
     together, names = nx.utils.UnionFind(), expansion.graph.part_names
     for cut in cuts:
@@ -120,7 +121,8 @@ def _stages_of(network: Network, work: Work) -> list[tuple[str, ...]]:
     if len(stages) > _MOST_STAGES:
         raise LimitError(
             f"The model has {len(stages):,} stages in series, and at most {_MOST_STAGES} are "
-            "solved one by one. Use the importance for availability, by part or by subsystem."
+            "solved one by one. Use the importance for availability, by part or by subsystem.",
+            code="too-many-stages",
         )
     return list(map(tuple, stages.values()))
 

@@ -76,7 +76,8 @@ def longest_test_interval(
     network = arguments.checked_network(model, "The search for a test interval")
     target = checks.number(target, "target", above=0, most=1)
     if not network.has_proof_tests:
-        raise ModelError("No part has a proof test, so there is no interval to find.")
+        text = "No part has a proof test, so there is no interval to find."
+        raise ModelError(text, code="no-proof-tests")
     change = checked_change(network, "availability", "test_interval", parts, relative=False)
     request = Request(
         times=arguments.checked_times([]), work=(work := Work(progress, cancel)).quiet()

@@ -232,7 +232,7 @@ class Mode(FieldRecord):
     (('sensor/DD',), ('sensor/DU',))
     """
 
-    id: str = declare(Field("Mode", str, required=True))
+    id: str = declare(Field("Mode", str, required=True, changes_behaviour=False))
     life: Life = declare(replace(LIFE, required=True))
     _: KW_ONLY
     repair: Life | None = declare(REPAIR)
