@@ -13,8 +13,10 @@ whole run, as with a fixed probability. A unit is *tracked* while its failures a
 The data:
 
 - `hazard_tables`: lives and repair times as tables that compiled code can sample.
-- `state`: the state of one history, its event calendar, and the search for a working path.
+- `state`: the state of one history and its event calendar.
+- `stages`, `path_search`: the network as stages in series, and the search for a working path.
 - `model`: a network as those arrays, and the settings of a run.
+- `time_scales`: the warm-up and the window of a long run.
 
 The compiled code:
 
@@ -29,6 +31,7 @@ The statistics:
 - `runs`: running trials in chunks within a budget, and the sums and intervals over them.
 - `cut_set_approximation`: a rough estimate, made beforehand, of the outages that a run should see.
 - `run_results`: whether a biased run is needed, and which run gives each figure.
+- `first_outage`: the mean time to the first outage.
 
 The answers: `method` gives the figures of `relcore.engines.repair.contract`, `history` one history
 to draw, and `downtime` the distribution of the downtime.
