@@ -37,7 +37,7 @@ from relcore.engines.repair.simulation.failure_biasing import (
 )
 from relcore.engines.repair.simulation.hazard_tables import Records, time_at
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction
-from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
+from relcore.engines.repair.simulation.path_search import PathSearch, flip_part, toggle_part
 from relcore.engines.repair.simulation.state import (
     NONE,
     HistoryState,
@@ -267,7 +267,7 @@ def simulate_independent(
             if now < all_up_from or now > horizon or cycle["is_single_point"]:
                 search.steps[0] = steps
                 if only_down != NONE:
-                    toggle_part(search, state, only_down)
+                    flip_part(state, state.parts[only_down])
                     down_units[0], size = only_down, 1
                 size = _repair_until(rules, search, accumulators, row, state, scratch, size, now)
                 if now > horizon:
@@ -282,7 +282,7 @@ def simulate_independent(
                 steps = search.steps[0]
                 size += 1
                 if size == 1 and not status["down"]:
-                    toggle_part(search, state, number)
+                    flip_part(state, state.parts[number])
                     size, only_down, all_up_from = 0, number, cycle["repaired"]
             else:
                 only_down, all_up_from = number, cycle["repaired"]

@@ -175,14 +175,14 @@ def hazard_at(tables: HazardTables, number: int, age: float) -> float:
     cell = int(above >> distribution["cell_shift"])
     knot = tables.guide_table[row, np.uint64(cell)]
     last = tables.guide_table[row, np.uint64(cell + 1)]
-    return _hazard_where(tables.times, row, age, np.int64(knot), last + 1, tables.shift)
+    return _hazard_where(tables.times, row, age, int(knot), int(last) + 1, tables.shift)
 
 
 @helper
 def life_in_progress(tables: HazardTables, number: int, uniform: float) -> float:
     """A sample of the whole length of the tabulated life that is under way at a random moment."""
     row, end = tables.distributions[number]["row"], tables.length_biased.shape[1] - 1
-    hazard = _hazard_where(tables.length_biased, row, uniform, np.int64(0), end, tables.shift)
+    hazard = _hazard_where(tables.length_biased, row, uniform, 0, end, tables.shift)
     return time_at(tables, number, hazard)
 
 

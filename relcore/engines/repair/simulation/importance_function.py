@@ -304,9 +304,10 @@ def _estimate_cuts(
         _estimate_part(biasing, state, index, length, wait)
     down_sum = outage_sum = urgent_sum = 0.0
     first, chance, shortest, urgent = 0, 1.0, length, 0
-    for place in range(biasing.cuts.size):
-        if biasing.cuts[place] != NONE:
-            estimate = biasing.parts[biasing.cuts[place]]
+    cuts, parts = biasing.cuts, biasing.parts
+    for place in range(cuts.size):
+        if cuts[place] != NONE:
+            estimate = parts[np.uint64(cuts[place])]
             chance, urgent = chance * estimate["chance"], urgent + estimate["urgent"]
             shortest = min(shortest, estimate["shortest"])
             continue
@@ -314,7 +315,7 @@ def _estimate_cuts(
         down_sum, outage_sum = down_sum + chance, outage_sum + outages
         urgent_sum += chance * urgent
         for member in range(first, place):
-            estimate = biasing.parts[biasing.cuts[member]]
+            estimate = parts[np.uint64(cuts[member])]
             estimate["down_sum"] += chance
             estimate["outage_sum"] += outages
             estimate["urgent_sum"] += chance * urgent

@@ -13,7 +13,7 @@ import numpy as np
 from relcore.arrays import Ints
 from relcore.engines.repair.simulation.hazard_tables import Records
 from relcore.engines.repair.simulation.stages import Stages
-from relcore.engines.repair.simulation.state import NONE, HistoryState, record
+from relcore.engines.repair.simulation.state import NONE, HistoryState, Row, record
 from relcore.numerics.compiled import helper
 from relcore.structure.graph import PERFECT, Graph
 
@@ -79,16 +79,23 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
 
 
 @helper
+def flip_part(state: HistoryState, part: Row) -> None:
+    """Like `toggle_part`, for a change that is known to leave the part's stage as it is."""
+    stage = state.stages[np.uint64(part["stage"])]
+    part["down"] ^= 1
+    stage["hash"] ^= part["hash"]
+    stage["down_on_path"] += (part["path"] == stage["path"]) * (2 * part["down"] - 1)
+
+
+@helper
 def toggle_part(search: PathSearch, state: HistoryState, number: int) -> bool:
     """Change a part from up to down, or back. Returns whether the system is then down.
 
     The caller must update the system's `down`.
     """
     part, status = state.parts[number], state.status[0]
-    stage = state.stages[part["stage"]]
-    part["down"] ^= 1
-    stage["hash"] ^= part["hash"]
-    stage["down_on_path"] += (part["path"] == stage["path"]) * (2 * part["down"] - 1)
+    stage = state.stages[np.uint64(part["stage"])]
+    flip_part(state, part)
     if part["down"] != stage["down"]:
         down = False
         if stage["down_on_path"]:
