@@ -24,6 +24,7 @@ from relcore.engines.repair.contract import Group
 from relcore.engines.repair.simulation import runs
 from relcore.model.networks.network import NETWORK_FIELDS
 from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS
+from relcore.structure.expansion import expand
 
 TIME = 120.0
 FIELDS = {**NETWORK_FIELDS, **FIELDS_BY_PATH}
@@ -112,12 +113,13 @@ def figures_of(method, model):
     request = Request(times=np.array([TIME]), trials=400, seed=1, confidence=0.9999)
     groups = method.groups or get_args(Group)
     findings = choice.solve(method, model, request, groups)
+    of_b = next(n for n, name in enumerate(expand(model).graph.part_names) if name[0] == "B")
     figures = {
         "steady": findings.steady and findings.steady.unavailability,
         "over-time": findings.over_time and findings.over_time[0].unavailability,
         "first-outage": findings.first_outage and findings.first_outage[0][1],
         "mttff": findings.mttff,
-        "importance": findings.importance and findings.importance[1].birnbaum,
+        "importance": findings.importance and findings.importance[of_b].birnbaum,
     }
     assert all(figures[group] or findings.declined[group] for group in groups)
     return {group: figure for group, figure in figures.items() if figure}

@@ -67,7 +67,7 @@ INSPECTED = Exponential(
 PARTIAL_TEST = ProofTest(50, coverage=0.7, full_interval=150)
 MODES = [
     Mode("hidden", LIFE, test=PARTIAL_TEST, beta=0.1),
-    Mode("worn", replace(WEAR, error_factor=2), repair=Exponential(mean=30)),
+    Mode("worn", WEAR, repair=Exponential(mean=30)),
     Mode("safe", LIFE, effect="trip"),
 ]
 HOURS = {"time_unit": "h", "mission_time": 200}
@@ -84,7 +84,7 @@ def pair(life=LIFE, *, model=None, **fields):
     return network(
         Link("s", "m", life, id="A", **fields),
         Link("s", "m", life, id="B", **fields),
-        Link("m", "t", life if life and not life.timed else LIFE, id="C", **last),
+        Link("m", "t", LIFE if life.timed else life, id="C", **last),
         **model or {},
     )
 
@@ -143,7 +143,7 @@ _PARTS = {
     "repair": pair(repair=REPAIR),
     "proof-test": pair(test=ProofTest(100, first=30)),
     "test-coverage": pair(test=ProofTest(100, coverage=0.8)),
-    "modes": pair(None, modes=MODES, repair=REPAIR, count=3, needed=2, cost=1),
+    "modes": network(Link("s", "t", id="A", modes=MODES, repair=REPAIR, count=3, needed=2, cost=1)),
     "restored-at-once": pair(repair=relcore.Constant(0)),
     "count": pair(count=3, needed=2),
     "spares": pair(spares=[Spare(), Spare(WEAR, switch=0.9)]),
