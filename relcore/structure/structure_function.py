@@ -32,8 +32,9 @@ from relcore.structure.cuts.families import CutSets
 from relcore.structure.gates.apply import MOST_STEPS, Effort
 from relcore.structure.gates.circuit import circuit_of
 from relcore.structure.gates.modules import Modules, solve_circuit
+from relcore.structure.gates.race import build_tree
 from relcore.structure.graph import PERFECT, Graph
-from relcore.structure.reduction.blocks import BDDModule, Blocks
+from relcore.structure.reduction.blocks import BDDModule
 from relcore.structure.reduction.series_parallel import Reduction, reduce
 from relcore.work import Work
 
@@ -152,15 +153,14 @@ forget_structures = _cache.clear
 
 
 def _build(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, BDD]:
-    """A fault tree's BDD is built by applying gates, and a network's by frontier search.
+    """The two builders race for a fault tree's BDD. A network's is built by frontier search.
 
     For a large network without loops, applying gates is tried first, and is kept if its BDD is
     smaller than frontier search predicts.
     """
     steps = MOST_STEPS if budget == MAX_DIAGRAM_NODES else _STEPS_PER_NODE * budget
     if graph.is_tree and (circuit := circuit_of(graph)):
-        parts = Modules(Blocks(circuit.first_gate, ()), tuple(range(circuit.first_gate)))
-        return solve_circuit(circuit, parts, Effort(steps, budget), work)
+        return build_tree(graph, circuit, Effort(steps, budget), work)
     reduction = reduce(graph)
     work.check()
     search: FrontierSearch | TooLarge | None

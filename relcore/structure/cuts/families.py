@@ -166,9 +166,9 @@ class CutSets:
                 return None
             decides = block.diagram.parts >= 0
             members = np.array([*block.members, 0])[block.diagram.parts]
-            for at in range(p.shape[1] * decides.any()):
-                completed = diagrams.probabilities(q[members, at], p[members, at])
-                others_failed[members[decides], at] = others_failed[term, at] * completed[decides]
+            if decides.any():
+                completed = diagrams.probabilities(q[members], p[members])
+                others_failed[members[decides]] = others_failed[term] * completed[decides]
         return others_failed[: self._first] * q[: self._first]
 
 
@@ -184,11 +184,16 @@ def _completion_diagrams(zdd: ZDD, levels: int, work: Work) -> SharedBDD | None:
     A variable is true if its part has failed. None if the BDDs are too large.
 
     Some set of a ZDD node has failed if one of its low child has, or if its part and a set of its
-    high child have. Restricting that to the sets with one part changes only the nodes at that
-    part's level and above.
+    high child have. Restricted to the sets with one part, a node above the part's level whose high
+    child does not go down that far is equal to its low child, and is bypassed. So the cost is
+    linear if the parts of each cut set are close together in the order.
     """
-    table = zdd.nodes
-    if len(table) * levels > _MOST_ROWS:
+    table, deepest = zdd.nodes.copy(), [-1, -1]
+    for level, low, high in table[2:].tolist():
+        deepest.append(max(level, deepest[low], deepest[high]))
+    # The last level at which each node is needed. The terminals always are.
+    needed_until = np.maximum(table[:, 0], np.take(deepest, table[:, 2]))
+    if (needed_until - table[:, 0] + 1).sum() > _MOST_ROWS:
         return None
     rows: list[Ints] = []
     slots = levels + 1
@@ -215,11 +220,23 @@ def _completion_diagrams(zdd: ZDD, levels: int, work: Work) -> SharedBDD | None:
     any_set, roots = np.full(len(table), ZERO), []
     any_set[1] = ONE
     rebuild(any_set, np.arange(2, len(table)))
+
+    def bypassed(nodes: Ints, level: int) -> Ints:
+        while (is_past := needed_until[nodes] < level).any():
+            nodes = np.where(is_past, table[nodes, 1], nodes)
+        return nodes
+
+    by_level = np.argsort(table[:, 0], kind="stable")
+    starts = np.searchsorted(table[by_level, 0], np.arange(levels + 1))
+    sets_with_part, above, root = np.full(len(table), ZERO), by_level[:0], np.array([zdd.root])
     for level in range(levels):
-        sets_with_part, at_level = np.full(len(table), ZERO), table[:, 0] == level
+        at_level = by_level[starts[level] : starts[level + 1]]
         sets_with_part[at_level] = any_set[table[at_level, 2]]
-        rebuild(sets_with_part, np.flatnonzero(table[:, 0] < level * at_level.any()))
-        roots.append(sets_with_part[zdd.root])
+        above, root = above[needed_until[above] >= level], bypassed(root, level)
+        table[above, 1:] = bypassed(table[above, 1:], level)
+        rebuild(sets_with_part, above)
+        roots.append(sets_with_part[root[0]])
+        above = np.sort(np.concatenate([above, at_level]))
     builder = NodeTable(levels, np.concatenate(rows), np.array(roots))
     try:
         for done in range(_ROUNDS):

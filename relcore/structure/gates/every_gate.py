@@ -14,7 +14,7 @@ from relcore.structure.gates.node_table import NodeTable, SharedBDD
 from relcore.structure.graph import Graph
 from relcore.work import Work
 
-_STEPS, _ORDERS = 1_500_000, 3
+_STEPS, _ORDERS = 1_500_000, 4
 # If the BDDs of all the gates do not fit, only gates with at most this many leaves are tried.
 _MOST_LEAVES = (np.inf, 1000, 100, 20, 1)
 
@@ -26,7 +26,8 @@ def failure_probabilities(
     work.report(0, "Applying the gates")
     solved, order, diagrams = _shared_bdd(graph, tuple(names))
     work.report(1, "Applying the gates")
-    return dict(zip(solved, diagrams.probabilities(p[order], q[order]).tolist(), strict=True))
+    failed = diagrams.probabilities(p[order, None], q[order, None])[:, 0]
+    return dict(zip(solved, failed.tolist(), strict=True))
 
 
 @lru_cache(maxsize=2)

@@ -13,7 +13,7 @@ import numpy as np
 
 from relcore.structure.bdd.diagram import BDD
 from relcore.structure.bdd.schedule import FAILS, WORKS
-from relcore.structure.gates.apply import Effort, diagram_of
+from relcore.structure.gates.apply import Effort, InTurns, diagram_of
 from relcore.structure.gates.circuit import TRUE, Circuit
 from relcore.structure.graph import PERFECT
 from relcore.structure.reduction.blocks import BDDModule, Block, Blocks
@@ -31,6 +31,25 @@ def solve_circuit(
     circuit: Circuit, below: Modules, effort: Effort, work: Work
 ) -> tuple[Modules, BDD]:
     """The circuit's variables are the terms of `below`. Raises `TooLarge` past `effort`."""
+    turns = solve_in_turns(circuit, below, effort, work)
+    while (solved := next_turn(turns)) is None:
+        pass
+    return solved
+
+
+def next_turn(turns: InTurns[tuple[Modules, BDD]]) -> tuple[Modules, BDD] | None:
+    """Continue until the next pause, and return the result if that is the end."""
+    try:
+        next(turns)
+    except StopIteration as end:
+        return end.value  # type: ignore[no-any-return]
+    return None
+
+
+def solve_in_turns(
+    circuit: Circuit, below: Modules, effort: Effort, work: Work
+) -> InTurns[tuple[Modules, BDD]]:
+    """`solve_circuit`, with pauses in which another method can have its turn."""
     blocks, first = list(below.blocks.blocks), below.blocks.part_count
     term_of = dict(enumerate(below.terms))
     for top in _module_gates(circuit):
@@ -38,7 +57,8 @@ def solve_circuit(
         if module.gate(module.top) is None and not module.top & 1:
             term_of[top] = terms[module.top >> 1]
         else:
-            blocks.append(BDDModule(diagram_of(module, effort, work), tuple(terms)))
+            diagram = yield from diagram_of(module, effort, work)
+            blocks.append(BDDModule(diagram, tuple(terms)))
             term_of[top] = first + len(blocks) - 1
     if circuit.top < 0:
         outcome = WORKS if circuit.top == TRUE else FAILS

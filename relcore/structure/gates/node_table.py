@@ -12,6 +12,8 @@ orders take turns. It also writes directly into the arrays that the evaluator re
 docs/methods/fault-trees.md compares its speed with a library's.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
@@ -25,7 +27,8 @@ LAST_LEVEL = 2**30
 # The entries of the state that `_conjoin` keeps between calls, and the reasons why it returns.
 USED, DONE, STEPS = range(3)
 FINISHED, FULL, PAUSED = range(3)
-_MOST_NODES = 1 << 25
+MOST_NODES = 1 << 25
+_MOST_PROBABILITIES = 1 << 22
 _TINY_ROWS, _TINY_STEPS = 150, 3000
 
 
@@ -204,7 +207,7 @@ class NodeTable:
         self._nodes = np.zeros((levels + 1, 4), dtype=np.int32)
         self._nodes[:, LEVEL], self._nodes[1:, LOW] = [LAST_LEVEL, *range(levels)], ZERO
         self._cache = np.zeros((1, 4), dtype=np.int32)
-        self._resize(min(1 << (16 * (levels + len(program))).bit_length(), _MOST_NODES // 8))
+        self._resize(min(1 << (16 * (levels + len(program))).bit_length(), MOST_NODES // 8))
 
     @property
     def steps(self) -> int:
@@ -215,13 +218,23 @@ class NodeTable:
         return float(self._state[DONE] / max(len(self._program), 1))
 
     @property
+    def rows_left(self) -> int:
+        """At least 1, since the result has still to be written."""
+        return max(len(self._program) - int(self._state[DONE]), 1)
+
+    @property
+    def capacity(self) -> int:
+        """The number of nodes for which memory is held."""
+        return len(self._nodes)
+
+    @property
     def _is_tiny(self) -> bool:
         return len(self._program) <= _TINY_ROWS and self.steps <= _TINY_STEPS
 
     def run(self, steps: int) -> bool:
         """Continue for about `steps`, and return whether the program has ended."""
         end = self.steps + steps
-        while self.steps < end:
+        while self._state[DONE] < len(self._program) and self.steps < end:
             arrays = (
                 self._nodes,
                 self._buckets,
@@ -231,23 +244,20 @@ class NodeTable:
                 self._state,
             )
             pause = min(end, _TINY_STEPS + 1) if self._is_tiny else end
-            outcome = _conjoin.sized(tiny=self._is_tiny)(*arrays, pause, self._stack)
-            if outcome == FINISHED:
-                return True
-            if outcome == FULL:
+            if _conjoin.sized(tiny=self._is_tiny)(*arrays, pause, self._stack) == FULL:
                 self._grow()
-        return False
+        return bool(self._state[DONE] == len(self._program))
 
     def _grow(self) -> None:
         """Enlarge the table. If it is already large, collect the garbage first."""
         size, row = len(self._nodes), int(self._state[DONE])
-        if size >= _MOST_NODES // 4:
-            if size == _MOST_NODES and self._collected_at == row:
-                raise TooLarge(f"applying its gates needs over {_MOST_NODES:,} nodes at once")
+        if size >= MOST_NODES // 4:
+            if size == MOST_NODES and self._collected_at == row:
+                raise TooLarge(f"applying its gates needs over {MOST_NODES:,} nodes at once")
             self._slots[self._last_use < row], self._collected_at = 0, row
             self._state[USED] = _compact(self._nodes, size, self._slots)
             self._cache = np.zeros((1, 4), dtype=np.int32)
-        self._resize(min(4 * size if size < _MOST_NODES // 32 else 2 * size, _MOST_NODES))
+        self._resize(min(4 * size if size < MOST_NODES // 32 else 2 * size, MOST_NODES))
 
     def _resize(self, size: int) -> None:
         used = int(self._state[USED])
@@ -260,30 +270,31 @@ class NodeTable:
         # cache.
         self._cache = np.tile(self._cache, (size // 4 // len(self._cache), 1))
 
+    @cached_property
     def _results(self) -> tuple[Indices, Indices]:
-        """The nodes that the roots lead to, and the roots. The table cannot be used afterwards."""
+        """The nodes that the roots lead to, and the roots. The table cannot grow afterwards."""
         roots = (self._slots[self._roots >> 1] ^ self._roots & 1).astype(np.int32)
         used = _compact.sized(tiny=self._is_tiny)(self._nodes, int(self._state[USED]), roots)
         del self._buckets, self._cache
         return self._nodes[:used], roots
 
-    def diagram(self, parts: list[int], most: int) -> BDD:
-        """The BDD of the only root, in which level i decides `parts[i]`."""
-        kept, (root,) = self._results()
+    def diagram(self, parts: list[int], most: int) -> BDD | None:
+        """The BDD of the only root, in which level i decides `parts[i]`; None past `most` nodes."""
+        kept, (root,) = self._results
         starts = np.zeros(self._levels + 1, dtype=np.int64)
         # The operating system allocates a page of this array only when it is written.
         children = np.empty((min(most, 2 * len(kept) * self._levels), 2), dtype=np.int32)
         if not _write_levels.sized(tiny=self._is_tiny)(
             kept, len(kept), int(root), starts, children
         ):
-            raise TooLarge(f"its decision diagram would exceed {most:,} nodes")
+            return None
         used_rows = children[: starts[-1]]
         return BDD(
             np.array(parts), starts, used_rows.copy() if len(used_rows) < 1 << 22 else used_rows
         )
 
     def shared_bdd(self) -> "SharedBDD":
-        return SharedBDD(*self._results())
+        return SharedBDD(*self._results)
 
 
 class SharedBDD:
@@ -297,8 +308,13 @@ class SharedBDD:
         )
 
     def probabilities(self, true: Floats, false: Floats) -> Floats:
-        """The probability that each root is true, given each variable's probabilities."""
-        probability = np.zeros(2 * len(self._table))
+        """The probability that each root is true, [root, case], from those of the variables."""
+        size = max(_MOST_PROBABILITIES // len(self._table), 1)
+        batches = (slice(first, first + size) for first in range(0, max(true.shape[1], 1), size))
+        return np.hstack([self._probabilities(true[:, at], false[:, at]) for at in batches])
+
+    def _probabilities(self, true: Floats, false: Floats) -> Floats:
+        probability = np.zeros((2 * len(self._table), true.shape[1]))
         probability[0] = 1
         for layer in self._layers:
             level, low, high = self._table[layer[0], LEVEL], *self._table[layer][:, [LOW, HIGH]].T
