@@ -5,12 +5,15 @@ The Python body of each function does the same as its LLVM, and runs when a kern
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats, Ints
 from relcore.numerics.compiled import helper_lowered_by
 
 VECTOR = 8  # The number of doubles in a cache line.
+LANES = 64
+"""The number of trials solved together, so that every inner loop uses vector instructions."""
 
 
 def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -73,3 +76,64 @@ def propagate(
     mass[down : down + lanes] += values * p_and_q[q : q + lanes]
     mass[up : up + lanes] += values * p_and_q[p : p + lanes]
     values[:] = 0
+
+
+def _emit_widen(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`widen` with all the lanes in registers. numba's own loop takes three times as long."""
+    from llvmlite import ir
+    from numba.core import cgutils
+
+    node, part, first, last, floor = arguments[5:]
+    nodes, parts, tails, links, improved = (
+        context.make_array(signature.args[at])(context, builder, arguments[at]).data
+        for at in range(5)
+    )
+    vector = ir.VectorType(context.get_value_type(signature.args[0].dtype), LANES)
+
+    def address(array: Any, row: Any) -> Any:
+        element = builder.gep(array, [builder.mul(row, row.type(LANES))])
+        return builder.bitcast(element, vector.as_pointer())
+
+    def load(array: Any, row: Any) -> Any:
+        return builder.load(address(array, row), align=4, typ=vector)
+
+    def choose(comparison: str, a: Any, b: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+    widest = cgutils.alloca_once(builder, vector)
+    builder.store(vector(None), widest)
+    with cgutils.for_range_slice(builder, first, last, first.type(1)) as (arc, _):
+        tail, link = (builder.load(builder.gep(array, [arc])) for array in (tails, links))
+        through = choose("<", load(nodes, tail), load(parts, link))
+        builder.store(choose(">", builder.load(widest), through), widest)
+    life = choose("<", builder.load(widest), load(parts, part))
+    is_longer = builder.fcmp_ordered(">", life, choose(">", load(nodes, node), load(nodes, floor)))
+    builder.store(life, address(nodes, node), align=4)
+    lanes = builder.bitcast(is_longer, ir.IntType(LANES))
+    any_lane = builder.icmp_unsigned("!=", lanes, lanes.type(0))
+    builder.store(builder.zext(any_lane, ir.IntType(8)), builder.gep(improved, [node]))
+    return context.get_dummy_value()
+
+
+@helper_lowered_by(_emit_widen)
+def widen(
+    nodes: NDArray[Any],
+    parts: NDArray[Any],
+    tails: Ints,
+    links: Ints,
+    improved: Flags,
+    node: int,
+    part: int,
+    first: int,
+    last: int,
+    floor: int,
+) -> None:
+    """Set a node's life from its own `part` and its inputs `first` to `last`, in LANES trials.
+
+    Input i comes from the node `tails[i]` through the part `links[i]`. No number is negative.
+    `improved[node]` says whether any life has risen, and is above that of the node `floor`.
+    """
+    through = np.minimum(nodes[tails[first:last]], parts[links[first:last]])
+    life = np.minimum(through.max(axis=0, initial=0), parts[part])
+    improved[node] = (life > np.maximum(nodes[node], nodes[floor])).any()
+    nodes[node] = life

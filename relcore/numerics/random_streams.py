@@ -29,8 +29,15 @@ def fill_uniform(keys: Keys, first_trial: int, out: Floats) -> None:
     for stream in range(out.shape[0]):
         key, row = keys[stream], out[stream]
         for j in range(row.size):
-            z = split_mix(key, first_trial + j)
-            row[j] = (np.int64(z >> np.uint64(12)) + 0.5) * 2.0**-52
+            row[j] = uniform_at(key, first_trial + j)
+
+
+@helper
+def uniform_at(key: np.uint64, step: int) -> float:
+    """The stream's number at that step: (k + ½) / 2⁵², where k is its 52 highest bits."""
+    # Unlike a conversion from an integer, this has vector instructions on every processor.
+    one_to_two = split_mix(key, step) >> np.uint64(12) | np.uint64(0x3FF0000000000000)
+    return np.uint64(one_to_two).view(np.float64) - (1 - 2.0**-53)
 
 
 @helper

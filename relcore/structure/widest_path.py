@@ -6,16 +6,17 @@ reached.
 """
 
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from relcore.arrays import Floats, Ints
-from relcore.numerics.compiled import allocating_kernel, helper
-from relcore.structure.graph import Graph
+from relcore.arrays import Flags, Floats, Ints
+from relcore.numerics.compiled import allocating_kernel, helper, inlined_kernel
+from relcore.numerics.elementary import larger, smaller
+from relcore.numerics.llvm import LANES, widen
+from relcore.structure.graph import PERFECT, Graph
 
-LANES = 64
-"""The number of trials solved together, so that every inner loop uses vector instructions."""
 DEEPEST_SWEPT = ContextVar("DEEPEST_SWEPT", default=40)
 _TRIALS_TRANSPOSED = 8
 
@@ -71,14 +72,67 @@ class ArcTable(NamedTuple):
         )
 
 
-def system_lives(arcs: ArcTable, lives: Floats, out: Floats) -> None:
-    """Set out[trial] from lives[part, trial]. The number of trials is a multiple of LANES.
+class SweepSpace(NamedTuple):
+    """The working space of `sweep`, which reads the lives of `parts` and writes those of `nodes`.
 
-    `_sweep` solves many trials at once, but a longer network needs more sweeps, so its cost grows
+    The last part never fails. The last node is the system, whose inputs are the sinks. A node's
+    inputs are numbered from `first[node]`, and each has its tail and the part of its link.
+    """
+
+    parts: NDArray[Any]
+    nodes: NDArray[Any]
+    ranked: NDArray[Any]
+    votes: Ints
+    first: Ints
+    tails: Ints
+    links: Ints
+    is_sink: Flags
+    is_due: Flags
+    improved: Flags
+
+    @classmethod
+    def of(cls, arcs: ArcTable, part_count: int, kind: type[np.floating[Any]]) -> "SweepSpace":
+        votes = np.append(arcs.votes, arcs.sinks.size if arcs.require_all else 1)
+        links = np.append(arcs.arc_parts[arcs.inputs], np.full(arcs.sinks.size, PERFECT))
+        is_sink, is_due, improved = np.zeros((3, votes.size), dtype=bool)
+        is_sink[arcs.sinks] = True
+
+        def rows(count: int) -> NDArray[Any]:
+            """Aligned with a cache line of 64 bytes."""
+            room = np.full((count + 1) * LANES, np.inf, dtype=kind)
+            start = -room.ctypes.data % 64 // room.itemsize
+            return room[start : start + count * LANES].reshape(count, LANES)
+
+        return cls(
+            parts=rows(part_count + 1),
+            nodes=rows(votes.size),
+            ranked=rows(votes.max() + 1),
+            votes=votes,
+            first=np.append(arcs.first_input, links.size),
+            tails=np.append(arcs.tails[arcs.inputs], arcs.sinks),
+            links=links % (part_count + 1),
+            is_sink=is_sink,
+            is_due=is_due,
+            improved=improved,
+        )
+
+
+def is_swept(arcs: ArcTable) -> bool:
+    """Whether `sweep` is quicker than `_best_first`.
+
+    `sweep` solves many trials at once, but a longer network needs more sweeps, so its cost grows
     with the square of the length. `_best_first` solves one trial at a time, and visits each arc at
     most once.
     """
-    (_sweep if arcs.depth <= DEEPEST_SWEPT.get() else _best_first)(arcs, lives, out)
+    return arcs.depth <= DEEPEST_SWEPT.get()
+
+
+def system_lives(arcs: ArcTable, lives: Floats, out: Floats) -> None:
+    """Set out[trial] from lives[part, trial]. The number of trials is a multiple of LANES."""
+    if is_swept(arcs):
+        _sweep_all(arcs, lives, SweepSpace.of(arcs, len(lives), np.float64), out)
+    else:
+        _best_first(arcs, lives, out)
 
 
 @allocating_kernel
@@ -118,7 +172,7 @@ def _best_first(arcs: ArcTable, lives: Floats, out: Floats) -> None:
                 for arc in range(arcs.first_arc[node], arcs.first_arc[node + 1]):
                     head = arcs.heads[arc]
                     if inputs_needed[head] > 0:
-                        arc_life = _smaller(
+                        arc_life = smaller(
                             part_lives[arcs.arc_parts[arc]], part_lives[arcs.node_parts[head]]
                         )
                         if arc_life < threshold:
@@ -152,98 +206,107 @@ def _pop(keys: Floats, items: Ints, size: int) -> int:
     return size - 1
 
 
-@allocating_kernel
-def _sweep(arcs: ArcTable, lives: Floats, out: Floats) -> None:
-    """The Bellman-Ford algorithm for the widest path, on LANES trials at once.
-
-    node_life[node] is a lower bound that only increases. Sweeps alternate outwards and inwards.
-    They pass on each increase that could still lengthen the system's life, until there is none.
-    """
-    nodes = arcs.votes.size
-    node_life, ranked = np.empty((nodes, LANES)), np.empty((arcs.votes.max() + 1, LANES))
-    # PERFECT is -1, so a perfect node or link reads the last row, which stays infinite.
-    life = np.full((lives.shape[0] + 1, LANES), np.inf)
-    has_changed, is_sink = np.zeros(nodes, np.bool_), np.zeros(nodes, np.bool_)
-    for sink in arcs.sinks:
-        is_sink[sink] = True
+@inlined_kernel
+def _sweep_all(arcs: ArcTable, lives: Floats, space: SweepSpace, out: Floats) -> None:
     for start in range(0, out.size, LANES):
         for part in range(lives.shape[0]):
-            _copy(lives[part, start : start + LANES], life[part])
-        system = out[start : start + LANES]
-        system.fill(0.0)
-        node_life.fill(0.0)
-        for source in range(arcs.source_count):
-            _copy(life[arcs.node_parts[source]], node_life[source])
-            has_changed[source] = True
-        outwards, busy = True, True
-        while busy:
-            busy = False
-            for step in range(nodes):
-                node = step if outwards else nodes - 1 - step
-                if not has_changed[node]:
-                    continue
-                has_changed[node], busy = False, True
-                if arcs.votes[node] > 1:
-                    _count_votes(arcs, node, life, node_life, ranked)
-                if is_sink[node] and not arcs.require_all:
-                    for lane in range(LANES):
-                        system[lane] = _larger(system[lane], node_life[node, lane])
-                    continue
-                for arc in range(arcs.first_arc[node], arcs.first_arc[node + 1]):
-                    head = arcs.heads[arc]
-                    if arcs.votes[head] > 1:
-                        has_changed[head] = True
-                        continue
-                    link, block = life[arcs.arc_parts[arc]], life[arcs.node_parts[head]]
-                    here, there, improves = node_life[node], node_life[head], False
-                    for lane in range(LANES):
-                        through_arc = _smaller(here[lane], _smaller(link[lane], block[lane]))
-                        improves |= through_arc > _larger(there[lane], system[lane])
-                        there[lane] = _larger(there[lane], through_arc)
-                    has_changed[head] |= improves
-            if arcs.require_all:
-                system.fill(np.inf)
-                for sink in arcs.sinks:
-                    for lane in range(LANES):
-                        system[lane] = _smaller(system[lane], node_life[sink, lane])
-            outwards = not outwards
+            _copy(lives[part, start:], space.parts[part])
+        sweep(arcs, space)
+        _copy(space.nodes[-1], out[start:])
 
 
 @helper
-def _count_votes(
-    arcs: ArcTable, node: int, life: Floats, node_life: Floats, ranked: Floats
-) -> None:
-    """A k-out-of-n vote lives as long as its k-th longest-lived input, found by insertion sort."""
-    needed = arcs.votes[node]
-    ranked.fill(0.0)
-    inserted = ranked[needed]
-    for arc in arcs.inputs[arcs.first_input[node] : arcs.first_input[node + 1]]:
-        tail, link = node_life[arcs.tails[arc]], life[arcs.arc_parts[arc]]
-        for lane in range(LANES):
-            inserted[lane] = _smaller(tail[lane], link[lane])
-        for place in range(needed):
-            for lane in range(LANES):
+def sweep(arcs: ArcTable, space: SweepSpace) -> None:
+    """The Bellman-Ford algorithm for the widest path, on LANES trials at once.
+
+    Each node's life is a lower bound that only increases. Sweeps alternate outwards and inwards.
+    They pass on each increase that could still lengthen the system's life, until there is none.
+    """
+    system, perfect = space.votes.size - 1, space.parts.shape[0] - 1
+    for node in range(system + 1):
+        _fill(space.nodes[node], 0.0)
+    for source in range(arcs.source_count):
+        _copy(space.parts[arcs.node_parts[source]], space.nodes[source])
+        _wake_heads(arcs, space, source)
+    outwards, busy = True, True
+    while busy:
+        busy = False
+        for step in range(system + 1):
+            node = step if outwards else system - step
+            if not space.is_due[node]:
+                continue
+            space.is_due[node], busy = False, True
+            part = arcs.node_parts[node] if node < system else perfect
+            part, first, last = (
+                part if part >= 0 else perfect,
+                space.first[node],
+                space.first[node + 1],
+            )
+            if space.votes[node] > 1:
+                _count_votes(space, node, part)
+            else:
+                widen(
+                    space.nodes,
+                    space.parts,
+                    space.tails,
+                    space.links,
+                    space.improved,
+                    node,
+                    part,
+                    first,
+                    last,
+                    system,
+                )
+            if space.improved[node] and node < system:
+                _wake_heads(arcs, space, node)
+        outwards = not outwards
+
+
+@helper
+def _wake_heads(arcs: ArcTable, space: SweepSpace, node: int) -> None:
+    for arc in range(arcs.first_arc[node], arcs.first_arc[node + 1]):
+        space.is_due[arcs.heads[arc]] = True
+    space.is_due[-1] |= space.is_sink[node]
+
+
+@helper
+def _count_votes(space: SweepSpace, node: int, part: int) -> None:
+    """A k-out-of-n vote lives as long as its k-th longest-lived input, found by insertion sort.
+
+    Where k is large, the lives are negated, so that only the n - k + 1 shortest are kept.
+    """
+    first, last, ranked = space.first[node], space.first[node + 1], space.ranked
+    kept, sign = space.votes[node], np.float32(1)
+    if kept <= last - first < 2 * kept:
+        kept, sign = last - first + 1 - kept, np.float32(-1)
+    for place in range(kept):
+        _fill(ranked[place], -np.inf if sign < 0 else 0.0)
+    inserted, life = ranked[kept], space.nodes[node]
+    for arc in range(first, last):
+        tail, link = space.nodes[space.tails[arc]], space.parts[space.links[arc]]
+        for lane in range(life.size):
+            inserted[lane] = sign * smaller(tail[lane], link[lane])
+        for place in range(kept):
+            for lane in range(life.size):
                 held = ranked[place, lane]
-                ranked[place, lane] = _larger(held, inserted[lane])
-                inserted[lane] = _smaller(held, inserted[lane])
-    for lane in range(LANES):
-        node_life[node, lane] = _smaller(
-            ranked[needed - 1, lane], life[arcs.node_parts[node], lane]
-        )
+                ranked[place, lane] = larger(held, inserted[lane])
+                inserted[lane] = smaller(held, inserted[lane])
+    improved = False
+    for lane in range(life.size):
+        voted = smaller(sign * ranked[kept - 1, lane], space.parts[part, lane])
+        improved |= voted > life[lane]
+        life[lane] = voted
+    space.improved[node] = improved
 
 
+# With a constant length, LLVM would unroll these two loops before it could vectorise them.
 @helper
-def _copy(source: Floats, target: Floats) -> None:
-    for lane in range(LANES):
+def _copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for lane in range(min(source.size, target.size)):
         target[lane] = source[lane]
 
 
-# Unlike min and max, these ignore NaN, and so compile to one vector instruction.
 @helper
-def _smaller(a: float, b: float) -> float:
-    return a if a < b else b
-
-
-@helper
-def _larger(a: float, b: float) -> float:
-    return a if a > b else b
+def _fill(row: NDArray[Any], value: float) -> None:
+    for lane in range(row.size):
+        row[lane] = value

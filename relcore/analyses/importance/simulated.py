@@ -69,7 +69,7 @@ def by_monte_carlo(network: Network, request: Request) -> ConditionalProbabiliti
 
 def _count_critical(sampler: Sampler, times: Floats, trials: range) -> Ints:
     """Counts by time, whether the system works, and part. The last column counts every trial."""
-    counts = np.zeros((times.size, 2, sampler.keys.size + 1), dtype=np.int64)
+    counts = np.zeros((times.size, 2, sampler.table.size + 1), dtype=np.int64)
     left = len(trials)
     for lives in sampler.blocks(trials):
         for time, out in zip(times, counts, strict=True):

@@ -18,6 +18,7 @@ from relcore.analyses.redundancy.duplication import copy_id, ids_in
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request
 from relcore.engines.monte_carlo.engine import Sampler
+from relcore.engines.monte_carlo.part_lives import PartLives
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
@@ -26,10 +27,10 @@ from relcore.numerics.confidence_intervals import (
     Moments,
     paired_mean_difference,
 )
+from relcore.numerics.llvm import LANES
 from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
 from relcore.structure.critical_parts import count_critical
-from relcore.structure.widest_path import LANES
 from relcore.work import Chunks
 
 _FEWEST_TRIALS = 16
@@ -63,9 +64,10 @@ def sampled_mttf_gains(
     # Common random numbers: each copy draws the stream that it has in the duplicated design.
     copies = copy.copy(sampler)
     if improved is None:
-        copies.keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
+        keys = stream_keys(request.seed, (copy_id(name, taken) for name in names))
+        copies.parts = PartLives(sampler.table, keys)
     else:
-        copies.table = improved
+        copies.parts = PartLives(improved, sampler.parts.keys)
     total, task = _GainTotals(), partial(_simulate_copies, sampler, copies)
     for totals in request.work.map(task, _chunks(sampler, request.trials), "Simulating copies"):
         total.add(totals)

@@ -24,7 +24,7 @@ from relcore.results.point import Point
 _MOST_TRIALS_UNBINNED = 100_000
 # Dropping this many of a float's 52 bits of mantissa leaves bins of a relative width of 1/4,096.
 _BITS_DROPPED = 40
-_FEW_BINS = 50_000
+_FEW_BINS, _BINS_PER_VALUE = 50_000, 2
 _VERY_SKEWED = 0.25
 _NO_NORMAL_INTERVAL = Note(
     "The normal interval has no width where no trial, or every trial, failed; "
@@ -61,12 +61,15 @@ class LifeCounts:
     @classmethod
     def of(cls, lives: Floats, times: Floats, trials: int) -> "LifeCounts":
         """The summary of `lives`, from a run of `trials` in all. A life may be 0 or infinite."""
+        rounding = _rounding(trials)
+        if rounding and (counted := _counted(lives, times)):
+            return cls(counted[0], Moments.of(lives), *counted[1:])
         lives = np.sort(lives) + 0.0  # Adding turns -0.0 into 0.0.
         failed = np.searchsorted(lives, times, side="right")
         moments = Moments.of(lives[: np.searchsorted(lives, np.inf)])
         bits = lives.view(np.int64)
-        bits += _rounding(trials)
-        bits &= ~_rounding(trials)
+        bits += rounding
+        bits &= ~rounding
         starts = _run_starts(lives)
         return cls(failed, moments, lives[starts], np.diff(starts, append=lives.size))
 
@@ -75,12 +78,50 @@ def _rounding(trials: int) -> int:
     return 0 if trials <= _MOST_TRIALS_UNBINNED else (1 << _BITS_DROPPED) - 1
 
 
+def _bin_numbers(values: Floats) -> Ints:
+    numbers = values.view(np.int64) + ((1 << _BITS_DROPPED) - 1)
+    numbers >>= _BITS_DROPPED
+    return numbers
+
+
+def _bin_ends(numbers: Ints) -> Floats:
+    return (numbers << _BITS_DROPPED).view(np.float64)
+
+
+def _span(values: Floats) -> range | None:
+    """The bins from the least value's to the greatest's, if counting in them all beats sorting."""
+    extremes = np.array([values.min(), values.max()])
+    first, last = _bin_numbers(extremes).tolist()
+    is_dense = last - first < _BINS_PER_VALUE * values.size
+    return range(first, last + 1) if is_dense and extremes[0] > 0 and extremes[1] < np.inf else None
+
+
+def _counted(lives: Floats, times: Floats) -> tuple[Ints, Floats, Ints] | None:
+    """`failed`, `ends` and `counts` by a counting sort; None if the lives are too far apart."""
+    if (span := _span(lives)) is None:
+        return None
+    bins = _bin_numbers(lives)
+    bins -= span.start
+    counts, has_time = np.bincount(bins), np.zeros(len(span), dtype=bool)
+    # Only the lives that share a bin with a time need to be compared with it.
+    bins_of_times = np.clip(_bin_numbers(times + 0.0) - span.start, 0, len(span) - 1)
+    has_time[bins_of_times] = True
+    failed = np.searchsorted(np.sort(lives[has_time.take(bins)]), times, side="right")
+    failed += np.cumsum(counts * ~has_time)[bins_of_times]
+    held = np.flatnonzero(counts > 0)
+    return failed, _bin_ends(held + span.start), counts[held]
+
+
 def _run_starts(ordered: Floats) -> Ints:
     return np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
 
 
-def _merged(bins: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
+def _merged(bins: list[tuple[Floats, Ints]], trials: int) -> tuple[Floats, Ints]:
     ends, counts = (np.concatenate(column) for column in zip(*bins, strict=True))
+    if _rounding(trials) and (span := _span(ends)):
+        totals = np.bincount(_bin_numbers(ends) - span.start, counts)
+        held = np.flatnonzero(totals > 0)
+        return _bin_ends(held + span.start), totals[held].astype(np.int64)
     order = np.argsort(ends, kind="stable")
     starts = _run_starts(ends[order])
     return ends[order[starts]], np.add.reduceat(counts[order], starts)
@@ -98,8 +139,8 @@ def sampled_solution(
         bins.append((chunk.ends, chunk.counts))
         # Merge while the threads still work, but not before the new bins outnumber the old.
         if sum(ends.size for ends, _ in bins[1:]) > max(bins[0][0].size, _FEW_BINS):
-            bins = [_merged(bins)]
-    ends, counts = _merged(bins)
+            bins = [_merged(bins, request.trials)]
+    ends, counts = _merged(bins, request.trials)
     curve = SampledCurve(ends, np.cumsum(counts), request.confidence, request.interval)
     points = tuple(map(curve.point, request.times.tolist(), failed.tolist()))
     mttf, notes = (None, [no_mean]) if no_mean else _mean(moments, request)

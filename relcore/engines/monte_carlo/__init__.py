@@ -1,5 +1,6 @@
 """Lee's simulation of lifetimes.
 
-`engine` draws the lives, `mttf_tail` allows for lives too long to be sampled, and `life_trial`
-shows one trial. The longest-lived path is found by `relcore.structure.widest_path`.
+`engine` runs the trials, `part_lives` draws the lives, and `screening` avoids computing most of
+them in full. `mttf_tail` allows for lives too long to be sampled, and `life_trial` shows one trial.
+The longest-lived path is found by `relcore.structure.widest_path`.
 """

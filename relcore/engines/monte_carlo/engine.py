@@ -12,18 +12,21 @@ from functools import partial
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.sampled import LifeCounts, sampled_solution
 from relcore.engines.monte_carlo.mttf_tail import with_tail
+from relcore.engines.monte_carlo.part_lives import PartLives
+from relcore.engines.monte_carlo.screening import Screen
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS
 from relcore.engines.registry import method_named, require
 from relcore.model.networks.network import Network
 from relcore.notes import Note
-from relcore.numerics.random_streams import fill_uniform, stream_keys
+from relcore.numerics.llvm import LANES
+from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
-from relcore.structure.widest_path import LANES, ArcTable, system_lives
+from relcore.structure.widest_path import ArcTable, system_lives
 from relcore.work import Chunks
 
 # Larger blocks do not fit the processor's cache. With smaller ones, threads wait for the GIL.
@@ -44,14 +47,9 @@ class Sampler:
         expansion = expand(network)
         graph = expansion.graph
         self.graph, self.table = graph, expansion.lives
-        # A life too short for a float must not count as failed from the start.
-        shortest = self.table.times_at(np.full((self.table.size, 1), 1 - 2**-53))[:, 0]
-        early = self.table.timed & (shortest == 0)
-        if early.any():
-            early &= self.table.probabilities(0)[1][:, 0] == 0
-        self.underflowing = np.flatnonzero(early)
         self.routes = ArcTable.of(graph)
-        self.keys = stream_keys(seed, graph.part_names)
+        self.parts = PartLives(self.table, stream_keys(seed, graph.part_names))
+        self._screen = Screen.of(self.routes, self.parts)
         self.size = max(len(graph.part_names), graph.edge_count, 1)
 
     def __getstate__(self) -> dict[str, object]:
@@ -68,13 +66,15 @@ class Sampler:
 
         Each block may overwrite the one before.
         """
-        width = _whole_lanes(min(_LIVES_IN_CACHE // self.size, len(trials)))
-        uniform = np.empty((self.keys.size, width))
-        for first in trials[::width]:
-            fill_uniform(self.keys, first, uniform)
-            lives = self.table.times_at(uniform)
-            lives[self.underflowing] = np.maximum(lives[self.underflowing], math.ulp(0))
-            yield lives
+        for numbers, space in self._blocks(np.arange(len(trials)) + trials.start):
+            yield self.parts.of_all(numbers, space)
+
+    def _blocks(self, trials: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """The numbers of each block's trials, and the space for its lives."""
+        width = _whole_lanes(min(_LIVES_IN_CACHE // self.size, trials.size))
+        space = np.empty((self.table.size, width))
+        for first in range(0, trials.size, width):
+            yield trials.take(np.arange(first, first + width), mode="clip"), space
 
     def system_lives(self, part_lives: Floats) -> Floats:
         """The system's life in each trial of a block."""
@@ -84,8 +84,27 @@ class Sampler:
 
     def lives(self, trials: range) -> Floats:
         """The system's life in each of `trials`."""
-        padded = np.concatenate([self.system_lives(block) for block in self.blocks(trials)])
-        return padded[: len(trials)]
+        lives = self._screened(trials)
+        in_doubt, done = np.flatnonzero(np.isnan(lives)), 0
+        for numbers, space in self._blocks(in_doubt + trials.start):
+            places, done = in_doubt[done : done + numbers.size], done + numbers.size
+            lives[places] = self.system_lives(self.parts.of_all(numbers, space))[: places.size]
+        return lives
+
+    def _screened(self, trials: range) -> Floats:
+        """The system's life in the trials that screening decides, and NaN in the others."""
+        if self._screen is None:
+            return np.full(len(trials), np.nan)
+        others = self.parts.others.size
+        width = _whole_lanes(min(_LIVES_IN_CACHE // others, len(trials)) if others else len(trials))
+        lives, space = np.empty(len(trials) + width), np.empty((others, width))
+        for first in range(0, len(trials), width):
+            start = trials.start + first
+            drawn = (
+                self.parts.of_others(np.arange(start, start + width), space) if others else space
+            )
+            self._screen.fill(start, drawn, lives[first : first + width])
+        return lives[: len(trials)]
 
     def why_no_mean(self) -> Note | None:
         """The note on an MTTF that does not exist, which a sample might not reveal."""

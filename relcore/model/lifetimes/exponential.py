@@ -87,3 +87,7 @@ class Exponential(Life):
         life = np.log(r, out=r)
         life *= -1 / rate
         return life
+
+    @staticmethod
+    def _power_law(rate: Floats) -> tuple[float, Floats, float]:
+        return 1.0, 1 / rate, 0.0

@@ -300,6 +300,11 @@ class Life(ABC):
         """The arguments of the functions below."""
         return tuple(self._given().values())
 
+    @staticmethod
+    def _power_law(*args: Any, **kwargs: Any) -> tuple[ArrayLike, ArrayLike, ArrayLike] | None:
+        """The power, scale and location, if the life is location + scale × (-ln R)^power."""
+        return None
+
     @classmethod
     def _log_reliability(cls, *args: Any, **kwargs: Any) -> Floats:
         """ln R, for fitting. An override of this or `_log_density` stays finite if R underflows."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,19 @@ class LifeTable:
                 p_limit, q_limit = family.probabilities(np.inf)
                 levels[rows] = np.maximum(p_limit + q_limit * levels[rows], p_limit * (1 + 1e-8))
         return self.times_at(np.minimum(levels, 1))[self.timed]
+
+    def split_power_laws(self) -> tuple[Floats, Ints, "LifeTable"]:
+        """Each life's `_power_law` or zeros, the rows that have none, and a table of those rows."""
+        laws, others = np.zeros((self.size, 3)), []
+        for family, rows, columns in self._families:
+            if law := family._power_law(*columns):
+                laws[rows] = np.hstack(np.broadcast_arrays(*law))
+            else:
+                others.append((family, rows, columns))
+        kept, table = np.flatnonzero(laws[:, 0] == 0), copy(self)
+        table.size, table.timed = kept.size, self.timed[kept]
+        table._families = [(one, np.searchsorted(kept, rows), x) for one, rows, x in others]
+        return laws, kept, table
 
     def times_at(self, reliabilities: Floats) -> Floats:
         """When each life's R(t) falls to the values in its row. Uniform values give samples.

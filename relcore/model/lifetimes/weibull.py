@@ -118,11 +118,8 @@ class Weibull(Life):
 
     @staticmethod
     def _inverse(r: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:
-        # In place: simulation spends most of its time here.
-        life = np.log(r, out=r)
-        life *= -1
-        life **= 1 / shape
-        life *= scale
-        if np.any(location):
-            life += location
-        return life
+        return location + scale * (-np.log(r)) ** (1 / shape)
+
+    @staticmethod
+    def _power_law(shape: Floats, scale: Floats, location: Floats) -> tuple[Floats, Floats, Floats]:
+        return 1 / shape, scale, location
