@@ -96,17 +96,10 @@ class SweepSpace(NamedTuple):
         links = np.append(arcs.arc_parts[arcs.inputs], np.full(arcs.sinks.size, PERFECT))
         is_sink, is_due, improved = np.zeros((3, votes.size), dtype=bool)
         is_sink[arcs.sinks] = True
-
-        def rows(count: int) -> NDArray[Any]:
-            """Aligned with a cache line of 64 bytes."""
-            room = np.full((count + 1) * LANES, np.inf, dtype=kind)
-            start = -room.ctypes.data % 64 // room.itemsize
-            return room[start : start + count * LANES].reshape(count, LANES)
-
         return cls(
-            parts=rows(part_count + 1),
-            nodes=rows(votes.size),
-            ranked=rows(votes.max() + 1),
+            parts=lane_rows(part_count + 1, kind),
+            nodes=lane_rows(votes.size, kind),
+            ranked=lane_rows(votes.max() + 1, kind),
             votes=votes,
             first=np.append(arcs.first_input, links.size),
             tails=np.append(arcs.tails[arcs.inputs], arcs.sinks),
@@ -115,6 +108,13 @@ class SweepSpace(NamedTuple):
             is_due=is_due,
             improved=improved,
         )
+
+
+def lane_rows(count: int, kind: type[np.floating[Any]]) -> NDArray[Any]:
+    """Rows of LANES infinities, aligned with a cache line of 64 bytes."""
+    room = np.full((count + 1) * LANES, np.inf, dtype=kind)
+    start = -room.ctypes.data % 64 // room.itemsize
+    return room[start : start + count * LANES].reshape(count, LANES)
 
 
 def is_swept(arcs: ArcTable) -> bool:

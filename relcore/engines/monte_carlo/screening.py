@@ -27,7 +27,7 @@ from relcore.numerics.elementary import (
 )
 from relcore.numerics.llvm import LANES
 from relcore.numerics.random_streams import Keys, uniform_at
-from relcore.structure.widest_path import ArcTable, SweepSpace, is_swept, sweep
+from relcore.structure.widest_path import ArcTable, SweepSpace, is_swept, lane_rows, sweep
 
 _NONE, _SEVERAL = -1, -2
 # Rough lives are kept within a range, so they are not accurate near its ends.
@@ -89,16 +89,9 @@ class Screen(NamedTuple):
     def fill(self, first_trial: int, other_lives: Floats, out: Floats) -> None:
         """Set `out` to the system's life in each trial from the first, or to NaN if in doubt."""
         space = SweepSpace.of(self.arcs, self.keys.size, Single)
-        low, high, deciding = np.empty((3, LANES), Single)
-        keys, laws, numbers = np.empty(LANES, np.uint64), np.empty((3, LANES)), np.empty(LANES)
-        _screen(
-            self,
-            first_trial,
-            other_lives,
-            space,
-            _Lanes(low, high, deciding, keys, laws, numbers),
-            out,
-        )
+        singles, doubles = lane_rows(3, Single), lane_rows(5, np.float64)
+        lanes = _Lanes(*singles, doubles[0].view(np.uint64), doubles[1:4], doubles[4])
+        _screen(self, first_trial, other_lives, space, lanes, out)
 
 
 @inlined_kernel
@@ -114,7 +107,7 @@ def _screen(
     for start in range(0, out.size, LANES):
         for part in range(screen.keys.size):
             if screen.laws[part, POWER]:
-                _draw_roughly(screen, part, first_trial + start, lanes.numbers, space.parts[part])
+                _draw_roughly(screen, part, first_trial + start, lanes, space.parts[part])
             else:
                 _round(other_lives[screen.other_rows[part], start:], screen.unit, space.parts[part])
         sweep(screen.arcs, space)
@@ -135,18 +128,19 @@ def _screen(
 
 @helper
 def _draw_roughly(
-    screen: Screen, part: int, first_trial: int, uniform: Floats, lives: NDArray[Single]
+    screen: Screen, part: int, first_trial: int, lanes: _Lanes, lives: NDArray[Single]
 ) -> None:
     """Each step is a loop of its own, so that the processor can overlap many lanes."""
     key, law = screen.keys[part], screen.rough_laws[part]
     power, scale, location = law[POWER], law[SCALE], law[LOCATION]
+    less_one = lanes.low
     for lane in range(lives.size):
-        uniform[lane] = uniform_at(key, first_trial + lane)
+        u = uniform_at(key, first_trial + lane)
+        lives[lane], less_one[lane] = u, u - 1.0
     is_linear = power == 1 and abs(scale) < _MOST_OCTAVES
     factor, term = (rough_exp2(scale), location) if is_linear else (Single(1), Single(0))
     for lane in range(lives.size):
-        u = uniform[lane]
-        lives[lane] = term - factor * rough_log(Single(u), Single(u - 1.0))
+        lives[lane] = term - factor * rough_log(lives[lane], less_one[lane])
     if is_linear:
         return
     power *= Single(1 / math.log(2))
