@@ -41,6 +41,7 @@ def warm_up() -> None:
     analyze(small, "monte-carlo", times=[1], trials=64)
     analyze(large, times=[1])
     analyze(one_way, times=[1])
+    analyze(large, "monte-carlo", times=[1], trials=200_000)
     analyze(complete(ascii_lowercase[:18]), "bounds", times=[1e-30], mttf=False, precision=1)
     importance(large, 1e-9)
     likeliest_cuts(complete(ascii_lowercase), time=1)

@@ -79,11 +79,13 @@ def propagate(
 
 
 def _emit_widen(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """`widen` with all the lanes in registers. numba's own loop takes three times as long."""
+    """`widen` with all the lanes in registers. numba would keep them in memory."""
     from llvmlite import ir
     from numba.core import cgutils
 
-    node, part, first, last, floor = arguments[5:]
+    node, part, first, last = arguments[5:]
+    shape = context.make_array(signature.args[0])(context, builder, arguments[0]).shape
+    floor = builder.sub(builder.extract_value(shape, 0), node.type(1))
     nodes, parts, tails, links, improved = (
         context.make_array(signature.args[at])(context, builder, arguments[at]).data
         for at in range(5)
@@ -126,14 +128,13 @@ def widen(
     part: int,
     first: int,
     last: int,
-    floor: int,
 ) -> None:
     """Set a node's life from its own `part` and its inputs `first` to `last`, in LANES trials.
 
     Input i comes from the node `tails[i]` through the part `links[i]`. No number is negative.
-    `improved[node]` says whether any life has risen, and is above that of the node `floor`.
+    `improved[node]` says whether any life has risen, and is above that of the last node.
     """
     through = np.minimum(nodes[tails[first:last]], parts[links[first:last]])
     life = np.minimum(through.max(axis=0, initial=0), parts[part])
-    improved[node] = (life > np.maximum(nodes[node], nodes[floor])).any()
+    improved[node] = (life > np.maximum(nodes[node], nodes[-1])).any()
     nodes[node] = life

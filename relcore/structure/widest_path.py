@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.numerics.compiled import allocating_kernel, helper, inlined_kernel
+from relcore.numerics.compiled import helper, inlined_kernel, kernel
 from relcore.numerics.elementary import larger, smaller
 from relcore.numerics.llvm import LANES, widen
 from relcore.structure.graph import PERFECT, Graph
@@ -110,6 +110,29 @@ class SweepSpace(NamedTuple):
         )
 
 
+class _SearchSpace(NamedTuple):
+    """The working space of `_best_first`. `keys` and `waiting` are its heap."""
+
+    lives: Floats
+    inputs_needed: Ints
+    reached: Ints
+    keys: Floats
+    waiting: Ints
+    is_sink: Flags
+
+    @classmethod
+    def of(cls, arcs: ArcTable, part_count: int) -> "_SearchSpace":
+        nodes, entries = arcs.votes.size, arcs.heads.size + arcs.source_count + 1
+        return cls(
+            lives=np.full((_TRIALS_TRANSPOSED, part_count + 1), np.inf),
+            inputs_needed=np.empty(nodes, np.int64),
+            reached=np.empty(nodes + 1, np.int64),
+            keys=np.empty(entries),
+            waiting=np.empty(entries, np.int64),
+            is_sink=np.bincount(arcs.sinks, minlength=nodes) > 0,
+        )
+
+
 def lane_rows(count: int, kind: type[np.floating[Any]]) -> NDArray[Any]:
     """Rows of LANES infinities, aligned with a cache line of 64 bytes."""
     room = np.full((count + 1) * LANES, np.inf, dtype=kind)
@@ -132,24 +155,19 @@ def system_lives(arcs: ArcTable, lives: Floats, out: Floats) -> None:
     if is_swept(arcs):
         _sweep_all(arcs, lives, SweepSpace.of(arcs, len(lives), np.float64), out)
     else:
-        _best_first(arcs, lives, out)
+        _best_first(arcs, lives, _SearchSpace.of(arcs, len(lives)), out)
 
 
-@allocating_kernel
-def _best_first(arcs: ArcTable, lives: Floats, out: Floats) -> None:
+@kernel
+def _best_first(arcs: ArcTable, lives: Floats, space: _SearchSpace, out: Floats) -> None:
     """Dijkstra's algorithm for the widest path.
 
     The search follows every arc that outlives `threshold`, and the other arcs wait in a max-heap.
     Only when it can go no further is `threshold` lowered, to the top of the heap. So the system's
     life is the threshold at which the sinks are reached.
     """
-    life = np.full((_TRIALS_TRANSPOSED, lives.shape[0] + 1), np.inf)
-    inputs_needed, reached = np.empty_like(arcs.votes), np.empty(arcs.votes.size + 1, np.int64)
-    keys = np.empty(arcs.heads.size + arcs.source_count + 1)
-    waiting = np.empty(keys.size, np.int64)
-    is_sink = np.zeros(arcs.votes.size, np.bool_)
-    for sink in arcs.sinks:
-        is_sink[sink] = True
+    life, inputs_needed, reached = space.lives, space.inputs_needed, space.reached
+    keys, waiting, is_sink = space.keys, space.waiting, space.is_sink
     for trial in range(out.size):
         if trial % _TRIALS_TRANSPOSED == 0:
             for part in range(lives.shape[0]):
@@ -222,11 +240,12 @@ def sweep(arcs: ArcTable, space: SweepSpace) -> None:
     Each node's life is a lower bound that only increases. Sweeps alternate outwards and inwards.
     They pass on each increase that could still lengthen the system's life, until there is none.
     """
-    system, perfect = space.votes.size - 1, space.parts.shape[0] - 1
+    nodes, parts = space.nodes, space.parts
+    system, perfect = len(nodes) - 1, len(parts) - 1
     for node in range(system + 1):
-        _fill(space.nodes[node], 0.0)
+        _fill(nodes[node], 0.0)
     for source in range(arcs.source_count):
-        _copy(space.parts[arcs.node_parts[source]], space.nodes[source])
+        _copy(parts[arcs.node_parts[source]], nodes[source])
         _wake_heads(arcs, space, source)
     outwards, busy = True, True
     while busy:
@@ -236,26 +255,14 @@ def sweep(arcs: ArcTable, space: SweepSpace) -> None:
             if not space.is_due[node]:
                 continue
             space.is_due[node], busy = False, True
-            part = arcs.node_parts[node] if node < system else perfect
-            part, first, last = (
-                part if part >= 0 else perfect,
-                space.first[node],
-                space.first[node + 1],
-            )
+            part = arcs.node_parts[node] if node < system else PERFECT
+            part = perfect if part == PERFECT else part
             if space.votes[node] > 1:
                 _count_votes(space, node, part)
             else:
+                first, last = space.first[node], space.first[node + 1]
                 widen(
-                    space.nodes,
-                    space.parts,
-                    space.tails,
-                    space.links,
-                    space.improved,
-                    node,
-                    part,
-                    first,
-                    last,
-                    system,
+                    nodes, parts, space.tails, space.links, space.improved, node, part, first, last
                 )
             if space.improved[node] and node < system:
                 _wake_heads(arcs, space, node)

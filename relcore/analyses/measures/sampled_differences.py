@@ -50,7 +50,7 @@ def sampled_differences(
     old: EvaluatedDesign, new: EvaluatedDesign, request: Request
 ) -> FigureValues:
     """The new design's R, MTTF and B10 life minus the old one's, at the request's one time."""
-    samplers = [Sampler(design.network, request.seed) for design in (old, new)]
+    samplers = [Sampler(design.network, request.seed, request.trials) for design in (old, new)]
     old_b10, new_b10 = old.figures["b10"], new.figures["b10"]
     b10_lives = np.array([[b10.value if b10 else 0.0] for b10 in (old_b10, new_b10)])
     chunks = max(samplers, key=lambda sampler: sampler.size).chunks(request.trials)

@@ -36,12 +36,17 @@ _MOST_TRIALS_IN_CHUNK = 1 << 18
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 18, 1 << 22
 # A run has enough chunks that the threads finish close together.
 _CHUNKS = 32
+# A run with fewer lives is over in a moment, and need not wait for screening to be compiled.
+_LIVES_TO_SCREEN = 1 << 22
 
 
 class Sampler:
-    """A network's simulated lives. A trial's outcome depends on the seed and its number alone."""
+    """A network's simulated lives. A trial's outcome depends on the seed and its number alone.
 
-    def __init__(self, network: Network, seed: int) -> None:
+    `trials` says how many will be asked of `lives` in all. It only chooses the quicker method.
+    """
+
+    def __init__(self, network: Network, seed: int, trials: int = 0) -> None:
         # Several analyses sample lives without going through the engine's `solve`.
         require(method_named("monte-carlo"), network)
         expansion = expand(network)
@@ -49,8 +54,9 @@ class Sampler:
         self.graph, self.table = graph, expansion.lives
         self.routes = ArcTable.of(graph)
         self.parts = PartLives(self.table, stream_keys(seed, graph.part_names))
-        self._screen = Screen.of(self.routes, self.parts)
         self.size = max(len(graph.part_names), graph.edge_count, 1)
+        is_long = trials * self.size >= _LIVES_TO_SCREEN
+        self._screen = Screen.of(self.routes, self.parts) if is_long else None
 
     def __getstate__(self) -> dict[str, object]:
         # Workers get a copy with every chunk, and need only the arrays.
@@ -123,7 +129,7 @@ def _count_lives(sampler: Sampler, times: Floats, total: int, trials: range) -> 
 
 
 def solve(network: Network, request: Request) -> Solution:
-    sampler = Sampler(network, request.seed)
+    sampler = Sampler(network, request.seed, request.trials)
     task = partial(_count_lives, sampler, request.times, request.trials)
     chunk_counts = request.work.map(task, sampler.chunks(request.trials), "Simulating")
     no_mean = sampler.why_no_mean()

@@ -33,24 +33,29 @@ _NONE, _SEVERAL = -1, -2
 # Rough lives are kept within a range, so they are not accurate near its ends.
 _LEAST, _MOST, _MARGIN = 2.0**-ROUGH_RANGE, 2.0**ROUGH_RANGE, 2.0**30
 _MOST_OCTAVES = 60
+# With a higher power, H^power can underflow before it is scaled, which changes the lives' order.
+_MOST_POWER = 19
 
 
 class _Lanes(NamedTuple):
     """Working space, with one number for each of the trials that are solved together.
 
-    `deciding` is the number of the part that decides the trial, and `keys` and `laws` are its own.
+    `deciding` is the number of the part that decides the trial, and `keys`, `laws` and `hazards`
+    are its own. Rough lives from `low` to `high` are close to the system's.
     """
 
     low: NDArray[Single]
     high: NDArray[Single]
+    less_one: NDArray[Single]
     deciding: NDArray[Single]
     keys: Keys
     laws: Floats
-    numbers: Floats
+    hazards: Floats
 
 
 class Screen(NamedTuple):
-    """`rough_laws` are the `laws` in a `unit` of time, with log₂ of each scale.
+    """`rough_laws` are the `laws` in a `unit` of time, with log₂ of each scale. They may all
+    be raised to one power.
 
     Two rough lives may be in the wrong order if their ratio is within `closeness`. `other_rows`
     gives each part that has no power law its row among such parts.
@@ -66,10 +71,14 @@ class Screen(NamedTuple):
 
     @classmethod
     def of(cls, arcs: ArcTable, parts: PartLives) -> "Screen | None":
-        """None where screening would not save time."""
+        """None where screening would not save time, or single precision is too rough."""
         power, scale, location = parts.laws.T
         has_law = power > 0
-        if 2 * parts.others.size >= parts.keys.size or not is_swept(arcs):
+        if (
+            2 * parts.others.size >= parts.keys.size
+            or power.max() > _MOST_POWER
+            or not is_swept(arcs)
+        ):
             return None
         unit = float(np.sort(scale[has_law])[has_law.sum() // 2])
         octaves = np.log2(np.where(has_law, scale, unit)) - math.log2(unit)
@@ -89,8 +98,8 @@ class Screen(NamedTuple):
     def fill(self, first_trial: int, other_lives: Floats, out: Floats) -> None:
         """Set `out` to the system's life in each trial from the first, or to NaN if in doubt."""
         space = SweepSpace.of(self.arcs, self.keys.size, Single)
-        singles, doubles = lane_rows(3, Single), lane_rows(5, np.float64)
-        lanes = _Lanes(*singles, doubles[0].view(np.uint64), doubles[1:4], doubles[4])
+        singles, doubles = lane_rows(4, Single), lane_rows(5, np.float64)
+        lanes = _Lanes._make([*singles, doubles[0].view(np.uint64), doubles[1:4], doubles[4]])
         _screen(self, first_trial, other_lives, space, lanes, out)
 
 
@@ -133,7 +142,7 @@ def _draw_roughly(
     """Each step is a loop of its own, so that the processor can overlap many lanes."""
     key, law = screen.keys[part], screen.rough_laws[part]
     power, scale, location = law[POWER], law[SCALE], law[LOCATION]
-    less_one = lanes.low
+    less_one = lanes.less_one
     for lane in range(lives.size):
         u = uniform_at(key, first_trial + lane)
         lives[lane], less_one[lane] = u, u - 1.0
@@ -179,7 +188,7 @@ def _find_deciding(
 def _draw_deciding(screen: Screen, first_trial: int, lanes: _Lanes, lives: Floats) -> None:
     """The same operations as in `PartLives`, but with a different part in each lane."""
     powers, scales, locations = lanes.laws[POWER], lanes.laws[SCALE], lanes.laws[LOCATION]
-    hazards, keys = lanes.numbers, lanes.keys
+    hazards, keys = lanes.hazards, lanes.keys
     for lane in range(keys.size):
         part = np.uint32(larger(lanes.deciding[lane], Single(0)))
         law, keys[lane] = screen.laws[part], screen.keys[part]

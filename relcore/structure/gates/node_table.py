@@ -17,7 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
-from relcore.numerics.compiled import allocating_kernel, helper, kernel
+from relcore.numerics.compiled import helper, kernel
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.diagram import BDD
 
@@ -164,11 +164,15 @@ def _rehash(nodes: Indices, used: int, buckets: Indices) -> None:
         nodes[node, NEXT], buckets[bucket] = buckets[bucket], node
 
 
-@allocating_kernel
-def _write_levels(nodes: Indices, used: int, root: int, starts: Ints, children: Indices) -> bool:
-    """Write the levels of a `BDD`, in which no edge skips a level. False if they do not fit."""
-    place, last_seen_at = np.zeros(2 * used, np.int32), np.full(2 * used, -1, np.int32)
-    here, below = np.empty(2 * used, np.int32), np.empty(2 * used, np.int32)
+@kernel
+def _write_levels(
+    nodes: Indices, root: int, space: Indices, starts: Ints, children: Indices
+) -> bool:
+    """Write the levels of a `BDD`, in which no edge skips a level. False if they do not fit.
+
+    `space` has four rows of zeros, with a column for each reference.
+    """
+    place, placed_in, here, below = space[0], space[1], space[2], space[3]
     here[0], width = root, 1
     for level in range(starts.size - 1):
         first, count = starts[level], 0
@@ -178,8 +182,8 @@ def _write_levels(nodes: Indices, used: int, root: int, starts: Ints, children: 
         for at in range(width):
             for side in range(2):
                 child = _child(nodes, here[at], level, LOW + side)
-                if child > ZERO and last_seen_at[child] != level:
-                    last_seen_at[child], place[child], below[count] = level, count + 2, child
+                if child > ZERO and placed_in[child] != level + 1:
+                    placed_in[child], place[child], below[count] = level + 1, count + 2, child
                     count += 1
                 children[first + at, side] = place[child] if child > ZERO else 1 - child
         here, below, width = below, here, count
@@ -284,9 +288,8 @@ class NodeTable:
         starts = np.zeros(self._levels + 1, dtype=np.int64)
         # The operating system allocates a page of this array only when it is written.
         children = np.empty((min(most, 2 * len(kept) * self._levels), 2), dtype=np.int32)
-        if not _write_levels.sized(tiny=self._is_tiny)(
-            kept, len(kept), int(root), starts, children
-        ):
+        space = np.zeros((4, 2 * len(kept)), dtype=np.int32)
+        if not _write_levels.sized(tiny=self._is_tiny)(kept, int(root), space, starts, children):
             return None
         used_rows = children[: starts[-1]]
         return BDD(

@@ -1,9 +1,9 @@
 """A fault tree's BDD, from whichever builder finishes first: applying gates, or frontier search.
 
-Applying gates suits nearly every tree, so it starts alone and gets most of the work. It builds a
-BDD for each gate, which is wasteful where gates are nested very deeply. Frontier search builds only
-that of the top, but takes no 'not' or 'xor' gates. It cannot pause, so it starts again each time,
-with a budget that grows geometrically.
+Applying gates suits nearly every tree, so it starts alone and gets most of the work. Frontier
+search has orders of its own, and builds no BDD but that of the top. It takes no 'not' or 'xor' gates.
+It cannot pause, so it starts again each time, with a budget that grows geometrically. If applying
+the gates fails, it gets the whole budget of nodes.
 """
 
 from contextlib import suppress
@@ -37,10 +37,9 @@ def build_tree(
                 return reduction, plan
         return None
 
-    def searched() -> tuple[Reduction, BDD] | None:
+    def searched(budget: int) -> tuple[Reduction, BDD] | None:
         with suppress(TooLarge):
             if plan := planned():
-                budget = min((steps - effort.steps) // _STEPS_PER_NODE, nodes)
                 return plan[0], plan[1].build(work, budget)
         return None
 
@@ -54,8 +53,8 @@ def build_tree(
             # Only the text is kept, because the exception holds the node tables.
             refusal = str(cause)
             break
-        if solved is None and steps - effort.steps >= due:
-            solved, due = searched(), _GROWTH * due
-    if solved := solved or searched():
+        if solved is None and (spent := steps - effort.steps) >= due:
+            solved, due = searched(min(spent // _STEPS_PER_NODE, nodes)), _GROWTH * due
+    if solved := solved or searched(nodes):
         return solved
     raise TooLarge(refusal)
