@@ -39,7 +39,7 @@ def log(x: float) -> float:
     mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
     octaves = np.int64(_ROUNDER_BITS + exponent).view(np.float64) - _ROUNDER
     s = (mantissa - 1.0) / (mantissa + 1.0)
-    return octaves * _LN_2 + s * _polynomial(_LOG_SERIES, s * s)  # type: ignore[no-any-return]
+    return octaves * _LN_2 + s * _polynomial(_LOG_SERIES, s * s)
 
 
 @helper
@@ -54,7 +54,7 @@ def exp(x: float) -> float:
     first = np.float64(half).view(np.int64) << 52
     second = (np.float64(whole).view(np.int64) << 52) - first
     value *= np.int64(_ONE + first).view(np.float64)
-    return value * np.int64(_ONE + second).view(np.float64)  # type: ignore[no-any-return]
+    return value * np.int64(_ONE + second).view(np.float64)
 
 
 @helper
@@ -84,7 +84,7 @@ def _polynomial(coefficients: NDArray[Any], x: Number) -> Number:
     odd, even, square = coefficients[0], coefficients[1], x * x
     for at in range(2, coefficients.size, 2):
         odd, even = odd * square + coefficients[at], even * square + coefficients[at + 1]
-    return odd * x + even  # type: ignore[no-any-return]
+    return odd * x + even
 
 
 # Unlike min and max, these ignore NaN, and so compile to one vector instruction.

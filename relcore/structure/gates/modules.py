@@ -42,7 +42,7 @@ def next_turn(turns: InTurns[tuple[Modules, BDD]]) -> tuple[Modules, BDD] | None
     try:
         next(turns)
     except StopIteration as end:
-        return end.value  # type: ignore[no-any-return]
+        return end.value
     return None
 
 

@@ -1,9 +1,9 @@
 """A fault tree's BDD, from whichever builder finishes first: applying gates, or frontier search.
 
 Applying gates suits nearly every tree, so it starts alone and gets most of the work. Frontier
-search has orders of its own, and builds no BDD but that of the top. It takes no 'not' or 'xor' gates.
-It cannot pause, so it starts again each time, with a budget that grows geometrically. If applying
-the gates fails, it gets the whole budget of nodes.
+search has orders of its own, and builds no BDD but that of the top. It takes no 'not' or 'xor'
+gates. It cannot pause, so it starts again each time, with a budget that grows geometrically. If
+applying the gates fails, it gets the whole budget of nodes.
 """
 
 from contextlib import suppress
