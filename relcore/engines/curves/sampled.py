@@ -12,11 +12,12 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from relcore.arrays import Floats, Ints
+from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
+from relcore.numerics.compiled import kernel
 from relcore.numerics.confidence_intervals import Moments
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
@@ -24,7 +25,9 @@ from relcore.results.point import Point
 _MOST_TRIALS_UNBINNED = 100_000
 # Dropping this many of a float's 52 bits of mantissa leaves bins of a relative width of 1/4,096.
 _BITS_DROPPED = 40
+_WITHIN_BIN = (1 << _BITS_DROPPED) - 1
 _FEW_BINS, _BINS_PER_VALUE = 50_000, 2
+_LIVES_IN_CACHE = 1 << 15
 _VERY_SKEWED = 0.25
 _NO_NORMAL_INTERVAL = Note(
     "The normal interval has no width where no trial, or every trial, failed; "
@@ -63,7 +66,8 @@ class LifeCounts:
         """The summary of `lives`, from a run of `trials` in all. A life may be 0 or infinite."""
         rounding = _rounding(trials)
         if rounding and (counted := _counted(lives, times)):
-            return cls(counted[0], Moments.of(lives), *counted[1:])
+            pieces = np.array_split(lives, -(-lives.size // _LIVES_IN_CACHE))
+            return cls(counted[0], sum(map(Moments.of, pieces), Moments()), *counted[1:])
         lives = np.sort(lives) + 0.0  # Adding turns -0.0 into 0.0.
         failed = np.searchsorted(lives, times, side="right")
         moments = Moments.of(lives[: np.searchsorted(lives, np.inf)])
@@ -75,11 +79,11 @@ class LifeCounts:
 
 
 def _rounding(trials: int) -> int:
-    return 0 if trials <= _MOST_TRIALS_UNBINNED else (1 << _BITS_DROPPED) - 1
+    return 0 if trials <= _MOST_TRIALS_UNBINNED else _WITHIN_BIN
 
 
 def _bin_numbers(values: Floats) -> Ints:
-    numbers = values.view(np.int64) + ((1 << _BITS_DROPPED) - 1)
+    numbers = values.view(np.int64) + _WITHIN_BIN
     numbers >>= _BITS_DROPPED
     return numbers
 
@@ -100,16 +104,28 @@ def _counted(lives: Floats, times: Floats) -> tuple[Ints, Floats, Ints] | None:
     """`failed`, `ends` and `counts` by a counting sort; None if the lives are too far apart."""
     if (span := _span(lives)) is None:
         return None
-    bins = _bin_numbers(lives)
-    bins -= span.start
-    counts, has_time = np.bincount(bins), np.zeros(len(span), dtype=bool)
+    counts, has_time = np.zeros(len(span), dtype=np.int64), np.zeros(len(span), dtype=bool)
     # Only the lives that share a bin with a time need to be compared with it.
     bins_of_times = np.clip(_bin_numbers(times + 0.0) - span.start, 0, len(span) - 1)
     has_time[bins_of_times] = True
-    failed = np.searchsorted(np.sort(lives[has_time.take(bins)]), times, side="right")
+    near = np.empty(lives.size, dtype=np.int64)
+    near = near[: _count(lives.view(np.int64), span.start, has_time, counts, near)]
+    failed = np.searchsorted(np.sort(near.view(np.float64)), times, side="right")
     failed += np.cumsum(counts * ~has_time)[bins_of_times]
     held = np.flatnonzero(counts > 0)
     return failed, _bin_ends(held + span.start), counts[held]
+
+
+@kernel
+def _count(bits: Ints, first_bin: int, has_time: Flags, counts: Ints, near: Ints) -> int:
+    """Count the lives with these `bits` by bin. Return how many it has copied to `near`."""
+    copied = 0
+    for life in bits:
+        number = np.uint64((life + _WITHIN_BIN >> _BITS_DROPPED) - first_bin)
+        counts[number] += 1
+        if has_time[number]:
+            near[copied], copied = life, copied + 1
+    return copied
 
 
 def _run_starts(ordered: Floats) -> Ints:

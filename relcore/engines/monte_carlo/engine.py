@@ -103,12 +103,11 @@ class Sampler:
             return np.full(len(trials), np.nan)
         others = self.parts.others.size
         width = _whole_lanes(min(_LIVES_IN_CACHE // others, len(trials)) if others else len(trials))
-        lives, space = np.empty(len(trials) + width), np.empty((others, width))
+        lives, drawn = np.empty(_whole_lanes(len(trials))), np.empty((others, width))
         for first in range(0, len(trials), width):
             start = trials.start + first
-            drawn = (
-                self.parts.of_others(np.arange(start, start + width), space) if others else space
-            )
+            if others:
+                drawn = self.parts.of_others(np.arange(start, start + width), drawn)
             self._screen.fill(start, drawn, lives[first : first + width])
         return lives[: len(trials)]
 

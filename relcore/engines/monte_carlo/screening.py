@@ -54,11 +54,11 @@ class _Lanes(NamedTuple):
 
 
 class Screen(NamedTuple):
-    """`rough_laws` are the `laws` in a `unit` of time, with log₂ of each scale. They may all
-    be raised to one power.
+    """A network, prepared for screening.
 
-    Two rough lives may be in the wrong order if their ratio is within `closeness`. `other_rows`
-    gives each part that has no power law its row among such parts.
+    `rough_laws` are the `laws` in a `unit` of time, with log₂ of each scale, and perhaps all raised
+    to one power. Two rough lives may be in the wrong order if their ratio is within `closeness`.
+    `other_rows` gives each part that has no power law its row among such parts.
     """
 
     arcs: ArcTable
@@ -74,11 +74,8 @@ class Screen(NamedTuple):
         """None where screening would not save time, or single precision is too rough."""
         power, scale, location = parts.laws.T
         has_law = power > 0
-        if (
-            2 * parts.others.size >= parts.keys.size
-            or power.max() > _MOST_POWER
-            or not is_swept(arcs)
-        ):
+        has_mostly_laws = 2 * parts.others.size < parts.keys.size
+        if not (has_mostly_laws and power.max() <= _MOST_POWER and is_swept(arcs)):
             return None
         unit = float(np.sort(scale[has_law])[has_law.sum() // 2])
         octaves = np.log2(np.where(has_law, scale, unit)) - math.log2(unit)
@@ -87,7 +84,7 @@ class Screen(NamedTuple):
             powers, counts = np.unique(power, return_counts=True)
             power, octaves = np.array([power, octaves]) / powers[counts.argmax()]
         # The most that ln(life) can be wrong by. It is mostly the rounding of ln H, down to -37.
-        error = float(np.max(1.5e-5 * power + 1e-7 * np.abs(octaves))) + 6e-6
+        error = float(np.max(2e-5 * power + 1e-7 * np.abs(octaves))) + 6e-6
         if error > 0.01:
             return None
         with np.errstate(over="ignore"):

@@ -118,7 +118,13 @@ class Weibull(Life):
 
     @staticmethod
     def _inverse(r: Floats, shape: Floats, scale: Floats, location: Floats) -> Floats:
-        return location + scale * (-np.log(r)) ** (1 / shape)
+        life = np.log(r, out=r)
+        life *= -1
+        life **= 1 / shape
+        life *= scale
+        if np.any(location):
+            life += location
+        return life
 
     @staticmethod
     def _power_law(shape: Floats, scale: Floats, location: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,8 +6,8 @@ item. So the BDD is small if few items are open at any place.
 
 The wires are first merged into ever larger clusters, each time the smallest cluster with its
 closest neighbour. Then, from the largest cluster down, the two halves of each are put in the order
-that keeps fewer items open. This is the orientation of a decomposition tree, after Bar-Yehuda et
-al. (2001). An item with very many wires, such as a wide OR gate, hardly affects the order.
+that keeps fewer items open. An item with very many wires, such as a wide OR gate, hardly affects
+the order.
 """
 
 import heapq
