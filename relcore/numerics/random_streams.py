@@ -15,6 +15,8 @@ from relcore.arrays import Floats
 from relcore.numerics.compiled import helper, kernel
 
 Keys = NDArray[np.uint64]
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
+"""A stream's step n is step 0 of the stream whose key is n strides further on."""
 
 
 def stream_keys(seed: int, names: Iterable[str]) -> Keys:
@@ -43,7 +45,7 @@ def uniform_at(key: np.uint64, step: int) -> float:
 @helper
 def split_mix(key: np.uint64, step: int) -> np.uint64:
     """The 64 bits at that step of the stream."""
-    z = key + np.uint64(step) * np.uint64(0x9E3779B97F4A7C15)
+    z = key + np.uint64(step) * STRIDE
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))

@@ -86,7 +86,7 @@ def test_the_elementary_functions_are_as_accurate_as_they_say():
         assert (elementary.exp(-746.0), elementary.exp(710.0)) == (0, math.inf)
 
 
-@pytest.mark.parametrize("ends", [[], [0.0], [math.inf]])
+@pytest.mark.parametrize("ends", [[], [0.0], [math.inf], [1.5] * 5000])
 def test_a_chunk_of_a_long_run_counts_its_failures_exactly(ends):
     lives = np.append(np.random.default_rng(2).uniform(1, 4, 20_000), ends)
     times = np.array([0, 0.5, 1.5, *lives[:5], np.nextafter(lives[0], 0), lives[:20_000].max(), 9])

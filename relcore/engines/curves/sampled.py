@@ -101,16 +101,17 @@ def _span(values: Floats) -> range | None:
 
 
 def _counted(lives: Floats, times: Floats) -> tuple[Ints, Floats, Ints] | None:
-    """`failed`, `ends` and `counts` by a counting sort; None if the lives are too far apart."""
+    """`failed`, `ends` and `counts` by a counting sort; None where sorting is quicker."""
     if (span := _span(lives)) is None:
         return None
     counts, has_time = np.zeros(len(span), dtype=np.int64), np.zeros(len(span), dtype=bool)
     # Only the lives that share a bin with a time need to be compared with it.
     bins_of_times = np.clip(_bin_numbers(times + 0.0) - span.start, 0, len(span) - 1)
     has_time[bins_of_times] = True
-    near = np.empty(lives.size, dtype=np.int64)
-    near = near[: _count(lives.view(np.int64), span.start, has_time, counts, near)]
-    failed = np.searchsorted(np.sort(near.view(np.float64)), times, side="right")
+    near = np.empty(lives.size // 8, dtype=np.int64)
+    if (copied := _count(lives.view(np.int64), span.start, has_time, counts, near)) < 0:
+        return None
+    failed = np.searchsorted(np.sort(near[:copied].view(np.float64)), times, side="right")
     failed += np.cumsum(counts * ~has_time)[bins_of_times]
     held = np.flatnonzero(counts > 0)
     return failed, _bin_ends(held + span.start), counts[held]
@@ -118,12 +119,17 @@ def _counted(lives: Floats, times: Floats) -> tuple[Ints, Floats, Ints] | None:
 
 @kernel
 def _count(bits: Ints, first_bin: int, has_time: Flags, counts: Ints, near: Ints) -> int:
-    """Count the lives with these `bits` by bin. Return how many it has copied to `near`."""
+    """Count the lives with these `bits` by bin, and copy to `near` those whose bin has a time.
+
+    Returns how many were copied, or -1 if they do not fit.
+    """
     copied = 0
     for life in bits:
         number = np.uint64((life + _WITHIN_BIN >> _BITS_DROPPED) - first_bin)
         counts[number] += 1
         if has_time[number]:
+            if copied == near.size:
+                return -1
             near[copied], copied = life, copied + 1
     return copied
 

@@ -26,10 +26,11 @@ from relcore.numerics.elementary import (
     smaller,
 )
 from relcore.numerics.llvm import LANES
-from relcore.numerics.random_streams import Keys, uniform_at
+from relcore.numerics.random_streams import STRIDE, Keys, uniform_at
 from relcore.structure.widest_path import ArcTable, SweepSpace, is_swept, lane_rows, sweep
 
-_NONE, _SEVERAL = -1, -2
+# Each close part adds this to its number, so the sum shows whether there was just one.
+_ONE_PART = 1 << 22
 # Rough lives are kept within a range, so they are not accurate near its ends.
 _LEAST, _MOST, _MARGIN = 2.0**-ROUGH_RANGE, 2.0**ROUGH_RANGE, 2.0**30
 _MOST_OCTAVES = 60
@@ -41,13 +42,15 @@ class _Lanes(NamedTuple):
     """Working space, with one number for each of the trials that are solved together.
 
     `deciding` is the number of the part that decides the trial, and `keys`, `laws` and `hazards`
-    are its own. Rough lives from `low` to `high` are close to the system's.
+    are its own. Rough lives from `low` to `high` are close to the system's. `strides` takes a key
+    to the trial's step.
     """
 
     low: NDArray[Single]
     high: NDArray[Single]
     less_one: NDArray[Single]
     deciding: NDArray[Single]
+    strides: Keys
     keys: Keys
     laws: Floats
     hazards: Floats
@@ -95,8 +98,8 @@ class Screen(NamedTuple):
     def fill(self, first_trial: int, other_lives: Floats, out: Floats) -> None:
         """Set `out` to the system's life in each trial from the first, or to NaN if in doubt."""
         space = SweepSpace.of(self.arcs, self.keys.size, Single)
-        singles, doubles = lane_rows(4, Single), lane_rows(5, np.float64)
-        lanes = _Lanes._make([*singles, doubles[0].view(np.uint64), doubles[1:4], doubles[4]])
+        singles, doubles = lane_rows(4, Single), lane_rows(6, np.float64)
+        lanes = _Lanes._make([*singles, *doubles[:2].view(np.uint64), doubles[2:5], doubles[5]])
         _screen(self, first_trial, other_lives, space, lanes, out)
 
 
@@ -111,15 +114,17 @@ def _screen(
 ) -> None:
     system = space.nodes[-1]
     for start in range(0, out.size, LANES):
+        for lane in range(system.size):
+            lanes.strides[lane] = np.uint64(first_trial + start + lane) * STRIDE
         for part in range(screen.keys.size):
             if screen.laws[part, POWER]:
-                _draw_roughly(screen, part, first_trial + start, lanes, space.parts[part])
+                _draw_roughly(screen, part, lanes, space.parts[part])
             else:
                 _round(other_lives[screen.other_rows[part], start:], screen.unit, space.parts[part])
         sweep(screen.arcs, space)
         _find_deciding(space.parts, system, Single(screen.closeness), lanes)
         lives = out[start:]
-        _draw_deciding(screen, first_trial + start, lanes, lives)
+        _draw_deciding(screen, lanes, lives)
         for lane in range(LANES if other_lives.size else 0):
             if not lanes.laws[POWER, lane]:
                 row = screen.other_rows[np.int64(larger(lanes.deciding[lane], Single(0)))]
@@ -133,15 +138,13 @@ def _screen(
 
 
 @helper
-def _draw_roughly(
-    screen: Screen, part: int, first_trial: int, lanes: _Lanes, lives: NDArray[Single]
-) -> None:
+def _draw_roughly(screen: Screen, part: int, lanes: _Lanes, lives: NDArray[Single]) -> None:
     """Each step is a loop of its own, so that the processor can overlap many lanes."""
     key, law = screen.keys[part], screen.rough_laws[part]
     power, scale, location = law[POWER], law[SCALE], law[LOCATION]
     less_one = lanes.less_one
     for lane in range(lives.size):
-        u = uniform_at(key, first_trial + lane)
+        u = uniform_at(key + lanes.strides[lane], 0)
         lives[lane], less_one[lane] = u, u - 1.0
     is_linear = power == 1 and abs(scale) < _MOST_OCTAVES
     factor, term = (rough_exp2(scale), location) if is_linear else (Single(1), Single(0))
@@ -168,21 +171,22 @@ def _round(lives: Floats, unit: float, rough: NDArray[Single]) -> None:
 def _find_deciding(
     lives: NDArray[Single], system: NDArray[Single], closeness: Single, lanes: _Lanes
 ) -> None:
-    """Find the one part whose life is close to the system's, or else _NONE or _SEVERAL."""
+    """Find the one part whose life is close to the system's, or else give a negative number."""
     deciding, low, high = lanes.deciding, lanes.low, lanes.high
     for lane in range(system.size):
-        deciding[lane] = _NONE
+        deciding[lane] = -_ONE_PART
         low[lane], high[lane] = system[lane] / closeness, system[lane] * closeness
     for part in range(lives.shape[0] - 1):
-        row = lives[part]
+        row, mark = lives[part], Single(_ONE_PART + part)
         for lane in range(LANES):
-            if_close = Single(part) if deciding[lane] == Single(_NONE) else Single(_SEVERAL)
             is_close = (low[lane] <= row[lane]) & (row[lane] <= high[lane])
-            deciding[lane] = if_close if is_close else deciding[lane]
+            deciding[lane] += mark if is_close else Single(0)
+    for lane in range(system.size):
+        deciding[lane] -= Single(np.inf) if deciding[lane] >= Single(_ONE_PART) else Single(0)
 
 
 @helper
-def _draw_deciding(screen: Screen, first_trial: int, lanes: _Lanes, lives: Floats) -> None:
+def _draw_deciding(screen: Screen, lanes: _Lanes, lives: Floats) -> None:
     """The same operations as in `PartLives`, but with a different part in each lane."""
     powers, scales, locations = lanes.laws[POWER], lanes.laws[SCALE], lanes.laws[LOCATION]
     hazards, keys = lanes.hazards, lanes.keys
@@ -191,7 +195,7 @@ def _draw_deciding(screen: Screen, first_trial: int, lanes: _Lanes, lives: Float
         law, keys[lane] = screen.laws[part], screen.keys[part]
         powers[lane], scales[lane], locations[lane] = law[POWER], law[SCALE], law[LOCATION]
     for lane in range(keys.size):
-        hazards[lane] = uniform_at(keys[lane], first_trial + lane)
+        hazards[lane] = uniform_at(keys[lane] + lanes.strides[lane], 0)
     for lane in range(keys.size):
         hazards[lane] = -log(hazards[lane])
     for lane in range(keys.size):
