@@ -12,6 +12,7 @@ from relcore.engines.curves.sampled import LifeCounts
 from relcore.engines.monte_carlo.engine import Sampler
 from relcore.numerics import elementary
 from relcore.numerics.random_streams import split_mix
+from relcore.structure.widest_path import SweepSpace, sweep
 from tests.support.networks import grid, random_mixed_network
 
 LONG_RUN = 10**9
@@ -96,3 +97,12 @@ def test_a_chunk_of_a_long_run_counts_its_failures_exactly(ends):
     assert np.array_equal(
         np.cumsum(counts.counts), np.searchsorted(np.sort(lives), counts.ends, "right")
     )
+
+
+def test_the_sweep_gives_the_same_lives_in_python_as_in_vector_instructions():
+    sampler = Sampler(with_lives(grid(3, Fixed(1)), "mixed"), 1)
+    block = next(sampler.blocks(range(64)))
+    space = SweepSpace.of(sampler.routes, len(block), np.float64)
+    space.parts[:-1] = block
+    sweep(sampler.routes, space)
+    assert np.array_equal(space.nodes[-1], sampler.system_lives(block))
