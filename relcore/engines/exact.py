@@ -8,7 +8,7 @@ module once for all its copies, and uses the result as the life of one part.
 """
 
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.structure.bdd.build import TooLarge
+from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import Expansion, expand, modules
 from relcore.structure.graph import Graph
@@ -51,15 +52,24 @@ class ExactSystem:
             raise LimitError(f"This network is too large for 'exact': {cause}.") from None
 
     def curve(self) -> ExactCurve:
-        return ExactCurve(self.probabilities, self.density, *landmarks_and_jumps(self.lives))
+        landmarks, jumps = landmarks_and_jumps(self.lives)
+        return ExactCurve(self.probabilities, self.density, landmarks, jumps, self.reliability)
 
     def probabilities(self, times: Floats, work: Work) -> tuple[Floats, Floats]:
         """R and 1-R."""
-        structure = self.structure(work)
-        r, q = np.empty((2, times.size))
-        for batch in self._batches(times, work):
-            r[batch], q[batch] = structure.probabilities(self.lives, times[batch], work)
+        r, q = self._outcomes((WORKS, FAILS), times, work)
         return r, q
+
+    def reliability(self, times: Floats, work: Work) -> Floats:
+        """R alone, which takes half as long as R and 1-R."""
+        return self._outcomes((WORKS,), times, work).ravel()
+
+    def _outcomes(self, terminals: tuple[int, ...], times: Floats, work: Work) -> Floats:
+        structure, outcomes = self.structure(work), np.empty((len(terminals), times.size))
+        for batch in self._batches(times, work):
+            fill = partial(self.lives.fill, times[batch])
+            outcomes[:, batch] = structure.outcomes(terminals, fill, batch.stop - batch.start, work)
+        return outcomes
 
     def sensitivity(self, times: Floats, work: Work, weights: Floats | None = None) -> Sensitivity:
         """The parts' Birnbaum importance, accurate singly or, with `weights`, in sum."""
@@ -96,8 +106,8 @@ class ExactSystem:
         return density
 
     def _batches(self, times: Floats, work: Work) -> list[slice]:
-        held = np.clip(self.structure(work).diagram.size, _FEW_PROBABILITIES, _MOST_PROBABILITIES)
-        size = 8 * max(int(held) // max(8 * self.lives.size, 1), 1)
+        held = min(max(self.structure(work).diagram.size, _FEW_PROBABILITIES), _MOST_PROBABILITIES)
+        size = 8 * max(held // max(8 * self.lives.size, 1), 1)
         return [slice(batch.start, batch.stop) for batch in Chunks(times.size, size)]
 
 

@@ -5,12 +5,13 @@ The Python body of each function does the same as its LLVM, and runs when a kern
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import helper_lowered_by
 
-VECTOR = 8  # The number of doubles in a cache line.
+VECTOR = 4  # The number of doubles in a vector. Two vectors fill a cache line.
 
 
 def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -31,45 +32,72 @@ def prefetch(array: NDArray[Any], at: int) -> None:
     """Ask the processor to start loading `array[at]`. It changes no result."""
 
 
-def _emit_propagate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """`propagate` as vector instructions. numba's own loop takes three times as long."""
+def _emit_weigh_children(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`weigh_children` as vector instructions, which numba does not find for it."""
     from llvmlite import ir
     from numba.core import cgutils
 
-    _, place, down, up, _, q, p, lanes = arguments
-    mass, p_and_q = (
-        context.make_array(signature.args[at])(context, builder, arguments[at]).data
-        for at in (0, 4)
+    children, first, end, p_and_q, row, columns, values, side = (
+        context.make_array(kind)(context, builder, argument) if hasattr(kind, "ndim") else argument
+        for kind, argument in zip(signature.args, arguments, strict=True)
     )
-    vector = ir.VectorType(ir.DoubleType(), VECTOR)
-    with cgutils.for_range_slice(builder, lanes.type(0), lanes, lanes.type(VECTOR)) as (lane, _):
+    number, vector = ir.IntType(64), ir.VectorType(ir.DoubleType(), VECTOR)
+    _, records, width, _, _ = cgutils.unpack_tuple(builder, values.shape)
+    times = cgutils.unpack_tuple(builder, p_and_q.shape)[2]
 
-        def address(array: Any, offset: Any) -> Any:
-            element = builder.gep(array, [builder.add(offset, lane)])
-            return builder.bitcast(element, vector.as_pointer())
+    def element(array: Any, *index_and_sizes: Any) -> Any:
+        """The address of array[i, j, ...], from i, the size of j's axis, j, and so on."""
+        at, *rest = (number(n) if isinstance(n, int) else n for n in index_and_sizes)
+        for size, index in zip(rest[::2], rest[1::2], strict=True):
+            at = builder.add(builder.mul(at, size), index)
+        return builder.gep(array.data, [at])
 
-        def load(array: Any, offset: Any) -> Any:
-            return builder.load(address(array, offset), align=8, typ=vector)
+    def load(address: Any) -> Any:
+        return builder.load(builder.bitcast(address, vector.as_pointer()), align=8, typ=vector)
 
-        values = load(mass, place)
-        builder.store(vector(None), address(mass, place), align=8)
-        for child, row in ((down, q), (up, p)):
-            total = builder.fadd(load(mass, child), builder.fmul(values, load(p_and_q, row)))
-            builder.store(total, address(mass, child), align=8)
+    with cgutils.for_range(builder, records) as loop:
+        weights = [
+            [load(element(p_and_q, row, 2, state, times, column)) for state in range(2)]
+            for column in (builder.load(element(columns, loop.index, 2, half)) for half in range(2))
+        ]
+
+        def value(side: Any, node: Any, half: int) -> Any:
+            return element(values, side, records, loop.index, width, node, 2, half, VECTOR, 0)
+
+        below = builder.sub(number(1), side)
+        with cgutils.for_range_slice(builder, first, end, number(1)) as (node, count):
+            down, up = (
+                builder.zext(builder.load(element(children, node, 2, state)), number)
+                for state in range(2)
+            )
+            for half, (q, p) in enumerate(weights):
+                total = builder.fadd(
+                    builder.fmul(q, load(value(below, down, half))),
+                    builder.fmul(p, load(value(below, up, half))),
+                )
+                target = value(side, builder.add(count, number(2)), half)
+                builder.store(total, builder.bitcast(target, vector.as_pointer()), align=8)
     return context.get_dummy_value()
 
 
-@helper_lowered_by(_emit_propagate)
-def propagate(
-    mass: Floats, place: int, down: int, up: int, p_and_q: Floats, q: int, p: int, lanes: int
+@helper_lowered_by(_emit_weigh_children)
+def weigh_children(
+    children: Indices,
+    first: int,
+    end: int,
+    p_and_q: Floats,
+    row: int,
+    columns: Ints,
+    values: Floats,
+    side: int,
 ) -> None:
-    """Move the probability of a BDD node to its two children, for `lanes` times at once.
+    """Give the BDD nodes `first` to `end` the value q × one child's + p × the other child's.
 
-    `place`, `down` and `up` are the offsets in `mass` of the node, of its child if the part has
-    failed, and of its child if the part works. `q` and `p` are the offsets in `p_and_q` of the
-    part's unreliability and reliability. The node's own values are left at zero.
+    `values` is [side, record, node of a level, half, VECTOR]. The children are read from the other
+    side, and the nodes are written to `side`, after the two terminals. `p_and_q[row]` has q and p
+    by time, and each half of a record takes the times from `columns[record, half]` onwards. Every
+    array must be contiguous.
     """
-    values = mass[place : place + lanes]
-    mass[down : down + lanes] += values * p_and_q[q : q + lanes]
-    mass[up : up + lanes] += values * p_and_q[p : p + lanes]
-    values[:] = 0
+    q, p = p_and_q[row][:, columns[:, None, :, None] + np.arange(VECTOR)]
+    (down, up), below = children[first:end].T, values[1 - side]
+    values[side, :, 2 : 2 + end - first] = q * below[:, down] + p * below[:, up]

@@ -21,7 +21,6 @@ _INTERVALS, _MOST_INTERVALS = 16, 32
 _WIDEST, _NARROWEST = 3.0, 1e-12
 _MOST_PANELS = 1_000_000
 _VALUES_AT_ONCE = 2_000_000
-_EARLIEST = 1e-305
 
 
 def integrate(
@@ -80,22 +79,6 @@ def integrate(
         pending = _refined(panels[to_refine], results[2, 0, to_refine] > 0, ends[0], falling)
         panels, sums = panels[~to_refine], [results[:, :, ~to_refine]]
     return totals if sums else np.zeros(size)
-
-
-def mean_life(
-    reliability: Callable[[Floats], Floats], landmarks: Sequence[float], jumps: Sequence[float] = ()
-) -> float:
-    """The integral of `reliability` from 0 to the last of `landmarks`, which are positive."""
-    known: dict[float, float] = {}
-
-    def cached(times: Floats) -> Floats:
-        if new := [time for time in times.tolist() if time not in known]:
-            known.update(zip(new, reliability(np.array(new)).tolist(), strict=True))
-        return np.array([[known[time] for time in times.tolist()]])
-
-    edges = [_EARLIEST, *landmarks]
-    (area,) = integrate(cached, edges, 5e-8, jumps=jumps, logarithmic=True, falling=True)
-    return float(area) + known[min(known)] * _EARLIEST
 
 
 @cache

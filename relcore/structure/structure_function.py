@@ -68,13 +68,23 @@ class StructureFunction:
         self, fill: Callable[[Floats, Floats], None], count: int, work: Work
     ) -> tuple[Floats, Floats]:
         """R and 1-R in `count` cases, whose parts' p and q `fill` writes into the first rows."""
+        r, q = self.outcomes((WORKS, FAILS), fill, count, work)
+        return r, q
+
+    def outcomes(
+        self,
+        terminals: tuple[int, ...],
+        fill: Callable[[Floats, Floats], None],
+        count: int,
+        work: Work,
+    ) -> Floats:
+        """The same as the probability of each of `terminals`, [terminal, case]."""
         blocks = self.reduction.blocks
         p_and_q = empty_p_and_q(blocks.part_count + len(blocks.blocks), count)
         p, q = p_and_q[:, WORKS, :count], p_and_q[:, FAILS, :count]
         fill(p, q)
         blocks.fill(p, q)
-        system = evaluate(self._diagram_of_terms, p_and_q, work)[:, :count]
-        return system[WORKS], system[FAILS]
+        return evaluate(self._diagram_of_terms, p_and_q, work, terminals)[:, :count]
 
     @cached_property
     def _diagram_of_terms(self) -> BDD:

@@ -5,7 +5,8 @@ import pytest
 
 import relcore
 from relcore import Constant, Exponential, Link, Network
-from relcore.numerics.quadrature import integrate, mean_life
+from relcore.numerics.mean_life import mean_life
+from relcore.numerics.quadrature import integrate
 
 
 def test_each_function_is_integrated_to_its_own_precision():

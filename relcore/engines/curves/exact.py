@@ -1,7 +1,7 @@
 """Everything that follows from an exact R(t): points, MTTF, B-life and hazard rate.
 
 `ExactCurve` takes R as a function of time. `solve_formula` makes one from R as a function of the
-parts' probabilities. The MTTF is an adaptive quadrature of about a hundred values of R.
+parts' probabilities. The MTTF is a quadrature of sixty or more values of R.
 """
 
 import math
@@ -16,7 +16,7 @@ from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.landmarks import EARLIEST, LATEST, landmarks_and_jumps
 from relcore.engines.notes import FIXED_PARTS_ONLY, NEVER_FAILS, TAIL_TOO_LONG
 from relcore.model.lifetimes.life_table import LifeTable
-from relcore.numerics.quadrature import mean_life
+from relcore.numerics.mean_life import FIRST_TIME, mean_life
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.work import CancelEvent, Chunks, Progress, Work
@@ -31,19 +31,22 @@ class ExactCurve:
     `probabilities(times, work)` gives R and 1-R, each computed directly, and `density` gives
     -dR/dt. `landmarks` are rising positive times that cover the range in which R changes. R is
     constant after the last, and there are none if it is always constant. `jumps` are the times at
-    which R may be discontinuous. `work` is for questions that are asked after the solution, such as
-    a B-life.
+    which R may be discontinuous. `reliability` gives R alone, where that is quicker. `work` is for
+    questions that are asked after the solution, such as a B-life.
     """
 
     probabilities: Callable[[Floats, Work], tuple[Floats, Floats]]
     density: Callable[[Floats, Work], Floats]
     landmarks: tuple[float, ...]
     jumps: tuple[float, ...] = ()
+    reliability: Callable[[Floats, Work], Floats] | None = None
     work: Work = field(default_factory=Work)
 
     def solution(self, request: Request) -> Solution:
         """The points that `request` asks for, and the MTTF if it wants that."""
-        times = np.concatenate([request.times, self.landmarks[-1:]])
+        # The MTTF starts from R at the landmarks. The last one shows whether there is an MTTF.
+        probes = (FIRST_TIME, *self.landmarks) if request.mttf and self.landmarks else self.landmarks[-1:]
+        times = np.concatenate([request.times, probes])
         r, q = self.probabilities(times, request.work) if times.size else (times, times)
         points = tuple(
             Point(time, Estimate(up, up, up), Estimate(down, down, down))
@@ -57,8 +60,12 @@ class ExactCurve:
         elif r[-1] > _SMALLEST_TRUSTED:
             notes = [NEVER_FAILS]
         elif request.mttf:
+            reliability = self.reliability or (lambda *asked: self.probabilities(*asked)[0])
             mean = mean_life(
-                lambda times: self.probabilities(times, request.work)[0], self.landmarks, self.jumps
+                lambda times: reliability(times, request.work),
+                self.landmarks,
+                self.jumps,
+                r[-len(probes) :],
             )
             mttf = Estimate.exactly(mean)
         # The request's progress bar and cancel event no longer apply when the curve is used later.

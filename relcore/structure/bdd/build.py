@@ -96,6 +96,7 @@ def _build_levels(
     )
     tiny, holds_lock = bool(predicted_nodes[-1] <= _TINY_PREDICTION), False
     states, words = problem.start, problem.start.shape[1]
+    workspace = problem.workspace()
     # The operating system allocates a page of this array only when it is written.
     children, starts = np.empty((budget, 2), dtype=np.int32), [0]
     for level, bit in enumerate(schedule.bits):
@@ -111,7 +112,7 @@ def _build_levels(
         next_states = np.empty((outcomes.size, words), dtype=np.int64)
         operations = schedule.operations[schedule.starts[level] : schedule.starts[level + 1]]
         problem.step.sized(tiny=tiny)(
-            states, bit, operations, problem.layout, next_states, outcomes
+            states, bit, operations, workspace, next_states, outcomes
         )
         if pruner:
             states = pruner.merge(schedule.parts[level], next_states, outcomes, tiny=tiny)

@@ -4,17 +4,20 @@ No edge skips a level, so every pass over a BDD needs only two levels in memory 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.numerics.llvm import prefetch
 from relcore.structure.bdd.schedule import OVERFLOW, UNDECIDED
 
 TERMINALS = 2
 _TINY_NODES = 600
-_BATCH = 32
+_AHEAD = 16
+_CACHED_BITS = 18
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,11 @@ class BDD:
     starts: Ints
     children: Indices
 
-    @property
+    @cached_property
     def size(self) -> int:
         return int(self.starts[-1])
 
-    @property
+    @cached_property
     def width(self) -> int:
         """The number of nodes in the widest level, terminals included."""
         return int(np.diff(self.starts).max()) + TERMINALS
@@ -50,54 +53,56 @@ def merge_equal(states: Ints, outcomes: Indices, *, tiny: bool) -> Ints | None:
 
     None if a state overflowed. `states` is overwritten.
     """
-    table = np.zeros(2 << len(states).bit_length(), dtype=np.int32)
-    count = _merge.sized(tiny=tiny)(states, outcomes, table)
+    bits = len(states).bit_length() + 1
+    table = np.zeros((1 << bits) + _AHEAD, dtype=np.int32)
+    count = _merge.sized(tiny=tiny)(states.ravel(), states.shape[1], outcomes, table, bits)
     return states[:count] if count >= 0 else None
 
 
-@kernel
-def _merge(states: Ints, outcomes: Indices, table: Indices) -> int:
+@inlined_kernel
+def _merge(states: Ints, words: int, outcomes: Indices, table: Indices, bits: int) -> int:
+    # Most states have two words, and a copy of the loop for that constant is twice as fast.
+    if words == 2:
+        return _merge_rows(states, np.int64(2), outcomes, table, bits)
+    return _merge_rows(states, words, outcomes, table, bits)
+
+
+@helper
+def _merge_rows(states: Ints, words: Any, outcomes: Indices, table: Indices, bits: int) -> int:
     """Move the distinct states to the front, in order of first appearance, and return their count.
 
-    `table` is a hash table with open addressing. Rows are handled in batches whose table entries
-    are prefetched together, because a wide level spends most of its time waiting for memory.
+    `table` is a hash table of 2^`bits` entries with open addressing, and then a ring with the places
+    of the next few rows. They are prefetched, because a wide level spends most of its time waiting
+    for memory. An unsigned index spares the test for a negative one.
     """
-    words, count, mask = states.shape[1], 0, table.size - 1
-    rows, places = np.empty(_BATCH, np.int64), np.empty(_BATCH, np.int64)
-    flat = states.ravel()
-    for first in range(0, states.shape[0], _BATCH):
-        waiting = 0
-        for row in range(first, min(first + _BATCH, states.shape[0])):
-            if outcomes[row] == OVERFLOW:
-                return -1
-            rows[waiting], places[waiting] = row, _hash(states, row) & mask
-            prefetch(table, places[waiting])
-            waiting += outcomes[row] == UNDECIDED
-        for at in range(waiting):
-            prefetch(flat, max(table[places[at]] - TERMINALS, 0) * words)
-        for at in range(waiting):
-            row, place = rows[at], places[at]
-            while table[place] and _differ(states, table[place] - TERMINALS, row):
-                place = (place + 1) & mask
-            if not table[place]:
-                for word in range(words):
-                    states[count, word] = states[row, word]
-                table[place], count = count + TERMINALS, count + 1
-            outcomes[row] = table[place]
+    count, mask = 0, (1 << bits) - 1
+    ring = table[mask + 1 :]
+    for ahead in range(outcomes.size + _AHEAD):
+        row, place = ahead - _AHEAD, np.uint32(ring[ahead & _AHEAD - 1])
+        if ahead < outcomes.size:
+            mixed = 0
+            for word in range(words):
+                mixed = ((mixed ^ mixed >> 31) + states[ahead * words + word]) * 0x369DEA0F31A53F85
+            ring[ahead & _AHEAD - 1] = mixed >> 64 - bits & mask
+            prefetch(table, mixed >> 64 - bits & mask)
+        if bits > _CACHED_BITS:
+            soon = table[np.uint32(ring[ahead + _AHEAD // 2 & _AHEAD - 1])]
+            prefetch(states, (soon - TERMINALS) * words)
+        if row < 0 or outcomes[row] < UNDECIDED:
+            continue
+        if outcomes[row] == OVERFLOW:
+            return -1
+        while table[place]:
+            differs = 0
+            for word in range(words):
+                known = states[np.uint32((table[place] - TERMINALS) * words + word)]
+                differs |= known ^ states[np.uint32(row * words + word)]
+            if not differs:
+                break
+            place = np.uint32(place + 1 & mask)
+        else:
+            for word in range(words):
+                states[np.uint32(count * words + word)] = states[np.uint32(row * words + word)]
+            table[place], count = count + TERMINALS, count + 1
+        outcomes[row] = table[place]
     return count
-
-
-@helper
-def _hash(states: Ints, row: int) -> int:
-    mixed: int = states[row, 0]
-    for word in range(1, states.shape[1]):
-        mixed = (mixed ^ mixed >> 31) * 0x2545F4914F6CDD1D + states[row, word]
-    return (mixed ^ mixed >> 29) * 0x369DEA0F31A53F85 >> 33
-
-
-@helper
-def _differ(states: Ints, one: int, other: int) -> bool:
-    differs = 0
-    for word in range(states.shape[1]):
-        differs |= states[one, word] ^ states[other, word]
-    return differs != 0

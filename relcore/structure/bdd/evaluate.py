@@ -1,7 +1,11 @@
-"""R and 1-R at many times, in one pass down the BDD. The cost is nodes × times.
+"""R and 1-R at many times, in passes up the BDD. The cost is nodes × times.
 
-Probability flows from the root to the two terminals. Each terminal's total is a sum of products of
-p and q with no subtraction, so both totals are accurate however small they are.
+A node's R is q times the R of one child plus p times that of the other. Its 1-R follows the same
+rule from the opposite values at the terminals. Nothing is subtracted, so both are accurate however
+small they are.
+
+A record is two vectors, which fill a cache line. It has R and 1-R at four times, or R alone at
+eight. A pass computes as many records for each node as fit the processor's cache.
 """
 
 from functools import partial
@@ -10,18 +14,18 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import kernel
-from relcore.numerics.llvm import VECTOR, prefetch, propagate
+from relcore.numerics.llvm import VECTOR, prefetch, weigh_children
 from relcore.structure.bdd.diagram import BDD, TERMINALS
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.work import Chunks, Work
 
 # p and q are prefetched this far ahead, or a long, thin BDD would wait for memory at every level.
 _LEVELS_AHEAD = 8
-_CACHED_DOUBLES = 1 << 16
-_MOST_BYTES = 700 << 20
-# A task's size is its nodes × vectors. It must be large enough to be worth a thread, and small
+_RECORD_BYTES = 2 * VECTOR * 8
+_CACHED_BYTES, _MOST_BYTES = 128 << 10, 500 << 20
+# A task's size is its nodes × records. It must be large enough to be worth a thread, and small
 # enough to end soon after the work is cancelled.
-_SMALLEST_TASK, _LARGEST_TASK = 150_000, 40_000_000
+_SMALLEST_TASK, _LARGEST_TASK = 600_000, 40_000_000
 
 
 def empty_p_and_q(parts: int, times: int) -> Floats:
@@ -35,67 +39,58 @@ def empty_p_and_q(parts: int, times: int) -> Floats:
     return p_and_q
 
 
-def evaluate(diagram: BDD, p_and_q: Floats, work: Work) -> Floats:
-    """The system's [failed or working, time], from its parts' `p_and_q`."""
-    vectors = p_and_q.shape[2] // VECTOR
-    threads = max(min(work.thread_count, _MOST_BYTES // (16 * VECTOR * diagram.width)), 1)
-    per_thread = max(-(-vectors // threads), _SMALLEST_TASK // diagram.size)
+def evaluate(
+    diagram: BDD, p_and_q: Floats, work: Work, terminals: tuple[int, ...] = (FAILS, WORKS)
+) -> Floats:
+    """The probability of reaching each of `terminals`, by time, from the parts' `p_and_q`."""
+    count = p_and_q.shape[2] // VECTOR * len(terminals)
+    # The number of the vector in each half of each record. With an odd count, the last is repeated.
+    vectors = np.minimum(np.arange(count + count % 2), count - 1).reshape(-1, 2)
+    columns = vectors // len(terminals) * VECTOR
+    threads = max(min(work.thread_count, _MOST_BYTES // (2 * _RECORD_BYTES * diagram.width)), 1)
+    per_thread = max(-(-len(columns) // threads), _SMALLEST_TASK // diagram.size)
     per_task = max(min(per_thread, _LARGEST_TASK // diagram.size), 1)
-    flows = Work(work.progress, work.cancel, threads=threads).map(
-        partial(_flow_of_columns, diagram, p_and_q),
-        Chunks(vectors * VECTOR, per_task * VECTOR),
+    roots = Work(work.progress, work.cancel, threads=threads).map(
+        partial(_records_of_root, diagram, p_and_q, columns, (terminals * 2)[:2]),
+        Chunks(len(columns), per_task),
         "Evaluating the decision diagram",
     )
-    return np.minimum(np.concatenate([np.empty((2, 0)), *flows], axis=1), 1)
+    by_vector = np.concatenate([np.empty((0, 2, VECTOR)), *roots]).reshape(-1, VECTOR)[:count]
+    by_terminal = by_vector.reshape(-1, len(terminals), VECTOR).transpose(1, 0, 2)
+    return np.minimum(by_terminal.reshape(len(terminals), -1), 1)
 
 
-def _flow_of_columns(diagram: BDD, p_and_q: Floats, columns: range) -> Floats:
-    width = diagram.width
-    lanes = min(max(_CACHED_DOUBLES // (2 * width * VECTOR), 1) * VECTOR, len(columns))
-    buffer = np.zeros(2 * width * lanes + VECTOR)
-    # Align the array with a cache line of 64 bytes.
-    mass = buffer[-buffer.ctypes.data % 64 // 8 :][: buffer.size - VECTOR]
-    totals = np.zeros((2, len(columns)))
-    flow = _flow.sized(tiny=diagram.is_tiny)
-    rows = diagram.parts % len(p_and_q) * p_and_q[0].size
-    for first in range(0, len(columns), lanes):
-        reached = np.zeros((2, min(lanes, len(columns) - first)))
-        from_column = p_and_q.ravel()[columns.start + first :]
-        flow(diagram.starts, diagram.children, mass, from_column, rows, p_and_q.shape[2], reached)
-        totals[:, first : first + lanes] = reached
-    return totals
+def _records_of_root(
+    diagram: BDD, p_and_q: Floats, columns: Ints, terminals: tuple[int, ...], records: range
+) -> Floats:
+    """[record, half, VECTOR]. `terminals` says which terminal each half of a record is about."""
+    width, rows = diagram.width, diagram.parts % len(p_and_q)
+    most_in_pass = max(_CACHED_BYTES // (2 * _RECORD_BYTES * width), 1)
+    passes = -(-len(records) // most_in_pass)
+    in_pass = -(-len(records) // passes)
+    buffer = np.empty((2 * in_pass * width + 1) * 2 * VECTOR)
+    aligned = buffer[-buffer.ctypes.data % _RECORD_BYTES // 8 :][: buffer.size - 2 * VECTOR]
+    values = aligned.reshape(2, in_pass, width, 2, VECTOR)
+    values[:, :, :TERMINALS] = np.equal.outer((FAILS, WORKS), terminals)[..., None]
+    roots, up = np.empty((len(records), 2, VECTOR)), _up.sized(tiny=diagram.is_tiny)
+    for start in range(0, len(records), in_pass):
+        # The last pass may overlap the one before it, so that all have the same size.
+        first = min(start, len(records) - in_pass)
+        up(diagram.starts, diagram.children, p_and_q, rows, columns[records.start + first :][:in_pass], values)
+        roots[first : first + in_pass] = values[0, :, TERMINALS]
+    return roots
 
 
 @kernel
-def _flow(
-    starts: Ints,
-    children: Indices,
-    mass: Floats,
-    p_and_q: Floats,
-    rows: Ints,
-    stride: int,
-    totals: Floats,
+def _up(
+    starts: Ints, children: Indices, p_and_q: Floats, rows: Ints, columns: Ints, values: Floats
 ) -> None:
-    """Add the probability of reaching each terminal to `totals`, with one column for each time.
-
-    `mass` has room for the probabilities of two levels' nodes, and is zero on entry and on return.
-    A level's q begins at `p_and_q[rows[level]]`, and its p `stride` further on.
-    """
-    lanes = totals.shape[1]
-    here, there = 0, mass.size // 2
-    for lane in range(lanes):
-        mass[TERMINALS * lanes + lane] = 1.0
-    for level in range(starts.size - 1):
-        ahead = rows[min(level + _LEVELS_AHEAD, rows.size - 1)]
-        for offset in (0, lanes - 1, stride, stride + lanes - 1):
-            prefetch(p_and_q, ahead + offset)
-        place, failed = here + TERMINALS * lanes, rows[level]
-        for node in range(starts[level], starts[level + 1]):
-            down, up = there + children[node, 0] * lanes, there + children[node, 1] * lanes
-            propagate(mass, place, down, up, p_and_q, failed, failed + stride, lanes)
-            place += lanes
-        for terminal in range(TERMINALS):
-            for lane in range(lanes):
-                totals[terminal, lane] += mass[there + terminal * lanes + lane]
-                mass[there + terminal * lanes + lane] = 0.0
-        here, there = there, here
+    """Compute `values` for each level in turn, from the last. The root ends in side 0."""
+    times = p_and_q.shape[2]
+    for level in range(rows.size - 1, -1, -1):
+        ahead = rows[level - _LEVELS_AHEAD if level > _LEVELS_AHEAD else 0] * 2 * times
+        for column in range(columns[0, 0], columns[-1, 1] + 1, 2 * VECTOR):
+            prefetch(p_and_q, ahead + column)
+            prefetch(p_and_q, ahead + column + times)
+        first, end = starts[level], starts[level + 1]
+        weigh_children(children, first, end, p_and_q, rows[level], columns, values, level & 1)

@@ -8,7 +8,7 @@ There are two encodings of the same step. Both change all the labels in a word a
 operations.
 
 - `Partitions` takes up to 16 slots in two words. The first has four bits for each label. The second
-  has the flags, and above them the memory.
+  has the flags, above them the memory, and at the top two bits for the outcome.
 - `WidePartitions` takes more slots. It has a word of memory, a word of flags, and then a byte for
   each label.
 """
@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import helper, inlined_kernel, kernel
 from relcore.structure.bdd.schedule import (
     CAN_ENTER,
     CAN_LEAVE,
@@ -38,6 +38,10 @@ from relcore.structure.bdd.schedule import (
 
 _SLOTS = 16
 _SINK_FLAGS = (1 << _SLOTS) - 1
+_HAS_FAILED, _HAS_WORKED = 1 << 61, 1 << 62
+# A sink that joins the source's group is reached, so that group's flag is not kept.
+_ALWAYS_KEPT = _HAS_FAILED | _HAS_WORKED | _SINK_FLAGS & ~(1 << SOURCE_SLOT)
+_BLOCK = 256
 _EACH_SLOT = 0x1111111111111111
 _ALL_SEPARATE = 0xFEDCBA9876543210 - (1 << 64)
 _MEMORY_WORD, _UNREACHED_WORD, _LABEL_WORDS = range(3)
@@ -50,51 +54,68 @@ class Partitions:
 
     def __init__(self) -> None:
         self.start = np.array([[_ALL_SEPARATE, 0]], dtype=np.int64)
-        self.layout = np.empty(0, dtype=np.int64)
         self.step = _step
 
     @staticmethod
     def fits(schedule: Schedule) -> bool:
-        return schedule.slot_count <= _SLOTS and schedule.bit_count < 63 - _SLOTS
+        return schedule.slot_count <= _SLOTS and 1 << _SLOTS + schedule.bit_count <= _HAS_FAILED
+
+    def workspace(self) -> Ints:
+        return np.empty(4 * _BLOCK, dtype=np.int64)
 
 
-@kernel
+@inlined_kernel
 def _step(
-    states: Ints, bit: int, operations: Ints, layout: Ints, children: Ints, outcomes: Indices
+    states: Ints, bit: int, operations: Ints, workspace: Ints, children: Ints, outcomes: Indices
 ) -> None:
-    """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working."""
-    for child in range(2 * states.shape[0]):
-        children[child, 0] = states[child >> 1, 0]
-        children[child, 1] = states[child >> 1, 1] | (bit << _SLOTS) * (child & 1)
-        outcomes[child] = UNDECIDED
-    for operation in operations:
-        tail, head, guard = operation[TAIL], operation[HEAD], operation[GUARD] << _SLOTS
-        kept, new_sinks = operation[REMEMBERED] << _SLOTS | _SINK_FLAGS, operation[NEW_SINKS]
-        unfinished = operation[CAN_ENTER] | operation[CAN_LEAVE]
-        last_sink_seen = operation[SINKS_TO_COME] == 0
-        tail_leaves = tail > SINK_SLOT and not unfinished >> tail & 1
-        head_leaves = head > SINK_SLOT and not unfinished >> head & 1
-        for child in range(2 * states.shape[0]):
-            groups, flags = children[child, 0], children[child, 1] | new_sinks
-            a, b = groups >> 4 * tail & 15, groups >> 4 * head & 15
-            low, high = min(a, b), max(a, b)
-            high = high if flags & guard == guard else low
-            groups ^= _members(groups, high) * (high ^ low)
-            flags = _move_flag(flags, high, low) & kept & ~(1 << SOURCE_SLOT)
-            works = last_sink_seen & (flags & _SINK_FLAGS == 0)
-            fails = False
-            if tail_leaves:
-                groups, flags, fails = _free_slot(groups, flags, tail)
-            if head_leaves:
-                groups, flags, is_cut_off = _free_slot(groups, flags, head)
-                fails |= is_cut_off
-            for slot in range(2):  # Fail if the source or the sink is isolated.
-                fails |= (_members(groups, slot) == 1 << 4 * slot) & (
-                    (unfinished >> slot & 1 == 0) & (slot == SOURCE_SLOT or flags >> slot & 1 == 1)
-                )
-            outcome = WORKS if works else FAILS if fails else UNDECIDED
-            outcomes[child] = outcome if outcomes[child] == UNDECIDED else outcomes[child]
-            children[child, 0], children[child, 1] = groups, flags
+    """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working.
+
+    The two words of a block of states are copied to two separate arrays, and each change is a loop
+    over them with no branch. The compiler turns such a loop into vector instructions.
+    """
+    groups, flags = workspace[: 2 * _BLOCK], workspace[2 * _BLOCK :]
+    states, children = states.reshape(-1), children.reshape(-1)
+    for first in range(0, states.size, 2 * _BLOCK):
+        count = _smaller(2 * _BLOCK, states.size - first)
+        parents, rows, results = states[first:], children[2 * first :], outcomes[first:]
+        for at in range(count >> 1):
+            labels, marks = parents[2 * at], parents[2 * at + 1]
+            groups[2 * at], groups[2 * at + 1] = labels, labels
+            flags[2 * at], flags[2 * at + 1] = marks, marks | bit << _SLOTS
+        for row in range(len(operations)):
+            tail, head = operations[row, TAIL], operations[row, HEAD]
+            guard, new_sinks = operations[row, GUARD] << _SLOTS, operations[row, NEW_SINKS]
+            kept = operations[row, REMEMBERED] << _SLOTS | _ALWAYS_KEPT
+            if_all_reached = _HAS_WORKED * (operations[row, SINKS_TO_COME] == 0)
+            for at in range(count):
+                labels, marks = groups[at], flags[at] | new_sinks
+                a, b = labels >> 4 * tail & 15, labels >> 4 * head & 15
+                low = _smaller(a, b)
+                high = a ^ b ^ low if marks & guard == guard else low
+                groups[at] = _relabelled(labels, _members(labels, high), high ^ low)
+                marks = _move_flag(marks, high, low) & kept
+                flags[at] = marks | (0 if marks & (_SINK_FLAGS | _HAS_FAILED) else if_all_reached)
+            finished = ~(operations[row, CAN_ENTER] | operations[row, CAN_LEAVE])
+            for end in range(2):
+                slot = head if end else tail
+                for at in range(count if slot > SINK_SLOT and finished >> slot & 1 else 0):
+                    groups[at], flags[at] = _free_slot(groups[at], flags[at], slot)
+            for slot in range(2):  # Fail if the source, or a sink that is not reached, is isolated.
+                for at in range(count if finished >> slot & 1 else 0):
+                    is_isolated = _members(groups[at], slot) == 1 << 4 * slot
+                    is_needed = (flags[at] | 1 << SOURCE_SLOT) >> slot & 1
+                    flags[at] |= _HAS_FAILED * is_needed if is_isolated else 0
+        for at in range(count):
+            marks = flags[at]
+            rows[2 * at], rows[2 * at + 1] = groups[at], marks
+            results[at] = (
+                WORKS if marks & _HAS_WORKED else FAILS if marks & _HAS_FAILED else UNDECIDED
+            )
+
+
+@helper
+def _smaller(one: int, other: int) -> int:
+    return one if one < other else other
 
 
 @helper
@@ -106,23 +127,28 @@ def _members(groups: int, group: int) -> int:
 
 
 @helper
+def _relabelled(groups: int, members: int, change: int) -> int:
+    """Flip the bits `change` in the label of each of `members`."""
+    return groups ^ members * (change & 15)
+
+
+@helper
 def _move_flag(flags: int, old: int, new: int) -> int:
     return flags & ~(1 << old) | (flags >> old & 1) << new
 
 
 @helper
-def _free_slot(groups: int, flags: int, slot: int) -> tuple[int, int, bool]:
+def _free_slot(groups: int, flags: int, slot: int) -> tuple[int, int]:
     """Remove a slot from its group, whose next member becomes the label.
 
-    The last value returned is True if the group is now empty and had a sink that was not reached.
+    The state has failed if the group is then empty, and had a sink that was not reached.
     """
     others = _members(groups, slot) & ~(1 << 4 * slot)
     # The multiplication turns the lowest set bit into the number of its slot.
     new_label = (others & -others) * 0x0123456789ABCDEF >> 60 & 15
-    is_cut_off = (others == 0) & (flags >> slot & 1 == 1)
-    groups ^= others * (slot ^ new_label)
-    groups ^= ((groups >> 4 * slot & 15) ^ slot) << 4 * slot
-    return groups, _move_flag(flags, slot, new_label), is_cut_off
+    flags |= 0 if others else _HAS_FAILED * (flags >> slot & 1)
+    groups = _relabelled(groups, others, slot ^ new_label)
+    return groups & ~(15 << 4 * slot) | slot << 4 * slot, _move_flag(flags, slot, new_label)
 
 
 class WidePartitions:
@@ -131,13 +157,15 @@ class WidePartitions:
     def __init__(self, schedule: Schedule) -> None:
         separate = np.arange(-(-schedule.slot_count // 8) * 8, dtype=np.uint8).view("<i8")
         self.start = np.array([[0, 0, *separate]], dtype=np.int64)
-        self.layout = np.empty(0, dtype=np.int64)
         self.step = _wide_step
+
+    def workspace(self) -> Ints:
+        return np.empty(0, dtype=np.int64)
 
 
 @kernel
 def _wide_step(
-    states: Ints, bit: int, operations: Ints, layout: Ints, children: Ints, outcomes: Indices
+    states: Ints, bit: int, operations: Ints, workspace: Ints, children: Ints, outcomes: Indices
 ) -> None:
     """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working."""
     for child in range(2 * states.shape[0]):

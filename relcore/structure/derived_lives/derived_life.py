@@ -15,7 +15,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.model.lifetimes.fixed import Fixed
 from relcore.model.lifetimes.life import Life
-from relcore.numerics.quadrature import mean_life
+from relcore.numerics.mean_life import mean_life
 
 # Values of ln H. A random sample never falls outside the first two, so the table of quantiles is
 # accurate only between them. Beyond the other two, R or 1 - R underflows.
