@@ -32,8 +32,8 @@ class Adjacency(NamedTuple):
     @classmethod
     def of(cls, arcs: Ints, node_count: int) -> "Adjacency":
         """From rows of tail, head and edge. Each node's arcs keep their order."""
-        tails, heads, edges = arcs[np.argsort(arcs[:, 0], kind="stable")].T
-        first = np.searchsorted(tails, np.arange(node_count + 1))
+        tails, heads, edges = arcs.take(arcs[:, 0].argsort(kind="stable"), axis=0).T
+        first = tails.searchsorted(np.arange(node_count + 1))
         return cls(packed(first), packed(heads), packed(edges))
 
 
@@ -123,7 +123,17 @@ class Graph:
 
     @property
     def has_votes(self) -> bool:
-        return any(needed > 1 for needed in self.votes)
+        return max(self.votes, default=1) > 1
+
+    @cached_property
+    def has_one_way_links(self) -> bool:
+        """Whether direction matters, which it does not out of the source or into the only sink.
+
+        This is for a graph with one source, and one sink unless all are required.
+        """
+        tails, heads, directed, _ = self.edge_table.T
+        sink = -1 if self.require_all else self.sinks[0]
+        return bool((directed & (tails != self.sources[0]) & (heads != sink)).any())
 
     @cached_property
     def shared_parts(self) -> frozenset[int]:
@@ -143,15 +153,16 @@ class Graph:
     @property
     def both_directions(self) -> Ints:
         """Rows of tail, head and edge number: each edge forwards, then backwards."""
-        (tails, heads), numbers = self.edge_table.T[:2], np.arange(self.edge_count)
-        return np.stack([tails, heads, numbers, heads, tails, numbers], axis=1).reshape(-1, 3)
+        rows = self.edge_table.take([0, 1, 2, 1, 0, 2], axis=1).reshape(-1, 3)
+        rows[:, 2] = np.arange(len(rows)) >> 1
+        return rows
 
     @property
     def arcs(self) -> Ints:
         """The rows of `both_directions`, without those that run against a one-way link."""
-        return np.delete(
-            self.both_directions, 2 * np.flatnonzero(self.edge_table[:, 2]) + 1, axis=0
-        )
+        is_usable = np.ones(2 * self.edge_count, dtype=bool)
+        is_usable[1::2] = self.edge_table[:, 2] == 0
+        return self.both_directions.compress(is_usable, axis=0)
 
     @cached_property
     def _adjacency(self) -> Adjacency:

@@ -23,11 +23,13 @@ def landmarks_and_jumps(lives: LifeTable) -> tuple[tuple[float, ...], tuple[floa
     if not lives.timed.any():
         return (), ()
     quantiles = lives.quantiles([0.9999, 0.5, 1e-9, 1e-300])
-    first, median, late, last = np.clip(quantiles, EARLIEST, LATEST).T
-    early = max(first.min(), median.min() / 1e3)
-    count = min(2 + int((math.log(late.max()) - math.log(early)) / 1.4), 30)
-    landmarks = (*np.geomspace(early, late.max(), count).tolist(), 1.01 * float(last.max()))
-    return landmarks, tuple(np.unique(last[first == last]).tolist())
+    first, median, late, last = quantiles.clip(EARLIEST, LATEST).T
+    early, latest = float(max(first.min(), median.min() / 1e3)), float(late.max())
+    span = math.log(latest) - math.log(early)
+    steps = min(1 + int(span / 1.4), 29)
+    between = (math.exp(math.log(early) + span * step / steps) for step in range(1, steps))
+    landmarks = (early, *between, latest, 1.01 * float(last.max()))
+    return landmarks, tuple(sorted(set(last[first == last].tolist())))
 
 
 def panel_edges(lives: LifeTable) -> Floats:

@@ -17,7 +17,7 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
 from relcore.structure.bdd.diagram import BDD, TERMINALS, merge_equal
-from relcore.structure.bdd.ordering import find_order, has_one_way_links
+from relcore.structure.bdd.ordering import find_order
 from relcore.structure.bdd.partitions import Partitions, WidePartitions
 from relcore.structure.bdd.pruning import Pruner
 from relcore.structure.bdd.reachability import Reachability
@@ -61,7 +61,7 @@ class FrontierSearch(NamedTuple):
         if order is None or schedule is None:
             raise TooLarge("the network is too wide for a decision diagram")
         predicted = order.log_states[np.maximum(np.array(schedule.starts[1:]) - 1, 0)]
-        if has_one_way_links(core) or core.has_votes:
+        if core.has_one_way_links or core.has_votes:
             return cls(Reachability(schedule, len(core.sinks)), schedule, predicted)
         is_packed = PACK_PARTITIONS.get() and Partitions.fits(schedule)
         return cls(Partitions() if is_packed else WidePartitions(schedule), schedule, predicted)

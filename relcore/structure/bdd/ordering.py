@@ -8,12 +8,13 @@ An item is a node or a shared part. The frontier holds the items that have both 
 already placed in the order and links that are not.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.numerics.compiled import helper, kernel
+from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.structure.graph import Graph
 
 _TINY_EDGES = 16
@@ -25,7 +26,9 @@ _WIDEST_FRONTIER = 58
 # noise.
 _INNER_LINKS_FIRST, _AWAY_FROM_SOURCE, _ONE_ITEM_AT_A_TIME = 1, 2, 4
 _DETERMINISTIC_SWEEPS = 8
+_GIVEN_ORDER = -1
 _HUB_LINKS = 64
+_PLACED, _ARCS_IN, _ARCS_OUT = range(3)
 
 
 class Incidence(NamedTuple):
@@ -33,24 +36,20 @@ class Incidence(NamedTuple):
 
     `of_edge[edge]` has its tail, its head and its shared parts, padded with -1. An item's edges are
     `edges[first_edge[item] : first_edge[item + 1]]`. The nodes are the first `node_count` items.
+    `arcs_in` and `arcs_out` count each node's arcs, if there are links that are `one_way`.
     """
 
     of_edge: Ints
     first_edge: Ints
     edges: Ints
     directed: Flags
+    arcs_in: Ints
+    arcs_out: Ints
     node_count: int
     source: int
     sink: int
     one_way: bool
     has_votes: bool
-
-
-def has_one_way_links(core: Graph) -> bool:
-    """Whether direction matters, which it does not out of the source or into the only sink."""
-    sink = -1 if core.require_all else core.sinks[0]
-    tails, heads, directed, _ = core.edge_table.T
-    return bool(np.any((directed == 1) & (tails != core.sources[0]) & (heads != sink)))
 
 
 def incidence_of(core: Graph) -> Incidence:
@@ -62,76 +61,21 @@ def incidence_of(core: Graph) -> Incidence:
         parts = {edge.part, core.node_parts[edge.tail], core.node_parts[edge.head]}
         used = sorted(shared[part] for part in parts if part in shared)
         row[2 : 2 + len(used)] = used
-    by_item = np.argsort(of_edge, axis=None, kind="stable")
+    by_item = of_edge.argsort(axis=None, kind="stable")
+    arcs = core.arcs if core.has_one_way_links else of_edge[:0]
     return Incidence(
         of_edge=of_edge,
-        first_edge=np.searchsorted(of_edge.ravel()[by_item], np.arange(nodes + len(shared) + 1)),
+        first_edge=of_edge.ravel()[by_item].searchsorted(np.arange(nodes + len(shared) + 1)),
         edges=by_item // of_edge.shape[1],
         directed=core.edge_table[:, 2] == 1,
+        arcs_in=np.bincount(arcs[:, 1], minlength=nodes),
+        arcs_out=np.bincount(arcs[:, 0], minlength=nodes),
         node_count=nodes,
         source=core.sources[0],
         sink=-1 if core.require_all else core.sinks[0],
-        one_way=has_one_way_links(core),
+        one_way=core.has_one_way_links,
         has_votes=core.has_votes,
     )
-
-
-@kernel
-def _predict_kernel(items: Incidence, order: Ints, log_states: Floats) -> float:
-    return _predict_size(items, order, log_states)
-
-
-@helper
-def _predict_size(items: Incidence, order: Ints, log_states: Floats) -> float:
-    """The BDD's predicted size. `log_states` is set to the predicted ln(states) after each edge.
-
-    The weights were fitted to grids, backbone networks and complete graphs. With two-way links, a
-    frontier node multiplies the states by a factor that grows with the number of its placed links.
-    With one-way links, each pair of an entry to the placed part and an exit from it may or may not
-    be connected.
-    """
-    count = items.first_edge.size - 1
-    # For each item: the links placed, the arcs in and out that are placed, and those in and out
-    # that are not.
-    counts = np.zeros((count, 5), np.int64)
-    for edge in order:
-        _count_arcs(items, edge, counts, 3, 1)
-    size, logarithm, entries, exits = 0.0, 0.0, 0, 0
-    for at in range(order.size):
-        edge = order[at]
-        for sign in range(-1, 2, 2):
-            for item in items.of_edge[edge]:
-                if item < 0 or counts[item, 0] == 0:
-                    continue
-                unfinished = counts[item, 0] < items.first_edge[item + 1] - items.first_edge[item]
-                if item == items.source or item == items.sink:
-                    logarithm += sign * 0.6
-                elif unfinished and item >= items.node_count:
-                    logarithm += sign * 0.7
-                elif unfinished and items.one_way:
-                    entries += sign * int(counts[item, 2] > 0 and counts[item, 3] > 0)
-                    exits += sign * int(counts[item, 1] > 0 and counts[item, 4] > 0)
-                elif unfinished:
-                    logarithm += sign * (1.55 - 1.6 / (1 + counts[item, 0]))
-            if sign < 0:
-                _count_arcs(items, edge, counts, 3, -1)
-                _count_arcs(items, edge, counts, 1, 1)
-                for item in items.of_edge[edge]:
-                    if item >= 0:
-                        counts[item, 0] += 1
-        log_states[at] = min(logarithm + 0.6 * (entries + exits) + 0.1 * entries * exits, 600.0)
-        size += np.exp(log_states[at])
-    return size
-
-
-@helper
-def _count_arcs(items: Incidence, edge: int, counts: Ints, column: int, change: int) -> None:
-    tail, head = items.of_edge[edge, 0], items.of_edge[edge, 1]
-    counts[head, column] += change
-    counts[tail, column + 1] += change
-    if not items.directed[edge]:
-        counts[tail, column] += change
-        counts[head, column + 1] += change
 
 
 class Order(NamedTuple):
@@ -141,24 +85,49 @@ class Order(NamedTuple):
     log_states: Floats
 
 
+class _Sweep(NamedTuple):
+    """The working space of a sweep, and of the prediction for its `order`.
+
+    By item: `left` counts its unplaced links, `next_edge` is the first of them, and `entered` is
+    the step at which it joined the `frontier`, or 0. `link_counts` is for `_growth`, and `counts`
+    for `_predict_size`. By edge: `placed`.
+    """
+
+    left: Ints
+    next_edge: Ints
+    entered: Ints
+    link_counts: Ints
+    frontier: Ints
+    counts: Ints
+    placed: Ints
+    order: Ints
+    log_states: Floats
+
+    @classmethod
+    def of(cls, items: Incidence) -> "_Sweep":
+        count, edges = items.first_edge.size - 1, len(items.of_edge)
+        by_item = (np.zeros(shape, np.int64) for shape in (*[count] * 5, (count, 3), edges, edges))
+        return cls._make((*by_item, np.empty(edges)))
+
+
 def find_order(core: Graph) -> Order | None:
     """A good order for a reduced graph, or None if every one tried is far too wide."""
     items = incidence_of(core)
     count = core.edge_count
     tiny = count <= _TINY_EDGES
-    best, log_states = np.empty(count, dtype=np.int64), np.empty(count)
+    sweep, best = _Sweep.of(items), Order(np.empty(count, dtype=np.int64), np.empty(count))
     size, done, wanted = np.inf, 0, 2
     while done < wanted:
-        size = _try_sweeps.sized(tiny=tiny)(items, done, wanted, size, best, log_states)
+        size = _try_sweeps.sized(tiny=tiny)(items, sweep, done, wanted, size, best)
         worthwhile = min(size / 40, _MOST_LINK_VISITS) // count if size < 1e12 else 16
         at_least = _DETERMINISTIC_SWEEPS if size > _THIN_NODES_PER_LINK * count else 0
         done, wanted = wanted, 0 if tiny else max(min(int(worthwhile), 4 * wanted), at_least)
     if size == np.inf:
         return None
     if core.has_votes:
-        best = _with_vote_inputs_delayed(core, best)
-        _predict_kernel.sized(tiny=tiny)(items, best, log_states)
-    return Order(best, log_states)
+        sweep.order[:] = _with_vote_inputs_delayed(core, best.edges)
+        _try_sweeps.sized(tiny=tiny)(items, sweep, _GIVEN_ORDER, _GIVEN_ORDER + 1, np.inf, best)
+    return best
 
 
 def _with_vote_inputs_delayed(core: Graph, order: Ints) -> Ints:
@@ -179,40 +148,72 @@ def _with_vote_inputs_delayed(core: Graph, order: Ints) -> Ints:
     return np.argsort(place, kind="stable")
 
 
-class _SweepState(NamedTuple):
-    """A sweep in progress.
-
-    By item: `left` counts its unplaced links, `next_edge` is the first of them, and `entered` is
-    the step at which it joined the frontier, or 0. By edge: `placed`.
-    """
-
-    left: Ints
-    next_edge: Ints
-    entered: Ints
-    placed: Ints
-    order: Ints
-
-
-@kernel
+@inlined_kernel
 def _try_sweeps(
-    items: Incidence, first: int, last: int, size: float, best: Ints, best_states: Floats
+    items: Incidence, sweep: _Sweep, first: int, last: int, size: float, best: Order
 ) -> float:
     """Try the sweeps numbered `first` to `last`, forwards and reversed.
 
     An order that predicts less than `size` replaces `best`. Returns the smallest size.
     """
-    order, log_states = np.empty_like(best), np.empty_like(best_states)
+    order = sweep.order
     for attempt in range(first, last):
-        if not _sweep(items, attempt, order):
+        if attempt != _GIVEN_ORDER and not _sweep(items, sweep, attempt):
             continue
         for _ in range(1 if items.has_votes else 2):
-            predicted = _predict_size(items, order, log_states)
+            predicted = _predict_size(items, sweep, size)
             if predicted < size:
                 size = predicted
                 for at in range(order.size):
-                    best[at], best_states[at] = order[at], log_states[at]
-            for at in range(order.size // 2):
+                    best.edges[at], best.log_states[at] = order[at], sweep.log_states[at]
+            for at in range(order.size >> 1):
                 order[at], order[-1 - at] = order[-1 - at], order[at]
+    return size
+
+
+@helper
+def _predict_size(items: Incidence, sweep: _Sweep, limit: float) -> float:
+    """The predicted size of the BDD for the sweep's order, or part of it that is above `limit`.
+
+    The weights were fitted to grids, backbone networks, random graphs and complete graphs. With
+    two-way links, a frontier node multiplies the states by a factor that grows with the number of
+    its placed links. With one-way links, each pair of an entry to the placed part and an exit from
+    it may or may not be connected.
+    """
+    counts, of_edge = sweep.counts, items.of_edge
+    for item in range(len(counts)):
+        counts[item, _PLACED] = counts[item, _ARCS_IN] = counts[item, _ARCS_OUT] = 0
+    size, logarithm, entries, exits = 0.0, 0.0 if items.one_way else -2.5, 0, 0
+    for at in range(sweep.order.size):
+        edge = sweep.order[at]
+        for column in range(of_edge.shape[1]):
+            item = of_edge[edge, column]
+            if item < 0:
+                break
+            links = items.first_edge[item + 1] - items.first_edge[item]
+            for sign in range(-1, 2, 2):  # Take out the item's old share, and add its new one.
+                if sign > 0:
+                    counts[item, _PLACED] += 1
+                    counts[item, _ARCS_IN] += column == 1 or not items.directed[edge]
+                    counts[item, _ARCS_OUT] += column == 0 or not items.directed[edge]
+                placed = counts[item, _PLACED]
+                if placed and (item == items.source or item == items.sink):
+                    logarithm += sign * (0.6 if items.one_way else 0.85)
+                elif not 0 < placed < links:
+                    continue
+                elif item >= items.node_count:
+                    logarithm += sign * 0.7
+                elif items.one_way:
+                    arcs_in, arcs_out = counts[item, _ARCS_IN], counts[item, _ARCS_OUT]
+                    entries += sign * (arcs_out > 0) * (arcs_in < items.arcs_in[item])
+                    exits += sign * (arcs_in > 0) * (arcs_out < items.arcs_out[item])
+                else:
+                    logarithm += sign * (1.47 - 0.7 / (1 + placed))
+        states = logarithm + 0.6 * (entries + exits) + 0.1 * entries * exits
+        sweep.log_states[at] = 0.0 if states < 0 else 600.0 if states > 600 else states
+        size += math.exp(sweep.log_states[at])
+        if size > limit:
+            break
     return size
 
 
@@ -225,8 +226,8 @@ def _random(attempt: int, draw: int) -> float:
 
 
 @helper
-def _sweep(items: Incidence, attempt: int, order: Ints) -> bool:
-    """Fill `order`, by repeatedly placing the links of the item that widens the frontier least.
+def _sweep(items: Incidence, state: _Sweep, attempt: int) -> bool:
+    """Make an order, by repeatedly placing the links of the item that widens the frontier least.
 
     Returns False if the frontier becomes too wide. With `_INNER_LINKS_FIRST`, the links from a new
     item to the frontier are placed at once. With `_ONE_ITEM_AT_A_TIME`, the choice is made again
@@ -234,21 +235,20 @@ def _sweep(items: Incidence, attempt: int, order: Ints) -> bool:
     together.
     """
     count = items.first_edge.size - 1
-    left, next_edge = np.empty(count, np.int64), np.empty(count, np.int64)
+    left, next_edge, entered, frontier = state.left, state.next_edge, state.entered, state.frontier
     for item in range(count):
-        next_edge[item] = items.first_edge[item]
+        next_edge[item], entered[item] = items.first_edge[item], 0
         left[item] = items.first_edge[item + 1] - next_edge[item]
-    entered, link_counts = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    state = _SweepState(left, next_edge, entered, np.zeros(order.size, np.int64), order)
+    for edge in range(state.placed.size):
+        state.placed[edge] = 0
     is_deterministic, start = attempt < _DETERMINISTIC_SWEEPS, items.source
     if attempt & _AWAY_FROM_SOURCE and not items.has_votes:
         anywhere = int(_random(attempt, 0) * items.node_count)
         start = items.sink if is_deterministic and items.sink >= 0 else anywhere
-    noise = 0.0 if is_deterministic else 2.0 * _random(attempt, 1) ** 2
-    age_weight = 1e-3 if is_deterministic else 0.4 * _random(attempt, 2) ** 3
-    frontier = np.empty(count, np.int64)
+    noise = 0.0 if is_deterministic else 2.0 * _random(attempt, 1) ** 2.0
+    age_weight = 1e-3 if is_deterministic else 0.4 * _random(attempt, 2) ** 3.0
     width, done, step = 0, 0, 0
-    while done < order.size:
+    while done < state.order.size:
         step += 1
         # Start the frontier. This happens again if removing the source splits the graph.
         while width == 0:
@@ -258,7 +258,7 @@ def _sweep(items: Incidence, attempt: int, order: Ints) -> bool:
         chosen, least = frontier[0], np.inf
         for at in range(width):
             item = frontier[at]
-            cost = _growth(items, state, item, link_counts) + age_weight * entered[item]
+            cost = _growth(items, state, item) + age_weight * entered[item]
             cost += noise * _random(attempt, 3 + item)
             if cost < least:
                 chosen, least = item, cost
@@ -268,7 +268,8 @@ def _sweep(items: Incidence, attempt: int, order: Ints) -> bool:
         while left[chosen]:
             edge = items.edges[next_edge[chosen]]
             done, known = _place(items, state, edge, done), width
-            for item in items.of_edge[edge]:
+            for column in range(items.of_edge.shape[1]):
+                item = items.of_edge[edge, column]
                 if item >= 0 and not entered[item]:
                     frontier[width], entered[item], width = item, step, width + 1
             for at in range(known, width if attempt & _INNER_LINKS_FIRST else known):
@@ -285,7 +286,7 @@ def _sweep(items: Incidence, attempt: int, order: Ints) -> bool:
 
 
 @helper
-def _place_inside(items: Incidence, state: _SweepState, item: int, done: int) -> int:
+def _place_inside(items: Incidence, state: _Sweep, item: int, done: int) -> int:
     """Place those of `item`'s links that bring nothing new into the frontier."""
     for k in range(state.next_edge[item], items.first_edge[item + 1]):
         edge = items.edges[k]
@@ -299,7 +300,7 @@ def _place_inside(items: Incidence, state: _SweepState, item: int, done: int) ->
 
 
 @helper
-def _place(items: Incidence, state: _SweepState, edge: int, done: int) -> int:
+def _place(items: Incidence, state: _Sweep, edge: int, done: int) -> int:
     state.order[done], state.placed[edge] = edge, 1
     for column in range(items.of_edge.shape[1]):
         item = items.of_edge[edge, column]
@@ -311,14 +312,14 @@ def _place(items: Incidence, state: _SweepState, edge: int, done: int) -> int:
 
 
 @helper
-def _growth(items: Incidence, state: _SweepState, item: int, link_counts: Ints) -> int:
+def _growth(items: Incidence, state: _Sweep, item: int) -> int:
     """How much wider the frontier becomes if all of `item`'s links are placed.
 
-    `link_counts` is working space, and is zero on entry and on return.
+    The `link_counts` are zero on entry and on return.
     """
     if state.left[item] > _HUB_LINKS:
         return state.left[item]
-    growth = 0
+    growth, link_counts = 0, state.link_counts
     for counting in range(2):
         for k in range(state.next_edge[item], items.first_edge[item + 1]):
             for column in range(0 if state.placed[items.edges[k]] else items.of_edge.shape[1]):

@@ -8,8 +8,6 @@ A link's guard is the mask of the memory bits of the parts that it needs. The li
 those bits are set. So failing links, failing nodes and shared parts are all treated alike.
 """
 
-import heapq
-from array import array
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,82 +54,107 @@ class Schedule:
     counter_count: int
 
 
-class _NumberPool:
-    """Gives each holder the lowest number that is free. `count` is the most ever in use."""
-
-    def __init__(self, first: int = 0) -> None:
-        self.count = first
-        self.held: dict[int, int] = {}
-        self._free: list[int] = []
-
-    def take(self, holder: int) -> int:
-        if holder not in self.held:
-            if not self._free:
-                self._free.append(self.count)
-                self.count += 1
-            self.held[holder] = heapq.heappop(self._free)
-        return self.held[holder]
-
-    def release(self, holder: int) -> None:
-        if (place := self.held.pop(holder, None)) is not None:
-            heapq.heappush(self._free, place)
-
-
 def make_schedule(core: Graph, order: Ints) -> Schedule | None:
     """The schedule of a reduced graph, or None if its frontier does not fit a machine word."""
     edges = core.edge_table[order]
+    count, nodes, ends = len(edges), len(core.node_names), edges[:, :2]
+    steps, two_way = np.arange(count), edges[:, 2] == 0
+    operations = np.zeros((count, COUNTER + 1), dtype=np.int64)
+
+    # A part is decided at its first link, and its bit is held until its last.
     guards = _guarding_parts(core, edges)
-    uses = np.bincount(guards[guards != PERFECT]).tolist()
-    # For each node, how many arcs out of it and into it are not yet processed.
-    arcs_out, arcs_in = (
-        np.bincount(ends, minlength=len(core.node_names)).tolist() for ends in core.arcs.T[:2]
+    first_use, last_use = _first_and_last(guards, len(core.part_names))
+    decided = (last_use >= 0).nonzero()[0]
+    decided = decided[first_use[decided].argsort()]
+    decided_at, needed_until = first_use[decided] // 3, last_use[decided] // 3
+    bit_numbers = np.zeros(len(first_use) + 1, dtype=np.int64)
+    bit_numbers[decided] = _lowest_free_numbers(decided_at, needed_until)
+
+    # A node holds a slot from its first link to its last. The terminals' slots are fixed.
+    first_end, last_end = _first_and_last(ends, nodes)
+    fixed = [core.sources[0]] if core.require_all else [core.sources[0], core.sinks[0]]
+    last_end[fixed] = -1
+    passing = (last_end >= 0).nonzero()[0]
+    passing = passing[first_end[passing].argsort()]
+    entry, slots = first_end // 2, np.zeros(nodes, dtype=np.int64)
+    slots[passing] = 2 + _lowest_free_numbers(entry[passing], last_end[passing] // 2)
+    slots[fixed[1:]] = SINK_SLOT
+    slot_count, bit_count = max(int(slots.max()) + 1, 2), int(bit_numbers.max()) + 1
+    if max(slot_count, bit_count) > _MOST_BITS:
+        return None
+
+    bits, slot_bits = 1 << bit_numbers, 1 << slots
+    bits[PERFECT] = 0
+    operations[:, TAIL : HEAD + 1], operations[:, TWO_WAY] = slots[ends], two_way
+    operations[:, GUARD] = bits[guards].sum(axis=1)
+    operations[:, REMEMBERED] = _masks(bits[decided], decided_at, needed_until, count)
+    for column, end in ((CAN_ENTER, 1), (CAN_LEAVE, 0)):
+        until = entry.copy()
+        np.maximum.at(until, ends[:, end], steps)
+        np.maximum.at(until, ends[two_way, 1 - end], steps[two_way])
+        if column == CAN_LEAVE:
+            entry[fixed[0]] = 0
+        operations[:, column] = _masks(slot_bits, entry, until, count)
+    sinks = list(core.sinks)
+    np.add.at(operations[:, NEW_SINKS], entry[sinks], slot_bits[sinks])
+    operations[:, SINKS_TO_COME] = len(sinks) - np.bincount(entry[sinks], minlength=count).cumsum()
+    counter_count = _add_votes(core, ends[:, 1], operations) if core.has_votes else 0
+    return Schedule(
+        [PERFECT, *decided.tolist()],
+        [0, *bits[decided].tolist()],
+        [0, *decided_at.tolist(), count],
+        operations,
+        slot_count,
+        bit_count,
+        counter_count,
     )
-    fixed_slots = {core.sources[0]: SOURCE_SLOT}
-    if not core.require_all:
-        fixed_slots[core.sinks[0]] = SINK_SLOT
-    slots, memory, counters = _NumberPool(first=2), _NumberPool(), _NumberPool()
-    parts, bits, starts = [PERFECT], [0], [0]
-    rows = array("q")
-    unseen_sinks = set(core.sinks)
-    can_enter, can_leave, remembered = 0, 1 << SOURCE_SLOT, 0
-    columns = (*edges.T[:3].tolist(), *guards.T.tolist())
-    for at, (tail, head, directed, *guarding) in enumerate(zip(*columns, strict=True)):
-        guarding = [part for part in guarding if part != PERFECT]
-        guard = new_sinks = 0
-        for part in guarding:
-            if part not in memory.held:
-                parts.append(part)
-                bits.append(1 << memory.take(part))
-                starts.append(at)
-            guard |= 1 << memory.held[part]
-        remembered |= guard
-        for part in guarding:
-            uses[part] -= 1
-            if not uses[part]:
-                remembered ^= 1 << memory.held[part]
-                memory.release(part)
-        for start, end in ((tail, head), (head, tail))[: 1 if directed else 2]:
-            arcs_out[start] -= 1
-            arcs_in[end] -= 1
-        ends = [fixed_slots[n] if n in fixed_slots else slots.take(n) for n in (tail, head)]
-        for node, slot in zip((tail, head), ends, strict=True):
-            can_enter = can_enter & ~(1 << slot) | (arcs_in[node] > 0) << slot
-            can_leave = can_leave & ~(1 << slot) | (arcs_out[node] > 0) << slot
-            new_sinks |= (node in unseen_sinks) << slot
-            unseen_sinks.discard(node)
-            if arcs_in[node] + arcs_out[node] == 0:
-                slots.release(node)
-        needed, to_come = core.votes[head], arcs_in[head]
-        counter = counters.take(head) if needed > 1 else 0
-        if not to_come:
-            counters.release(head)
-        if max(slots.count, memory.count) > _MOST_BITS:
-            return None
-        link = (*ends, not directed, guard, remembered, new_sinks, len(unseen_sinks))
-        rows.extend((*link, can_enter, can_leave, needed, to_come, counter))
-    operations = np.array(rows).reshape(len(edges), -1)
-    starts.append(len(edges))
-    return Schedule(parts, bits, starts, operations, slots.count, memory.count, counters.count)
+
+
+def _add_votes(core: Graph, heads: Ints, operations: Ints) -> int:
+    """Fill in the columns about votes, whose links are one-way. Returns the number of counters."""
+    needed = np.array(core.votes)
+    first, last = _first_and_last(heads, len(needed))
+    votes = np.flatnonzero((needed > 1) & (last >= 0))
+    votes = votes[first[votes].argsort()]
+    counters, by_head = np.zeros_like(needed), heads.argsort(kind="stable")
+    counters[votes] = _lowest_free_numbers(first[votes], last[votes])
+    operations[:, VOTES_NEEDED], operations[:, COUNTER] = needed[heads], counters[heads]
+    ends_of_groups = np.bincount(heads).cumsum()[heads[by_head]]
+    operations[by_head, INPUTS_TO_COME] = ends_of_groups - np.arange(1, len(heads) + 1)
+    return int(counters.max()) + 1
+
+
+def _first_and_last(holders: Ints, count: int) -> tuple[Ints, Ints]:
+    """The first and the last flat index of each number below `count` in `holders`.
+
+    They are its size and -1 for a number that is absent. PERFECT is ignored.
+    """
+    flat, places = holders.ravel(), np.arange(holders.size)
+    first, last = np.full(count + 1, holders.size), np.full(count + 1, -1)
+    np.minimum.at(first, flat, places)
+    np.maximum.at(last, flat, places)
+    return first[:-1], last[:-1]
+
+
+def _lowest_free_numbers(starts: Ints, ends: Ints) -> Ints:
+    """For each holder in turn, the lowest number that is free from its start to its end, inclusive."""
+    count, in_use = len(starts), 0
+    numbers = [0] * count
+    for event in np.concatenate([starts, ends]).argsort(kind="stable").tolist():
+        if event < count:
+            numbers[event] = (~in_use & in_use + 1).bit_length() - 1
+            in_use |= in_use + 1
+        else:
+            in_use ^= 1 << numbers[event - count]
+    return np.array(numbers, dtype=np.int64)
+
+
+def _masks(bits: Ints, starts: Ints, ends: Ints, count: int) -> Ints:
+    """For each of `count` operations, the sum of the `bits` that have started and not ended."""
+    changes = np.zeros(count + 1, dtype=np.int64)
+    np.add.at(changes, starts, bits)
+    np.subtract.at(changes, ends, bits)
+    return changes[:-1].cumsum()
 
 
 def _guarding_parts(core: Graph, edges: Ints) -> Ints:
@@ -139,8 +162,9 @@ def _guarding_parts(core: Graph, edges: Ints) -> Ints:
 
     A one-way link does not need its tail's part: if that has failed, the tail is not reached.
     """
-    tails, heads, directed, own = edges.T
-    node_parts = np.array(core.node_parts)
-    tail, head = np.where(directed, PERFECT, node_parts[tails]), node_parts[heads]
-    own = np.where((own == tail) | (own == head), PERFECT, own)
-    return np.stack([tail, np.where(head == tail, PERFECT, head), own], axis=1)
+    guards = np.empty((len(edges), 3), dtype=np.int64)
+    guards[:, :2], guards[:, 2] = np.array(core.node_parts)[edges[:, :2]], edges[:, 3]
+    tail, head, own = guards.T
+    tail[edges[:, 2] == 1] = PERFECT
+    own[(own == tail) | (own == head)] = head[head == tail] = PERFECT
+    return guards

@@ -80,9 +80,9 @@ class EditableGraph:
     def edges(self) -> tuple[Ints, Ints]:
         """The numbers of the remaining edges, sorted by tail, and their table."""
         table = np.concatenate([self._graph.edge_table, edge_table_of(self._added)])
-        numbers = np.delete(np.arange(len(table)), self._removed_edges)
-        numbers = numbers[np.argsort(table[numbers, 0], kind="stable")]
-        return numbers, table[numbers]
+        table[self._removed_edges, 0] = -1
+        numbers = table[:, 0].argsort(kind="stable")[len(self._removed_edges) :]
+        return numbers, table.take(numbers, axis=0)
 
     def _register(self, number: int, edge: Edge) -> None:
         self._edges[number], self._numbers[edge] = edge, number

@@ -22,15 +22,24 @@ def relevant_edges(graph: Graph) -> Flags:
     because deciding that exactly is NP-complete.
     """
     (source,), sinks, nodes = graph.sources, list(graph.sinks), len(graph.node_names)
-    relevant, can_be_left = np.zeros(graph.edge_count, dtype=bool), np.zeros(nodes, dtype=bool)
-    can_be_left[graph.reached()] = True
-    if not (np.all if graph.require_all else np.any)(can_be_left[sinks]):
-        return relevant
-    can_be_left[sinks] = graph.require_all
-    arcs = graph.arcs
-    arcs = arcs[can_be_left[arcs[:, 0]] & (arcs[:, 1] != source)]
-    arcs = arcs[_leading_to(sinks, arcs, nodes)[arcs[:, 1]]]
-    relevant[arcs[_main_block(source, sinks, arcs, nodes)[arcs[:, :2]].all(axis=1), 2]] = True
+    relevant = np.zeros(graph.edge_count, dtype=bool)
+    if graph.has_one_way_links or graph.has_votes or (len(sinks) > 1 and not graph.require_all):
+        can_be_left = np.zeros(nodes, dtype=bool)
+        can_be_left[graph.reached()] = True
+        if not (np.all if graph.require_all else np.any)(can_be_left[sinks]):
+            return relevant
+        can_be_left[sinks] = graph.require_all
+        arcs = graph.arcs
+        arcs = arcs[can_be_left[arcs[:, 0]] & (arcs[:, 1] != source)]
+        arcs = arcs[_leading_to(sinks, arcs, nodes)[arcs[:, 1]]]
+        relevant[arcs[:, 2]] = True
+    else:
+        relevant[:] = True
+    both_ways = graph.both_directions.compress(relevant.repeat(2), axis=0)
+    inside = _main_block(source, sinks, Adjacency.of(both_ways, nodes))
+    if graph.require_all and not inside[sinks].all():
+        inside[:] = False
+    relevant &= inside[graph.edge_table[:, 0]] & inside[graph.edge_table[:, 1]]
     return relevant
 
 
@@ -40,44 +49,43 @@ def _leading_to(sinks: Sequence[int], arcs: Ints, nodes: int) -> Flags:
     return np.array(hop_counts(before, sinks)) < nodes
 
 
-def _main_block(source: int, sinks: Sequence[int], arcs: Ints, nodes: int) -> Flags:
+def _main_block(source: int, sinks: Sequence[int], links: Adjacency) -> Flags:
     """The nodes that no single other node separates from both the source and the sinks.
 
     They are the biconnected component of an extra node that is joined to every source and sink,
     found by Hopcroft and Tarjan's algorithm. networkx has this, but importing it would double the
     time to a small network's first answer.
     """
-    outside = nodes
-    arcs = np.concatenate([arcs, [(outside, terminal, 0) for terminal in (source, *sinks)]])
-    # A two-way link comes as two arcs, and one is enough.
-    pairs = np.unique(np.sort(arcs[:, :2]) @ (nodes + 1, 1), return_index=True)[1]
-    both_ways = np.concatenate([arcs[pairs], arcs[pairs][:, [1, 0, 2]]])
-    first, neighbours, _ = Adjacency.of(both_ways, nodes + 1)
+    first, neighbours, _ = links
+    nodes = len(first) - 1
     # A node's rank is its place in the depth-first search, from 1 for the extra node. It is 0 until
-    # the node is visited.
-    rank, low = array("i", [0]) * (nodes + 1), array("i", [0]) * (nodes + 1)
+    # the node is visited. `low` is the least rank that the node's subtree has a link to.
+    rank, low = array("i", [0]) * nodes, array("i", [nodes + 2]) * nodes
+    for sink in sinks:
+        low[sink] = 1
     next_arc = array("i", first)
-    rank[outside], rank[source], low[source], visited = 1, 2, 1, 2
+    rank[source] = visited = 2
     kept, stack, kept_before = [source], [source], [0]
     while stack:
         node = stack[-1]
-        if next_arc[node] == first[node + 1]:
+        for arc in range(next_arc[node], first[node + 1]):
+            neighbour = neighbours[arc]
+            if not rank[neighbour]:
+                next_arc[node] = arc + 1
+                rank[neighbour] = visited = visited + 1
+                stack.append(neighbour)
+                kept_before.append(len(kept))
+                kept.append(neighbour)
+                break
+            if rank[neighbour] < low[node]:
+                low[node] = rank[neighbour]
+        else:
             stack.pop()
             start = kept_before.pop()
-            if stack:
-                low[stack[-1]] = min(low[stack[-1]], low[node])
-                if low[node] >= rank[stack[-1]]:
-                    del kept[start:]
-            continue
-        neighbour = neighbours[next_arc[node]]
-        next_arc[node] += 1
-        if rank[neighbour]:
-            low[node] = min(low[node], rank[neighbour])
-        else:
-            rank[neighbour] = low[neighbour] = visited = visited + 1
-            stack.append(neighbour)
-            kept_before.append(len(kept))
-            kept.append(neighbour)
+            if stack and low[node] >= rank[stack[-1]]:
+                del kept[start:]
+            elif stack and low[node] < low[stack[-1]]:
+                low[stack[-1]] = low[node]
     inside = np.zeros(nodes, dtype=bool)
     inside[kept] = True
     return inside

@@ -207,10 +207,10 @@ class _Reducer:
         """A key that parallel links share. At a source or a sink, only one direction matters."""
         if edge.directed:
             return edge.tail, edge.head, True
-        for tail, head in permutations(edge[:2]):
+        for tail, head in ((edge.tail, edge.head), (edge.head, edge.tail)):
             if tail == self.source or (head in self.sinks and not self.require_all):
                 return tail, head, True
-        return min(edge.tail, edge.head), max(edge.tail, edge.head), False
+        return (tail, head, False) if tail < head else (head, tail, False)
 
     def _block(self, series: bool, terms: Sequence[int]) -> int:
         combined = terms[0] if terms else PERFECT
@@ -259,10 +259,11 @@ class _Reducer:
 
 def _between_the_same_nodes(graph: Graph) -> list[int]:
     """The numbers of the edges that have both ends in common with another."""
-    pairs = np.sort(graph.edge_table[:, :2]) @ (len(graph.node_names), 1)
-    _, pair, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-    numbers: list[int] = np.flatnonzero(counts[pair] > 1).tolist()
-    return numbers
+    tails, heads = graph.edge_table.T[:2]
+    pairs = np.minimum(tails, heads) * len(graph.node_names) + np.maximum(tails, heads)
+    order = pairs.argsort()
+    repeats = pairs[order[1:]] == pairs[order[:-1]]
+    return sorted({*order[1:][repeats].tolist(), *order[:-1][repeats].tolist()})
 
 
 def _far_end(edge: Edge, node: int) -> int:
