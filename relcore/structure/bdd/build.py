@@ -1,8 +1,7 @@
 """Frontier search: building a BDD level by level, within a budget of nodes.
 
-Each level applies the step to every state twice, with the level's part failed and with it working,
-and merges the equal results. Time and memory are proportional to the number of nodes. The search
-projects its final size as it goes, so that a BDD that will not fit is refused early.
+Time and memory are proportional to the number of nodes. The search projects its final size as it
+goes, so that a BDD that will not fit is refused early.
 """
 
 import math
@@ -16,7 +15,8 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
-from relcore.structure.bdd.diagram import BDD, TERMINALS, merge_equal
+from relcore.structure.bdd.diagram import BDD, TERMINALS
+from relcore.structure.bdd.levels import Levels
 from relcore.structure.bdd.ordering import find_order
 from relcore.structure.bdd.partitions import Partitions, WidePartitions
 from relcore.structure.bdd.pruning import Pruner
@@ -27,12 +27,13 @@ from relcore.work import Work
 
 # Whether a partition that fits one word is packed into it. Only tests turn this off.
 PACK_PARTITIONS = ContextVar("PACK_PARTITIONS", default=True)
-MAX_DIAGRAM_NODES = 64_000_000
+MAX_DIAGRAM_NODES = 100_000_000
 MAX_LEVEL_WORDS = 8_000_000
 
 _WORDS_BEFORE_PROJECTING = 600_000
-_LARGE_DIAGRAM_NODES = 4_000_000
-_TINY_PREDICTION = 500
+_FIRST_WORDS, _WORDS_IN_CALL = 8_000, 200_000
+_SMALL_DIAGRAM_NODES, _LARGE_DIAGRAM_NODES = 250_000, 4_000_000
+_TINY_PREDICTION, _TINY_NODES = 500, 2000
 # An early projection can be wrong by a factor of a few, so it may exceed the budget this many
 # times.
 _PROJECTION_MARGIN = 5
@@ -60,7 +61,7 @@ class FrontierSearch(NamedTuple):
         schedule = order and make_schedule(core, order.edges)
         if order is None or schedule is None:
             raise TooLarge("the network is too wide for a decision diagram")
-        predicted = order.log_states[np.maximum(np.array(schedule.starts[1:]) - 1, 0)]
+        predicted = order.log_states[np.maximum(schedule.starts[1:] - 1, 0)]
         if core.has_one_way_links or core.has_votes:
             return cls(Reachability(schedule, len(core.sinks)), schedule, predicted)
         is_packed = PACK_PARTITIONS.get() and Partitions.fits(schedule)
@@ -89,46 +90,49 @@ def _build_levels(
 ) -> BDD:
     """With a `pruner`, each level has one more node, "unknown", and one last level decides it."""
     problem, schedule, predicted = search
-    unknown_nodes = int(pruner is not None)
-    predicted_nodes = np.cumsum(np.exp(predicted))
-    progress = (
-        np.linspace(0, 1, predicted_nodes.size) if pruner else predicted_nodes / predicted_nodes[-1]
-    )
+    count, words = len(schedule.parts), problem.start.shape[1]
+    predicted_nodes = np.exp(predicted).cumsum()
+    progress = np.linspace(0, 1, count) if pruner else predicted_nodes / predicted_nodes[-1]
     tiny, holds_lock = bool(predicted_nodes[-1] <= _TINY_PREDICTION), False
-    states, words = problem.start, problem.start.shape[1]
-    workspace = problem.workspace()
-    # The operating system allocates a page of this array only when it is written.
-    children, starts = np.empty((budget, 2), dtype=np.int32), [0]
-    for level, bit in enumerate(schedule.bits):
-        built = starts[-1] + len(states) + unknown_nodes
-        if built + unknown_nodes > budget or (states.size > MAX_LEVEL_WORDS and not pruner):
+    starts, states = np.zeros(count + 2, dtype=np.int64), problem.start
+    outcomes = np.empty(2 * min(budget, _SMALL_DIAGRAM_NODES), dtype=np.int32)
+    plan = (schedule.bits, schedule.starts, schedule.operations, problem.workspace())
+    levels = Levels(*plan, starts, outcomes, states[:0], states[:0], outcomes[:0])
+    level, starts[1] = 0, 1
+    while level < count:
+        built = int(starts[level + 1])
+        if built + 2 * bool(pruner) > budget or (states.size > MAX_LEVEL_WORDS and not pruner):
             raise TooLarge(f"its decision diagram would exceed {_budget_text(built, budget)}")
         if built * words > _WORDS_BEFORE_PROJECTING and len(states) > 1000 and not pruner:
             _check_projection(built, states, predicted[level - 1 :], budget)
         if built > _LARGE_DIAGRAM_NODES and not holds_lock:
             holds_lock = stack.enter_context(_exclusive_turn(work))
-        tiny = tiny and built <= 4 * _TINY_PREDICTION
-        outcomes = children[starts[-1] : built - unknown_nodes].reshape(-1)
-        next_states = np.empty((outcomes.size, words), dtype=np.int64)
-        operations = schedule.operations[schedule.starts[level] : schedule.starts[level + 1]]
-        problem.step.sized(tiny=tiny)(
-            states, bit, operations, workspace, next_states, outcomes
-        )
-        if pruner:
-            states = pruner.merge(schedule.parts[level], next_states, outcomes, tiny=tiny)
-            children[built - 1] = TERMINALS + len(states)
-        elif (merged := merge_equal(next_states, outcomes, tiny=tiny)) is not None:
-            states = merged
-        else:
+        tiny = tiny and built <= _TINY_NODES
+        # The kernel returns in time for the checks above. A pruner needs every level.
+        stop = 0 if pruner else _TINY_NODES if tiny else min(built + _WORDS_IN_CALL // words, budget)
+        if 2 * min(max(stop, built + 2), budget) > levels.outcomes.size:
+            # The operating system allocates a page of this array only when it is written.
+            levels = levels._replace(outcomes=np.empty(2 * budget, dtype=np.int32))
+            levels.outcomes[: outcomes.size] = outcomes
+        levels = levels.with_room(states, max(2 * len(states), _FIRST_WORDS // words))
+        level = problem.build_levels.sized(tiny=tiny)(levels, level, stop)
+        if level < 0 and not pruner:
             raise TooLarge("too many of its sinks are undecided at once for a decision diagram")
-        starts.append(built)
-        work.report(float(progress[level]), "Building the decision diagram")
-    parts = schedule.parts
+        level = abs(level)
+        first, end, next_end = starts[level - 1 : level + 2].tolist()
+        states = levels.states[: next_end - end]
+        if pruner:
+            of_level = levels.outcomes[2 * first : 2 * end]
+            states = pruner.prune(schedule.parts[level - 1], states, of_level, tiny=tiny)
+            levels.outcomes[2 * end : 2 * end + 2] = TERMINALS + len(states)
+            starts[level : level + 2] = end + 1, end + 1 + len(states)
+        work.report(float(progress[level - 1]), "Building the decision diagram")
+    parts, children = schedule.parts, levels.outcomes.reshape(-1, 2)
     if pruner:
-        parts, children[starts[-1]] = [*parts, pruner.unknown_part], (FAILS, WORKS)
-        starts.append(starts[-1] + 1)
-    used = children[: starts[-1]]
-    return BDD(np.array(parts), np.array(starts), used if holds_lock else used.copy())
+        parts, children[starts[count]] = np.append(parts, pruner.unknown_part), (FAILS, WORKS)
+        starts[count + 1] = starts[count] + 1
+    used = children[: starts[len(parts)]]
+    return BDD(parts, starts[: len(parts) + 1], used if holds_lock else used.copy())
 
 
 def _budget_text(built: int, budget: int) -> str:

@@ -1,7 +1,7 @@
 """An order of the links that keeps the frontier, and so the BDD, small.
 
 Greedy sweeps across the network each give an order, and the size of its BDD is predicted from the
-frontier alone. A sweep costs about as much as ten BDD nodes for each link. More sweeps are tried
+frontier alone. A sweep costs about as much as five BDD nodes for each link. More sweeps are tried
 only while they cost much less than building the BDD would.
 
 An item is a node or a shared part. The frontier holds the items that have both links that are
@@ -18,14 +18,15 @@ from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.structure.graph import Graph
 
 _TINY_EDGES = 16
-_MOST_LINK_VISITS = 200_000
+_MOST_LINK_VISITS = 400_000
 # Below this predicted size, searching for a better order would cost more than it could save.
 _THIN_NODES_PER_LINK = 20
 _WIDEST_FRONTIER = 58
 # The low bits of a sweep's number choose its variant. All but the first few sweeps add random
 # noise.
 _INNER_LINKS_FIRST, _AWAY_FROM_SOURCE, _ONE_ITEM_AT_A_TIME = 1, 2, 4
-_DETERMINISTIC_SWEEPS = 8
+# The first sweeps start at a terminal, and the next few far from both.
+_TERMINAL_SWEEPS, _DETERMINISTIC_SWEEPS = 8, 12
 _GIVEN_ORDER = -1
 _HUB_LINKS = 64
 _PLACED, _ARCS_IN, _ARCS_OUT = range(3)
@@ -90,7 +91,7 @@ class _Sweep(NamedTuple):
 
     By item: `left` counts its unplaced links, `next_edge` is the first of them, and `entered` is
     the step at which it joined the `frontier`, or 0. `link_counts` is for `_growth`, and `counts`
-    for `_predict_size`. By edge: `placed`.
+    for `_predict_size` and `_remote_node`. By edge: `placed`.
     """
 
     left: Ints
@@ -245,6 +246,8 @@ def _sweep(items: Incidence, state: _Sweep, attempt: int) -> bool:
     if attempt & _AWAY_FROM_SOURCE and not items.has_votes:
         anywhere = int(_random(attempt, 0) * items.node_count)
         start = items.sink if is_deterministic and items.sink >= 0 else anywhere
+    if is_deterministic and attempt >= _TERMINAL_SWEEPS and not items.has_votes:
+        start = _remote_node(items, state, 2 if attempt & _AWAY_FROM_SOURCE else 1)
     noise = 0.0 if is_deterministic else 2.0 * _random(attempt, 1) ** 2.0
     age_weight = 1e-3 if is_deterministic else 0.4 * _random(attempt, 2) ** 3.0
     width, done, step = 0, 0, 0
@@ -283,6 +286,35 @@ def _sweep(items: Incidence, state: _Sweep, attempt: int) -> bool:
         if width > _WIDEST_FRONTIER:
             return False
     return True
+
+
+@helper
+def _remote_node(items: Incidence, state: _Sweep, moves: int) -> int:
+    """A node at the rim of the network, far from the terminals.
+
+    A sweep from there meets the terminals late, which spares the states that say what is connected
+    to them. The first choice is the node that is furthest from them. Each move goes to the one that
+    is furthest from them and from the last choice.
+    """
+    hops, queue, remote = state.counts, state.frontier, items.source
+    for move in range(moves + 1):
+        column = 1 if move else 0
+        for node in range(items.node_count):
+            hops[node, 1] = hops[node, column] = -1
+        queue[0], hops[remote, column], length = remote, 0, 1
+        if not move and items.sink >= 0:
+            queue[1], hops[items.sink, column], length = items.sink, 0, 2
+        at = furthest = 0
+        while at < length:
+            node, at = queue[at], at + 1
+            if hops[node, 0] + hops[node, 1] >= furthest:
+                remote, furthest = node, hops[node, 0] + hops[node, 1]
+            for k in range(items.first_edge[node], items.first_edge[node + 1]):
+                other = items.of_edge[items.edges[k], 0] + items.of_edge[items.edges[k], 1] - node
+                if hops[other, column] < 0:
+                    hops[other, column] = hops[node, column] + 1
+                    queue[length], length = other, length + 1
+    return remote
 
 
 @helper

@@ -19,6 +19,7 @@ import numpy as np
 
 from relcore.arrays import Indices, Ints
 from relcore.numerics.compiled import helper, inlined_kernel, kernel
+from relcore.structure.bdd.levels import Levels, build_levels
 from relcore.structure.bdd.schedule import (
     CAN_ENTER,
     CAN_LEAVE,
@@ -54,7 +55,7 @@ class Partitions:
 
     def __init__(self) -> None:
         self.start = np.array([[_ALL_SEPARATE, 0]], dtype=np.int64)
-        self.step = _step
+        self.build_levels = _build_levels
 
     @staticmethod
     def fits(schedule: Schedule) -> bool:
@@ -65,12 +66,17 @@ class Partitions:
 
 
 @inlined_kernel
+def _build_levels(levels: Levels, level: int, most_nodes: int) -> int:
+    return build_levels(_step, 2, levels, level, most_nodes)
+
+
+@helper
 def _step(
     states: Ints, bit: int, operations: Ints, workspace: Ints, children: Ints, outcomes: Indices
 ) -> None:
-    """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working.
+    """A `Step` that works on a block of states at a time.
 
-    The two words of a block of states are copied to two separate arrays, and each change is a loop
+    The two words of those states are copied to two separate arrays, and each change is a loop
     over them with no branch. The compiler turns such a loop into vector instructions.
     """
     groups, flags = workspace[: 2 * _BLOCK], workspace[2 * _BLOCK :]
@@ -157,17 +163,22 @@ class WidePartitions:
     def __init__(self, schedule: Schedule) -> None:
         separate = np.arange(-(-schedule.slot_count // 8) * 8, dtype=np.uint8).view("<i8")
         self.start = np.array([[0, 0, *separate]], dtype=np.int64)
-        self.step = _wide_step
+        self.build_levels = _build_wide_levels
 
     def workspace(self) -> Ints:
         return np.empty(0, dtype=np.int64)
 
 
 @kernel
+def _build_wide_levels(levels: Levels, level: int, most_nodes: int) -> int:
+    return build_levels(_wide_step, levels.states.shape[1], levels, level, most_nodes)
+
+
+@helper
 def _wide_step(
     states: Ints, bit: int, operations: Ints, workspace: Ints, children: Ints, outcomes: Indices
 ) -> None:
-    """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working."""
+    """A `Step` that works on one state at a time."""
     for child in range(2 * states.shape[0]):
         for word in range(states.shape[1]):
             children[child, word] = states[child >> 1, word]

@@ -11,7 +11,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
 from relcore.numerics.compiled import kernel
-from relcore.structure.bdd.diagram import TERMINALS, merge_equal
+from relcore.structure.bdd.diagram import TERMINALS
 from relcore.structure.bdd.schedule import FAILS, OVERFLOW
 from relcore.structure.graph import PERFECT
 
@@ -29,15 +29,13 @@ class Pruner:
         self._mass = np.ones((p.shape[1], 1))
         self.unknown_part = len(p)
 
-    def merge(self, part: int, next_states: Ints, outcomes: Indices, *, tiny: bool) -> Ints:
-        """Like `merge_equal`, but drops unlikely states.
+    def prune(self, part: int, states: Ints, outcomes: Indices, *, tiny: bool) -> Ints:
+        """The likely ones of the `states` to which the level of `part` leads. Renumbers `outcomes`.
 
         The node "unknown" has the first number after the states that are returned.
         """
         overflowed = np.flatnonzero(outcomes == OVERFLOW)
         outcomes[overflowed] = FAILS
-        states = merge_equal(next_states, outcomes, tiny=tiny)
-        assert states is not None
         scenarios = len(self._mass)
         p, q = (
             np.ones((2, scenarios)) * [[1], [0]]

@@ -15,7 +15,8 @@ Information that can no longer affect the outcome is cleared, so that equivalent
 import numpy as np
 
 from relcore.arrays import Indices, Ints
-from relcore.numerics.compiled import allocating_kernel, helper
+from relcore.numerics.compiled import helper, kernel
+from relcore.structure.bdd.levels import Levels, build_levels
 from relcore.structure.bdd.schedule import (
     CAN_ENTER,
     CAN_LEAVE,
@@ -50,18 +51,27 @@ class Reachability:
         fields = 1 + slots + schedule.counter_count + needs
         self.start = np.zeros((1, 1 + -(-fields // (63 // bits))), dtype=np.int64)
         self.start[0, 1] = 1 << SOURCE_SLOT
-        self.layout = np.array([bits, slots, schedule.counter_count, needs])
-        self.step = _step
+        self._workspace = [bits, slots, schedule.counter_count, needs] + [0] * (fields + _EXTRA_NEEDS)
+        self.build_levels = _build_levels
+
+    def workspace(self) -> Ints:
+        """Four numbers that describe the layout of a state, and then room for its fields."""
+        return np.array(self._workspace)
 
 
-@allocating_kernel
+@kernel
+def _build_levels(levels: Levels, level: int, most_nodes: int) -> int:
+    return build_levels(_step, levels.states.shape[1], levels, level, most_nodes)
+
+
+@helper
 def _step(
-    states: Ints, bit: int, operations: Ints, layout: Ints, children: Ints, outcomes: Indices
+    states: Ints, bit: int, operations: Ints, workspace: Ints, children: Ints, outcomes: Indices
 ) -> None:
-    """Rows 2i and 2i+1 of `children` and `outcomes`: state i with the part failed, and working."""
-    bits, slots, counter_count, most_needs = layout[0], layout[1], layout[2], layout[3]
+    """A `Step` that unpacks one state at a time into its fields."""
+    bits, slots, counter_count, most_needs = workspace[0], workspace[1], workspace[2], workspace[3]
     stored = 1 + slots + counter_count + most_needs
-    fields = np.zeros(stored + _EXTRA_NEEDS, np.int64)
+    fields = workspace[4:]
     predecessors, counters = fields[1 : 1 + slots], fields[1 + slots : 1 + slots + counter_count]
     needs = fields[1 + slots + counter_count :]
     for child in range(2 * states.shape[0]):

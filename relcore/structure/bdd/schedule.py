@@ -16,7 +16,7 @@ from relcore.arrays import Ints
 from relcore.structure.graph import PERFECT, Graph
 
 SOURCE_SLOT, SINK_SLOT = 0, 1
-FAILS, WORKS, UNDECIDED, OVERFLOW = 0, 1, 2, 3
+FAILS, WORKS, UNDECIDED, OVERFLOW = 0, 1, 2, -1
 """The outcomes of a step. The first two are also the numbers of the terminals in each level."""
 
 _MOST_BITS = 62
@@ -45,9 +45,9 @@ class Schedule:
     Level 0 decides nothing: its part is PERFECT.
     """
 
-    parts: list[int]
-    bits: list[int]
-    starts: list[int]
+    parts: Ints
+    bits: Ints
+    starts: Ints
     operations: Ints
     slot_count: int
     bit_count: int
@@ -100,9 +100,9 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
     operations[:, SINKS_TO_COME] = len(sinks) - np.bincount(entry[sinks], minlength=count).cumsum()
     counter_count = _add_votes(core, ends[:, 1], operations) if core.has_votes else 0
     return Schedule(
-        [PERFECT, *decided.tolist()],
-        [0, *bits[decided].tolist()],
-        [0, *decided_at.tolist(), count],
+        np.concatenate([[PERFECT], decided]),
+        np.concatenate([[0], bits[decided]]),
+        np.concatenate([[0], decided_at, [count]]),
         operations,
         slot_count,
         bit_count,

@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
-from relcore.numerics.compiled import allocating_kernel, helper
-from relcore.structure.bdd.diagram import BDD, TERMINALS, merge_equal
+from relcore.numerics.compiled import helper, kernel
+from relcore.structure.bdd.diagram import BDD, TERMINALS
 from relcore.structure.bdd.evaluate import empty_p_and_q
+from relcore.structure.bdd.levels import merge_equal
 from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
 from relcore.work import Chunks, Work
 
@@ -53,6 +54,18 @@ class DifferenceDiagram(NamedTuple):
     entries: Indices
 
 
+class _Space(NamedTuple):
+    """Working space: the probability of reaching each node, and arrays for one level's nodes.
+
+    `arriving` is zero between passes. `below` and `here` have 1-R and R, from the terminals on.
+    """
+
+    mass: Floats
+    arriving: Floats
+    below: Floats
+    here: Floats
+
+
 def sensitivity(
     diagram: BDD, p: Floats, q: Floats, work: Work, differences: DifferenceDiagram | None = None
 ) -> Sensitivity:
@@ -85,37 +98,37 @@ def _passes(diagram: BDD, pairs: DifferenceDiagram | None, p_and_q: Floats, time
     # If the compiler is already loaded, the compiled kernel is quicker for many times.
     tiny &= len(p_and_q) < _MANY_TIMES or "numba" not in sys.modules
     at_times, shape = p_and_q[times.start : times.stop], (diagram.starts, diagram.children)
+    space = _Space(mass, np.zeros(diagram.width), *np.zeros((2, diagram.width, 2)))
+    space.below[:TERMINALS] = space.here[:TERMINALS] = np.eye(TERMINALS)
     if pairs is None:
-        _at_each_time.sized(tiny=tiny)(*shape, at_times, mass, diagram.width, figures)
+        _at_each_time.sized(tiny=tiny)(*shape, at_times, space, figures)
         return figures
-    width, pairs_width = diagram.width, int(np.diff(pairs.starts).max()) + TERMINALS
+    below, here = two_levels = np.zeros((2, int(np.diff(pairs.starts).max()) + TERMINALS))
+    two_levels[:, WORKS] = 1
     for at in range(len(times)):
-        _at_each_time.sized(tiny=tiny)(
-            *shape, at_times[at : at + 1], mass, width, figures[at : at + 1]
-        )
-        _up_by_pairs.sized(tiny=tiny)(shape[0], pairs, at_times[at], mass, pairs_width, figures[at])
+        _at_each_time.sized(tiny=tiny)(*shape, at_times[at : at + 1], space, figures[at : at + 1])
+        _up_by_pairs.sized(tiny=tiny)(shape[0], pairs, at_times[at], mass, below, here, figures[at])
     return figures
 
 
-@allocating_kernel
+@kernel
 def _at_each_time(
-    starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, children: Indices, p_and_q: Floats, space: _Space, out: Floats
 ) -> None:
     for time in range(len(out)):
-        _down_and_up(starts, children, p_and_q[time], mass, width, out[time])
+        _down_and_up(starts, children, p_and_q[time], space, out[time])
 
 
 @helper
 def _down_and_up(
-    starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, children: Indices, p_and_q: Floats, space: _Space, out: Floats
 ) -> None:
     """Set out[level] to Birnbaum importance, the size of the terms subtracted, and 1-R if perfect.
 
     The last row of `out` gets the system's 1-R and R.
     """
-    _down(starts, children, p_and_q, mass, width, out)
-    below, here = np.zeros((width, 2)), np.zeros((width, 2))
-    below[FAILS, FAILS] = below[WORKS, WORKS] = here[FAILS, FAILS] = here[WORKS, WORKS] = 1.0
+    _down(starts, children, p_and_q, space, out)
+    mass, below, here = space.mass, space.below, space.here
     for level in range(starts.size - 2, -1, -1):
         q, p, first = p_and_q[level, 0], p_and_q[level, 1], starts[level]
         birnbaum = magnitude = if_perfect = 0.0
@@ -137,13 +150,13 @@ def _down_and_up(
 
 @helper
 def _down(
-    starts: Ints, children: Indices, p_and_q: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, children: Indices, p_and_q: Floats, space: _Space, out: Floats
 ) -> None:
     """Set mass[node] to the probability of reaching the node.
 
     out[level, 2] gets the probability of reaching FAILS above that level.
     """
-    levels, arriving = starts.size - 1, np.zeros(width)
+    levels, mass, arriving = starts.size - 1, space.mass, space.arriving
     mass[0] = 1.0
     for level in range(levels):
         q, p, end = p_and_q[level, 0], p_and_q[level, 1], starts[level + 1]
@@ -158,13 +171,11 @@ def _down(
             mass[node], arriving[node - end + TERMINALS] = arriving[node - end + TERMINALS], 0.0
 
 
-@allocating_kernel
+@kernel
 def _up_by_pairs(
-    starts: Ints, pairs: DifferenceDiagram, p_and_q: Floats, mass: Floats, width: int, out: Floats
+    starts: Ints, pairs: DifferenceDiagram, p_and_q: Floats, mass: Floats, below: Floats, here: Floats, out: Floats
 ) -> None:
     """Replace out[level, 0] by the same sum, with each difference taken from `pairs`."""
-    below, here = np.zeros(width), np.zeros(width)
-    below[WORKS] = here[WORKS] = 1.0
     for level in range(starts.size - 2, -1, -1):
         out[level, 0] = 0.0
         for node in range(starts[level], starts[level + 1]):
@@ -199,7 +210,6 @@ def build_difference_diagram(diagram: BDD, work: Work) -> DifferenceDiagram | No
         outcomes = np.where((worse == FAILS) & (better == WORKS), WORKS, UNDECIDED).astype(np.int32)
         outcomes[worse == better] = FAILS
         merged = merge_equal(next_pairs, outcomes, tiny=diagram.is_tiny)
-        assert merged is not None
         children[starts[-2] : starts[-1]] = outcomes[: 2 * len(pairs)].reshape(-1, 2)
         entries[first:end], pairs = outcomes[2 * len(pairs) :], merged
     used = children[: starts[-1]]
