@@ -85,7 +85,11 @@ def _trapezoidal(
     terms[_EARLY_NODES:] *= values
     area = float(terms.sum())
     # R never rises, so its values at the ends of the rule bound what lies beyond them.
-    beyond, time, r = times[_EARLY_NODES] * (start - values[0]) + times[0] * start, times[-1], values[-1]
+    beyond, time, r = (
+        times[_EARLY_NODES] * (start - values[0]) + times[0] * start,
+        times[-1],
+        values[-1],
+    )
     for later, r_later in known.items():
         if later > time:
             beyond, time, r = beyond + r * (later - time), later, r_later

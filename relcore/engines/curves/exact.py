@@ -45,7 +45,11 @@ class ExactCurve:
     def solution(self, request: Request) -> Solution:
         """The points that `request` asks for, and the MTTF if it wants that."""
         # The MTTF starts from R at the landmarks. The last one shows whether there is an MTTF.
-        probes = (FIRST_TIME, *self.landmarks) if request.mttf and self.landmarks else self.landmarks[-1:]
+        probes = (
+            (FIRST_TIME, *self.landmarks)
+            if request.mttf and self.landmarks
+            else self.landmarks[-1:]
+        )
         times = np.concatenate([request.times, probes])
         r, q = self.probabilities(times, request.work) if times.size else (times, times)
         points = tuple(

@@ -109,7 +109,9 @@ def _build_levels(
             holds_lock = stack.enter_context(_exclusive_turn(work))
         tiny = tiny and built <= _TINY_NODES
         # The kernel returns in time for the checks above. A pruner needs every level.
-        stop = 0 if pruner else _TINY_NODES if tiny else min(built + _WORDS_IN_CALL // words, budget)
+        stop = (
+            0 if pruner else _TINY_NODES if tiny else min(built + _WORDS_IN_CALL // words, budget)
+        )
         if 2 * min(max(stop, built + 2), budget) > levels.outcomes.size:
             # The operating system allocates a page of this array only when it is written.
             levels = levels._replace(outcomes=np.empty(2 * budget, dtype=np.int32))

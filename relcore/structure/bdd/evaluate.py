@@ -76,7 +76,14 @@ def _records_of_root(
     for start in range(0, len(records), in_pass):
         # The last pass may overlap the one before it, so that all have the same size.
         first = min(start, len(records) - in_pass)
-        up(diagram.starts, diagram.children, p_and_q, rows, columns[records.start + first :][:in_pass], values)
+        up(
+            diagram.starts,
+            diagram.children,
+            p_and_q,
+            rows,
+            columns[records.start + first :][:in_pass],
+            values,
+        )
         roots[first : first + in_pass] = values[0, :, TERMINALS]
     return roots
 

@@ -25,8 +25,9 @@ _WIDEST_FRONTIER = 58
 # The low bits of a sweep's number choose its variant. All but the first few sweeps add random
 # noise.
 _INNER_LINKS_FIRST, _AWAY_FROM_SOURCE, _ONE_ITEM_AT_A_TIME = 1, 2, 4
-# The first sweeps start at a terminal, and the next few far from both.
-_TERMINAL_SWEEPS, _DETERMINISTIC_SWEEPS = 8, 12
+# The first sweeps start at a terminal, and the next far from both. Those two groups are tried for
+# all but a thin network. A third starts at a terminal again, and takes one item at a time.
+_GROUP, _DETERMINISTIC_SWEEPS = 4, 12
 _GIVEN_ORDER = -1
 _HUB_LINKS = 64
 _PLACED, _ARCS_IN, _ARCS_OUT = range(3)
@@ -121,7 +122,7 @@ def find_order(core: Graph) -> Order | None:
     while done < wanted:
         size = _try_sweeps.sized(tiny=tiny)(items, sweep, done, wanted, size, best)
         worthwhile = min(size / 40, _MOST_LINK_VISITS) // count if size < 1e12 else 16
-        at_least = _DETERMINISTIC_SWEEPS if size > _THIN_NODES_PER_LINK * count else 0
+        at_least = 2 * _GROUP if size > _THIN_NODES_PER_LINK * count else 0
         done, wanted = wanted, 0 if tiny else max(min(int(worthwhile), 4 * wanted), at_least)
     if size == np.inf:
         return None
@@ -246,7 +247,9 @@ def _sweep(items: Incidence, state: _Sweep, attempt: int) -> bool:
     if attempt & _AWAY_FROM_SOURCE and not items.has_votes:
         anywhere = int(_random(attempt, 0) * items.node_count)
         start = items.sink if is_deterministic and items.sink >= 0 else anywhere
-    if is_deterministic and attempt >= _TERMINAL_SWEEPS and not items.has_votes:
+    one_at_a_time = attempt >= _GROUP if is_deterministic else attempt & _ONE_ITEM_AT_A_TIME > 0
+    if _GROUP <= attempt < 2 * _GROUP and not items.has_votes:
+        one_at_a_time = False
         start = _remote_node(items, state, 2 if attempt & _AWAY_FROM_SOURCE else 1)
     noise = 0.0 if is_deterministic else 2.0 * _random(attempt, 1) ** 2.0
     age_weight = 1e-3 if is_deterministic else 0.4 * _random(attempt, 2) ** 3.0
@@ -277,7 +280,7 @@ def _sweep(items: Incidence, state: _Sweep, attempt: int) -> bool:
                     frontier[width], entered[item], width = item, step, width + 1
             for at in range(known, width if attempt & _INNER_LINKS_FIRST else known):
                 done = _place_inside(items, state, frontier[at], done)
-            if attempt & _ONE_ITEM_AT_A_TIME and width > known:
+            if one_at_a_time and width > known:
                 break
         known, width = width, 0
         for at in range(known):
@@ -359,8 +362,7 @@ def _growth(items: Incidence, state: _Sweep, item: int) -> int:
                 if other >= 0 and counting == 0:
                     link_counts[other] += 1
                 elif other >= 0 and link_counts[other]:
-                    growth += int(link_counts[other] < state.left[other]) - int(
-                        state.entered[other] > 0
-                    )
+                    growth += 1 if link_counts[other] < state.left[other] else 0
+                    growth -= 1 if state.entered[other] else 0
                     link_counts[other] = 0
     return growth

@@ -51,7 +51,9 @@ class Reachability:
         fields = 1 + slots + schedule.counter_count + needs
         self.start = np.zeros((1, 1 + -(-fields // (63 // bits))), dtype=np.int64)
         self.start[0, 1] = 1 << SOURCE_SLOT
-        self._workspace = [bits, slots, schedule.counter_count, needs] + [0] * (fields + _EXTRA_NEEDS)
+        self._workspace = [bits, slots, schedule.counter_count, needs] + [0] * (
+            fields + _EXTRA_NEEDS
+        )
         self.build_levels = _build_levels
 
     def workspace(self) -> Ints:

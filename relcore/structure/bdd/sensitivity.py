@@ -149,9 +149,7 @@ def _down_and_up(
 
 
 @helper
-def _down(
-    starts: Ints, children: Indices, p_and_q: Floats, space: _Space, out: Floats
-) -> None:
+def _down(starts: Ints, children: Indices, p_and_q: Floats, space: _Space, out: Floats) -> None:
     """Set mass[node] to the probability of reaching the node.
 
     out[level, 2] gets the probability of reaching FAILS above that level.
@@ -173,7 +171,13 @@ def _down(
 
 @kernel
 def _up_by_pairs(
-    starts: Ints, pairs: DifferenceDiagram, p_and_q: Floats, mass: Floats, below: Floats, here: Floats, out: Floats
+    starts: Ints,
+    pairs: DifferenceDiagram,
+    p_and_q: Floats,
+    mass: Floats,
+    below: Floats,
+    here: Floats,
+    out: Floats,
 ) -> None:
     """Replace out[level, 0] by the same sum, with each difference taken from `pairs`."""
     for level in range(starts.size - 2, -1, -1):

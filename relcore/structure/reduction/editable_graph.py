@@ -27,16 +27,18 @@ class EditableGraph:
         self._added: list[Edge] = []
         self._removed_edges: list[int] = []
         self._removed_nodes: set[int] = set()
+        self._listed: tuple[Ints, Ints] | None = None
 
     def edge(self, number: int) -> Edge:
         if number not in self._edges:
             tail, head, directed, part = self._graph.edge_table[number].tolist()
-            self._register(number, Edge(tail, head, directed == 1, part, self.name(number)))
+            name = self._graph.edge_names[number]
+            self._register(number, Edge(tail, head, directed == 1, part, name))
         return self._edges[number]
 
-    def name(self, number: int) -> str:
-        names = self._graph.edge_names
-        return names[number] if number < len(names) else self._edges[number].name
+    def names(self, numbers: Ints) -> tuple[str, ...]:
+        names = (*self._graph.edge_names, *(edge.name for edge in self._added))
+        return tuple(map(names.__getitem__, numbers.tolist()))
 
     def touching(self, node: int) -> dict[Edge, None]:
         """The edges at `node`, oldest first."""
@@ -63,10 +65,12 @@ class EditableGraph:
         self.touching(edge.tail)[edge] = self.touching(edge.head)[edge] = None
         self._register(self._graph.edge_count + len(self._added), edge)
         self._added.append(edge)
+        self._listed = None
 
     def remove_edge(self, edge: Edge) -> None:
         del self.touching(edge.tail)[edge], self.touching(edge.head)[edge]
         self._removed_edges.append(self._numbers.pop(edge))
+        self._listed = None
 
     def remove_nodes(self, nodes: Iterable[int]) -> None:
         self._removed_nodes.update(nodes)
@@ -78,11 +82,13 @@ class EditableGraph:
         return left
 
     def edges(self) -> tuple[Ints, Ints]:
-        """The numbers of the remaining edges, sorted by tail, and their table."""
-        table = np.concatenate([self._graph.edge_table, edge_table_of(self._added)])
-        table[self._removed_edges, 0] = -1
-        numbers = table[:, 0].argsort(kind="stable")[len(self._removed_edges) :]
-        return numbers, table.take(numbers, axis=0)
+        """The numbers of the remaining edges, sorted by tail, and their table. Do not edit them."""
+        if self._listed is None:
+            table = np.concatenate([self._graph.edge_table, edge_table_of(self._added)])
+            table[self._removed_edges, 0] = -1
+            numbers = table[:, 0].argsort(kind="stable")[len(self._removed_edges) :]
+            self._listed = numbers, table.take(numbers, axis=0)
+        return self._listed
 
     def _register(self, number: int, edge: Edge) -> None:
         self._edges[number], self._numbers[edge] = edge, number

@@ -231,25 +231,29 @@ class _Reducer:
 
     def snapshot(self) -> tuple[Graph, tuple[int, ...]]:
         """What is left, as a graph, and the term of each of its parts."""
-        (numbers, table), nodes = self.remaining.edges(), np.flatnonzero(self.remaining.nodes())
-        edge_names = tuple(map(self.remaining.name, numbers.tolist()))
-        node_terms, edge_terms = np.array(self.node_terms)[nodes], table[:, 3]
-        # PERFECT sorts first, so that each term's place, less one, is its part's number.
-        terms = np.unique(np.concatenate([[PERFECT], node_terms, edge_terms]))
-        names = self.graph.part_names
-        blocks = np.flatnonzero(edge_terms >= len(names)).tolist()
-        labels = {int(edge_terms[at]): edge_names[at] for at in blocks}
-        table[:, :2] = np.searchsorted(nodes, table[:, :2])
-        table[:, 3] = np.searchsorted(terms, edge_terms) - 1
-        source, *sinks = np.searchsorted(nodes, [self.source, *sorted(self.sinks)]).tolist()
-        used = tuple(terms[1:].tolist())
+        (numbers, edges), is_left = self.remaining.edges(), self.remaining.nodes()
+        nodes, edge_names = is_left.nonzero()[0], self.remaining.names(numbers)
+        node_terms, edge_terms, names = (
+            np.array(self.node_terms)[nodes],
+            edges[:, 3],
+            self.graph.part_names,
+        )
+        # The extra last entry of the arrays by term is that of PERFECT.
+        is_used = np.zeros(len(names) + len(self.blocks) + 1, dtype=bool)
+        is_used[node_terms] = is_used[edge_terms] = True
+        part_numbers, node_numbers = is_used.cumsum() - 1, is_left.cumsum() - 1
+        part_numbers[PERFECT], used = PERFECT, tuple(is_used[:-1].nonzero()[0].tolist())
+        labels = dict(zip(edge_terms.tolist(), edge_names, strict=True))
+        table = edges.copy()
+        table[:, :2], table[:, 3] = node_numbers[edges[:, :2]], part_numbers[edge_terms]
+        source, *sinks = node_numbers[[self.source, *sorted(self.sinks)]].tolist()
         core = Graph(
-            node_names=tuple(self.names[node] for node in nodes.tolist()),
-            node_parts=tuple((np.searchsorted(terms, node_terms) - 1).tolist()),
+            node_names=tuple(map(self.names.__getitem__, nodes.tolist())),
+            node_parts=tuple(part_numbers[node_terms].tolist()),
             votes=tuple(np.array(self.votes)[nodes].tolist()),
             edge_table=table,
             edge_names=edge_names,
-            part_names=tuple(labels.get(term) or names[term] for term in used),
+            part_names=tuple([names[term] if term < len(names) else labels[term] for term in used]),
             sources=(source,),
             sinks=tuple(sinks),
             require_all=self.require_all,
