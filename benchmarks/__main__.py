@@ -29,7 +29,8 @@ from dashboard.formatting.digits import duration
 from relcore import format_number
 
 GRIDS_AND_BACKBONES = ("8x8", "10x10", "germany50", "ta2")
-GRID_12_AT_NINETY = 0.975661630270  # From an independent frontier search.
+# From independent frontier searches.
+GRIDS_AT_NINETY = {"12x12": 0.975661630270, "13x13": 0.975661630388}
 
 
 def exact() -> Iterator[Row]:
@@ -53,12 +54,15 @@ def large() -> Iterator[Row]:
     order = min(runs, key=lambda order: runs[order].seconds)
     agree("K12", us.answer, runs[order].answer, 1e-9)
     yield faster("Exact R, K12", us, runs[order], f"Graphillion ({order})")
-    (us,) = measure((ours.fixed, "12x12", 0.9), seconds=0)
-    agree("12x12", us.answer, GRID_12_AT_NINETY, 1e-11)
-    yield Row("Exact R, 12x12", cost(us), "", None)
-    (us,) = measure((ours.exact, "12x12"), seconds=0)
-    yield Row("Exact R and MTTF, 12x12", cost(us), "", None)
-    for name in ("20x20", "71x71", "K20"):
+    for name, reliability in GRIDS_AT_NINETY.items():
+        (us,) = measure((ours.fixed, name, 0.9), seconds=0)
+        agree(name, us.answer, reliability, 1e-11)
+        yield Row(f"Exact R, {name}", cost(us), "", None)
+        (us,) = measure((ours.exact, name), seconds=0)
+        if us.megabytes > 2000:
+            sys.exit(f"{name}: 'exact' took {us.megabytes:,.0f} MB, and should take under 2 GB")
+        yield Row(f"Exact R and MTTF, {name}", cost(us), "", None)
+    for name in ("14x14", "20x20", "71x71", "K20"):
         (us,) = measure((ours.refusal, name), seconds=0)
         if us.answer is not None:
             sys.exit(f"{name}: 'exact' was expected to refuse it")

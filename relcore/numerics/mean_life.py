@@ -93,8 +93,8 @@ def _trapezoidal(
     for later, r_later in known.items():
         if later > time:
             beyond, time, r = beyond + r * (later - time), later, r_later
-    # The rule's error is the terms' Fourier transform at twice the frequency of these waves. That is
-    # far smaller than this estimate if R is smooth, and about the same if R has a small jump.
+    # The rule's error is the terms' Fourier transform at twice the frequency of these waves. That
+    # is far smaller than this estimate if R is smooth, and about the same if R has a small jump.
     estimate = np.abs(_WAVES @ terms).max()
     is_accurate = estimate <= _SPACING_TOLERANCE * area and beyond <= _ENDS_TOLERANCE * area
     return area if is_accurate else None

@@ -142,13 +142,15 @@ class _StructureCache:
             self._entries[graph] = entry
         self.trim()
 
-    def trim(self) -> None:
+    def trim(self, least_kept: int = 1) -> None:
         with self._lock:
             sizes = [
                 _BYTES_PER_LINK * graph.edge_count + getattr(entry, "diagram_bytes", 0)
                 for graph, entry in self._entries.items()
             ]
-            while len(sizes) > _MOST_TOPOLOGIES or (len(sizes) > 1 and sum(sizes) > _MOST_BYTES):
+            while len(sizes) > _MOST_TOPOLOGIES or (
+                len(sizes) > least_kept and sum(sizes) > _MOST_BYTES
+            ):
                 self._entries.popitem(last=False)
                 del sizes[0]
 
@@ -196,6 +198,9 @@ def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> S
     """The structure of `graph`. Raises `TooLarge` if its diagram has over `budget` nodes."""
     entry = _cache.get(graph)
     if entry is None:
+        if budget == MAX_DIAGRAM_NODES:
+            # A single diagram that is over the cache's limit leaves no room to build another.
+            _cache.trim(least_kept=0)
         try:
             entry = StructureFunction(*_build(graph, work, budget))
         except TooLarge as refusal:

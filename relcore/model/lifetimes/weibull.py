@@ -81,8 +81,7 @@ class Weibull(Life):
 
     def _parameters(self) -> tuple[float, ...]:
         if self.K is None or self.M is None:
-            assert self.shape is not None and self.scale is not None
-            return self.shape, self.scale, self.location or 0.0
+            return self.shape or 0.0, self.scale or 0.0, self.location or 0.0
         shape = self.M + 1
         with np.errstate(all="ignore"):
             return shape, float(np.exp((math.log(shape) - math.log(self.K)) / shape)), 0.0

@@ -8,7 +8,7 @@ width of the frontier, but only linearly with the length of the network.
 - `ordering` chooses the order of the links, and `schedule` turns it into operations on the
   frontier.
 - `partitions` (two-way links) or `reachability` (one-way links and votes) computes the next states.
-- `levels` merges equal states, `build` runs the search within a budget, and `diagram` is the result.
+- `levels` merges equal states, `build` keeps the search in its budget, and `diagram` is the result.
 - `pruning` keeps only the likeliest states, for guaranteed bounds.
 - `evaluate` and `sensitivity` are passes over a finished BDD, including one from `gates/`.
 """

@@ -34,9 +34,9 @@ _WORDS_BEFORE_PROJECTING = 600_000
 _FIRST_WORDS, _WORDS_IN_CALL = 8_000, 200_000
 _SMALL_DIAGRAM_NODES, _LARGE_DIAGRAM_NODES = 250_000, 4_000_000
 _TINY_PREDICTION, _TINY_NODES = 500, 2000
-# An early projection can be wrong by a factor of a few, so it may exceed the budget this many
-# times.
-_PROJECTION_MARGIN = 5
+# A projection may exceed a limit this many times before the search gives up. It is less certain
+# early in the search than once the diagram is large.
+_EARLY_MARGIN, _LATE_MARGIN = 5, 2
 _ONE_LEVEL = "the memory allowed for one level"
 _one_large_at_a_time = threading.Lock()
 
@@ -146,12 +146,13 @@ def _check_projection(built: int, states: Ints, predicted: Floats, budget: int) 
     exponent = min(math.log(len(states)) / max(predicted[0], 1.0), 1.5)
     widths = np.exp(np.minimum(exponent * predicted[1:], 600))
     projected = built + float(widths.sum())
-    if projected > budget * (1.5 if built > _LARGE_DIAGRAM_NODES else _PROJECTION_MARGIN):
+    margin = _LATE_MARGIN if built > _LARGE_DIAGRAM_NODES else _EARLY_MARGIN
+    if projected > margin * budget:
         raise TooLarge(
             f"its decision diagram would have about 1e{math.log10(projected):.0f} nodes, "
             f"and the limit is {budget:,}"
         )
-    if widths.max(initial=0) * states.shape[1] > _PROJECTION_MARGIN * MAX_LEVEL_WORDS:
+    if widths.max(initial=0) * states.shape[1] > margin * MAX_LEVEL_WORDS:
         raise TooLarge(f"its decision diagram would exceed {_ONE_LEVEL}")
 
 

@@ -16,7 +16,7 @@ from relcore.structure.bdd.diagram import TERMINALS
 from relcore.structure.bdd.schedule import OVERFLOW, UNDECIDED
 
 Step = Callable[[Ints, int, Ints, Ints, Ints, Indices], None]
-"""A function of states, the bit of the level's part, operations, a workspace, next states, outcomes.
+"""Takes states, the bit of the level's part, operations, a workspace, next states and outcomes.
 
 Rows 2i and 2i+1 of the last two are set to state i with the part failed, and with it working.
 """
@@ -26,9 +26,9 @@ _CACHED_BITS = 18
 
 
 class Levels(NamedTuple):
-    """A BDD under construction, with the `bits`, `first_operations` and `operations` of its schedule.
+    """A BDD under construction. The first three fields are from its schedule.
 
-    `states` begins with those of the level to be built, and `starts` includes the end of that level.
+    `states` begins with those of the level to be built, and `starts` runs to the end of that level.
     `outcomes` are the BDD's `children` in one row. The other arrays are working space.
     """
 
@@ -102,7 +102,7 @@ def _merge(
     """Copy the undecided states to `distinct`, once each, and put their numbers in `outcomes`.
 
     Returns their count, and whether any state has overflowed. `space` holds a ring with the places
-    of the next few rows, and a hash table with open addressing. Those places are prefetched, because
+    of the next few rows, and a hash table with open addressing. The places are prefetched, because
     a wide level spends most of its time waiting for memory. Unsigned indices are quicker.
     """
     bits = 1

@@ -137,7 +137,7 @@ def _first_and_last(holders: Ints, count: int) -> tuple[Ints, Ints]:
 
 
 def _lowest_free_numbers(starts: Ints, ends: Ints) -> Ints:
-    """For each holder in turn, the lowest number that is free from its start to its end, inclusive."""
+    """Give each holder the lowest number that is free at its start. It is freed after its end."""
     count, in_use = len(starts), 0
     numbers = [0] * count
     for event in np.concatenate([starts, ends]).argsort(kind="stable").tolist():
