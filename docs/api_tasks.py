@@ -137,7 +137,7 @@ TASKS = (
             """engines_for Engine
             EngineOutput ENGINES EngineName INTERVALS IntervalMethod CUT_RULES CutRule
             compare_engines EngineComparison EngineRun EngineEffort variance_ratios
-            VarianceRatios RatioPoint VarianceRatio connect warm_up"""
+            VarianceRatios RatioPoint VarianceRatio connect warm_up is_compiling"""
         ),
     ),
     Task(

@@ -142,6 +142,7 @@ from relcore.model.parts.records import Alternative, Mode, ProofTest, Spare
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
+from relcore.numerics.compiled import is_compiling
 from relcore.options import (
     CutRule,
     EngineName,
@@ -364,6 +365,7 @@ __all__ = [
     "importance",
     "importance_over_time",
     "inclusion_exclusion",
+    "is_compiling",
     "layout",
     "life_trial",
     "likeliest_cuts",

@@ -6,11 +6,12 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # Compilation starts late, so that it does not slow the first chart, which needs no compiled code.
 _START_DELAY_SECONDS = 5
+_HEARTBEAT_SECONDS = 0.25
 
 
 @contextmanager
@@ -19,9 +20,13 @@ def in_background() -> Iterator[subprocess.Popen[bytes]]:
     with subprocess.Popen(
         # With -m, or without -P, modules of the user's folder would be found before ours.
         [sys.executable, "-P", __file__],
-        stdin=subprocess.PIPE,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
         creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
     ) as child:
+        assert child.stdout
+        # The pipe is read so that it never fills.
+        threading.Thread(target=child.stdout.read, daemon=True).start()
         try:
             yield child
         finally:
@@ -29,8 +34,15 @@ def in_background() -> Iterator[subprocess.Popen[bytes]]:
 
 
 def _end_with_parent() -> None:
-    # The read returns when the pipe is closed, which happens however the parent process ends.
-    os.read(sys.stdin.fileno(), 1)
+    """Write to the parent until that fails, which it does however the parent process ends.
+
+    Waiting to read from a pipe would be simpler. But on Windows, importing NumPy or SciPy hangs
+    while another thread waits on standard input (numpy issue 24290).
+    """
+    with suppress(OSError):
+        while True:
+            os.write(sys.stdout.fileno(), b".")
+            time.sleep(_HEARTBEAT_SECONDS)
     os._exit(0)
 
 

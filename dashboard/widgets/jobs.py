@@ -14,7 +14,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from dashboard import widgets
 from dashboard.computing.background import POOL, Call, Job
 from dashboard.formatting import digits, escaping
-from relcore import Cancelled, LimitError, RelcoreError
+from relcore import Cancelled, LimitError, RelcoreError, is_compiling
 
 Value = TypeVar("Value")
 
@@ -22,6 +22,7 @@ Value = TypeVar("Value")
 PATIENCE_SECONDS = ContextVar("PATIENCE_SECONDS", default=0.5)
 _POLL_SECONDS = 0.3
 _FOLLOW_SECONDS = 1.0
+_COMPILING = "Compiling for the first use, which takes some seconds"
 
 
 @dataclass(eq=False)
@@ -182,8 +183,9 @@ def _poll(slot: str, label: str) -> None:
         state.preview(job.interim)
         cancel_hint = "Cancel keeps these figures"
     elapsed = digits.duration(max(1, round(time.monotonic() - state.started)))
-    done = f"{job.done:.0%}" if job.stage else ""
-    text = " · ".join(filter(None, dict.fromkeys([label, job.stage, done, elapsed, cancel_hint])))
+    stage = [job.stage, f"{job.done:.0%}"] if job.stage else []
+    words = [label, *([_COMPILING] if is_compiling() else stage), elapsed, cancel_hint]
+    text = " · ".join(filter(None, dict.fromkeys(words)))
     st.progress(min(max(job.done, 0.0), 1.0), escaping.markdown(text))
 
 

@@ -1,5 +1,7 @@
 """The `relcore` command."""
 
+import atexit
+import gc
 import sys
 from typing import Any
 
@@ -26,6 +28,8 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if reconfigure := getattr(stream, "reconfigure", None):
                 reconfigure(errors="backslashreplace")
+        # At its exit Python would search all of numba's objects for garbage, which takes a while.
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except RelcoreError as error:

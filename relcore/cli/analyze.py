@@ -89,24 +89,27 @@ def _ratio_text(ratio: VarianceRatio | None) -> str:
     return f"{format_number(ratio.value, 2)} (sampled)"
 
 
-@click.command()
-@choice_option("--engine", engine_names("availability"), "The method.")
-@_times_option
-@click.option("--long-run/--no-long-run", default=True, help="Include the long run and the MTTFF.")
-@click.option(
-    "--first-outage/--no-first-outage",
-    default=True,
-    help="Include the figures on the first outage.",
-)
-@_precision_option
-@_uncertainty_option
-@_draws_option
-@runs(relcore.availability)
-def availability(model: Network, result: Availability) -> list[str]:
-    """Availability, downtime and outages, with repair and proof tests."""
-    unit, points = model.time_unit, result.points
+def _print_availability(
+    model: Network, result: Availability, shown: Availability | None = None
+) -> None:
+    """The result's figures, without those of an interim result that is already `shown`."""
+    unit = model.time_unit
+    rows, columns = _availability_rows(result, unit), _availability_columns(result)
+    if shown:
+        old_rows, old_columns = _availability_rows(shown, unit), _availability_columns(shown)
+        rows = [row for row in rows if row not in old_rows]
+        columns = {name: cells for name, cells in columns.items() if cells != old_columns.get(name)}
+        click.echo()
+    output.print_heading("The other figures" if shown else model.name, method_text(result))
+    output.print_table((), rows)
+    if any(set(cells) - {MISSING} for cells in columns.values()):
+        if rows:
+            click.echo()
+        output.print_columns(figures.time_column(result, unit) | columns)
+
+
+def _availability_rows(result: Availability, unit: str) -> list[tuple[str, str]]:
     level, trips = relcore.service_level(result.steady, unit), result.steady.trip_frequency
-    output.print_heading(model.name, method_text(result))
     rows = figures.figure_rows(Measure.of(result), result, unit)
     if result.steady.availability:
         rows[0] = ("Long-run availability", rows[0][1])
@@ -120,22 +123,41 @@ def availability(model: Network, result: Availability) -> list[str]:
             else None,
         }
     )
-    safety_rows = safety.summary_rows(result.safety, unit) if result.safety else []
-    output.print_table((), rows + safety_rows)
-    if points:
-        if rows or safety_rows:
-            click.echo()
-        others = {
-            "1-A before the test": [
-                number_text(p.unavailability_before_test, p.availability_before_test)
-                for p in points
-            ],
-            "Mean 1-A": [number_text(p.mean_unavailability) for p in points],
-            "Outages": [number_text(p.expected_failures) for p in points],
-            "P(outage by then)": [number_text(p.unreliability, p.reliability) for p in points],
-        }
-        output.print_columns(figures.point_columns(result, unit) | others)
+    return rows + (safety.summary_rows(result.safety, unit) if result.safety else [])
+
+
+def _availability_columns(result: Availability) -> dict[str, list[str]]:
+    points = result.points
+    return figures.figure_columns(result) | {
+        "1-A before the test": [
+            number_text(p.unavailability_before_test, p.availability_before_test) for p in points
+        ],
+        "Mean 1-A": [number_text(p.mean_unavailability) for p in points],
+        "Outages": [number_text(p.expected_failures) for p in points],
+        "P(outage by then)": [number_text(p.unreliability, p.reliability) for p in points],
+    }
+
+
+@click.command()
+@choice_option("--engine", engine_names("availability"), "The method.")
+@_times_option
+@click.option("--long-run/--no-long-run", default=True, help="Include the long run and the MTTFF.")
+@click.option(
+    "--first-outage/--no-first-outage",
+    default=True,
+    help="Include the figures on the first outage.",
+)
+@_precision_option
+@_uncertainty_option
+@_draws_option
+@runs(relcore.availability, interim=_print_availability)
+def availability(
+    model: Network, result: Availability, shown: Availability | None = None
+) -> list[str]:
+    """Availability, downtime and outages, with repair and proof tests."""
+    _print_availability(model, result, shown)
     if result.safety and model.modes:
         safety.print_details(model, result)
     figures.print_priorities(result.data_priorities)
-    return [level.caveat] if safety_rows else []
+    has_bands = result.safety and safety.summary_rows(result.safety, model.time_unit)
+    return [relcore.service_level(result.steady, model.time_unit).caveat] if has_bands else []

@@ -64,9 +64,17 @@ def labelled_rows(values: Mapping[str, Estimate | None]) -> list[tuple[str, str]
 
 def point_columns(result: Any, time_unit: str) -> dict[str, list[str]]:
     """By heading, the times of a result's `points`, and each figure and band that they have."""
+    return time_column(result, time_unit) | figure_columns(result)
+
+
+def time_column(result: Any, time_unit: str) -> dict[str, list[str]]:
+    times = [in_natural_unit(p.time, time_unit) or format_number(p.time, 12) for p in result.points]
+    return {with_unit("Time", time_unit): times}
+
+
+def figure_columns(result: Any) -> dict[str, list[str]]:
     measure, points = Measure.of(result), result.points
-    times = [in_natural_unit(p.time, time_unit) or format_number(p.time, 12) for p in points]
-    columns = {with_unit("Time", time_unit): times}
+    columns = {}
     for figure in measure.figures:
         columns[f"{symbol(figure)}(t)"] = [figure_text(figure, point) for point in points]
     if any(measure.main.band(point) for point in points):

@@ -1,20 +1,23 @@
 """What the commands print: tables on standard output, progress on standard error."""
 
+import functools
 import json
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import click
 
+from relcore.numerics.compiled import ON_COMPILE
 from relcore.results import digits
 from relcore.results.estimate import Estimate
 from relcore.results.record import Analysis
 from relcore.work import Progress
 
 _DIGITS = 7
+_COMPILING = "Compiling for the first use. This takes some seconds, and later runs start sooner."
 
 
 def printable(text: str) -> str:
@@ -99,3 +102,29 @@ def progress_bar() -> Iterator[Progress | None]:
             bar.update(done - bar.n)
 
         yield show
+
+
+def above_progress_bar() -> AbstractContextManager[None]:
+    """Takes the progress bar off the terminal while something else is printed."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from tqdm import tqdm
+
+    writing: AbstractContextManager[None] = tqdm.external_write_mode()
+    return writing
+
+
+@contextmanager
+def compiling_notice() -> Iterator[None]:
+    """Within this context, the first compilation is announced on standard error."""
+
+    @functools.cache
+    def announce_once() -> None:
+        with above_progress_bar():
+            click.echo(_COMPILING, err=True)
+
+    token = ON_COMPILE.set(announce_once)
+    try:
+        yield
+    finally:
+        ON_COMPILE.reset(token)

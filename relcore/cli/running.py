@@ -56,7 +56,9 @@ by_option = choice_option(
 
 
 def runs(
-    analysis: Callable[..., Any], reading: Callable[..., Callable[..., None]] = with_model
+    analysis: Callable[..., Any],
+    reading: Callable[..., Callable[..., None]] = with_model,
+    interim: Callable[[Any, Any], object] | None = None,
 ) -> Callable[..., Callable[..., None]]:
     """Make a command of a function that prints what `analysis` returns.
 
@@ -64,16 +66,31 @@ def runs(
     the options of a simulation if `analysis` takes them. The function gets the model and the
     result, and may return notes to print after the result's own. `reading` adds the arguments that
     name the files, and reads them.
+
+    `interim` prints an interim result of `analysis` at once. The function then gets that result as
+    a third argument, so that it can print the rest.
     """
     parameters = inspect.signature(analysis).parameters
 
-    def decorate(show: Callable[[Any, Any], list[str] | None]) -> Callable[..., None]:
+    def decorate(show: Callable[..., list[str] | None]) -> Callable[..., None]:
         @json_option
         @functools.wraps(show)
         def command(
             model: object, import_notes: tuple[str, ...], as_json: bool, **options: Any
         ) -> None:
+            shown: list[object] = []
+
+            def show_interim(result: object) -> None:
+                if interim:
+                    with output.above_progress_bar():
+                        interim(model, result)
+                    shown.append(result)
+
             with ExitStack() as stack:
+                if not as_json:
+                    stack.enter_context(output.compiling_notice())
+                if interim and not as_json:
+                    options["interim"] = show_interim
                 if (scheduler := options.pop("scheduler", None)) is not None:
                     options["executor"] = stack.enter_context(connect(scheduler))
                 if "progress" in parameters:
@@ -87,7 +104,7 @@ def runs(
                     document |= json_notes(notes)
                 output.print_json(document)
             else:
-                output.print_notes(notes + (show(model, result) or []))
+                output.print_notes(notes + (show(model, result, *shown) or []))
 
         for option in reversed(_SIMULATION_OPTIONS if "trials" in parameters else ()):
             option(command)

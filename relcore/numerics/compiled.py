@@ -1,19 +1,22 @@
 """Kernels: loops that numba compiles to machine code when they are first called.
 
-Importing numba takes half a second and compiling takes many seconds, so neither happens until a
-kernel is called. Kernels release the GIL, and numba caches them on disk. numba's `parallel=True`
-is never used, because it can abort the process when two threads enter it at once.
+Starting numba takes half a second, and so does compiling a small kernel. Neither happens until a
+kernel needs machine code. Kernels release the GIL, and numba caches them on disk. numba's
+`parallel=True` is never used, because it can abort the process when two threads enter it at once.
 
 Kernels and helpers have no comprehensions or inner functions. They read the fields of a named tuple
 from Python by name, and do not unpack or index it.
 """
 
+import gc
 import inspect
 import re
 import sys
 import threading
+import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -26,10 +29,16 @@ Returned = TypeVar("Returned")
 # True makes `Kernel.sized` always interpret, and False makes it always compile. With None, the
 # size of the job decides.
 INTERPRET: ContextVar[bool | None] = ContextVar("INTERPRET", default=None)
+# It is called before each compilation, but not when machine code is loaded from the disk.
+ON_COMPILE: ContextVar[Callable[[], object] | None] = ContextVar("ON_COMPILE", default=None)
+
+# The processor seconds that it takes to start numba, to load a kernel from the disk, and to compile
+# a small one.
+_START_SECONDS, _LOAD_SECONDS, _COMPILE_SECONDS = 0.5, 0.02, 0.5
 
 # A kernel may use helpers and constants that are imported by name from these three packages.
 _KERNEL_IMPORT = re.compile(r"^from (\w+\.(?:engines|structure|numerics)\S*) import", re.MULTILINE)
-_compile_lock = threading.Lock()
+_compile_lock, _is_compiling = threading.Lock(), threading.Event()
 # The helpers that numba does not know yet, each with the function that emits its LLVM, if any.
 _unregistered: list[tuple[Callable[..., Any], Callable[..., Any] | None]] = []
 
@@ -68,39 +77,120 @@ def _source_digest(module: str) -> int:
 class Kernel(Generic[Arguments, Returned]):
     """A function over arrays and numbers that is compiled when first called."""
 
+    _all_interpreted_seconds = 0.0
+
     def __init__(self, function: Callable[Arguments, Returned], **options: object) -> None:
         self._function, self._options = function, options
-        self._machine_code: Callable[Arguments, Returned] | None = None
+        self._dispatcher: Any = None
+        self._uses_machine_code = False
+        self._interpreted_seconds, self._next_review = 0.0, _LOAD_SECONDS
         self.__doc__ = function.__doc__
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        return (self._machine_code or self._compile())(*args, **kwargs)
+        self._uses_machine_code = True
+        returned: Returned = (self._dispatcher or self._hand_to_numba())(*args, **kwargs)
+        return returned
 
     def sized(self, *, tiny: bool) -> Callable[Arguments, Returned]:
-        """The function to call for a job. A tiny job is interpreted, so it needs no compiler."""
+        """The function to call for a job. A tiny job is interpreted while that is cheaper.
+
+        A job is tiny if interpreting it takes less than about half a second. The kernel must give
+        the same result either way.
+        """
         interpret = INTERPRET.get()
         if interpret is None:
-            interpret = tiny and self._machine_code is None
+            return self._cheaper_way if tiny and not self._uses_machine_code else self
         return self._interpret if interpret else self
 
-    def _interpret(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        # Hash functions rely on integers that wrap around, so an overflow is not an error.
-        with np.errstate(all="ignore"):
-            return self._function(*args, **kwargs)
+    def _cheaper_way(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        is_due = self._uses_machine_code or self._is_machine_code_due()
+        return (self if is_due else self._interpret)(*args, **kwargs)
 
-    def _compile(self) -> Callable[Arguments, Returned]:
+    def _is_machine_code_due(self) -> bool:
+        """Whether interpreting has already cost this process as much as machine code would.
+
+        With that rule (ski rental), a process spends at most about twice what the better choice
+        would have cost, however many jobs follow.
+        """
+        start_seconds = 0 if "numba" in sys.modules else _START_SECONDS
+        if (
+            Kernel._all_interpreted_seconds < start_seconds
+            or self._interpreted_seconds < self._next_review
+        ):
+            return False
         from relcore.numerics.compiler import dispatch
 
-        with _compile_lock:
+        # Another process may put the code on the disk at any time.
+        self._next_review = self._interpreted_seconds + _LOAD_SECONDS
+        is_on_disk = dispatch.is_on_disk(self._hand_to_numba())
+        return is_on_disk or self._interpreted_seconds >= _COMPILE_SECONDS
+
+    def _interpret(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
+        start = time.thread_time()
+        # Hash functions rely on integers that wrap around, so an overflow is not an error.
+        with np.errstate(all="ignore"):
+            returned = self._function(*args, **kwargs)
+        seconds = time.thread_time() - start
+        self._interpreted_seconds += seconds
+        Kernel._all_interpreted_seconds += seconds
+        return returned
+
+    def _hand_to_numba(self) -> Any:
+        with _compile_lock, _collector_paused():
+            from relcore.numerics.compiler import dispatch
+
             while _unregistered:
                 dispatch.register(*_unregistered.pop())
-            if self._machine_code is None:
+            if self._dispatcher is None:
                 # numba notices a change to the kernel's own file only. Its cache is looked up by
                 # name, so a digest in the name makes it notice changes to the helpers too.
                 digest = _source_digest(self._function.__module__)
                 self._function.__qualname__ = f"{self._function.__name__}_{digest:x}"
-                self._machine_code = dispatch.dispatcher(self._function, **self._options)
-            return self._machine_code
+                self._dispatcher = dispatch.dispatcher(self._function, _compiling, **self._options)
+            return self._dispatcher
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """numba makes millions of objects, and searching them for garbage takes a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextmanager
+def _compiling() -> Iterator[None]:
+    """Surrounds the compilation of a kernel. numba's lock allows only one at a time."""
+    if announce := ON_COMPILE.get():
+        announce()
+    _is_compiling.set()
+    try:
+        with _collector_paused():
+            yield
+    finally:
+        _is_compiling.clear()
+
+
+def is_compiling() -> bool:
+    """Whether this process is compiling an engine at this moment.
+
+    An engine is compiled at its first use after installing. It reports no progress meanwhile, so a
+    program that computes in another thread can ask this to explain the wait.
+
+    Returns
+    -------
+    bool
+
+    Examples
+    --------
+    >>> relcore.is_compiling()
+    False
+    """
+    return _is_compiling.is_set()
 
 
 def kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:

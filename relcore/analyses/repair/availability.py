@@ -1,8 +1,9 @@
 """`availability`: from a repaired system to its downtime and its outages."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -37,6 +38,7 @@ def availability(
     cancel: CancelEvent | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
+    interim: Callable[[Availability], object] | None = None,
 ) -> Availability:
     """How much of the time a repaired system is down, how often, and how soon.
 
@@ -63,6 +65,9 @@ def availability(
         As for `analyze`.
     trials, seed, confidence, progress, cancel, executor, threads : optional
         See the common parameters in `help(relcore)`.
+    interim : callable, optional
+        If some figures are exact and others need a simulation, it is called once with a result
+        that has the exact ones, before the simulation starts.
 
     Returns
     -------
@@ -86,13 +91,33 @@ def availability(
     request = replace(request, precision=arguments.checked_precision(precision))
     draws = checked_draws(draws)
     result = solve_with_repair(
-        network, engine, request, long_run=long_run, first_outage=first_outage, trips=True
+        network,
+        engine,
+        request,
+        long_run=long_run,
+        first_outage=first_outage,
+        trips=True,
+        interim=partial(_pass_on, interim, network, engine, request) if interim else None,
     )
     if uncertainty:
         from relcore.analyses.repair.drawn_availability import drawn_availability
 
         result = with_uncertainty(result, network, drawn_availability, draws, seed, request)
     return with_safety(result, network, engine, request) if network.has_proof_tests else result
+
+
+def _pass_on(
+    interim: Callable[[Availability], object],
+    network: Network,
+    engine: str,
+    request: Request,
+    exact: Availability,
+) -> None:
+    """Give `interim` the exact figures, with the safety figures if those need no more work."""
+    mission = network.mission_time
+    has_mission = not mission or ("over-time" in exact.methods and mission in request.times)
+    has_safety = network.has_proof_tests and "steady" in exact.methods and has_mission
+    interim(with_safety(exact, network, engine, request) if has_safety else exact)
 
 
 def assessed_safety(network: Network, engine: str, request: Request) -> Availability:

@@ -1,8 +1,9 @@
 """Solving a repaired system: from the findings of the repair methods to an `Availability`."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from relcore.analyses.repair.trips import Trips, spurious_trips
 from relcore.arrays import Flags, Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
-from relcore.engines.repair.contract import Findings, Group
+from relcore.engines.repair.contract import Chosen, Findings, Group
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
@@ -43,6 +44,7 @@ def solve_with_repair(
     long_run: bool,
     first_outage: bool = False,
     trips: bool = False,
+    interim: Callable[[Availability], object] | None = None,
 ) -> Availability:
     """The figures at the request's times, with the long run, first outage and trips if asked."""
     has_times = request.times.size > 0
@@ -55,22 +57,31 @@ def solve_with_repair(
     # The availability jumps at a proof test, so a time that falls on one is solved on both sides.
     sides = proof_test_times.sides(network, request.times)
     both_sides = replace(request, times=np.append(sides.after, sides.before))
-    chosen = choice.find(
-        network, engine, both_sides, [group for group in is_wanted if is_wanted[group]]
-    )
+    wanted = [group for group in is_wanted if is_wanted[group]]
+    skipped = [_LONG_RUN_SKIPPED] * (not long_run) + [_FIRST_OUTAGE_SKIPPED] * (not first_outage)
+    result_of = partial(_result, network, engine, request, sides.on_test, skipped)
+    pass_on = (lambda exact: interim(result_of(exact, Trips(None)))) if interim else None
+    chosen = choice.find(network, engine, both_sides, wanted, pass_on)
+    spurious = spurious_trips(network, engine, request) if trips and long_run else Trips(None)
+    return result_of(chosen, spurious)
+
+
+def _result(
+    network: Network,
+    engine: str,
+    request: Request,
+    on_test: Flags,
+    skipped: list[Note],
+    chosen: Chosen,
+    spurious: Trips,
+) -> Availability:
     findings = chosen.findings
     has_tests = network.has_proof_tests
-    points = _points(findings, request.times, sides.on_test, has_tests=has_tests)
+    points = _points(findings, request.times, on_test, has_tests=has_tests)
     steady = findings.steady or SteadyState()
     if not (has_tests and any(part.tests for part in expand(network).parts)):
         steady = replace(steady, hidden_failure_frequency=steady.failure_frequency and _ZERO)
-    spurious = spurious_trips(network, engine, request) if trips and long_run else Trips(None)
     mttff_is_infinite = findings.mttff is not None and math.isinf(findings.mttff.low)
-    applies = {
-        _MTTFF_INFINITE: mttff_is_infinite,
-        _LONG_RUN_SKIPPED: not long_run,
-        _FIRST_OUTAGE_SKIPPED: not first_outage,
-    }
     if engine == "bounds":
         heading = requests.heading(request, exact=False, engine=engine, guaranteed=True)
     else:
@@ -88,7 +99,8 @@ def solve_with_repair(
         notes=(
             *findings.notes,
             *spurious.notes,
-            *(note for note in applies if applies[note]),
+            *([_MTTFF_INFINITE] if mttff_is_infinite else []),
+            *skipped,
             *_notes_on_tests(points),
             *notes_with_repair(network),
         ),

@@ -5,7 +5,7 @@ gives the groups that it can, and the next is asked for the rest. So one result 
 simulated figures.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -32,8 +32,17 @@ _BOUNDED = Note(
 )
 
 
-def find(network: Network, engine: str, request: Request, wanted: Collection[Group]) -> Chosen:
-    """As many of the `wanted` groups as `engine` can give, with a note on those that it cannot."""
+def find(
+    network: Network,
+    engine: str,
+    request: Request,
+    wanted: Collection[Group],
+    interim: Callable[[Chosen], object] | None = None,
+) -> Chosen:
+    """As many of the `wanted` groups as `engine` can give, with a note on those that it cannot.
+
+    If some groups are exact, `interim` gets them before the others are simulated.
+    """
     checks.one_of(engine, "engine", registry.engine_names("availability"))
     if not network.is_coherent:
         module = registry.method_named("decision-diagram").module(network)
@@ -45,6 +54,8 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
         waiting = [g for g in reasons if g not in used and g in (method.groups or _GROUPS)]
         if not waiting:
             continue
+        if interim and used and method.engine == "monte-carlo":
+            interim(Chosen(findings, _names(used), exact=True))
         more = solve(method, network, request, waiting)
         for group in waiting:
             if (figures := getattr(more, field := group.replace("-", "_"))) is not None:
@@ -61,9 +72,13 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
         findings = _with_bounds(findings, network, request, simulated)
     return Chosen(
         replace(findings, notes=tuple(dict.fromkeys((*notes, *findings.notes)))),
-        {group: method.shown_as or method.name for group, method in used.items()},
+        _names(used),
         exact=engine in ("auto", "exact") and all(m.engine == "exact" for m in used.values()),
     )
+
+
+def _names(used: Mapping[Group, RepairMethod]) -> dict[str, str]:
+    return {group: method.shown_as or method.name for group, method in used.items()}
 
 
 def _methods_of(engine: str, network: Network) -> list[RepairMethod]:

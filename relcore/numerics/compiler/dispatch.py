@@ -1,11 +1,16 @@
 """Handing kernels and their helpers to numba."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import numba
 from numba import extending, types
+from numba.core import event
+
+_Context = Callable[[], AbstractContextManager[None]]
 
 _OPTIONS: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # The pipeline builds on classes that numba does not promise to keep. With a later version than it
@@ -25,9 +30,35 @@ def register(helper: Callable[..., Any], emit: Callable[..., Any] | None) -> Non
         extending.lower_builtin(helper, types.VarArg(types.Any))(emit)
 
 
-def dispatcher(kernel: Callable[..., Any], **options: object) -> Any:
-    """numba's function for `kernel`. At its first call it loads the machine code, or compiles."""
+def dispatcher(kernel: Callable[..., Any], around: _Context, **options: object) -> Any:
+    """numba's function for `kernel`. At its first call it loads the machine code, or compiles.
+
+    It compiles within the context `around`.
+    """
     try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(kernel)
+        function = numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(kernel)
     except RuntimeError:  # No cache directory is writable, so each process compiles.
-        return numba.njit(nogil=True, **_OPTIONS, **options)(kernel)
+        function = numba.njit(nogil=True, **_OPTIONS, **options)(kernel)
+    event.register("numba:compile", _Listener(function, around))
+    return function
+
+
+def is_on_disk(function: Any) -> bool:
+    """Whether the cache has machine code for a function that `dispatcher` made."""
+    folder, name = function.stats.cache_path, function.py_func.__qualname__
+    return folder is not None and any(Path(folder).glob(f"*.{name}-*.nbi"))
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Holds a context open while one function is compiled."""
+
+    def __init__(self, function: Any, around: _Context) -> None:
+        self._function, self._around, self._stack = function, around, ExitStack()
+
+    def on_start(self, compilation: Any) -> None:
+        if compilation.data["dispatcher"] is self._function:
+            self._stack.enter_context(self._around())
+
+    def on_end(self, compilation: Any) -> None:
+        if compilation.data["dispatcher"] is self._function:
+            self._stack.close()

@@ -9,6 +9,7 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils, lowering
+from numba.core.registry import cpu_target
 
 # numba has special code for a power with a constant exponent.
 _POWERS = (operator.pow, operator.ipow)
@@ -39,6 +40,22 @@ class Lower(lowering.Lower):  # type: ignore[misc]
         operands = map(self._cast_var, (expr.lhs, expr.rhs), signature.args)
         value = self.context.get_function(operation, signature)(self.builder, tuple(operands))
         return self.context.cast(self.builder, value, signature.return_type, result)
+
+    def lower_call(self, result: Any, expr: Any) -> Any:
+        function, signature = self.typeof(expr.func.name), self.fndesc.calltypes[expr]
+        if not builtin_signature(function, signature.args):
+            return super().lower_call(result, expr)
+        kind, builder = signature.return_type, self.builder
+        arguments = self.fold_call_args(function, signature, expr.args, expr.vararg, expr.kws)
+        value, *others = (
+            self.context.cast(builder, argument, given, kind)
+            for argument, given in zip(arguments, signature.args, strict=True)
+        )
+        for other in others:
+            comparison = operator.lt if function.typing_key is min else operator.gt
+            is_better = self.context.get_function(comparison, types.boolean(kind, kind))
+            value = builder.select(is_better(builder, (other, value)), other, value)
+        return self.context.cast(builder, value, kind, result)
 
     def delvar(self, name: str) -> None:
         """Release a variable, which takes no code unless references are counted."""
@@ -72,6 +89,22 @@ class Lower(lowering.Lower):  # type: ignore[misc]
                 place = builder.select(is_negative, builder.add(place, length), place)
             offset = place if offset is None else builder.add(builder.mul(offset, length), place)
         return builder.gep(model.get(builder, description, "data"), [offset])
+
+
+def builtin_signature(function: Any, args: Any) -> Any:
+    """The signature of a call of `min`, `max` or `int` on numbers, and None for any other call.
+
+    numba would compile a function for each such signature. These are the types that it would find.
+    """
+    name = function.typing_key if isinstance(function, types.Function) else None
+    if name not in (min, max, int) or not all(map(_is_number, args)):
+        return None
+    kinds = [types.unliteral(kind) for kind in args]
+    if name is int and len(kinds) == 1:
+        return (kinds[0] if isinstance(kinds[0], types.Integer) else types.intp)(*kinds)
+    if name is not int and len(kinds) > 1:
+        return cpu_target.typing_context.unify_types(*kinds)(*kinds)
+    return None
 
 
 def _is_number(kind: Any) -> bool:

@@ -9,7 +9,7 @@ from numba.core.targetconfig import ConfigStack
 
 from relcore.numerics.compiler import structs  # noqa: F401
 from relcore.numerics.compiler.linking import HelperLibrary, KernelLibrary
-from relcore.numerics.compiler.lowering import Lower
+from relcore.numerics.compiler.lowering import Lower, builtin_signature
 
 # These serve `with`, inner functions, comprehensions, `literally`, `literal_unroll`, `isinstance`
 # and the joining of array expressions.
@@ -46,7 +46,10 @@ class _CachedTyping:
     def resolve_function_type(self, function: Any, args: Any, keywords: Any) -> Any:
         key = function, tuple(args), tuple(dict(keywords).items())
         if key not in _signatures:
-            _signatures[key] = self._context.resolve_function_type(function, args, keywords)
+            signature = builtin_signature(function, args)
+            _signatures[key] = signature or self._context.resolve_function_type(
+                function, args, keywords
+            )
         return _signatures[key]
 
 
