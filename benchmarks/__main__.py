@@ -14,6 +14,7 @@ from importlib.metadata import version
 
 from benchmarks import (
     allocation,
+    cold_start,
     crews,
     fitting,
     ours,
@@ -134,6 +135,7 @@ GROUPS = {
         rare,
         growth,
         page,
+        cold_start.cold_start,
         past_exact.bounds,
         past_exact.bounds_peers,
         past_exact.largest_grids,

@@ -60,3 +60,37 @@ def test_a_kernel_runs_where_no_cache_can_be_written(package):
     obstacle.touch()
     assert call_kernel(package, XDG_CACHE_HOME=str(obstacle)) == (42, False)
     assert not list(package.parents[1].rglob("*.nbi"))
+
+
+TINY_JOBS = """
+import sys
+from relcore.numerics.compiled import ON_COMPILE, is_compiling, kernel
+
+@kernel
+def total(count):
+    result = 0
+    for number in range(count):
+        result += number
+    return result
+
+compilations = []
+ON_COMPILE.set(lambda: compilations.append(1))
+assert total.sized(tiny=True)(10) == 45 and "numba" not in sys.modules
+for jobs in range(100_000):
+    if total.sized(tiny=True) is total:
+        break
+    assert total.sized(tiny=True)(100_000) == 4_999_950_000
+print(total.sized(tiny=True) is total, len(compilations), is_compiling())
+"""
+
+
+@pytest.mark.slow
+def test_tiny_jobs_are_interpreted_until_they_add_up(tmp_path):
+    (script := tmp_path / "jobs.py").write_text(TINY_JOBS)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (
+        subprocess.check_output([sys.executable, script], env=environment, text=True).split()
+        for _ in range(2)
+    )
+    assert first == ["True", "1", "False"]
+    assert second == ["True", "0", "False"]

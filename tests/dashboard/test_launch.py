@@ -57,13 +57,14 @@ def test_an_unreachable_scheduler_is_refused(refusal):
 def test_the_launcher_serves_on_loopback_and_leaves_no_child_even_if_killed():
     port = free_port()
     command, environment = [*LAUNCHER, "--port", str(port)], {"RELCORE_NO_WARM_UP": ""}
-    with serving(command, port, environment, stdout=subprocess.PIPE, text=True) as server:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with serving(command, port, environment, **pipes) as server:
         address = f"http://127.0.0.1:{port}/"
         assert address in server.stdout.readline()
         assert build_opener(ProxyHandler({})).open(address).status == 200
         server.kill()
-        # The output ends only when the child, which shares it, has ended too.
-        assert server.communicate(timeout=120)[0] == ""
+        # Standard error ends only when the child, which shares it, has ended too.
+        assert server.communicate(timeout=120) == ("", "")
 
 
 @pytest.mark.slow
@@ -107,15 +108,20 @@ def test_a_refused_port_is_passed_over_unless_it_was_asked_for(monkeypatch):
         launch._free_port("127.0.0.1", 8501)
 
 
-def test_the_warm_up_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
+def test_the_warm_up_ends_with_its_reader_and_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
     for name in ("dashboard", "relcore", "threading"):
         (tmp_path / f"{name}.py").write_text("open('ran', 'w')")
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     with warm_up.in_background() as child:
-        # With its input closed the child ends by itself, after its imports.
-        child.communicate()
+        assert child.stdin is None  # A pipe there can hang the import of NumPy on Windows.
+    with subprocess.Popen(child.args, stdout=subprocess.PIPE) as unread:
+        assert unread.stdout.read(1)
+        unread.stdout.close()
+        assert unread.wait(120) == 0
     assert not (tmp_path / "ran").exists()
+    assert not (tmp_path / "cache").exists()
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.numerics.compiled import allocating_kernel, helper
+from relcore.numerics.compiled import helper, kernel
 
 LIKELIEST, FIRST, FEWEST, LEAST_LIKELY = range(4)
 RULE_CODES = {
@@ -37,8 +37,23 @@ class HazardProblem(NamedTuple):
     survival: bool
 
 
+class _WorkingSpace(NamedTuple):
+    """The arrays that `run_trials` works in. Its docstring explains them."""
+
+    trials: Ints
+    order: Ints
+    failed: Flags
+    working: Flags
+    failure_order: Ints
+    drawn: Ints
+    limits: Floats
+    scratch: Ints
+    waiting: Ints
+    sums: Floats
+
+
 class TrialLog(NamedTuple):
-    """What the trials record.
+    """What one run of trials records, and its working space.
 
     `values` has each trial's value. `dropped` has the total probability of the cut sets that left
     its list without being picked or broken. In a run of one trial, `picked` has the cut set of each
@@ -49,14 +64,27 @@ class TrialLog(NamedTuple):
     dropped: Floats
     picked: Ints
     left_at: Ints
+    space: _WorkingSpace
 
     @classmethod
     def blank(cls, problem: HazardProblem, trials: int) -> "TrialLog":
-        cuts = problem.starts.size - 1
-        return cls(np.empty(trials), np.empty(trials), np.full(cuts, -1), np.full(cuts, -1))
+        cuts, parts = problem.starts.size - 1, problem.q.size
+        space = _WorkingSpace(
+            trials=np.arange(trials),
+            order=np.arange(cuts),
+            failed=np.zeros(parts, bool),
+            working=np.zeros(parts, bool),
+            failure_order=np.empty(parts, np.int64),
+            drawn=np.empty(parts, np.int64),
+            limits=np.empty(parts),
+            scratch=np.empty((3, cuts), np.int64),
+            waiting=np.empty((trials, 6), np.int64),
+            sums=np.empty((trials, 2)),
+        )
+        return cls(np.empty(trials), np.empty(trials), np.full(cuts, -1), np.full(cuts, -1), space)
 
 
-@allocating_kernel
+@kernel
 def run_trials(problem: HazardProblem, uniform: Floats, record: TrialLog) -> None:
     """Run a trial for each column of uniform[part, trial].
 
@@ -65,17 +93,10 @@ def run_trials(problem: HazardProblem, uniform: Floats, record: TrialLog) -> Non
     set is removed by moving it past the end of the list, so an earlier list can be restored from
     its size and the parts that had `failed` then.
     """
-    parts, count = uniform.shape
-    size = problem.starts.size - 1
-    trials, order = np.arange(count), np.arange(size)
-    failed, working = np.zeros(parts, np.bool_), np.zeros(parts, np.bool_)
-    failure_order, drawn, limits = (
-        np.empty(parts, np.int64),
-        np.empty(parts, np.int64),
-        np.empty(parts),
-    )
-    scratch = np.empty((3, size), np.int64)
-    waiting, sums = np.empty((count, 6), np.int64), np.empty((count, 2))
+    count, size, space = uniform.shape[1], problem.starts.size - 1, record.space
+    trials, order, failed, working = space.trials, space.order, space.failed, space.working
+    failure_order, drawn, limits = space.failure_order, space.drawn, space.limits
+    scratch, waiting, sums = space.scratch, space.waiting, space.sums
     low, high, failures, step, cut, depth = 0, count, 0, 0, -1, 0
     value, dropped = 1.0 if problem.survival else 0.0, 0.0
     while True:

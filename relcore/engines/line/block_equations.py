@@ -18,12 +18,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
 from relcore.engines.line.rates import exact_rates, landmarks_until
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
 from relcore.model.line import ConsecutiveLine
-from relcore.numerics.compiled import allocating_kernel, helper
+from relcore.numerics.compiled import helper, kernel
 from relcore.work import Work
 
 _NODES = 24
@@ -69,6 +69,7 @@ def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
     start[0] = 1.0
     edges, width = [0.0], 1e10 * negligible
     series: list[Floats] = []
+    space, present = np.empty((3 * k + 2, _NODES)), np.empty(2 * k, dtype=bool)
     while start[:k].any():
         # v_k is the probability that all k units have failed, so it runs from 0 to 1.
         work.report(min(start[-1], 1.0), "Solving the block equations")
@@ -76,7 +77,7 @@ def solve_blocks(rates: Floats, negligible: float, work: Work) -> BlockSolution:
         width = (edges[-1] + width) - edges[-1]
         coefficients, end = np.zeros((2 * k, _NODES)), np.zeros(2 * k)
         error_ratio = _solve_span(
-            rates, start, width, negligible, *_transforms(), coefficients, end
+            rates, start, width, negligible, *_transforms(), coefficients, end, space, present
         )
         if error_ratio <= 1:
             edges.append(edges[-1] + width)
@@ -111,7 +112,7 @@ def _transforms() -> tuple[Floats, Floats]:
     return np.ascontiguousarray(np.linalg.inv(to_values)), to_values
 
 
-@allocating_kernel
+@kernel
 def _solve_span(
     rates: Floats,
     start: Floats,
@@ -121,21 +122,22 @@ def _solve_span(
     to_values: Floats,
     series: Floats,
     end: Floats,
+    space: Floats,
+    present: Flags,
 ) -> float:
     """Fill `series` and `end` for one span. Return the largest ratio of an error to its tolerance.
 
     Row m - 1 is w_m and row k + m - 1 is v_m. A negligible weight stays zero and is skipped.
+    `space` and `present` are working space.
     """
     k = len(rates)
-    values, flows = np.zeros((2 * k, _NODES)), np.zeros((k, _NODES))
-    source, scratch = np.zeros(_NODES), np.zeros(_NODES)
-    present = np.zeros(2 * k, dtype=np.bool_)
+    values, flows, source, scratch = space[: 2 * k], space[2 * k :], space[-2], space[-1]
     error_ratio = 0.0
     for row in range(2 * k):
         first = 0 if row < k else k
-        size = row - first
+        size, present[row] = row - first, False
         for node in range(_NODES):
-            source[node] = 0.0 if row < k else flows[size, node]
+            source[node] = flows[size, node] if row >= k and present[size] else 0.0
         for front in range(size):
             back = size - 1 - front
             if present[first + front] and present[back]:
@@ -188,6 +190,8 @@ def _collocate(series: Floats, start: float, half: float, decay: float, pivots: 
 
 @helper
 def _transform(vector: Floats, matrix: Floats, product: Floats) -> None:
+    for j in range(_NODES):
+        product[j] = 0.0
     for i in range(_NODES):
         factor = vector[i]
         for j in range(_NODES):

@@ -16,30 +16,48 @@ nothing cancels and nothing overflows. L and N are integrals over time.
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.line.block_equations import BlockWeights, IndependentBlocks
+from relcore.engines.line.block_equations import BlockWeights, IndependentBlocks, WeightsAtTimes
 from relcore.engines.line.costs import most_failures
 from relcore.model.lifetimes import Exponential
-from relcore.numerics.compiled import allocating_kernel, helper
+from relcore.numerics.compiled import helper, kernel
 from relcore.numerics.quadrature import integrate
 from relcore.work import Work
 
+# The product of times, n and k up to which the recursion is interpreted.
+_MOST_STEPS_INTERPRETED = 100_000
 
-@allocating_kernel
-def curve_values(
-    n: int, blocks: Floats, flows: Floats, heads: Floats, with_density: bool
-) -> Floats:
+
+def curve_values(n: int, weights: WeightsAtTimes, with_density: bool) -> Floats:
     """R, 1-R and, if `with_density`, the density of the time to failure: [3, time]."""
+    values = np.zeros((3, len(weights.blocks)))
+    fill = _fill_curve.sized(tiny=n * weights.blocks.size <= _MOST_STEPS_INTERPRETED)
+    fill(n, *weights, with_density, np.zeros((3, n + 1)), values)
+    return values
+
+
+@kernel
+def _fill_curve(
+    n: int,
+    blocks: Floats,
+    flows: Floats,
+    heads: Floats,
+    with_density: bool,
+    space: Floats,
+    values: Floats,
+) -> None:
     times, k = blocks.shape
-    values = np.zeros((3, times))
-    working, behind, around = np.zeros(n + 1), np.zeros(n + 1), np.zeros(n + 1)
+    working, behind, around = space[0], space[1], space[2]
     for t in range(times):
         _fill_working(working, blocks[t], k)
-        behind[:] = 0.0
-        behind[0] = 1.0
+        for j in range(n + 1):
+            behind[j] = 0.0 if j else 1.0
         _add_convolution(behind, blocks[t], k, 1)
         values[0, t] = working[n]
         # A failed line has a last run of k failed units, with a working section behind it.
-        values[1, t] = heads[t, k - 1] * behind[: n - k + 1].sum()
+        sections = 0.0
+        for j in range(n - k + 1):
+            sections += behind[j]
+        values[1, t] = heads[t, k - 1] * sections
         if not with_density:
             continue
         for j in range(n + 1):
@@ -54,27 +72,42 @@ def curve_values(
             for a in range(k - b, min(k - 1, n - b) + 1):
                 fails_line += (heads[t, a - 1] if a else 1.0) * behind[n - a - b]
             values[2, t] += flows[t, b - 1] * fails_line
+
+
+def _mean_integrands(n: int, ks: range, weights: WeightsAtTimes, negligible: Floats) -> Floats:
+    """R, and the rate at which the units of a working line fail: [time, 2, each of `ks`]."""
+    values = np.zeros((len(negligible), 2, len(ks)))
+    steps = n * weights.blocks.size * len(ks)
+    fill = _fill_integrands.sized(tiny=steps <= _MOST_STEPS_INTERPRETED)
+    fill(n, ks[0], *weights, negligible, np.zeros((3, n + 1)), values)
     return values
 
 
-@allocating_kernel
-def mean_integrands(
-    n: int, least_k: int, blocks: Floats, flows: Floats, heads: Floats, negligible: Floats
-) -> Floats:
-    """R, and the rate at which the units of a working line fail: [time, 2, k - `least_k`].
+@kernel
+def _fill_integrands(
+    n: int,
+    least_k: int,
+    blocks: Floats,
+    flows: Floats,
+    heads: Floats,
+    negligible: Floats,
+    space: Floats,
+    values: Floats,
+) -> None:
+    """Fill `values` for each k from `least_k` on.
 
     R is smaller for a smaller k. So the work starts at the largest k for which the line can have
     failed by that time, goes down, and stops once R is `negligible`.
     """
     times, most_k = blocks.shape
-    values = np.zeros((times, 2, most_k - least_k + 1))
-    working, around, shared = np.zeros(n + 1), np.zeros(n + 1), np.zeros(most_k)
+    working, around, shared = space[0], space[1], space[2]
     for t in range(times):
         top = most_k
         while top > least_k and n * heads[t, top - 2] < 1e-15:
             top -= 1
         # P_j is the same for every k above j.
-        shared[:] = 1.0
+        for j in range(most_k):
+            shared[j] = 1.0
         _add_convolution(shared[:top], blocks[t], top, 1)
         for k in range(top, least_k - 1, -1):
             _fill_working(working, blocks[t], k)
@@ -89,13 +122,12 @@ def mean_integrands(
             for same in range(k, (most_k if k == top else k) + 1):
                 values[t, 0, same - least_k] = working[n]
                 values[t, 1, same - least_k] = rate
-    return values
 
 
 @helper
 def _fill_working(working: Floats, blocks: Floats, k: int) -> None:
-    working[:k] = 1.0
-    working[k:] = 0.0
+    for j in range(len(working)):
+        working[j] = 1.0 if j < k else 0.0
     _add_convolution(working, blocks, k, k)
 
 
@@ -145,7 +177,7 @@ def _integrals(n: int, ks: range, blocks: BlockWeights, work: Work, wanted: int)
 
     def integrands(times: Floats) -> Floats:
         negligible = 1e-16 * (short_life / np.maximum(times, short_life))
-        return mean_integrands(n, ks[0], *blocks.at(times), negligible)[:, :wanted]
+        return _mean_integrands(n, ks, blocks.at(times), negligible)[:, :wanted]
 
     def in_tasks(times: Floats) -> Floats:
         tasks = 1 + int(len(times) * n * sum(ks) / _STEPS_A_TASK)

@@ -81,7 +81,7 @@ class _LineCurve:
 
     def _evaluate(self, times: Floats, work: Work, with_density: bool) -> Floats:
         def evaluate(part: Floats) -> Floats:
-            return curve_values(self.n, *self.blocks.at(part), with_density)
+            return curve_values(self.n, self.blocks.at(part), with_density)
 
         tasks = 1 + int(len(times) * self.n * (self.blocks.k + 20) / _STEPS_A_TASK)
         parts = np.array_split(times, tasks)

@@ -92,7 +92,9 @@ def _likeliest_path(net: FlowNetwork, search: CutSearch, p: Floats, case: int) -
     """The probability of the likeliest path, by Bellman-Ford. No node is queued twice."""
     first, head, part, cases = net.first, net.head, net.part, search.cases
     status, queue, steps = search.status, search.queue, search.steps
-    best, is_queued = np.zeros(len(queue)), np.zeros(len(queue))
+    best, is_queued = search.vertex_values[0], search.vertex_values[1]
+    for node in range(len(queue)):
+        best[node] = is_queued[node] = 0.0
     best[SOURCE], queue[0] = 1.0, SOURCE
     done, queued = 0, 1
     while done < queued:

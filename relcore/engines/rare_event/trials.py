@@ -30,7 +30,7 @@ from relcore.engines.rare_event.cut_tree import (
     expand,
     importance,
 )
-from relcore.numerics.compiled import allocating_kernel, helper
+from relcore.numerics.compiled import helper, kernel
 from relcore.numerics.random_streams import split_mix
 from relcore.structure.cuts.flow_network import Codes, FlowNetwork
 from relcore.structure.cuts.heuristic_cut import KnownCuts
@@ -56,6 +56,20 @@ class TrialValues(NamedTuple):
     first_term: float
     random: bool
     derivatives: Floats
+
+
+class _Walk(NamedTuple):
+    """The working space of a walk, which starts from the parts' states `at_root`.
+
+    `share` has the probability of each strategy, given the choices made so far. For each part,
+    `in_cut` has the sum of the terms of the cut sets that contained it, and `total_when_sampled`
+    the walk's total when its state was sampled.
+    """
+
+    at_root: Codes
+    share: Floats
+    in_cut: Floats
+    total_when_sampled: Floats
 
 
 def search_at(net: FlowNetwork, p: Floats, q: Floats) -> CutSearch:
@@ -88,18 +102,20 @@ def run_trials(
     derivatives = np.zeros((3, len(q) * with_derivatives))
     values = np.empty(len(trials))
     limits = float(enough_steps), float(most_steps)
-    done, random = _walks(net, search, tree, key, trials.start, *limits, values, derivatives)
+    walk = _Walk(search.status.copy(), np.empty(len(STRATEGIES)), *np.zeros_like(derivatives[:2]))
+    done, random = _walks(net, search, tree, walk, key, trials.start, *limits, values, derivatives)
     derivatives = np.append(derivatives, np.full((3, 1), tree.numbers[0, IMPORTANCE]), axis=1)
     return TrialValues(
         values[:done], int(search.steps[0]), float(tree.numbers[0, TERM]), random, derivatives
     )
 
 
-@allocating_kernel
+@kernel
 def _walks(
     net: FlowNetwork,
     search: CutSearch,
     tree: CutTree,
+    walk: _Walk,
     key: np.uint64,
     first_trial: int,
     enough_steps: float,
@@ -107,18 +123,12 @@ def _walks(
     values: Floats,
     derivatives: Floats,
 ) -> tuple[int, bool]:
-    """Fill `values`, and return the number of finished trials and whether any had a choice.
-
-    During a walk, `share` has the probability of each strategy, given the choices made so far.
-    """
+    """Fill `values`, and return the number of finished trials and whether any had a choice."""
     indices, numbers, status, steps = tree.indices, tree.numbers, search.status, search.steps
-    at_root = status.copy()
-    share = np.empty(len(STRATEGIES))
+    at_root, share = walk.at_root, walk.share
+    in_cut, total_when_sampled = walk.in_cut, walk.total_when_sampled
     numbers[0, IMPORTANCE] = importance(net, search, tree)
     random = False
-    # For each part: the sum of the terms of the cut sets that contained it, and the walk's total
-    # when its state was sampled.
-    in_cut, total_when_sampled = np.zeros(derivatives.shape[1]), np.zeros(derivatives.shape[1])
     for trial in range(len(values)):
         if trial == 1:
             most_steps = min(most_steps, steps[0] + enough_steps)

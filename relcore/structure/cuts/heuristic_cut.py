@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats, Indices
-from relcore.numerics.compiled import allocating_kernel, helper
+from relcore.numerics.compiled import helper, kernel
 from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
 from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, CutSearch, find_cut
 from relcore.structure.graph import PERFECT
@@ -23,6 +23,7 @@ from relcore.structure.graph import PERFECT
 _MOST_KNOWN = 400
 _MOST_PAIRS = 2000
 _MOST_STEPS_FOR_KNOWN_CUTS = 60_000_000
+_MOST_ARCS_INTERPRETED = 30_000
 _CANNOT_FAIL = 1e30
 
 
@@ -52,10 +53,12 @@ def find_known_cuts(net: FlowNetwork, search: CutSearch) -> KnownCuts:
     pairs = islice(
         combinations(sorted(shared, key=lambda part: -places[part])[:64], 2), _MOST_PAIRS
     )
+    most_searches = len(shared) + len(parts) + min(len(shared) ** 2 // 2, _MOST_PAIRS)
+    find = _likely_cut.sized(tiny=most_searches * net.cases.size <= _MOST_ARCS_INTERPRETED)
     candidates: set[frozenset[int]] = set()
     for failed in chain(zip(shared), zip(parts), pairs):
         search.status[list(failed)] = FAILED
-        if (size := _likely_cut(net, search, no_cuts)) != NO_CUT:
+        if (size := find(net, search, no_cuts)) != NO_CUT:
             candidates.add(frozenset((*failed, *search.cut[:size].tolist())))
         search.status[:] = initial_status
         if search.steps[0] > _MOST_STEPS_FOR_KNOWN_CUTS:
@@ -67,7 +70,7 @@ def find_known_cuts(net: FlowNetwork, search: CutSearch) -> KnownCuts:
     return KnownCuts.of([sorted(cut) for cut in kept])
 
 
-@allocating_kernel
+@kernel
 def _likely_cut(net: FlowNetwork, search: CutSearch, known: KnownCuts) -> int:
     return find_likely_cut(net, search, known)
 
@@ -76,7 +79,9 @@ def _likely_cut(net: FlowNetwork, search: CutSearch, known: KnownCuts) -> int:
 def find_likely_cut(net: FlowNetwork, search: CutSearch, known: KnownCuts) -> int:
     """Like `find_cut`. If the `known` cuts are not in use, the cut is the likeliest."""
     if known.in_use:
-        if_open_work, if_open_fail = _strengths(net, search, OPEN), _strengths(net, search, WORKING)
+        if_open_work, if_open_fail = search.vertex_values[0], search.vertex_values[1]
+        _fill_strengths(net, search, OPEN, if_open_work)
+        _fill_strengths(net, search, WORKING, if_open_fail)
         if if_open_work[SINK] == 0 or if_open_fail[SINK] > 0:
             return 0 if if_open_work[SINK] == 0 else NO_CUT
         _remove_strongest_inputs(net, search, if_open_work, if_open_fail)
@@ -85,13 +90,17 @@ def find_likely_cut(net: FlowNetwork, search: CutSearch, known: KnownCuts) -> in
 
 
 @helper
-def _strengths(net: FlowNetwork, search: CutSearch, also_passing: int) -> Floats:
+def _fill_strengths(
+    net: FlowNetwork, search: CutSearch, also_passing: int, strength: Floats
+) -> None:
     """For each vertex, an estimate of the weight needed to cut it off; 0 if it is not reached.
 
     Open parts are taken to work if `also_passing` is OPEN, and to have failed if it is WORKING.
     """
     first, head, part, status, queue = net.first, net.head, net.part, search.status, search.queue
-    inputs_needed, strength = net.needed.copy(), np.zeros(len(queue))
+    inputs_needed = search.inputs_needed
+    for node in range(len(strength)):
+        inputs_needed[node], strength[node] = net.needed[node], 0.0
     inputs_needed[SOURCE], strength[SOURCE], queue[0] = 0, _CANNOT_FAIL, SOURCE
     done, queued = 0, 1
     while done < queued:
@@ -107,7 +116,6 @@ def _strengths(net: FlowNetwork, search: CutSearch, also_passing: int) -> Floats
     search.steps[0] += 2 * len(head)
     for node in range(len(strength)):
         strength[node] *= inputs_needed[node] <= 0
-    return strength
 
 
 @helper
@@ -119,8 +127,9 @@ def _remove_strongest_inputs(
     for node in range(len(if_open_work)):
         if net.needed[node] == 1:
             continue
-        strength = np.full(first[node + 1] - first[node], -1.0)
+        strength = search.input_strengths[first[node] : first[node + 1]]
         for at in range(len(strength)):
+            strength[at] = -1.0
             arc, tail = mate[first[node] + at], head[first[node] + at]
             case[arc], state = net.cases[0, arc], search.status[part[arc]]
             if case[arc] == ABSENT:

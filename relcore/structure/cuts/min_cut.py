@@ -40,7 +40,8 @@ class CutSearch(NamedTuple):
     """The flows that are kept between searches, and working space.
 
     `steps[0]` counts the arcs visited. `weight` and `status` have a last entry for the part number
-    PERFECT, which is -1. `cases` is a copy of the network's, which a search may change.
+    PERFECT, which is -1. `cases` is a copy of the network's, which a search may change. The last
+    three arrays are working space for the searches that build on this one.
     """
 
     weight: Ints
@@ -55,6 +56,9 @@ class CutSearch(NamedTuple):
     cut: Indices
     steps: Ints
     cases: Codes
+    inputs_needed: Indices
+    vertex_values: Floats
+    input_strengths: Floats
 
 
 def cut_weights(q: Floats) -> Floats:
@@ -80,6 +84,9 @@ def start_search(net: FlowNetwork, q: Floats) -> CutSearch:
         cut=np.zeros(len(q), dtype=np.int32),
         steps=np.zeros(1, dtype=np.int64),
         cases=net.cases.copy(),
+        inputs_needed=np.zeros(nodes, dtype=np.int32),
+        vertex_values=np.zeros((2, nodes)),
+        input_strengths=np.zeros(arcs),
     )
 
 
