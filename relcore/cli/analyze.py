@@ -109,7 +109,7 @@ def _print_availability(
 
 
 def _availability_rows(result: Availability, unit: str) -> list[tuple[str, str]]:
-    level, trips = relcore.service_level(result.steady, unit), result.steady.trip_frequency
+    level = relcore.service_level(result.steady, unit)
     rows = figures.figure_rows(Measure.of(result), result, unit)
     if result.steady.availability:
         rows[0] = ("Long-run availability", rows[0][1])
@@ -118,9 +118,6 @@ def _availability_rows(result: Availability, unit: str) -> list[tuple[str, str]]
             with_unit("Mean time to first outage", unit): result.mttff,
             "Downtime a year (min)": level.minutes_a_year,
             "Outages a year": level.outages_a_year,
-            with_unit("Spurious trips", unit and f"per {unit}"): trips
-            if trips and trips.high
-            else None,
         }
     )
     return rows + (safety.summary_rows(result.safety, unit) if result.safety else [])

@@ -12,7 +12,7 @@ def test_the_exact_figures_are_shown_while_the_simulation_compiles(visit, monkey
         page = visit("?repair=", server=server, own_tab=True)
         page.screenshot(path="/tmp/cold/s0.png")
         downtime = headline(page, "downtime")
-        assert downtime.endswith("min")
+        assert downtime == "9.04 s"
         page.get_by_role("radio", name="First outage", exact=True).click()
         expect(page.locator(".st-key-running-first-outage")).to_contain_text(
             "Compiling for the first use", timeout=1000 * TIMEOUT_SECONDS
