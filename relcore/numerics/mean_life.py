@@ -1,35 +1,33 @@
 """The mean of a life: the integral of its reliability R(t), from as few values of R as possible.
 
 R at a few landmarks shows where it falls. If it falls smoothly and in one place, the trapezoidal
-rule converges exponentially after a double-exponential change of variable, and 48 more
-values are enough. The rule checks its own error. Where that is too large, as at a kink, a jump or a
-second drop, adaptive `quadrature` takes over, with a hundred values or more.
+rule converges exponentially after a double-exponential change of variable. It then needs 48 more
+values, or 104 if its spacing must be halved. The rule checks its own error. Where that is too
+large, as at a kink, a jump or a second drop, adaptive `quadrature` takes over.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relcore.arrays import Floats
 from relcore.numerics.quadrature import integrate
 
 FIRST_TIME = 1e-305
-_NODES, _EARLY_NODES = 48, 32
+# The rule's nodes are at these steps of its variable. At the early ones t is so small that R is
+# taken to be constant. Each attempt has a spacing, and the first step at which it evaluates R.
+_EARLIEST_STEP, _LAST_STEP = -32, 47
+_ATTEMPTS = ((1.0, 0.0), (0.5, -4.5))
 # The rule ends where t R(t) has fallen by e to this power.
 _LAST_HAZARD = 29.0
 # The estimate for the spacing is pessimistic. The bound for the two ends is not.
 _SPACING_TOLERANCE, _ENDS_TOLERANCE = 1e-8, 2e-10
-
-# ln t at each node, from the last one and in units of the span from R = 1/e to that one. The nodes
-# are evenly spaced in ln t at the end, and ever further apart towards t = 0. The constants were
-# tuned on networks of exponential, Weibull and lognormal lives. R is not evaluated at early nodes.
-_STEPS = np.arange(-_EARLY_NODES, _NODES)
-_STRETCH = 4.6 * np.exp(-_STEPS / 5.2)
-_LOG_TIMES = 0.046 * (_STEPS - _STEPS[-1]) - (_STRETCH - _STRETCH[-1])
-_SPACINGS = 0.046 + _STRETCH / 5.2
-# The highest frequencies that the nodes resolve. There are several, as any one may cancel.
-_WAVES = np.exp(1j * np.pi * np.outer([1, 0.98, 0.95], _STEPS))
+# Halving the spacing squares the error of a smooth function, which is of no use above this.
+_WORTH_HALVING = 3e-5
 
 
 def mean_life(
@@ -78,26 +76,55 @@ def _trapezoidal(
     end = min(end, math.log(max(known)))
     if not end > middle:
         return None
-    times = np.exp(end + (end - middle) * _LOG_TIMES)
-    values = reliability(times[_EARLY_NODES:])
-    terms = (end - middle) * _SPACINGS * times
-    terms[:_EARLY_NODES] *= values[0]
-    terms[_EARLY_NODES:] *= values
-    area = float(terms.sum())
-    # R never rises, so its values at the ends of the rule bound what lies beyond them.
-    beyond, time, r = (
-        times[_EARLY_NODES] * (start - values[0]) + times[0] * start,
-        times[-1],
-        values[-1],
-    )
+    values = np.empty(0)
+    for spacing, first_step in _ATTEMPTS:
+        log_times, weights, waves = _rule(spacing)
+        times = np.exp(end + (end - middle) * log_times)
+        first = round((first_step - _EARLIEST_STEP) / spacing)
+        # Every other node from the last is one of the attempt before.
+        before, values = values, np.full(times.size - first, np.nan)
+        values[::-2][: before.size] = before[::-1]
+        values[np.isnan(values)] = reliability(times[first:][np.isnan(values)])
+        terms = (end - middle) * weights * times
+        terms[:first] *= values[0]
+        terms[first:] *= values
+        area = float(terms.sum())
+        # R never rises, so its values at the ends of the rule bound what lies beyond them.
+        beyond = times[0] * start + times[first] * (start - values[0])
+        beyond += _most_after(times[-1], values[-1], known)
+        # The error is the terms' Fourier transform at twice the frequency of these waves. That is
+        # far smaller than this estimate if R is smooth, and about the same if R has a small jump.
+        estimate = np.abs(waves @ terms).max()
+        if estimate <= _SPACING_TOLERANCE * area and beyond <= _ENDS_TOLERANCE * area:
+            return area
+        if not estimate + beyond <= _WORTH_HALVING * area:
+            break
+    return None
+
+
+@cache
+def _rule(spacing: float) -> tuple[Floats, Floats, NDArray[Any]]:
+    """ln t at each node, its weight in ln t, and waves of the highest frequencies on the nodes.
+
+    ln t is measured from the last node, in units of the span from R = 1/e to there. The nodes are
+    evenly spaced in ln t at the end, and ever further apart towards t = 0. The constants were tuned
+    on networks of exponential, Weibull and lognormal lives. One wave alone could cancel by chance.
+    """
+    steps = np.arange(_EARLIEST_STEP, _LAST_STEP + spacing, spacing)
+    slope, decay = 0.046, 5.2
+    stretch = 4.6 * np.exp(-steps / decay)
+    log_times = slope * steps - stretch
+    waves = np.exp(1j * np.pi / spacing * np.outer([1, 0.98, 0.95], steps))
+    return log_times - log_times[-1], spacing * (slope + stretch / decay), waves
+
+
+def _most_after(time: float, r: float, known: dict[float, float]) -> float:
+    """An upper bound on the integral from `time`, at which R is `r`, to the last known time."""
+    area = 0.0
     for later, r_later in known.items():
         if later > time:
-            beyond, time, r = beyond + r * (later - time), later, r_later
-    # The rule's error is the terms' Fourier transform at twice the frequency of these waves. That
-    # is far smaller than this estimate if R is smooth, and about the same if R has a small jump.
-    estimate = np.abs(_WAVES @ terms).max()
-    is_accurate = estimate <= _SPACING_TOLERANCE * area and beyond <= _ENDS_TOLERANCE * area
-    return area if is_accurate else None
+            area, time, r = area + r * (later - time), later, r_later
+    return area
 
 
 def _on_line(points: Sequence[tuple[float, float]], x: float) -> float:
