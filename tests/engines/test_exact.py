@@ -4,6 +4,7 @@ import threading
 from dataclasses import replace
 from itertools import combinations, pairwise
 
+import numpy as np
 import pytest
 
 import relcore
@@ -54,6 +55,40 @@ def test_the_papers_networks(name):
 )
 def test_grids(size, reliability):
     assert pair(grid(size))[0] == pytest.approx(reliability, abs=1e-12)
+
+
+@pytest.mark.slow
+def test_the_largest_grid():
+    """The value is from an independent search that adds the nodes row by row."""
+    try:
+        assert pair(grid(13))[0] == pytest.approx(0.975661630388, abs=1e-12)
+    finally:
+        forget_structures()
+
+
+def test_a_self_dual_grid_is_crossed_half_the_time():
+    links = [Link(a, b, Fixed(0.5)) for a, b in grid_pairs(7, 8)]
+    sources, sinks = ([f"{row},{column}" for row in range(7)] for column in (0, 7))
+    crossing = Network(links=links, sources=sources, sinks=sinks)
+    assert pair(crossing) == pytest.approx((0.5, 0.5), rel=1e-13)
+
+
+def test_a_grid_is_swept_across_the_line_between_its_terminals():
+    """Sweeping the diagonals from the source takes 114,000 nodes."""
+    assert ExactSystem(grid(8)).structure(Work()).diagram.size < 80_000
+
+
+@pytest.mark.parametrize("interpreted", [True, False])
+@pytest.mark.parametrize("count", [0, 1, 4, 5, 12, 13, 2001])
+def test_any_number_of_times_with_and_without_the_unreliability(count, interpreted, set_limit):
+    set_limit(INTERPRET, interpreted)
+    system, times = ExactSystem(bridge(Exponential(rate=1))), np.linspace(0.1, 3, count)
+    p = np.exp(-times)
+    expected = 2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5
+    r, q = system.probabilities(times, Work())
+    assert r == pytest.approx(expected, rel=1e-12)
+    assert q == pytest.approx(1 - expected, rel=1e-12)
+    assert system.reliability(times, Work()).tolist() == r.tolist()
 
 
 def test_the_one_way_grid():
@@ -152,7 +187,7 @@ def test_threads_change_nothing():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("size", [20, 70])
+@pytest.mark.parametrize("size", [14, 20, 70])
 def test_a_hopeless_diagram_is_refused_with_a_way_out(size):
     with pytest.raises(LimitError, match=r"too large for 'exact'.*Use .*'monte-carlo'"):
         pair(grid(size))

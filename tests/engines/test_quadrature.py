@@ -33,15 +33,33 @@ def test_a_drop_that_is_not_announced_is_found():
     assert mean_life(lambda t: 1.0 * (t < math.e), [1, 10]) == pytest.approx(math.e, rel=1e-9)
 
 
-def test_the_mttf_takes_about_a_hundred_times_each_asked_once():
-    asked = []
+@pytest.mark.parametrize(
+    ("rates", "most_times"), [([1], 60), ([1, 30], 120), ([1, 1e3, 1e6, 1e10], 500)]
+)
+def test_the_mttf_takes_few_times_each_asked_once(rates, most_times):
+    """Each rate has a weight equal to itself, and so the same share of the mean."""
+    asked, rates = [], np.array(rates)
 
     def reliability(times):
         asked.extend(times)
-        return np.exp(-times)
+        return np.exp(-np.outer(times, rates)) @ rates / rates.sum()
 
-    assert mean_life(reliability, [*np.geomspace(7e-4, 21, 9), 700]) == pytest.approx(1, rel=1e-9)
-    assert len(set(asked)) == len(asked) < 150
+    mean = mean_life(reliability, [*np.geomspace(7e-4 / rates.max(), 21, 9), 700])
+    assert mean == pytest.approx(rates.size / rates.sum(), rel=1e-10, abs=0)
+    assert len(set(asked)) == len(asked) <= most_times
+
+
+@pytest.mark.parametrize("share", [1e-3, 1e-5, 1e-6, 1e-7])
+def test_a_small_drop_in_a_smooth_curve_counts_in_the_mttf(share):
+    landmarks = [*np.geomspace(7e-4, 21, 9), 700]
+    for drop in np.geomspace(1e-5, 600, 15):
+
+        def reliability(times, drop=drop):
+            return (1 - share) * np.exp(-times) + share * (times < drop)
+
+        assert mean_life(reliability, landmarks) == pytest.approx(
+            1 - share + share * drop, rel=5e-8
+        )
 
 
 def system(*links):

@@ -57,7 +57,7 @@ def analyze(
     times : float or iterable of float, optional
         By default the mission time, or else a grid over the system's life.
     mttf : bool
-        False leaves out the MTTF, which costs an exact engine about a hundred more points.
+        False leaves out the MTTF, which costs an exact engine sixty or more further points.
     interval : str
         The method for the intervals of `monte-carlo`; one of `INTERVALS`.
     precision : float

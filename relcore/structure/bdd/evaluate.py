@@ -43,6 +43,7 @@ def evaluate(
     diagram: BDD, p_and_q: Floats, work: Work, terminals: tuple[int, ...] = (FAILS, WORKS)
 ) -> Floats:
     """The probability of reaching each of `terminals`, by time, from the parts' `p_and_q`."""
+    p_and_q = np.ascontiguousarray(p_and_q)
     count = p_and_q.shape[2] // VECTOR * len(terminals)
     # The number of the vector in each half of each record. With an odd count, the last is repeated.
     vectors = np.minimum(np.arange(count + count % 2), count - 1).reshape(-1, 2)

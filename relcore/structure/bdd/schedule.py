@@ -92,9 +92,10 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
         until = entry.copy()
         np.maximum.at(until, ends[:, end], steps)
         np.maximum.at(until, ends[two_way, 1 - end], steps[two_way])
-        if column == CAN_LEAVE:
-            entry[fixed[0]] = 0
-        operations[:, column] = _masks(slot_bits, entry, until, count)
+        since = entry.copy()
+        if column == CAN_LEAVE:  # The source is reached even before its first link.
+            since[core.sources[0]] = 0
+        operations[:, column] = _masks(slot_bits, since, until, count)
     sinks = list(core.sinks)
     np.add.at(operations[:, NEW_SINKS], entry[sinks], slot_bits[sinks])
     operations[:, SINKS_TO_COME] = len(sinks) - np.bincount(entry[sinks], minlength=count).cumsum()
