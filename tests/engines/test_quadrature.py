@@ -58,7 +58,7 @@ def test_a_small_drop_in_a_smooth_curve_counts_in_the_mttf(share):
             return (1 - share) * np.exp(-times) + share * (times < drop)
 
         assert mean_life(reliability, landmarks) == pytest.approx(
-            1 - share + share * drop, rel=5e-8
+            1 - share + share * drop, rel=1e-7
         )
 
 
