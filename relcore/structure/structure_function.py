@@ -69,13 +69,23 @@ class StructureFunction:
         self, fill: Callable[[Floats, Floats], None], count: int, work: Work
     ) -> tuple[Floats, Floats]:
         """R and 1-R in `count` cases, whose parts' p and q `fill` writes into the first rows."""
+        r, q = self.outcomes((WORKS, FAILS), fill, count, work)
+        return r, q
+
+    def outcomes(
+        self,
+        terminals: tuple[int, ...],
+        fill: Callable[[Floats, Floats], None],
+        count: int,
+        work: Work,
+    ) -> Floats:
+        """The same as the probability of each of `terminals`, [terminal, case]."""
         blocks = self.reduction.blocks
         p_and_q = empty_p_and_q(blocks.part_count + len(blocks.blocks), count)
         p, q = p_and_q[:, WORKS, :count], p_and_q[:, FAILS, :count]
         fill(p, q)
         blocks.fill(p, q)
-        system = evaluate(self._diagram_of_terms, p_and_q, work)[:, :count]
-        return system[WORKS], system[FAILS]
+        return evaluate(self._diagram_of_terms, p_and_q, work, terminals)[:, :count]
 
     @cached_property
     def _diagram_of_terms(self) -> BDD:
@@ -133,13 +143,15 @@ class _StructureCache:
             self._entries[graph] = entry
         self.trim()
 
-    def trim(self) -> None:
+    def trim(self, least_kept: int = 1) -> None:
         with self._lock:
             sizes = [
                 _BYTES_PER_LINK * graph.edge_count + getattr(entry, "diagram_bytes", 0)
                 for graph, entry in self._entries.items()
             ]
-            while len(sizes) > _MOST_TOPOLOGIES or (len(sizes) > 1 and sum(sizes) > _MOST_BYTES):
+            while len(sizes) > _MOST_TOPOLOGIES or (
+                len(sizes) > least_kept and sum(sizes) > _MOST_BYTES
+            ):
                 self._entries.popitem(last=False)
                 del sizes[0]
 
@@ -186,6 +198,9 @@ def structure_of(graph: Graph, work: Work, budget: int = MAX_DIAGRAM_NODES) -> S
     """The structure of `graph`. Raises `TooLarge` if its diagram has over `budget` nodes."""
     entry = _cache.get(graph)
     if entry is None:
+        if budget == MAX_DIAGRAM_NODES:
+            # A single diagram that is over the cache's limit leaves no room to build another.
+            _cache.trim(least_kept=0)
         try:
             entry = StructureFunction(*_build(graph, work, budget))
         except TooLarge as refusal:
