@@ -23,6 +23,8 @@ class Sheet:
         self.copied: Draft | None = None
         self.undelivered_copy: Entry | None = None
         """The last copy, until the browser has stored it for its other tabs."""
+        self.chosen_mode = ""
+        """The failure mode that the panel shows for the selected parts."""
         self._reset()
 
     @staticmethod

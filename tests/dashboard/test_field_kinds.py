@@ -118,10 +118,10 @@ def test_each_kind_has_a_short_text():
 
 
 def one_control(field, value, panel):
-    from dashboard.views.design.part_details import _Selection
+    from dashboard.views.design.selection import Selection
     from dashboard.widgets.inputs import Form
 
-    selection = _Selection(panel, Form(), [None])
+    selection = Selection(panel, Form(), [None])
     selection.control(field, field.label, "key", lambda _: value, lambda _, new: new)
 
 

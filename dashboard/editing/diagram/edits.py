@@ -135,10 +135,19 @@ def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
     return reconcile(draft, _with_lives(after, {k: life for k, life in lives.items() if life}))
 
 
+def check_has_no_modes(part: Entry) -> None:
+    """For an edit that gives a part one life, which must not take the place of its modes."""
+    if modes := common_causes.mode_ids(part):
+        raise ModelError(
+            f"it has failure modes ({drafts.first_names(modes)}). Give the life to one of them."
+        )
+
+
 def _with_lives(draft: Draft, lives: Mapping[str, Entry]) -> Draft:
     def checked(name: str, part: Entry, life: Entry) -> Entry:
-        part = part | {"life": life}
         try:
+            check_has_no_modes(part)
+            part = part | {"life": life}
             return part if len(part) == 1 else Part.from_dict(part).to_dict()
         except ModelError as error:
             raise error.at(f"Part '{name}'") from None

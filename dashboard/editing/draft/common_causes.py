@@ -4,7 +4,7 @@ Each sheet has causes of its own, whose members are named relative to that sheet
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from dashboard.editing.draft import drafts, lives
@@ -124,12 +124,23 @@ def all_causes(draft: Draft) -> list[SheetCause]:
     ]
 
 
+def _members(draft: Draft, ids: Collection[str]) -> list[str]:
+    """The names in a common cause of the parts, and the modes ID/MODE, that have these `ids`."""
+    return _unique(
+        [
+            entry.get("component", entry["id"]) + suffix
+            for entry in filter(drafts.can_fail, drafts.elements(draft))
+            for suffix in ("", *(f"/{mode}" for mode in mode_ids(drafts.part_of(draft, entry))))
+            if entry["id"] + suffix in ids
+        ]
+    )
+
+
 def add(draft: Draft, ids: Collection[str]) -> Draft:
-    """Add a cause for these parts. A single unit in a subsystem is grouped with its copies."""
+    """Add a cause for these parts or modes. One unit in a subsystem is grouped with its copies."""
     sheet, finder = draft.get("opened", MAIN), MemberFinder(draft)
-    parts = [e for e in drafts.elements(draft) if e["id"] in ids and drafts.can_fail(e)]
-    members = _unique([entry.get("component") or entry["id"] for entry in parts])
-    if finder.units(members, sheet) == 1 and lives.has_life(parts[0]):
+    members = _members(draft, ids)
+    if finder.units(members, sheet) == 1 and finder.route(members[0], sheet)[0][0] != _SHARED:
         prefixes = list(islice(finder.prefixes(sheet), _MOST_COPIES + 1))
         if len(prefixes) > _MOST_COPIES:
             raise ModelError(f"It has over {_MOST_COPIES:,} copies: too many for one cause.")
@@ -144,19 +155,27 @@ def add(draft: Draft, ids: Collection[str]) -> Draft:
             return change(draft, number, members=members)
     name = next(drafts.free_names(drafts.all_names(draft), "Cause "))
     new = SheetCause(sheet, {"id": name, "members": members, "beta": FIRST_BETA})
-    return _checked(_with_causes(draft, [*causes, new]))
+    try:
+        return _checked(_with_causes(draft, [*causes, new]))
+    except ModelError as error:
+        if error.note.code == "unlike-members" and "modes" in finder.part(members[0], sheet):
+            raise ModelError(
+                "These parts do not have the same failure modes. In the panel, choose a mode that "
+                "is the same in all of them, and then Common cause of this mode."
+            ) from None
+        raise
 
 
-def leave(draft: Draft, ids: Collection[str]) -> Draft:
-    """Take parts out of their common causes."""
+def leave(draft: Draft, ids: Collection[str], *, with_modes: bool = True) -> Draft:
+    """Take parts or modes out of their common causes, and by default the parts' modes too."""
     finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
-    names = [
-        entry.get("component") or entry["id"]
-        for entry in drafts.elements(draft)
-        if entry["id"] in ids
-    ]
-    removed = {place for name in names for place in finder.route(name, sheet)}
-    return _with_members_kept(draft, removed.isdisjoint)
+    removed = {_part_and_mode(finder.route(name, sheet)) for name in _members(draft, ids)}
+
+    def stays(route: list[Place]) -> bool:
+        place, mode = _part_and_mode(route)
+        return removed.isdisjoint([(place, mode), (place, None if with_modes else mode)])
+
+    return _with_members_kept(draft, stays)
 
 
 def change(draft: Draft, number: int, /, **values: object) -> Draft:
@@ -210,22 +229,80 @@ def set_model(draft: Draft, number: int, model: str) -> Draft:
     return _checked(_with_causes(draft, causes))
 
 
+def modes_of(draft: Draft, cause: SheetCause) -> tuple[list[str], set[str | None]]:
+    """The modes that all the members' parts have, and those that are listed. None is a part."""
+    finder = MemberFinder(draft)
+    members = [_part_and_mode(finder.route(name, cause.sheet)) for name in cause.entry["members"]]
+    first, *others = (mode_ids(finder.at(place)) for place, _ in members)
+    in_all = [name for name in first if all(name in other for other in others)]
+    return in_all, {mode for _, mode in members}
+
+
+def set_mode(draft: Draft, number: int, mode: str | None) -> Draft:
+    """Make a cause fail this mode of its members' parts, or with None the whole parts."""
+    finder, (sheet, entry) = MemberFinder(draft), all_causes(draft)[number]
+    members = [_name_with_mode(finder.route(name, sheet), mode) for name in entry["members"]]
+    return change(draft, number, members=_unique(members))
+
+
+def _name_with_mode(route: list[Place], mode: str | None) -> str:
+    steps = [step for sheet, step in route if sheet != _MODE]
+    return "/".join(steps if mode is None else [*steps, mode])
+
+
 def remove(draft: Draft, number: int) -> Draft:
     return _with_causes(draft, [cause for k, cause in enumerate(all_causes(draft)) if k != number])
 
 
-def on_sheet(draft: Draft) -> dict[str, list[int]]:
-    """For each part or subsystem block that has causes, their indices in `all_causes`."""
-    marks: dict[str, list[int]] = {}
+def on_sheet(draft: Draft, *, by_mode: bool = False) -> dict[str, list[int]]:
+    """For each part or subsystem block that has causes, their indices in `all_causes`.
+
+    A cause of a mode counts for its part or, `by_mode`, for ID/MODE.
+    """
+    marks: dict[str, dict[str, list[int]]] = {}
     if not (causes := all_causes(draft)):
-        return marks
+        return {}
     finder, visible = MemberFinder(draft), (draft.get("opened", MAIN), _SHARED)
     for number, (owner, entry) in enumerate(causes):
-        places = (place for member in entry["members"] for place in finder.route(member, owner))
-        for name in {name for sheet, name in places if sheet in visible}:
-            marks.setdefault(name, []).append(number)
+        for route in (finder.route(member, owner) for member in entry["members"]):
+            for (sheet, name), following in zip_longest(route, route[1:]):
+                is_of_mode = by_mode and following and following[0] == _MODE
+                suffix = f"/{following[1]}" if is_of_mode else ""
+                if sheet in visible:
+                    numbers = marks.setdefault(name, {}).setdefault(suffix, [])
+                    numbers += [number] * (numbers[-1:] != [number])
     shared = ((e["id"], e.get("component")) for e in drafts.elements(draft))
-    return marks | {name: marks[part] for name, part in shared if part in marks}
+    marks |= {name: marks[part] for name, part in shared if part in marks}
+    return {name + suffix: numbers for name in marks for suffix, numbers in marks[name].items()}
+
+
+def with_like_members(draft: Draft, ids: Collection[str]) -> dict[Place, Entry]:
+    """These parts, and those that must have the same modes because of a cause of whole parts."""
+    finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
+    places = {finder.route(name, sheet)[0] for name in _members(draft, ids)}
+    ends = ({finder.route(m, c.sheet)[-1] for m in c.entry["members"]} for c in all_causes(draft))
+    groups = [group for group in ends if all(owner != _MODE for owner, _ in group)]
+    while reached := [group for group in groups if group & places and group - places]:
+        places.update(*reached)
+    return {place: finder.at(place) for place in sorted(places)}
+
+
+def with_modes_renamed(
+    draft: Draft, places: Collection[Place], names: Mapping[str | None, str | None]
+) -> Draft:
+    """The draft with the causes as they will be when the modes of these parts have new names.
+
+    None stands for the whole part, which becomes a mode only in a cause that lists other modes.
+    """
+    finder, causes = MemberFinder(draft), []
+    for sheet, entry in all_causes(draft):
+        routes = [finder.route(member, sheet) for member in entry["members"]]
+        ends = list(map(_part_and_mode, routes))
+        if any(mode for _, mode in ends):
+            modes = [names.get(mode, mode) if place in places else mode for place, mode in ends]
+            entry = entry | {"members": list(map(_name_with_mode, routes, modes))}
+        causes.append(SheetCause(sheet, entry))
+    return _with_causes(draft, causes)
 
 
 def rerouted(draft: Draft, name_of: Callable[[list[Place]], str]) -> Draft:
@@ -324,8 +401,11 @@ def _with_identical_members(
         place, mode = _part_and_mode(new.route(name, owner))
         part = without(parts.get(place) or new.at(place), "placeholder")
         parts[place] = _like(part, model) if mode is None else _with_mode_like(part, mode, model)
-    if not parts:
-        return draft
+    return with_entries(draft, parts) if parts else draft
+
+
+def with_entries(draft: Draft, parts: Mapping[Place, Entry]) -> Draft:
+    """The draft with these nodes, links and shared parts in their places, on any sheet."""
     sheets = {
         name: sheet | {k: [parts.get((name, e["id"]), e) for e in sheet[k]] for k in _TABLES}
         for name, sheet in drafts.sheets(draft).items()

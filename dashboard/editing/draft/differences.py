@@ -18,8 +18,9 @@ _HEADING = {
     "top": "the top event",
 }
 _OF_SHEET = {"sources": "the sources", "sinks": "the sinks", "require": "the sinks needed"}
+_FIELDS = {**PART_FIELDS["modes"].fields, **PART_FIELDS}
 _OF_ENTRY = {
-    **{key: f"the {field.label.lower()}" for key, field in PART_FIELDS.items()},
+    **{key: f"the {field.label.lower()}" for key, field in _FIELDS.items()},
     **dict.fromkeys(("from", "to", "directed"), "the direction"),
     **dict.fromkeys(("vote", "min", "needed"), "the number needed"),
     "component": "the shared part",
@@ -52,6 +53,7 @@ def _differences(before: Draft, after: Draft) -> Iterator[str]:
     for old_sheet, new_sheet, place in pairs:
         old, new = _by_id(drafts.elements(old_sheet)), _by_id(drafts.elements(new_sheet))
         yield from (text + place for text in _added_or_deleted(old, new))
+        yield from _changed_modes(old, new, unit, place)
         yield from _changed_fields(old, new, unit, place)
         causes = (_by_id(sheet.get("common_cause", ())) for sheet in (old_sheet, new_sheet))
         yield from (text + place for text in _changed_causes(*causes))
@@ -60,6 +62,7 @@ def _differences(before: Draft, after: Draft) -> Iterator[str]:
                 yield f"changing {words}{place}"
         if moved := [name for name in new if new[name] != old[name]]:
             moves.append(f"moving {_names(moved)}{place}")
+    yield from _changed_modes(old_shared, new_shared, unit, "")
     yield from _changed_fields(old_shared, new_shared, unit, "")
     for key, words in _HEADING.items():
         if before.get(key) != after.get(key):
@@ -101,6 +104,23 @@ def _is_renamed(old: Entry, new: Entry) -> bool:
     return drafts.without(old, "id", "x", "y") == drafts.without(new, "id", "x", "y")
 
 
+def _changed_modes(
+    old: Mapping[str, Entry], new: Mapping[str, Entry], unit: str, place: str
+) -> Iterator[str]:
+    changed = [k for k in new if k in old and old[k].get("modes") != new[k].get("modes")]
+    if split := [name for name in changed if "modes" not in old[name]]:
+        yield f"giving failure modes to {_names(split)}{place}"
+    if joined := [name for name in changed if "life" in new[name]]:
+        yield f"giving one life to {_names(joined)}{place}"
+    kept = [name for name in changed if "modes" in old[name] and "modes" in new[name]]
+    before, after = (
+        {f"{name}/{mode['id']}": mode for name in kept for mode in entries[name]["modes"]}
+        for entries in (old, new)
+    )
+    yield from (text + place for text in _added_or_deleted(before, after, "the mode "))
+    yield from _changed_fields(before, after, unit, place)
+
+
 def _changed_fields(
     old: Mapping[str, Entry], new: Mapping[str, Entry], unit: str, place: str
 ) -> Iterator[str]:
@@ -116,10 +136,10 @@ def _changed_fields(
         return
     words = dict.fromkeys(_OF_ENTRY.get(key, f"the {key}") for key in keys)
     text = f"changing {format_list(words, most=_MOST_NAMES)} of {_names(keys_by_name)}{place}"
-    if len(words) == len(keys_by_name) == 1 and (key := min(keys)) in PART_FIELDS:
+    if len(words) == len(keys_by_name) == 1 and (key := min(keys)) in _FIELDS:
         (name,) = keys_by_name
         parts = ({k: v for k, v in entries[name].items() if k == key} for entries in (old, new))
-        text += _from_to(*(drafts.field_texts(part, unit).get(key, "") for part in parts))
+        text += _from_to(*(drafts.field_texts(part, unit, _FIELDS).get(key, "") for part in parts))
     yield text
 
 

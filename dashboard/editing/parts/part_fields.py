@@ -88,24 +88,45 @@ def with_spare_count(part: Part, count: int) -> Part:
     return replace(part, spares=(spares + (spares[-1:] or (Spare(),)) * count)[:count])
 
 
+def item_value(part: Part, path: str, index: int) -> Any:
+    """`Part.value_of` for one item of a list, such as one of the modes."""
+    return _with_only(part, path, index).value_of(path)
+
+
+def with_item_value(part: Part, path: str, index: int, value: Any) -> Part:
+    """`Part.with_value` for one item of a list."""
+    key = path.partition(".")[0]
+    items = list(getattr(part, key))
+    (items[index],) = getattr(_with_only(part, path, index).with_value(path, value), key)
+    changes: dict[str, Any] = {key: items}
+    return replace(part, **changes)
+
+
+def _with_only(part: Part, path: str, index: int) -> Part:
+    key = path.partition(".")[0]
+    changes: dict[str, Any] = {key: [getattr(part, key)[index]]}
+    return replace(part, **changes)
+
+
+def changed_entry(name: str, entry: Entry, change: Callable[[Part], Part]) -> Entry:
+    """A node, a link or a shared part after a change to the part that it states."""
+    try:
+        part = change(Part.from_dict({key: entry[key] for key in PART_FIELDS if key in entry}))
+    except ModelError as error:
+        raise error.at(f"Part '{name}'") from None
+    return drafts.without(entry, *PART_FIELDS, *["placeholder"] * bool(part.modes)) | part.to_dict()
+
+
 def change_parts(draft: Draft, ids: Collection[str], change: Callable[[Part], Part]) -> Draft:
     """Change the part of each named node or link. A shared part changes wherever it is used."""
 
-    def changed_fields(name: str, fields: Entry) -> Entry:
-        try:
-            return change(Part.from_dict(fields)).to_dict()
-        except ModelError as error:
-            raise error.at(f"Part '{name}'") from None
+    def changed(entry: Entry) -> Entry:
+        is_chosen = entry["id"] in ids and has_life(entry)
+        return changed_entry(entry["id"], entry, change) if is_chosen else entry
 
-    def changed_entry(entry: Entry) -> Entry:
-        if entry["id"] not in ids or not has_life(entry):
-            return entry
-        fields = changed_fields(entry["id"], drafts.part_of(draft, entry))
-        return drafts.without(entry, *PART_FIELDS) | fields
-
-    after: Draft = draft | {key: list(map(changed_entry, draft[key])) for key in ("nodes", "links")}
+    after: Draft = draft | {key: list(map(changed, draft[key])) for key in ("nodes", "links")}
     shared = {e["component"] for e in drafts.elements(draft) if e["id"] in ids and "component" in e}
     for name in shared:
-        component = drafts.as_component(changed_fields(name, draft["components"][name]))
-        after = after | {"components": after["components"] | {name: component}}
+        fields = changed_entry(name, drafts.component_fields(draft["components"][name]), change)
+        after = after | {"components": after["components"] | {name: drafts.as_component(fields)}}
     return after

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 
 import relcore
 from dashboard.editing.diagram import edits, series_parallel
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
+from dashboard.editing.parts import failure_modes
 from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
-from dashboard.editing.tables import part_cells
+from dashboard.editing.tables import mode_cells, part_cells, rows
+from dashboard.editing.tables.mode_cells import MODE
 from dashboard.editing.tables.rows import (
     BETA,
     CAUSE,
@@ -20,10 +23,12 @@ from dashboard.editing.tables.rows import (
     cause_cells,
     text,
 )
-from relcore import PART_FIELDS, ModelError, Node
+from relcore import PART_FIELDS, Life, ModelError, Node
 
 OVERRULED = "a shared part, or a common cause, has one life, and another row gives it another."
 _HAS_SEVERAL = "it has several common causes. Change them in the panel beside the drawing."
+_causes_of_rows = partial(common_causes.on_sheet, by_mode=True)
+_OF_MODE = "only the row of a failure mode has it."
 _IS_SUBSYSTEM = "it is a subsystem. Open it to change its parts."
 
 
@@ -60,17 +65,50 @@ def changed(
     """
     outcome = CellEditResult(_without_rows(draft, deleted) if deleted else draft)
     edited = {**edited, **_add_rows(outcome, table, added)}
+    edited |= _add_modes(outcome, table, added, edited)
     present = {entry["id"] for entry in outcome.draft[table]}
-    edited = {name: cells for name, cells in edited.items() if name in present}
+    modes = rows.mode_rows(outcome.draft, outcome.draft[table])
+    edited = {
+        name: cells if name in present else _cells_of_mode(outcome, name, cells)
+        for name, cells in edited.items()
+        if name in present or name in modes
+    }
     drawing_steps = _set_ends, _set_switches, _set_votes
     part_steps = _set_shared, _leave_causes, _set_parts, _join_causes, _set_betas
-    for change in (*drawing_steps, *part_steps, _set_names):
+    for change in (*drawing_steps, *part_steps, _split_lives, _name_modes, _set_names):
         change(outcome, table, edited)
     return outcome
 
 
+def _cells_of_mode(outcome: CellEditResult, name: str, cells: Row) -> Row:
+    """Those of the cells that the row of a mode takes. The others are refused, unless empty."""
+    own = {k: v for k, v in cells.items() if k in (MODE, *mode_cells.COLUMNS, CAUSE, BETA)}
+    for column in cells.keys() - own.keys():
+        cell = text(cells[column])
+        is_empty = BOOLEANS.get(cell.casefold()) is False if column in SWITCHES else not cell
+        if not is_empty or column == "Name":
+            outcome.refused[name, column] = (
+                "this is the row of a mode. Change it in the part's row."
+            )
+    return own
+
+
 def _without_rows(draft: Draft, names: Sequence[str]) -> Draft:
-    """Delete as the canvas does: the other nodes stay in place, and a chain is closed again."""
+    """Delete as the canvas does: the other nodes stay in place, and a chain is closed again.
+
+    A part that loses all its modes never fails.
+    """
+    modes = rows.mode_rows(draft, drafts.elements(draft))
+    for part, mode in (
+        modes[name] for name in names if name in modes and modes[name][0] not in names
+    ):
+        entry = next(entry for entry in drafts.elements(draft) if entry["id"] == part)
+        if common_causes.mode_ids(drafts.part_of(draft, entry)) == [mode]:
+            draft = edits.set_life(draft, [part], None)
+        elif drafts.can_fail(entry):
+            draft = edits.reconcile(draft, failure_modes.remove(draft, [part], mode))
+    if not (names := [name for name in names if name not in modes]):
+        return draft
     if tree_drafts.is_tree(draft):
         return edits.delete(draft, names)
     return series_parallel.delete_and_reconnect(edits.move(draft, drafts.positions(draft)), names)
@@ -87,6 +125,9 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
     named = {text(cells.get(column)) for cells in added for column in ("Name", "From", "To")}
     unused = drafts.free_names(taken | named, "L")
     for cells in added:
+        if text(cells.get(MODE)) and text(cells.get("Name")) in taken:
+            outcome.added.append(rows.key(cells))
+            continue
         ends = {end.lower(): text(cells.get(end)) for end in ("From", "To") if table == "links"}
         try:
             name = text(cells.get("Name")) or (next(unused) if ends else "")
@@ -104,6 +145,53 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
         cells_of[name] = {k: v for k, v in cells.items() if v and k != "Name"}
     outcome.draft = draft | {table: [*draft[table], *entries]}
     return cells_of
+
+
+def _add_modes(
+    outcome: CellEditResult, table: str, added: Sequence[Row], edited: dict[str, Row]
+) -> dict[str, Row]:
+    """Add the modes that new rows name, and return the cells still to be set.
+
+    A life that the part had becomes its first mode, unless its own row says to have modes instead.
+    """
+    cells_of: dict[str, Row] = {}
+    for index, cells in enumerate(added):
+        name, mode = text(cells.get("Name")), text(cells.get(MODE))
+        if not mode or outcome.added[index] != rows.key(cells):
+            continue
+        draft, is_replaced = outcome.draft, _asks_for_modes(edited.get(name, {}))
+        try:
+            entry = next((entry for entry in draft[table] if entry["id"] == name), None)
+            if entry is None:
+                raise ModelError(f"'{name}' has no row in this table.")
+            check_can_have_life(entry)
+            life = _life_of_new_mode(cells, draft.get("time_unit", ""))
+            if "life" in drafts.part_of(draft, entry) and is_replaced:
+                draft = failure_modes.split(draft, [name], mode)
+                cells = dict.fromkeys(mode_cells.COLUMNS, "") | cells
+            elif drafts.can_fail(entry):
+                draft = failure_modes.add(failure_modes.split(draft, [name]), [name], mode, life)
+            else:
+                draft = failure_modes.split(edits.set_life(draft, [name], life), [name], mode)
+            outcome.draft = edits.reconcile(outcome.draft, draft)
+        except ModelError as error:
+            outcome.added[index] = error
+            continue
+        cells_of[rows.key(cells)] = drafts.without(cells, "Name", MODE, "From", "To")
+    return cells_of
+
+
+def _asks_for_modes(cells: Row) -> bool:
+    return text(cells.get("Distribution")).casefold() == part_cells.MODES
+
+
+def _life_of_new_mode(cells: Row, unit: str) -> Life:
+    columns = ("Distribution", *part_cells.PARAMETERS)
+    typed = {column: text(cells[column]) for column in columns if text(cells.get(column))}
+    mode, refused = mode_cells.changed({"id": text(cells[MODE])}, typed, unit)
+    if "life" not in mode:
+        raise ModelError(next(iter(refused.values()), "a failure mode needs a life."))
+    return Life.from_dict(mode["life"])
 
 
 def _check_end(end: str, nodes: set[str], taken: set[str]) -> None:
@@ -168,28 +256,93 @@ def _set_shared(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) 
 
 def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     draft, unit = outcome.draft, outcome.draft.get("time_unit", "")
-    entries = {entry["id"]: entry for entry in draft[table]}
+    entries, modes = (
+        {entry["id"]: entry for entry in draft[table]},
+        rows.mode_rows(draft, draft[table]),
+    )
     parts: dict[str, Entry] = {}
     wanted: dict[str, dict[str, str]] = {}
-    for name, cells in edited.items():
-        if typed := {k: text(cells[k]) for k in part_cells.COLUMNS if k in cells}:
-            if "subsystem" in entries[name]:
-                filled = (column for column, cell in typed.items() if cell not in ("", SUBSYSTEM))
-                outcome.refused |= {(name, column): _IS_SUBSYSTEM for column in filled}
-                continue
-            owner = entries[name].get("component", name)
-            fields = parts.get(owner) or drafts.part_of(draft, entries[name])
-            fields, refused = part_cells.changed(fields, typed, unit)
-            parts[owner if fields else name] = fields
-            outcome.refused |= {(name, column): reason for column, reason in refused.items()}
-            shown = part_cells.cells(fields)
-            wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
+    # Modes come first, because the row of their part can remove them.
+    for name in sorted(edited, key=entries.__contains__):
+        part, mode = (name, None) if name in entries else modes.get(name, ("", None))
+        columns = part_cells.COLUMNS if mode is None else mode_cells.COLUMNS
+        typed = {k: text(edited[name][k]) for k in columns if k in edited[name]}
+        if mode is None and _asks_for_modes(typed):
+            del typed["Distribution"]
+        if not (typed and part):
+            continue
+        if "subsystem" in entries[part]:
+            filled = (column for column, cell in typed.items() if cell not in ("", SUBSYSTEM))
+            outcome.refused |= {(name, column): _IS_SUBSYSTEM for column in filled}
+            continue
+        owner = entries[part].get("component", part)
+        fields = parts.get(owner) or drafts.part_of(draft, entries[part])
+        fields, refused = _changed_row(fields, mode, typed, unit)
+        parts[owner if fields else part] = fields
+        outcome.refused |= {(name, column): reason for column, reason in refused.items()}
+        shown = _row_cells(fields, mode)
+        wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
     outcome.draft = with_parts(draft, parts)
     if "components" in draft or common_causes.all_causes(draft):
-        for entry in (entry for entry in outcome.draft[table] if entry["id"] in wanted):
-            shown = part_cells.cells(drafts.part_of(outcome.draft, entry))
-            lost = (k for k, cell in wanted[entry["id"]].items() if shown.get(k, "") != cell)
-            outcome.refused |= {(entry["id"], column): OVERRULED for column in lost}
+        entries = {entry["id"]: entry for entry in outcome.draft[table]}
+        for name, cells in wanted.items():
+            part, mode = (name, None) if name in entries else modes[name]
+            shown = _row_cells(drafts.part_of(outcome.draft, entries[part]), mode)
+            lost = (column for column, cell in cells.items() if shown.get(column, "") != cell)
+            outcome.refused |= {(name, column): OVERRULED for column in lost}
+
+
+def _row_cells(fields: Entry, mode: str | None) -> dict[str, str]:
+    if mode is None:
+        return part_cells.cells(fields)
+    return next((mode_cells.cells(m) for m in fields.get("modes", ()) if m["id"] == mode), {})
+
+
+def _changed_row(
+    fields: Entry, mode: str | None, typed: Mapping[str, str], unit: str
+) -> tuple[Entry, dict[str, str]]:
+    """`part_cells.changed` for the row of the part, or for that of one of its modes."""
+    if mode is None:
+        return part_cells.changed(fields, typed, unit)
+    modes, index = list(fields["modes"]), common_causes.mode_ids(fields).index(mode)
+    modes[index], refused = mode_cells.changed(modes[index], typed, unit)
+    return fields | {"modes": modes}, refused
+
+
+def _split_lives(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
+    """The name of a mode in a part's row makes its life that mode, with the row's other cells."""
+    for entry in (entry for entry in outcome.draft[table] if entry["id"] in edited):
+        name, cells = entry["id"], edited[entry["id"]]
+        mode, own = text(cells.get(MODE)), {k: cells[k] for k in mode_cells.FIELDS if cells.get(k)}
+        if mode or _asks_for_modes(cells):
+            with outcome.cell(name, MODE if mode else "Distribution"):
+                check_can_have_life(entry)
+                if not (fields := drafts.part_of(outcome.draft, entry)):
+                    raise ModelError("it never fails. Give it a life first.")
+                if "modes" in fields and mode:
+                    raise ModelError(f"for one more mode, add a row with the name '{name}'.")
+                if "life" in fields:
+                    mode = mode or failure_modes.FIRST_NAME
+                    split = failure_modes.split(outcome.draft, [name], mode)
+                    inner = changed(split, table, {f"{name}/{mode}": own}) if own else None
+                    outcome.draft, own = inner.draft if inner else split, {}
+                    refused = inner.refused.items() if inner else ()
+                    outcome.refused |= {(name, column): why for (_, column), why in refused}
+        outcome.refused |= {(name, column): _OF_MODE for column in own}
+
+
+def _name_modes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
+    """With its name cleared, a part's only mode becomes its life."""
+    modes = rows.mode_rows(outcome.draft, outcome.draft[table])
+    for name, new in _column(edited, MODE).items():
+        if name in modes and new != modes[name][1]:
+            part, old = modes[name]
+            with outcome.cell(name, MODE):
+                if new:
+                    outcome.draft = failure_modes.rename(outcome.draft, [part], old, new)
+                    outcome.renamed[name] = f"{part}/{new}"
+                else:
+                    outcome.draft = failure_modes.join(outcome.draft, [part], old)
 
 
 def check_can_have_life(entry: Entry) -> None:
@@ -201,7 +354,7 @@ def check_can_have_life(entry: Entry) -> None:
 
 def _leave_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     """This comes before the lives change, or a new life would spread to the other members."""
-    now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
+    now, marks = cause_cells(outcome.draft), _causes_of_rows(outcome.draft)
     leaving = []
     for name, cell in _column(edited, CAUSE).items():
         if name in now and now[name][CAUSE] != cell:
@@ -210,13 +363,14 @@ def _leave_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]
             else:
                 leaving.append(name)
     if leaving:
-        outcome.draft = common_causes.leave(outcome.draft, leaving)
+        outcome.draft = common_causes.leave(outcome.draft, leaving, with_modes=False)
 
 
 def _join_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     groups: dict[str, list[str]] = {}
     now = cause_cells(outcome.draft)
     failing = {entry["id"] for entry in outcome.draft[table] if drafts.can_fail(entry)}
+    failing.update(rows.mode_rows(outcome.draft, outcome.draft[table]))
     for name, cause in _column(edited, CAUSE).items():
         if cause and name not in failing:
             outcome.refused[name, CAUSE] = "it has no life of its own."
@@ -230,7 +384,7 @@ def _join_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row])
 
 
 def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
-    all_causes, marks = common_causes.all_causes(draft), common_causes.on_sheet(draft)
+    all_causes, marks = common_causes.all_causes(draft), _causes_of_rows(draft)
     members = [
         k
         for k, indices in marks.items()
@@ -240,11 +394,11 @@ def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
     if len(common_causes.all_causes(joined)) == len(all_causes):
         return joined
     drafts.check_new(cause, drafts.all_names(draft))
-    return common_causes.change(joined, common_causes.on_sheet(joined)[names[0]][0], id=cause)
+    return common_causes.change(joined, _causes_of_rows(joined)[names[0]][0], id=cause)
 
 
 def _set_betas(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
-    now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
+    now, marks = cause_cells(outcome.draft), _causes_of_rows(outcome.draft)
     betas: dict[int, float] = {}
     for name, cell in _column(edited, BETA).items():
         if cell == now.get(name, {}).get(BETA, ""):
@@ -290,6 +444,10 @@ def _set_names(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
             taken.add(old if (old, "Name") in outcome.refused else new)
         allowed = {old: new for old, new in wanted.items() if (old, "Name") not in outcome.refused}
         if allowed == wanted:
-            outcome.draft, outcome.renamed = edits.rename(outcome.draft, wanted), wanted
+            modes = rows.mode_rows(outcome.draft, outcome.draft[table]).items()
+            moved = {k: f"{wanted[part]}/{mode}" for k, (part, mode) in modes if part in wanted}
+            earlier = {old: moved.get(new, new) for old, new in outcome.renamed.items()}
+            outcome.draft = edits.rename(outcome.draft, wanted)
+            outcome.renamed = moved | earlier | wanted
             return
         wanted = allowed

@@ -14,10 +14,16 @@ from relcore import Exponential, Field, Life, ModelError, Part, format_list
 
 NEVER = "never fails"
 _FORMS = {title: pair for title, pair in lives.FORMS.items() if title != lives.FIT}
-DISTRIBUTIONS = (NEVER, *_FORMS)
+MODES = "failure modes"
+"""The distribution of a part that has a row for each of its modes."""
+DISTRIBUTIONS = (NEVER, *_FORMS, MODES)
 PARAMETERS = {p.label: p for _, form in _FORMS.values() for p in form.parameters}
 """The parameters of lives, by column. Forms that give a parameter the same label share a column."""
-FIELDS = {part_fields.label_of(f): f for f in part_fields.FIELDS.values() if f.column}
+FIELDS = {
+    part_fields.label_of(field): field
+    for path, field in part_fields.FIELDS.items()
+    if field.column and not path.startswith("modes")
+}
 """The other fields of a part, by column."""
 COLUMNS = ("Distribution", *PARAMETERS, *FIELDS)
 
@@ -30,22 +36,28 @@ def heading(column: str, unit: str) -> str:
 
 
 def help_text(column: str) -> str:
-    declared = PARAMETERS.get(column) or FIELDS.get(column)
-    if isinstance(declared, Field) and declared.kind is Life:
-        return f"{declared.help} You can also type a distribution: lognormal: median=8, sigma=0.5."
-    if isinstance(declared, Field) and (words := part_fields.choices(declared)):
-        return f"{declared.help} The choices are {format_list(words)}."
-    return declared.help if declared else ""
+    if column in FIELDS:
+        return field_help(FIELDS[column])
+    return PARAMETERS[column].help if column in PARAMETERS else ""
+
+
+def field_help(field: Field) -> str:
+    if field.kind is Life:
+        return f"{field.help} You can also type a distribution: lognormal: median=8, sigma=0.5."
+    if words := part_fields.choices(field):
+        return f"{field.help} The choices are {format_list(words)}."
+    return field.help
 
 
 def cells(part: Entry, unit: str = "") -> dict[str, str]:
     """The cells that are not empty, from a part's keys in a model file."""
-    if "life" not in part:
-        return {"Distribution": NEVER} if not part else {}
-    life = part["life"]
-    forms = relcore.DISTRIBUTIONS.get(life["dist"], relcore.UnknownLife).forms
-    form = next(form for form in forms if life.keys() >= set(form.required))
-    values = {parameter.label: life.get(parameter.name) for parameter in form.parameters}
+    if not part:
+        return {"Distribution": NEVER}
+    title, values = MODES, {}
+    if life := part.get("life"):
+        forms = relcore.DISTRIBUTIONS.get(life["dist"], relcore.UnknownLife).forms
+        form = next(form for form in forms if life.keys() >= set(form.required))
+        title, values = form.title, {p.label: life.get(p.name) for p in form.parameters}
     if len(part) > 1:
         values |= {column: _field_cell(part, field) for column, field in FIELDS.items()}
     texts = {
@@ -53,7 +65,7 @@ def cells(part: Entry, unit: str = "") -> dict[str, str]:
         for column, value in values.items()
         if value is not None
     }
-    return {"Distribution": form.title, **texts}
+    return {"Distribution": title, **texts}
 
 
 def _field_cell(part: Entry, field: Field) -> object:
@@ -92,7 +104,15 @@ def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, 
     part = Part.from_dict(fields) if fields else None
     refused: dict[str, str] = {}
     steps: dict[tuple[str, ...], Callable[[Part | None], Part | None]] = {}
-    if life_cells := {column: text for column, text in typed.items() if column not in FIELDS}:
+    life_cells = {column: text for column, text in typed.items() if column not in FIELDS}
+    if part and part.modes and life_cells.get("Distribution", "").casefold() != NEVER:
+        filled = (
+            column for column, text in life_cells.items() if text.casefold() not in ("", MODES)
+        )
+        refused |= dict.fromkeys(
+            filled, "it has failure modes. Change a life in the row of a mode."
+        )
+    elif life_cells:
         life = _typed_life(part.life if part else None, life_cells, unit, refused)
         accepted = tuple(column for column in life_cells if column not in refused)
         steps[accepted] = partial(_with_life, life)

@@ -29,7 +29,7 @@ class PendingCells:
 
     def rows(self, draft: Draft) -> dict[str, Row]:
         """The model's rows by name. Refused cells that are out of date are dropped."""
-        model_rows = {row["Name"]: row for row in rows.rows(draft, self.table)}
+        model_rows = {rows.key(row): row for row in rows.rows(draft, self.table)}
         self.refused = {
             (name, column): cell
             for (name, column), cell in self.refused.items()
@@ -74,9 +74,11 @@ class PendingCells:
         after = self.rows(outcome.draft) if outcome.refused else {}
         for (old, column), reason in outcome.refused.items():
             name = outcome.renamed.get(old, old)
+            if name not in after:  # The row of a mode went with another edit.
+                continue
             model_text = rows.text(after[name].get(column))
             self.refused[name, column] = PendingCell(
-                rows.text(typed[old][column]), reason, model_text
+                rows.text(typed[old].get(column)), reason, model_text
             )
         return outcome
 

@@ -35,6 +35,20 @@ def show(panel: Panel, selected: Sequence[Entry]) -> None:
         _cause(panel, common_causes.all_causes(draft)[number], number)
 
 
+def _choose_mode(panel: Panel, cause: SheetCause, number: int) -> None:
+    """Whether the cause fails its members in every mode, or in one that they all have."""
+    modes, listed = common_causes.modes_of(panel.sheet.draft, cause)
+    if modes:
+        panel.form.about(tuple(modes)).choice(
+            "Mode that it causes",
+            f"cause-mode-{number}",
+            {"": "Every mode"} | {mode: mode for mode in modes},
+            (listed.pop() or "") if len(listed) == 1 else None,
+            lambda mode: panel.edit(common_causes.set_mode, number, mode or None),
+            placeholder="Differs",
+        )
+
+
 def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
     def set_factor(symbol: str, factor: float) -> None:
         panel.edit(common_causes.set_factor, number, symbol, factor)
@@ -65,6 +79,7 @@ def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
                 NumberFormat("probability", least=0, most=1),
                 width=70,
             )
+    _choose_mode(panel, cause, number)
     members = drafts.first_names(entry["members"]) + (
         ", separately in each copy" if cause.sheet else ""
     )

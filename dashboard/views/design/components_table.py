@@ -10,7 +10,7 @@ import streamlit as st
 
 from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft
-from dashboard.editing.tables import part_cells, rows
+from dashboard.editing.tables import mode_cells, part_cells, rows
 from dashboard.editing.tables.pending_cells import PendingCells
 from dashboard.editing.tables.rows import Row
 from dashboard.state.sheet import Sheet
@@ -26,8 +26,15 @@ _HELP = {
     rows.CAUSE: "Identical parts with the same name here can fail together.",
     rows.BETA: "The share of a member's failures that come from the common cause.",
     "Shared part": "Rows with the same name here are one physical part, with one life.",
+    mode_cells.MODE: "A name here turns a part's life into a failure mode. For one more mode, add "
+    "a row with the part's name.",
+    **{column: part_cells.field_help(field) for column, field in mode_cells.FIELDS.items()},
     **{column: part_cells.help_text(column) for column in part_cells.COLUMNS},
 }
+_ADDED_COLUMNS = (
+    *(*part_cells.FIELDS, rows.CAUSE, rows.BETA),
+    *(mode_cells.MODE, *mode_cells.FIELDS, *part_cells.PARAMETERS),
+)
 _HEIGHT_OF_DRAWING = 220
 _GRID = "tables-grid"
 
@@ -60,6 +67,12 @@ class _Grid:
     def names(self) -> list[str]:
         return [line.name for line in (*self.lines.values(), *self.added) if line.name is not None]
 
+    @property
+    def ids(self) -> list[str]:
+        """The nodes or links of the rows. The row of a mode stands for its part."""
+        lines = (*self.lines.values(), *self.added)
+        return list({rows.text(k.cells.get("Name")) or k.name: None for k in lines if k.name})
+
 
 def show(workspace: Workspace, *, height: int = 280) -> None:
     """The tables of the sheet that is open on the canvas."""
@@ -71,10 +84,10 @@ def show(workspace: Workspace, *, height: int = 280) -> None:
         pending = tables[table]
         grid = _grid(sheet, pending, search, added_columns)
         st.button(
-            f"Select {format_count(len(grid.names), 'row')}",
+            f"Select {format_count(len(grid.ids), 'row')}",
             help="Then give them all one life in the panel beside the drawing.",
             on_click=sheet.select,
-            args=(grid.names,),
+            args=(grid.ids,),
             disabled=not grid.names,
             key="tables-select",
         )
@@ -121,7 +134,7 @@ def _choose_view(sheet: Sheet) -> tuple[str, str, list[str]]:
     )
     added_columns = st.multiselect(
         "Add columns",
-        (*part_cells.FIELDS, rows.CAUSE, rows.BETA, *part_cells.PARAMETERS),
+        _ADDED_COLUMNS,
         placeholder="Add columns",
         label_visibility="collapsed",
         key="tables-columns",
@@ -189,7 +202,7 @@ def _column(name: str, draft: Draft) -> Any:
     return st.column_config.TextColumn(
         part_cells.heading(name, draft.get("time_unit", "")),
         help=_HELP.get(name) or None,
-        pinned=name == "Name",
+        pinned=name in ("Name", mode_cells.MODE),
         alignment="right" if name in rows.OPTIONAL_COLUMNS else None,
     )
 
@@ -223,8 +236,8 @@ def _apply(sheet: Sheet, pending: PendingCells, grid: _Grid) -> None:
         if isinstance(name, str):
             line.name, before[name] = name, line.cells
             typed |= {(name, column) for column, cell in line.cells.items() if cell}
-    # Closing a chain can add a junction.
-    grid.is_stale |= bool(deleted and after.keys() - before.keys())
+    # Closing a chain can add a junction, and a life that becomes a failure mode gets a row.
+    grid.is_stale |= bool(after.keys() - before.keys() - {*outcome.renamed.values()})
     for line in lines:
         if (old := line.name) is not None:
             line.name = outcome.renamed.get(old, old)

@@ -13,14 +13,15 @@ from dashboard.editing.draft import drafts, tree_drafts
 from dashboard.editing.draft.drafts import Entry, can_fail, is_link
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import escaping
-from dashboard.views.design import cause_panel, part_details, tree_panel, unknown_lives
+from dashboard.views.design import cause_panel, mode_panel, part_details, tree_panel, unknown_lives
 from dashboard.views.design.panel import Panel
+from dashboard.views.design.selection import Selection
 from dashboard.views.life_form import life_form
 from relcore import Life, format_count, format_list
 
 
 def show(panel: Panel) -> None:
-    sheet = panel.sheet
+    sheet, selection = panel.sheet, Selection.of(panel)
     selected, is_tree = sheet.selected, tree_drafts.is_tree(sheet.draft)
     with st.container(gap="xsmall"):
         if len(selected) == 1 and is_tree:
@@ -35,6 +36,8 @@ def show(panel: Panel) -> None:
         with st.container(gap="xsmall"):
             if subsystem := _subsystem_shown(sheet, selected):
                 _subsystem(panel, subsystem)
+            elif any(part.modes for part in selection.parts):
+                mode_panel.show(selection)
             elif not (is_tree and selected) or any(map(can_fail, selected)):
                 _life(panel, selected)
         with st.container(gap="xsmall"):
@@ -43,7 +46,7 @@ def show(panel: Panel) -> None:
             if selected:
                 _sharing(panel, selected)
                 cause_panel.show(panel, selected)
-                part_details.show(panel)
+                part_details.show(selection)
         settings = st.expander("Model settings", key="model-settings", on_change="rerun")
         if settings.open:
             with settings:
@@ -121,8 +124,6 @@ def _life(panel: Panel, selected: Sequence[Entry]) -> None:
         return
     if unknown_lives.among(panel):
         unknown_lives.ask(panel)
-        return
-    if any("modes" in drafts.part_of(sheet.draft, entry) for entry in parts):
         return
     texts = [json.dumps(drafts.life_of(sheet.draft, entry), sort_keys=True) for entry in parts]
     are_alike = len(set(texts)) == 1

@@ -33,7 +33,7 @@ class Panel:
         self.sheet, self.ids = sheet, sheet.selection
         self.form = Form(self, sheet.workspace.refused, in_panel=True)
         self.starts_open: dict[str, bool] = {}
-        """Whether each section was in use when it was first drawn."""
+        """Whether each section was in use when it was first drawn, or was added from the menu."""
         self.items_edited: dict[str, int] = {}
         """Which of the spares or alternatives is shown, by the label of the choice."""
         self._place = sheet.model_number

@@ -1,4 +1,6 @@
-"""The panel's sections for a part's fields other than its life. Each is folded until it is used.
+"""The panel's sections for a part's fields other than its life or its failure modes.
+
+Each is folded until it is used. Beyond the first few, the Add menu offers those not in use.
 
 The sections and their controls follow `PART_FIELDS`. A number, a flag, a choice, a distribution or
 a record such as the proof test gets its controls from its kind. Only those in `_SPECIAL_CONTROLS`
@@ -6,167 +8,83 @@ do not.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import count as counting
 from typing import Any
 
 import streamlit as st
 
-from dashboard.editing.draft import drafts
-from dashboard.editing.parts import part_fields
-from dashboard.views.design.panel import Panel
-from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import Form
-from relcore import PART_FIELDS, Alternative, Field, Life, Part, Spare
-
-Getter = Callable[[Part], Any]
-Setter = Callable[[Part, Any], Part]
+from dashboard.editing.parts import failure_modes, part_fields
+from dashboard.views.design.selection import Selection
+from relcore import PART_FIELDS, Alternative, Field, Part, Spare, format_list
 
 _GROUPS = {
     title: {key: field for key, field in PART_FIELDS.items() if field.group == title}
     for title in dict.fromkeys(field.group for field in PART_FIELDS.values() if field.group)
-    if title != PART_FIELDS["modes"].group
 }
-_DIFFERS, _ALTERNATIVE_CHOICE = "Differs", "Alternative to edit"
-# What an empty control means, where that is not obvious.
-_PLACEHOLDERS = {
-    "repair": "Never repaired",
-    "test.interval": "Failures show at once",
-    "test.first": "After one interval",
-    "needed": "All",
-    "alternatives.repair": "As the part",
-}
+_ALWAYS_SHOWN = list(_GROUPS)[:2]
+_MODES = PART_FIELDS["modes"].group
+_ALTERNATIVE_CHOICE = "Alternative to edit"
 
 
-@dataclass(frozen=True)
-class _Selection:
-    """The selected parts. A control is empty where they differ, and an entry goes to them all."""
-
-    panel: Panel
-    form: Form
-    parts: Sequence[Part]
-
-    def about(self, detail: object) -> "_Selection":
-        return replace(self, form=self.form.about(detail))
-
-    def change(self, change: Callable[[Part], Part]) -> None:
-        ids = [entry["id"] for entry in self.panel.parts]
-        self.panel.edit(part_fields.change_parts, ids, change)
-
-    def enter(self, setter: Setter, value: Any) -> None:
-        self.change(lambda part: setter(part, value))
-
-    def common(self, getter: Getter) -> tuple[Any, bool]:
-        """The value that all the parts have, or else None, and whether they differ."""
-        values = set(map(getter, self.parts))
-        return (values.pop(), False) if len(values) == 1 else (None, True)
-
-    def section(self, title: str, keys: Sequence[str]) -> Any:
-        """An expander that starts open if one of the fields with these `keys` is in use.
-
-        A new key would replace it with all its fields, so the key stays while it is open.
-        """
-        is_used = any(getattr(part, key) is not None for part in self.parts for key in keys)
-        starts_open = self.panel.starts_open.setdefault(title, is_used)
-        if is_used and not st.session_state.get(f"fold-{keys[0]}-False"):
-            starts_open = self.panel.starts_open[title] = True
-        return st.expander(
-            title, starts_open, key=f"fold-{keys[0]}-{starts_open}", on_change="rerun"
-        )
-
-    def control(self, field: Field, label: str, name: str, getter: Getter, setter: Setter) -> None:
-        """The control for one value of any kind."""
-        (value, differs), entered = self.common(getter), partial(self.enter, setter)
-        if field.kind is bool:
-            self.form.flag(label, name, bool(value), entered, help=field.help or None)
-        elif words := part_fields.choices(field):
-            titles = {word: word or "Not set" for word in [""] * (field.default is None) + words}
-            self.form.choice(
-                label,
-                name,
-                titles,
-                None if differs else value or "",
-                lambda word: entered(word or None),
-                help=field.help or None,
-                placeholder=_DIFFERS,
-            )
-        elif field.kind is Life:
-            placeholder = _DIFFERS if differs else _PLACEHOLDERS.get(field.path)
-            with st.container(gap="xsmall"):
-                self.life_controls(value, name, entered, duration=field, placeholder=placeholder)
-                if value or differs:
-                    label = f"No {field.label.lower()}"
-                    self.button(label, f"no-{field.path}", "close", partial(entered, None))
-        else:
-            self.number(field, label, name, getter, setter)
-
-    def number(
-        self, field: Field, label: str, name: str, getter: Getter, setter: Setter, **options: Any
-    ) -> None:
-        """A number that may be left empty, and that may be typed with a unit."""
-        number_format = part_fields.number_format(field, self.panel.time_unit)
-        value, differs = self.common(getter)
-        self.form.number(
-            number_format.with_unit(label),
-            name,
-            value,
-            partial(self.enter, setter),
-            number_format,
-            help=field.help or None,
-            placeholder=_DIFFERS if differs else _PLACEHOLDERS.get(field.path),
-            **options,
-        )
-
-    def life_controls(
-        self, life: Life | None, name: str, change: Callable[[Any], None], **options: Any
-    ) -> None:
-        options |= {"time_unit": self.panel.time_unit, "form": self.form}
-        life_form(life, key=name, of_part=True, on_change=change, **options)
-
-    def button(self, label: str, name: str, icon: str, action: Callable[[], None]) -> None:
-        self.form.button(label, name, action, type="tertiary", icon=f":material/{icon}:")
-
-
-def show(panel: Panel) -> None:
-    draft = panel.sheet.draft
-    parts = [Part.from_dict(drafts.part_of(draft, entry)) for entry in panel.parts]
-    if not parts:
+def show(selection: Selection) -> None:
+    if not selection.parts:
         return
-    selection = _Selection(panel, panel.form, parts)
+    offered = []
     for title, fields in _GROUPS.items():
-        section = selection.section(title, list(fields))
-        if not section.open:
-            continue
-        with section, st.container(gap="xsmall"):
-            if "repair" in fields and not all(part.life.timed for part in parts):
-                st.caption(
-                    "A fixed probability counts as a constant unavailability. To be repaired, a "
-                    "part needs a life in time, such as an MTBF."
-                )
-                continue
-            for field in fields.values():
-                _field_controls(selection, field)
+        name, is_used = next(iter(fields)), selection.uses(*fields)
+        if title == _MODES:
+            offered += [title] * (not all(part.modes for part in selection.parts))
+        elif is_used or title in _ALWAYS_SHOWN or name in selection.panel.starts_open:
+            _section(selection, title, fields, is_used)
+        else:
+            offered.append(title)
+    if offered:
+        _add_menu(selection, offered)
 
 
-def _field_controls(selection: _Selection, field: Field) -> None:
-    if field.path in _SPECIAL_CONTROLS:
-        _SPECIAL_CONTROLS[field.path](selection)
-    elif field.fields:
-        # Filling in the required fields creates the record. The others are there for the next Tab.
-        for nested in field.fields.values():
-            _field_controls(selection, nested)
-    else:
-        selection.control(
-            field,
-            part_fields.label_of(field),
-            f"part-{field.path}",
-            lambda part: part.value_of(field.path),
-            lambda part, value: part.with_value(field.path, value),
-        )
+def _add_menu(selection: Selection, titles: Sequence[str]) -> None:
+    def add(title: str) -> None:
+        if title == _MODES:
+            selection.panel.edit(failure_modes.split, selection.ids)
+        else:
+            selection.panel.starts_open[next(iter(_GROUPS[title]))] = True
+
+    selection.form.choice(
+        "Add to the part",
+        "part-add",
+        {title: title for title in titles},
+        None,
+        add,
+        placeholder=f"Add {format_list(titles, 'or').lower()}",
+        label_visibility="collapsed",
+    )
 
 
-def _count_and_needed(selection: _Selection) -> None:
+def _section(selection: Selection, title: str, fields: dict[str, Field], is_used: bool) -> None:
+    name, has_modes = next(iter(fields)), any(part.modes for part in selection.parts)
+    if has_modes and "test" in fields:
+        # Each mode has its own test.
+        title, fields = "Repair of the part", {k: f for k, f in fields.items() if k != "test"}
+    section = selection.section(title, name, is_used)
+    if not section.open:
+        return
+    with section, st.container(gap="xsmall"):
+        if "repair" in fields and not all(p.modes or p.life.timed for p in selection.parts):
+            st.caption(
+                "A fixed probability counts as a constant unavailability. To be repaired, a "
+                "part needs a life in time, such as an MTBF."
+            )
+            return
+        for field in fields.values():
+            if field.path in _SPECIAL_CONTROLS:
+                _SPECIAL_CONTROLS[field.path](selection)
+            else:
+                selection.field(field)
+
+
+def _count_and_needed(selection: Selection) -> None:
     count, needed = PART_FIELDS["count"], PART_FIELDS["needed"]
     with st.container(horizontal=True, gap="xsmall"):
         selection.number(
@@ -188,7 +106,7 @@ def _spares_of(part: Part) -> Sequence[Spare]:
     return part.spares or ()
 
 
-def _spares(selection: _Selection) -> None:
+def _spares(selection: Selection) -> None:
     field = PART_FIELDS["spares"]
     selection.number(
         field,
@@ -203,7 +121,7 @@ def _spares(selection: _Selection) -> None:
         _spare(selection.about(chosen), chosen)
 
 
-def _choose_spare(selection: _Selection, count: int) -> int | None:
+def _choose_spare(selection: Selection, count: int) -> int | None:
     """The index of the spare to edit, or None for all of them."""
     if count == 1 and all(len(_spares_of(part)) == 1 for part in selection.parts):
         return None
@@ -214,7 +132,7 @@ def _choose_spare(selection: _Selection, count: int) -> int | None:
     return None if chosen < 0 else chosen
 
 
-def _choose_item(selection: _Selection, label: str, titles: dict[int, str], **options: Any) -> int:
+def _choose_item(selection: Selection, label: str, titles: dict[int, str], **options: Any) -> int:
     """Which item of a list is edited. The choice lasts for as long as the selection."""
     choices = selection.panel.items_edited
     chosen = choices[label] if choices.get(label) in titles else next(iter(titles))
@@ -225,7 +143,7 @@ def _choose_item(selection: _Selection, label: str, titles: dict[int, str], **op
     return chosen
 
 
-def _spare(selection: _Selection, chosen: int | None) -> None:
+def _spare(selection: Selection, chosen: int | None) -> None:
     fields = PART_FIELDS["spares"].fields
 
     def value_of(key: str, part: Part) -> Any:
@@ -258,7 +176,7 @@ def _spare(selection: _Selection, chosen: int | None) -> None:
         selection.life_controls(life, "spare-life", set_life)
 
 
-def _alternatives(selection: _Selection) -> None:
+def _alternatives(selection: Selection) -> None:
     alternatives, differ = selection.common(lambda part: part.alternatives)
     if differ:
         st.caption("Their alternative parts differ. Select one part to change them.")
@@ -278,44 +196,22 @@ def _alternatives(selection: _Selection) -> None:
         selection.button("Add an alternative part", "alternative-add", "add", add)
 
 
-def _own_maintenance(selection: _Selection, index: int) -> None:
-    """The controls of an alternative whose repair or test does not follow that of its part."""
-
-    def alone(part: Part) -> Part:
-        return replace(part, alternatives=[(part.alternatives or ())[index]])
-
-    def value_of(path: str, part: Part) -> Any:
-        return alone(part).value_of(path)
-
-    def with_value(path: str, part: Part, value: Any) -> Part:
-        listed = list(part.alternatives or ())
-        listed[index : index + 1] = alone(part).with_value(path, value).alternatives or ()
-        return replace(part, alternatives=listed)
-
-    fields = PART_FIELDS["alternatives"].fields
-    for field in (*fields["test"].fields.values(), fields["own_maintenance"]):
-        access = partial(value_of, field.path), partial(with_value, field.path)
-        selection.control(field, f"Its {field.label.lower()}", f"part-{field.path}", *access)
-
-
 def _with_new_alternative(part: Part) -> Part:
     alternatives = part.alternatives or ()
     taken = {alternative.name for alternative in alternatives}
     name = next(name for n in counting(1) if (name := f"Alternative {n}") not in taken)
-    added = Alternative(name, part.life, cost=part.cost or 0)
+    added = Alternative(name, None if part.modes else part.life, cost=part.cost or 0)
     return replace(part, alternatives=(*alternatives, added))
 
 
-def _alternative(selection: _Selection, index: int) -> None:
+def _alternative(selection: Selection, index: int) -> None:
     fields = PART_FIELDS["alternatives"].fields
 
     def value_of(key: str, part: Part) -> Any:
-        return getattr((part.alternatives or ())[index], key)
+        return part_fields.item_value(part, fields[key].path, index)
 
     def with_value(key: str, part: Part, value: Any) -> Part:
-        changed = list(part.alternatives or ())
-        changed[index] = replace(changed[index], **{key: value})
-        return replace(part, alternatives=changed)
+        return part_fields.with_item_value(part, fields[key].path, index, value)
 
     def without(part: Part) -> Part:
         return replace(
@@ -337,9 +233,13 @@ def _alternative(selection: _Selection, index: int) -> None:
                     field, f"Its {field.label.lower()}", f"alternative-{key}", *access
                 )
     life, _ = selection.common(lambda part: value_of("life", part) or part.life)
+    has_modes = any(part.modes for part in selection.parts)
     with st.container(gap="xsmall"):
-        selection.life_controls(life, "alternative-life", partial(set_value, "life"))
-    if life is None or life.timed:
+        if has_modes:
+            st.caption("It has the part's failure modes.")
+        else:
+            selection.life_controls(life, "alternative-life", partial(set_value, "life"))
+    if has_modes or life is None or life.timed:
         selection.number(
             fields["repair"],
             "Its MTTR",
@@ -350,12 +250,14 @@ def _alternative(selection: _Selection, index: int) -> None:
             ),
         )
     if any(value_of(key, selection.parts[0]) for key in ("test", "own_maintenance")):
-        _own_maintenance(selection, index)
+        of_alternative = replace(selection, item=lambda _: index)
+        of_alternative.field(fields["test"], "Its")
+        of_alternative.field(fields["own_maintenance"], "Its own maintenance")
     remove = partial(selection.change, without)
     selection.button("Remove this alternative", "alternative-remove", "close", remove)
 
 
-_SPECIAL_CONTROLS: dict[str, Callable[[_Selection], None]] = {
+_SPECIAL_CONTROLS: dict[str, Callable[[Selection], None]] = {
     "count": _count_and_needed,
     "needed": lambda selection: None,  # It stands beside the count.
     "spares": _spares,

@@ -70,14 +70,26 @@ def _words_on_units(of_data: str, of_model: str) -> str:
 
 
 def _suggested_parts(workspace: Workspace, places: dict[str, PartLocation], part: str) -> list[str]:
-    """The parts named after the data, as "Pump A" is after "pump", or else the selected parts."""
+    """What is named after the data, as "Pump A" is after "pump", or else the selected parts.
+
+    The mode that the panel shows stands for a selected part that has failure modes.
+    """
     alike = re.compile(rf"{re.escape(part)}(?:[\W_]+\w{{1,3}}|\d+)?(?: \(in .*\))?", re.I)
-    sheet = Sheet.of(workspace)
-    selected = {
-        entry.get("component", PartLocation(sheet.name, entry["id"])) for entry in sheet.selected
-    }
-    named = [name for name in places if part and alike.fullmatch(name)]
-    return named or [name for name, place in places.items() if {name, place} & selected]
+
+    def is_named(name: str, place: PartLocation) -> bool:
+        if place.mode:
+            return part.casefold() in (name.casefold(), place.mode.casefold())
+        return bool(part and alike.fullmatch(name))
+
+    sheet, selected = Sheet.of(workspace), {}
+    for entry in sheet.selected:
+        whole = PartLocation(sheet.name, entry["id"])
+        whole = places.get(entry.get("component", ""), whole)
+        of_mode = whole._replace(mode=sheet.chosen_mode)
+        selected[whole] = of_mode if of_mode in places.values() else whole
+    named = [place for name, place in places.items() if is_named(name, place)]
+    suggested = {selected.get(place, place) for place in named or selected}
+    return [name for name, place in places.items() if place in suggested]
 
 
 def _show_outcome(workspace: Workspace, fit: Fit) -> None:
