@@ -166,7 +166,7 @@ class Paste:
             *(_warning(f"Not applied: {line}") for line in matched.unused),
             *matched.notes,
         ]
-        self.summary = f"Pasted into {format_count(len(matched.names), 'part')}."
+        self.summary = f"Pasted into {format_count(len(set(matched.names)), 'part')}."
         if add and is_tree(matched.draft):
             self.summary += " Drag each new event onto a gate."
         elif add and not self.upload.reading().links:

@@ -60,7 +60,7 @@ const CAUSE_COLOURS = ["#b35c00", "#007a5a", "#a3488f", "#1f6fb2", "#7a7200", "#
 const MAINTENANCE_ICONS = {
   repair: "M2.6-2.2A3.4 3.4 0 1 0 3.4 .4M3-4.4v2.6H.4",
   test: "M-3 0l2.2 2.4L3-2.6",
-  modes: "M-4 0H3.6M-1.6 0L2.6-2.9M-1.6 0L2.6 2.9",
+  modes: "M-2.8 3V-2.4L0 1.2L2.8-2.4V3",
 };
 
 function smallText(text, attributes) {

@@ -114,7 +114,9 @@ def changed_entry(name: str, entry: Entry, change: Callable[[Part], Part]) -> En
         part = change(Part.from_dict({key: entry[key] for key in PART_FIELDS if key in entry}))
     except ModelError as error:
         raise error.at(f"Part '{name}'") from None
-    return drafts.without(entry, *PART_FIELDS, *["placeholder"] * bool(part.modes)) | part.to_dict()
+    fields = part.to_dict()
+    is_chosen = "modes" in entry and entry["modes"] != fields.get("modes", entry["modes"])
+    return drafts.without(entry, *(drafts.OWN_PART if is_chosen else PART_FIELDS)) | fields
 
 
 def change_parts(draft: Draft, ids: Collection[str], change: Callable[[Part], Part]) -> Draft:

@@ -130,7 +130,7 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
             continue
         ends = {end.lower(): text(cells.get(end)) for end in ("From", "To") if table == "links"}
         try:
-            name = text(cells.get("Name")) or (next(unused) if ends else "")
+            name = text(cells.get("Name")) or (next(unused) if ends and not cells.get(MODE) else "")
             drafts.check_new(name, taken)
             drafts.check_new(name, ends.values())
             for end in ends.values():
@@ -140,9 +140,10 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
             continue
         nodes.update(ends.values())
         taken.update((name, *ends.values()))
-        outcome.added.append(name)
+        outcome.added.append(rows.key(cells | {"Name": name}))
         entries.append({"id": name, **ends})
-        cells_of[name] = {k: v for k, v in cells.items() if v and k != "Name"}
+        if not text(cells.get(MODE)):
+            cells_of[name] = {k: v for k, v in cells.items() if v and k != "Name"}
     outcome.draft = draft | {table: [*draft[table], *entries]}
     return cells_of
 
@@ -157,7 +158,7 @@ def _add_modes(
     cells_of: dict[str, Row] = {}
     for index, cells in enumerate(added):
         name, mode = text(cells.get("Name")), text(cells.get(MODE))
-        if not mode or outcome.added[index] != rows.key(cells):
+        if not mode or isinstance(outcome.added[index], ModelError):
             continue
         draft, is_replaced = outcome.draft, _asks_for_modes(edited.get(name, {}))
         try:
@@ -422,7 +423,8 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
     def with_fields(entry: Entry) -> Entry:
         if not (fields := parts.get(entry["id"])):
             return entry
-        stale = PART_FIELDS if fields.get("life") == entry.get("life") else drafts.OWN_PART
+        has_same_life = all(fields.get(key) == entry.get(key) for key in ("life", "modes"))
+        stale = PART_FIELDS if has_same_life else drafts.OWN_PART
         return drafts.without(entry, *stale) | fields
 
     shared = {

@@ -10,9 +10,10 @@ from relcore import PART_FIELDS, ModelError
 
 MODE = failure_modes.FIELDS["id"].label
 _AS_IN_A_PART = [key for key in failure_modes.FIELDS if key in PART_FIELDS]
-# The plain "Beta factor" is the column of a common cause.
+OWN_BETA = "Own beta factor"
+"""The plain "Beta factor" is the column of a common cause."""
 _KEYS = {
-    "Own beta factor" if key == "beta" else field.label: key
+    OWN_BETA if key == "beta" else field.label: key
     for key, field in failure_modes.FIELDS.items()
     if key not in ("id", *_AS_IN_A_PART)
 }

@@ -6,23 +6,26 @@ cells that need a table's columns to have a meaning are `placed`, as if they had
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import relcore
+from dashboard.editing.diagram import edits
 from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.editing.draft.tree_drafts import is_gate, is_tree
+from dashboard.editing.parts import failure_modes
 from dashboard.editing.parts.part_fields import BOOLEANS
-from dashboard.editing.tables import cell_edits, part_cells, rows
+from dashboard.editing.tables import cell_edits, mode_cells, part_cells, rows
 from dashboard.editing.tables.rows import Row
+from dashboard.formatting import digits
 from relcore import PART_FIELDS, ModelError, Part, PartsReading
 
 _MOST_QUOTED = 12
 _GROUP_COLUMNS = ("Shared part", rows.CAUSE)
 # These are no fields of a part, so a reading does not have their values.
-_DRAWING_COLUMNS = {*rows.SWITCHES, "Vote", *_GROUP_COLUMNS, rows.BETA}
+_DRAWING_COLUMNS = {*rows.SWITCHES, "Vote", *_GROUP_COLUMNS, rows.BETA, mode_cells.OWN_BETA}
 _DISTRIBUTIONS = {name.casefold() for name in (*part_cells.DISTRIBUTIONS, *relcore.DISTRIBUTIONS)}
 _NOTES_ON_ROWS = ("rows-skipped", "rows-unused", "names-by-position")
 
@@ -53,7 +56,8 @@ class PlacedCells:
     def renamed(self) -> dict[str, str]:
         """The new name of each row that would get one."""
         names = {old: cells.get("Name", old) for old, cells in self.edited.items()}
-        return {old: new for old, new in names.items() if new and new != old}
+        # The row of a mode has the name of its part.
+        return {k: new for k, new in names.items() if new and not f"{k}/".startswith(f"{new}/")}
 
 
 @dataclass
@@ -141,16 +145,22 @@ def _under_own_headings(draft: Draft, target: Target, reading: PartsReading) -> 
     table, own = next(iter(fitting.items()))
     columns, notes = {*own.values()}, [n for n in reading.notes if n.code in _NOTES_ON_ROWS]
     is_by_position = any(note.code == "names-by-position" for note in notes)
-    if not (is_by_position or columns & _DRAWING_COLUMNS or {"Name", "From"} <= columns):
+    has_own_words = any(part_cells.MODES in row.values() for row in reading.cells)
+    is_own = has_own_words or columns & _DRAWING_COLUMNS or {"Name", "From"} <= columns
+    if not (is_by_position or is_own):
         return None
     result = PlacedCells(table, notes=notes)
     present = {entry["id"] for entry in draft[table] if not is_gate(entry)}
+    modes = rows.mode_rows(draft, draft[table])
     for row in reading.cells:
         cells = {own[heading]: cell for heading, cell in row.items() if heading in own}
-        if (name := cells.get("Name", "")) in result.edited:
+        name = cells.get("Name", "") if is_by_position else rows.key(cells)
+        if name in modes:
+            cells["Name"] = modes[name][0]
+        if name in result.edited:
             text = f"{quoted_cells([*cells.values()])}: a row above has the same name."
             result.notes.append(relcore.Note(text, "cells-unused", "warning"))
-        elif name in present:
+        elif name in present or name in modes:
             result.edited[name] = cells
         else:
             result.added.append(cells)
@@ -190,8 +200,10 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
         owners = _owners(draft)
     entries = {entry["id"]: entry for entry in drafts.elements(draft)}
     taken, parts = drafts.names(draft), dict[str, Entry]()
+    modes = rows.mode_rows(draft, entries.values())
     for name, pasted in reading.parts.items():
-        model_name = owners.get(name) or owners.get(name.casefold())
+        part_name, mode = modes.get(name, (name, None))
+        model_name = owners.get(part_name) or owners.get(part_name.casefold())
         if model_name is None and not add:
             result.unknown.append(name)
             continue
@@ -204,15 +216,21 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
                 drafts.check_new(name, taken)
             cell_edits.check_can_have_life(entry)
             if parts.get(owner, {}).keys() & pasted.keys() and parts[owner] != _merged(
-                parts[owner], pasted
+                parts[owner], pasted, mode
             ):
                 raise ModelError(cell_edits.OVERRULED)
-            fields = _merged(parts.get(owner) or drafts.part_of(draft, entry), pasted)
+            fields = _merged(parts.get(owner) or drafts.part_of(draft, entry), pasted, mode)
         except ModelError as error:
             result.unused.append(f"{name}: {error.note.text}")
             continue
+        if "modes" in pasted:
+            result.notes = (
+                *result.notes,
+                *_replaced_modes(name, drafts.part_of(draft, entry), fields),
+            )
         parts[owner if fields else model_name or name] = fields
         result.names.append(model_name or name)
+    result.notes = (*result.notes, *_notes_on_coverage(draft, parts))
     blocks = [{"id": name} for name in parts if name not in taken]
     result.draft = cell_edits.with_parts(draft | {"nodes": [*draft["nodes"], *blocks]}, parts)
     if result.names and reading.unused_columns:
@@ -243,9 +261,43 @@ def _owners(draft: Draft) -> dict[str, str]:
     return unambiguous | {name: name for name in names}
 
 
-def _merged(fields: Entry, pasted: Mapping[str, Any]) -> Entry:
-    values = (Part.from_dict(fields).part_fields() if fields else {}) | dict(pasted)
-    if values.get("life") is not None:
+def _replaced_modes(name: str, old: Entry, new: Entry) -> Iterator[relcore.Note]:
+    kept = common_causes.mode_ids(new)
+    if gone := [mode for mode in common_causes.mode_ids(old) if mode not in kept]:
+        text = f"{name}: the pasted failure modes took the place of {quoted_cells(gone)}."
+        yield relcore.Note(text, "cells-unused", "warning")
+
+
+def _notes_on_coverage(draft: Draft, parts: Mapping[str, Entry]) -> Iterator[relcore.Note]:
+    """The model's mission time may be one that nobody chose for this purpose."""
+    names = [
+        name
+        for name, part in parts.items()
+        for test in (entry.get("test", {}) for entry in part.get("modes", [part]))
+        if test.get("coverage", 1) < 1 and "full_interval" not in test
+    ]
+    if names and "mission_time" in draft:
+        mission = digits.stated_time(draft["mission_time"], draft.get("time_unit", ""))
+        text = (
+            f"What the tests of {quoted_cells([*dict.fromkeys(names)])} miss is found only after "
+            f"the mission time, which is {mission}. Check it, or give a full test interval."
+        )
+        yield relcore.Note(text, "no-full-interval", "warning")
+
+
+def _merged(fields: Entry, pasted: Mapping[str, Any], mode: str | None) -> Entry:
+    """Pasted modes take the place of a part's life or modes. A life never takes that of modes."""
+    if mode is not None:
+        for key in pasted.keys() - failure_modes.FIELDS.keys():
+            raise ModelError(f"a failure mode has no {PART_FIELDS[key].label.lower()}.")
+        return failure_modes.with_values(Part.from_dict(fields), mode, **pasted).to_dict()
+    values = Part.from_dict(fields).part_fields() if fields else {}
+    if pasted.get("life"):
+        edits.check_has_no_modes(fields)
+    if "modes" in pasted or "life" in pasted:
+        values = drafts.without(values, "life", "modes", *["test"] * ("modes" in pasted))
+    values |= pasted
+    if values.get("life") or values.get("modes"):
         return Part(**values).to_dict()
     if any(value is not None for value in pasted.values()):
         labels = relcore.format_list(

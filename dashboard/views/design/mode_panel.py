@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.parts import failure_modes
 from dashboard.editing.parts.failure_modes import FIELDS
@@ -41,8 +41,12 @@ class _ModeForm:
         self.selection = replace(about_mode, item=lambda p: failure_modes.index_of(p, self.name))
 
     def show(self) -> None:
-        selection = self.selection
         self._choice()
+        with st.container(key="mode-fields", gap="xsmall"):
+            self._fields()
+
+    def _fields(self) -> None:
+        selection = self.selection
         selection.form.text("Mode name", "mode-name", self.name, self._rename)
         life, _ = selection.common(partial(selection.value_of, FIELDS["life"].path))
         with st.container(gap="xsmall"):
@@ -67,11 +71,8 @@ class _ModeForm:
 
     def _choice(self) -> None:
         selection, panel = self.selection, self.panel
-        modes = {mode.id: mode for mode in selection.parts[0].modes or ()}
-        is_alone = len(set(selection.parts)) == 1
-        titles = {k: _title(modes[k], panel.time_unit) if is_alone else k for k in self.names}
-        panel.form.about(tuple(titles.values())).choice(
-            "Failure mode", "mode-choice", titles, self.name, self._choose
+        panel.form.about(tuple(self.names)).choice(
+            "Failure mode", "mode-choice", {k: k for k in self.names}, self.name, self._choose
         )
         with st.container(horizontal=True):
             if all(len(part.modes or ()) == 1 for part in selection.parts):
@@ -120,10 +121,3 @@ class _ModeForm:
         life = Life.from_dict(drafts.without(self._mode(parts[0]).life.to_dict(), "data"))
         self.panel.edit(failure_modes.add, self.selection.ids, name, life)
         self._choose(name)
-
-
-def _title(mode: Mode, time_unit: str) -> str:
-    """A mode in the list, such as "DU: λ=4e-08, tested"."""
-    life = lives.describe(mode.life.to_dict(), time_unit, family=False, text=lives.label_text)
-    effect = [mode.effect] * (mode.effect != FIELDS["effect"].default)
-    return ", ".join([f"{mode.id}: {life}", *["tested"] * bool(mode.test), *effect])

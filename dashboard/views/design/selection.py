@@ -9,6 +9,7 @@ import streamlit as st
 
 from dashboard.editing.draft import drafts
 from dashboard.editing.parts import part_fields
+from dashboard.formatting import digits
 from dashboard.views.design.panel import Panel
 from dashboard.views.life_form import life_form
 from dashboard.widgets.inputs import Form
@@ -24,7 +25,6 @@ _PLACEHOLDERS = {
     "test.interval": "Failures show at once",
     "test.first": "After one interval",
     "test.coverage": "Finds every failure",
-    "test.full_interval": "The mission time",
     "needed": "All",
     "alternatives.repair": "As the part",
     "modes.repair": "As the part",
@@ -146,9 +146,16 @@ class Selection:
             partial(self.enter, setter),
             number_format,
             help=field.help or None,
-            placeholder=_DIFFERS if differs else _PLACEHOLDERS.get(field.path),
+            placeholder=_DIFFERS if differs else self._placeholder(field),
             **options,
         )
+
+    def _placeholder(self, field: Field) -> str | None:
+        if not field.path.endswith(".full_interval"):
+            return _PLACEHOLDERS.get(field.path)
+        if mission := self.panel.sheet.draft.get("mission_time"):
+            return f"The mission, {digits.stated_time(mission, self.panel.time_unit)}"
+        return "Needed, with no mission time"
 
     def life_controls(
         self, life: Life | None, name: str, change: Callable[[Any], None], **options: Any

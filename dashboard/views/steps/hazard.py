@@ -44,7 +44,13 @@ def show(lesson: Lesson) -> None:
         rule, q = _settings()
         count = many_trials.TrialCount(lesson.key("hazard-trials"))
     if q is not None:
-        network, drawn = lesson.network.with_unreliability(q), lesson.drawn.with_unreliability(q)
+        try:
+            network, drawn = (
+                model.with_unreliability(q) for model in (lesson.network, lesson.drawn)
+            )
+        except relcore.ModelError as error:
+            with left:
+                return widgets.hint(error.note)
         lesson = Lesson(network, drawn, lesson.time)
     with left:
         options = {"time": lesson.time, "seed": seed, "trial": number, "cut_rule": rule}
