@@ -66,6 +66,11 @@ _OPTIONS = (
         "--directed/--undirected", default=None, help="Make every link one-way, or two-way."
     ),
     click.option("--time-unit", metavar="UNIT", help="The model's unit of time, such as h."),
+    click.option(
+        "--mission-time",
+        metavar="TIME",
+        help='The mission time, in the model\'s unit or as in "15 years".',
+    ),
     click.option("--crews", type=int, metavar="N", help="At most this many repairs run at once."),
     click.option(
         "--idle-when-down/--running-when-down",

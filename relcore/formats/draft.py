@@ -55,7 +55,9 @@ class FileRow:
 def part_row(place: str, fields: dict[str, Any], by_role: dict[str, Any]) -> FileRow:
     """The row of a part whose `fields` are already complete values, as in a model file."""
     others = {key: value for key, value in fields.items() if key != "life"}
-    return FileRow(place, {"life": fields["life"]} if fields else {}, by_role | {"fields": others})
+    return FileRow(
+        place, {"life": fields["life"]} if "life" in fields else {}, by_role | {"fields": others}
+    )
 
 
 @dataclass

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from relcore.errors import ModelError
+from relcore.formats.text import numerals, units
 from relcore.model import checks
+from relcore.model.checks import at
 from relcore.model.lifetimes import Life
 from relcore.options import DecimalMark, FormatName, SinkRule
 from relcore.wording import quote
@@ -30,11 +32,34 @@ class Options(TypedDict, total=False):
     encoding: str | None
     decimal: DecimalMark | None
     time_unit: str | None
+    mission_time: float | str | None
     format: FormatName | None
     crews: int | None
     idle_when_down: bool | None
     top: str | None
     skip_bad_cells: bool | None
+
+
+def mission_time_in(unit: str, options: Options) -> float | None:
+    """The option `mission_time` in `unit`. A plain number is in the unit that the model will have."""
+    if (given := options.get("mission_time")) is None:
+        return None
+    number: object = given
+    stated_unit = units.Unit()
+    if isinstance(given, str):
+        numeral = numerals.parse_numeral(given.strip())
+        parsed = numeral and units.parse_unit(numeral.unit, "time")
+        if not numeral or parsed is None:
+            raise ModelError(
+                f"'mission_time' must be a time such as 87600 or '10 years', not {quote(given)}."
+            )
+        if parsed.base and not unit:
+            raise ModelError("The model has no unit of time, so 'mission_time' takes none.")
+        number, stated_unit = float(numerals.resolve(numeral, given, ".") * parsed.factor), parsed
+    time = checks.number(number, "mission_time", least=0)
+    with at("Mission time"):
+        own_unit = stated_unit.base or (unit and options.get("time_unit")) or unit
+        return time * float(units.ratio(own_unit, unit))
 
 
 def check_options(options: Options) -> None:

@@ -23,6 +23,13 @@ Valve,,,The valve does not open,0.001,
 Pump A,,,Pump A stops,,20000
 Pump B,,,Pump B stops,,20000
 """,
+    "data-sheet": """\
+Tag,Voting,λDU (FIT),λDD (FIT),λS (FIT),Proof test interval (h),Proof test coverage,MTTR (h),β,βD,\
+Mission time (years)
+Transmitter,2oo3,40,300,90,8760,90%,8,5%,2%,10
+Logic solver,1oo1,10,2000,600,8760,99%,8,,,10
+Valve,1oo2,1000,0,500,8760,70%,24,10%,5%,10
+""",
     "life-data": """\
 Part,Age (h),State,Count
 Pump,2150,failed,1

@@ -10,7 +10,8 @@ from relcore.formats.draft import FileDraft, FileTable
 from relcore.formats.importer import sheets
 from relcore.formats.importer.reading import entries_in, layouts_of
 from relcore.formats.importer.records.entries import RowEntry
-from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA
+from relcore.formats.importer.records.modes import apply_ageing_rate, build_modes
+from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
 from relcore.formats.importer.records.time_units import convert_to_model_unit
 from relcore.formats.importer.rules import safety
 from relcore.formats.importer.vocabulary import ModelVocabulary
@@ -40,6 +41,7 @@ class PartsReading(TableReading):
     ----------
     parts : mapping of str to mapping
         By name, the `PART_FIELDS` that its row gives. A life of None says that it never fails.
+        A part that has "modes" has no "life".
     links : mapping of str to Link
         By the same names, the ends and the direction of the rows that are links.
     cells : tuple of mapping
@@ -132,6 +134,7 @@ def read_parts(
         entries = [entry for entry in entries if not entry.is_out_of_service]
         convert_to_model_unit(entries, time_unit, draft)
         draft.check_cells(skip=skip_bad_cells)
+        build_modes(entries, draft, is_whole=False)
         results |= {"parts": _by_name(entries, draft), "time_unit": draft.settings["time_unit"]}
         results["links"] = {
             entry.part_name: Link(entry.start, entry.end, directed=entry.directed)
@@ -219,15 +222,17 @@ def _by_name(entries: list[RowEntry], draft: FileDraft) -> dict[str, dict[str, A
     parts: dict[str, dict[str, Any]] = {}
     unused_fields: dict[str, list[str]] = {}
     for entry in entries:
+        apply_ageing_rate(entry)
         name, fields = entry.part_name, dict(entry.fields)
-        if entry.life and entry.life.timed and AGEING_RATE in fields:
-            entry.life = entry.life.scaled(1 / fields.pop(AGEING_RATE))
+        if entry.mode_causes:
+            fields |= dict.fromkeys((CAUSE, BETA))
         shared = ["shared part"] if entry.is_declared_shared and entry.component != name else []
         of_drawing = [*entry.node_settings, *entry.terminal, *shared]
         for key in [*(fields.keys() - PART_FIELDS.keys()), *of_drawing]:
             unused_fields.setdefault("duty cycle" if key == AGEING_RATE else key, []).append(name)
             fields.pop(key, None)
-        fields = ({"life": entry.life} if entry.stated_life else {}) | fields
+        if (entry.stated_life or entry.mode_rows) and "modes" not in fields:
+            fields = {"life": entry.life} | fields
         if parts.setdefault(name, fields) != fields:
             raise ModelError(f"{entry.place}: {quote(name)} is listed twice, with other values.")
     if BETA in unused_fields:

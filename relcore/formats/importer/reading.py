@@ -18,7 +18,7 @@ from relcore.formats.importer.records.entries import (
     entries_of,
     unify_spellings,
 )
-from relcore.formats.importer.records.time_units import convert_to_model_unit
+from relcore.formats.importer.records.time_units import convert_to_model_unit, take_mission_time
 from relcore.formats.importer.rules import safety
 from relcore.formats.importer.tree.assembly import fault_tree
 from relcore.formats.importer.typed_values import in_natural_unit
@@ -171,6 +171,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
     if not draft.native:
         unify_spellings([*entries, *component_rows], draft)
     convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
+    take_mission_time([*entries, *component_rows], options, draft)
     if draft.tables[0].kind == "gates":
         tree = fault_tree(layouts, [*entries, *component_rows], options, draft)
         events = (
@@ -290,7 +291,11 @@ def _summary(network: Network) -> dict[str, Any]:
 def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     """A part as the user can check it: "exponential, MTBF 250,000 h; 2 of 3 units needed"."""
     life, repair, test = (fields.get(key) for key in ("life", "repair", "test"))
-    facts = [_life_in_words(life, time_unit) if life else "never fails"]
+    if modes := fields.get("modes"):
+        facts = [f"failure modes {quoted_list([mode.id for mode in modes])}"]
+        test = next((mode.test for mode in modes if mode.test), None)
+    else:
+        facts = [_life_in_words(life, time_unit) if life else "never fails"]
     if life and life.data:
         facts.append(f"fitted to {life.data.units:,} units")
     if life and life.error_factor:
@@ -304,7 +309,7 @@ def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     if test:
         facts.append(f"tested every {_time_in_words(test.interval, time_unit)}")
     for path, spec in _OTHER_NUMBERS.items():
-        if (value := value_at(fields, path)) not in (None, spec.default):
+        if (value := value_at({**fields, "test": test}, path)) not in (None, spec.default):
             shown = (
                 _time_in_words(value, time_unit) if spec.quantity == "time" else f"{value:,.15g}"
             )

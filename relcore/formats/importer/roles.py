@@ -5,11 +5,13 @@ from itertools import pairwise
 
 from relcore.formats.draft import FileTable
 from relcore.formats.importer.records import costs
+from relcore.formats.importer.rules import data_sheets, modes
 from relcore.formats.importer.rules.lives import is_rate_times_quantity
 from relcore.formats.tables.contents import ColumnContent
 from relcore.formats.tables.layout import Layout
 from relcore.formats.text import keywords, lexicon, numerals
-from relcore.formats.text.headings import meaning_of, unit_in, zero_based_end_roles
+from relcore.formats.text.failure_classes import RATE_ROLES
+from relcore.formats.text.headings import meaning_of, roles_in, unit_in, zero_based_end_roles
 from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.spelling import normalised, normalised_key, words_in
 from relcore.formats.text.units import is_clock_time, parse_unit
@@ -17,6 +19,7 @@ from relcore.formats.text.vocabulary import (
     FAMILIES,
     LIFE_ROLES,
     MEASURES,
+    MISSION,
     NAME_ROLES,
     REPAIR_ROLES,
     Meaning,
@@ -31,6 +34,7 @@ _PARTNERS = {
     "mu": {"sigma", "sd"},
     "location": {"shape"},
     "switch": {"spares"},
+    MISSION: {"test interval", "test rate"},
     "period": {"reliability", "unreliability"},
 }
 _QUANTITY = {"qty", "quantity", "units"}
@@ -42,8 +46,11 @@ _MAINTENANCE_SYMBOLS = {
         ("tests", "prooftests", "testfrequency", "prooftestfrequency"),
         ("test interval", "test rate"),
     ),
+    **dict.fromkeys(("tm", "mt", "lt"), (MISSION,)),
+    "t2": ("full test interval",),
     **dict.fromkeys(("μ", "mu", "repairs"), ("repair rate",)),
 }
+_CONSTANT_RATES = {"rate", "mean", *RATE_ROLES.values()}
 _WRITTEN_LIFE = re.compile(r"(\w+) ?[:( ].*\w ?=.*\d")
 
 _SEPARATORS = (r"\s+/\s+", "/", ";", r"\|", r",\s+", ",")
@@ -58,9 +65,9 @@ def assign(layout: Layout) -> None:
         layout.meanings[heading] = _meaning(table, heading, name, layout.contents[heading])
     _add_named_parameters(layout)
     _add_units_by_content(layout)
-    _add_common_cause_beta(layout)
     _add_maintenance_symbols(layout)
-    _add_standby_mode(layout)
+    data_sheets.assign(layout)
+    _add_common_cause_beta(layout)
     roles = layout.roles
     for heading in layout.recognised(*roles):
         role = layout.meanings[heading].role
@@ -70,6 +77,8 @@ def assign(layout: Layout) -> None:
             layout.meanings[heading] = Meaning(possible_role=role)
     if table.kind != "links" and not table.from_graph:
         _add_names(layout)
+    modes.assign(layout)
+    _add_standby_mode(layout)
     costs.add_role(layout)
 
 
@@ -133,6 +142,10 @@ def _role_from_values(
     if normalised_key(heading) in ("type", "model", "law") and _names_a_distribution(words):
         return "dist"
     is_vote = meaning.role == "vote" and table.kind != "links" and not table.in_series
+    # In a data sheet, 2oo3 is a voting among the row's own units.
+    is_vote = is_vote and roles_in(table.headings).isdisjoint(
+        ("test interval", *RATE_ROLES.values())
+    )
     is_scheme = meaning.role == "vote" and not content.is_numeric
     if (is_scheme or any(map(keywords.is_voting, words))) and not is_vote:
         return "redundancy" if all(map(keywords.is_redundancy, words)) else ""
@@ -228,6 +241,8 @@ def _add_common_cause_beta(layout: Layout) -> None:
         beta_heading = min(
             betas, key=lambda heading: abs(position(heading) - position(groups[0]) - 0.5)
         )
+    elif data_sheets.is_data_sheet(layout) and roles.isdisjoint(("scale", "dist", "b10")):
+        beta_heading = betas[0]
     else:
         return
     unit = parse_unit("%" if "%" in beta_heading else "", "share")
@@ -236,7 +251,7 @@ def _add_common_cause_beta(layout: Layout) -> None:
 
 def _add_maintenance_symbols(layout: Layout) -> None:
     """A symbol such as TI or μ is clear if it has the right unit and the table has lives."""
-    for heading in layout.recognised(*layout.roles) if layout.roles & {"rate", "mean"} else ():
+    for heading in layout.recognised(*layout.roles) if layout.roles & _CONSTANT_RATES else ():
         symbol = normalised_key(re.split(r"[(\[/]|\bper\b", heading)[0])
         for role in _MAINTENANCE_SYMBOLS.get(symbol, ()):
             if role not in layout.roles and layout.contents[heading].is_numeric:

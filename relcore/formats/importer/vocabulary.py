@@ -9,7 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats.draft import FileTable
 from relcore.formats.importer import roles
 from relcore.formats.importer.records.costs import COST
-from relcore.formats.importer.rules import RULES
+from relcore.formats.importer.rules import RULES, modes
 from relcore.formats.importer.rules.lives import FALLBACK
 from relcore.formats.importer.rules.safety import IRRELEVANT
 from relcore.formats.limits import MAX_COLUMNS
@@ -34,10 +34,12 @@ from relcore.formats.text.vocabulary import (
 from relcore.wording import quote
 
 _PART_ROLES = {*MEASURES, "life", "vote", "terminal", "redundancy", "common cause"}
-_SORTED_ROLES = ("in service", "out of service", "directed", "two-way")
+_SORTED_ROLES = ("in service", "out of service", "directed", "two-way", *modes.SORTED_ROLES)
 _GATE_ROLES = ("gate", "inputs", "parent", "min", "label")
 _AS_GIVEN = " as given"
-_STATED_ROLE = re.compile(rf"(.*?)(?: with N (.+?))?( {FALLBACK})?", re.S)
+_STATED_ROLE = re.compile(
+    rf"(.*?)(?: with N (.+?)| ({modes.OF_PART}|{modes.OF_MODE}))?( {FALLBACK})?", re.S
+)
 _ARROWS = {"->", "<-", "<->", "--", "→", "↔"}
 _TIMES = ("h", "day", "month", "year")
 _RATES = ("per hour", "per year", "FIT", "per million hours")
@@ -79,6 +81,9 @@ def _offer(role: str, label: str, *units: str) -> dict[str, Offer]:
 _OFFERS = {
     **_offer("rate", "a failure rate", *_RATES),
     **_offer("mean", "an MTBF", *_TIMES),
+    **_offer("du rate", "λDU, the dangerous undetected rate", *_RATES),
+    **_offer("dd rate", "λDD, the dangerous detected rate", *_RATES),
+    **_offer("safe rate", "λS, the safe rate", *_RATES),
     **_offer("reliability", "the probability of working"),
     **_offer("unreliability", "the probability of failing"),
     **_offer("shape", "a Weibull shape"),
@@ -90,6 +95,7 @@ _OFFERS = {
     **_offer("repair", "a repair time", *_TIMES),
     **_offer("repair rate", "a repair rate", *_RATES[:2]),
     **_offer("test interval", "a proof test interval", *_TIMES),
+    **_offer("full test interval", "an overhaul interval", *_TIMES),
     "count": Offer("units that are all needed", _whole),
     "parallel": Offer("units of which one is needed", _whole),
     "needed": Offer("how many of the units are needed", _whole),
@@ -104,6 +110,7 @@ _OFFERS = {
     "dist": Offer("a distribution", _all_words(lambda word: normalised_key(word) in FAMILIES)),
     "unit": Offer("the unit of a number", _all_words(roles.is_unit)),
     "id": Offer("the name", _names),
+    "mode": Offer("a failure mode", _names),
     "shared": Offer("a part that rows share", _names),
     "common cause": Offer("a common-cause group", _names),
 }
@@ -144,13 +151,13 @@ class ModelVocabulary(Vocabulary):
     def stated_meaning(self, heading: str, role: str) -> Meaning:
         """Without a unit, the role takes that of the heading."""
         text, groups = split_groups(role, _SORTED_ROLES)
-        if normalised(text) in (COST, "level", *_GATE_ROLES):
+        if normalised(text) in (COST, "level", *_GATE_ROLES, *modes.CLASS_COLUMNS):
             return Meaning(normalised(text), rank=-1, groups=groups)
         if normalised(text) == IRRELEVANT:
             return Meaning(rank=-1, detail=IRRELEVANT)
         match = _STATED_ROLE.fullmatch(text)
         assert match
-        name, needed, fallback = match.groups("")
+        name, needed, owner, fallback = match.groups("")
         is_as_given = normalised(name).endswith(_AS_GIVEN)
         term = normalised(name).removesuffix(_AS_GIVEN) if is_as_given else name
         meaning = headings.meaning_of(term, by_name=True)
@@ -166,7 +173,10 @@ class ModelVocabulary(Vocabulary):
             unit = own.unit if fits else headings.unit_in(heading, quantity)
             meaning = meaning._replace(unit=unit)
         return meaning._replace(
-            rank=-1, detail=needed or meaning.detail, groups=groups, fallback=bool(fallback)
+            rank=-1,
+            detail=needed or owner or meaning.detail,
+            groups=groups,
+            fallback=bool(fallback),
         )
 
     def assign(self, layout: Layout) -> None:

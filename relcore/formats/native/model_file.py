@@ -5,8 +5,9 @@ from relcore.formats.draft import FileDraft, FileRow, FileTable, part_row
 from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document, unfinished
-from relcore.formats.options import Options
+from relcore.formats.options import Options, mission_time_in
 from relcore.formats.text import json_text
+from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import NETWORK_FIELDS, Network
@@ -21,12 +22,17 @@ _READING_OPTIONS = (
     "component_sheet",
     "top",
     "skip_bad_cells",
+    "mission_time",
 )
 
 
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
     content = json_text.parse(text, may_hold_nan=node_link.is_node_link)
     if not node_link.is_node_link(content):
+        if isinstance(content, dict) and options.get("mission_time") is not None:
+            # A test's coverage may need it before the model can be made.
+            unit = checks.text(content.get("time_unit") or "", "time_unit")
+            content["mission_time"] = mission_time_in(unit, options)
         model = document.from_dict(content)
         draft.notes += unfinished.notes(content)
         return model

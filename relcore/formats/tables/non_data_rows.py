@@ -79,9 +79,11 @@ class Outline:
         if not self._is_links:
             self._keys = self._keys or [i for i, role in enumerate(roles) if role == "ignore"][:1]
         self._parts = [i for i, role in enumerate(roles) if role in ("node", "shared")]
+        self._mode = roles.index("mode") if "mode" in roles else None
         pairs = ([self._cell(line, index) for index in self._keys] for line in lines)
         self._rows_summed = 0
-        self._following = {a.number: b for a, b in pairwise(lines)} if self._is_series else {}
+        needs_following = self._is_series or self._mode is not None
+        self._following = {a.number: b for a, b in pairwise(lines)} if needs_following else {}
         self._uses = Counter(end for ends in pairs if _has_distinct_keys(ends) for end in ends)
 
     def split(self) -> tuple[list[GridLine], list[GridLine], list[GridLine]]:
@@ -95,7 +97,7 @@ class Outline:
         results = list(takewhile(self._is_result, self._lines[:0:-1]))[::-1]
         self._lines = self._lines[: len(self._lines) - len(results)]
         for line in self._lines:
-            is_link = self._is_plain_link(line)
+            is_link = self._is_plain_link(line) or self._is_of_modes(line)
             if not is_link and (self._is_title(line) or self._is_total(line, data, section_starts)):
                 others.append(line)
                 section_starts.append(len(data))
@@ -103,7 +105,7 @@ class Outline:
             if data and not is_link and self._may_be_total(line, data, section_starts):
                 possible_totals.append(line)
             data.append(line)
-        if self._is_series and not others:
+        if self._is_series and not others and self._mode is None:
             possible_totals = self._unmarked_totals(data) or possible_totals
         return (
             (data, others + results, possible_totals) if data else (self._lines + results, [], [])
@@ -140,6 +142,18 @@ class Outline:
             return False
         start, end = self._cell(line, self._keys[0]), self._cell(line, self._keys[1])
         return "" != start != end != "" and (self._uses[start] > 1 or self._uses[end] > 1)
+
+    def _is_of_modes(self, line: GridLine) -> bool:
+        """Whether it has a failure mode, or names the part whose modes follow without a name."""
+        if self._mode is None:
+            return False
+        if (mode := self._cell(line, self._mode)) != "":
+            return not _is_only_total(mode) and len({*map(str, line.filled)}) > 1
+        below = self._following.get(line.number)
+        if below is None or self._cell(below, self._mode) == "":
+            return False
+        name, name_below = (self._cell(each, self._keys[0]) for each in (line, below))
+        return name != "" and name_below in ("", name)
 
     def _shares_no_node(self, line: GridLine) -> bool:
         """Whether no other line of a list of links names one of this line's nodes."""

@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from relcore.formats.text import lexicon
+from relcore.formats.text.failure_classes import DANGEROUS, RATE_ROLES, class_in
 from relcore.formats.text.spelling import normalised_key, without_accents, word_set, words_in
 from relcore.formats.text.units import FAILURES, Unit, parse_unit
 from relcore.formats.text.vocabulary import (
@@ -95,6 +96,8 @@ def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
     if key in terms and key not in lexicon.RATE_NAMES_WITH_UNIT and not re.search("[%‰/]", text):
         return Meaning(terms[key][0], rank=terms[key][1])
     text = _IGNORED_TEXT.sub(" ", text).strip()
+    if of_class := _rate_of_class(text):
+        return of_class
     if label := _unit_or_distribution_of(text):
         return label
     matches = sorted(_terms_in(text, terms), key=_precedence)
@@ -102,6 +105,22 @@ def meaning_of(heading: str, *, by_name: bool = False) -> Meaning:
         _meaning_in_context(_combined(matches), terms, by_name=by_name) if matches else Meaning()
     )
     return meaning if meaning.role != "ignore" or meaning.possible_role else _without_term(text)
+
+
+def _rate_of_class(text: str) -> Meaning | None:
+    """The meaning of a heading such as "λDU (FIT)" or "Safe failures per year"."""
+    (effect, detection), rest = class_in(text)
+    role = RATE_ROLES.get((effect or DANGEROUS) + detection) if effect or detection else None
+    if role is None or any(class_in(rest)[0]):
+        return None
+    meaning = meaning_of(f"failure rate {rest}")
+    names_rate = bool(meaning.unit_text) or meaning_of(rest).role == "rate"
+    is_plain = effect and meaning.unit is not None and not meaning.family
+    if meaning.role == "rate" and (names_rate or is_plain):
+        return meaning._replace(role=role, is_exact=names_rate)
+    if meaning.possible_role == "rate" and meaning.unit_text:
+        return meaning._replace(possible_role=role)
+    return None
 
 
 def _unit_or_distribution_of(text: str) -> Meaning | None:

@@ -35,6 +35,10 @@ LABELS = {
     "distribución distribuição loi 분포 分布",
     "unit": "unit units timeunit uom einheit unité unidad unidade unità eenheid единица "
     "단위 単位 单位",
+    "mode": "failuremode failuremodes faultmode potentialfailuremode ausfallart ausfallmodus "
+    "fehlerart fehlermodus modededéfaillance mododefallo mododefalla mododefalha mododiguasto "
+    "faalwijze видотказа 고장모드 故障モード 故障模式 失效模式 mode modename failuretype "
+    "failureclass",
     "ignore": "ignore",
 }
 """The roles that are recognised only if the term is the whole heading."""
@@ -47,7 +51,8 @@ TERMS = {
     "ridondanza резервирование 이중화 冗長 冗余",
     "common cause": "commoncause ccf ccfgroup cccg ccg commonmode gemeinsameursache causecommune "
     "causacomún 공통원인 共通原因 共因",
-    "common cause beta": "commoncausebeta betafactor βfactor betafaktor βfaktor",
+    "common cause beta": "commoncausebeta betafactor βfactor betafaktor βfaktor βdu betadu βu "
+    "betau βundetected betaundetected",
     "duty": "duty dutycycle dutyfactor dutyratio einschaltdauer cycledeservice ciclodetrabajo "
     "가동률 稼働率 占空比",
     "error factor": "errorfactor ef fehlerfaktor facteurderreur factordeerror 오차인자",
@@ -88,7 +93,7 @@ GREEK = word_set(
 )
 AMBIGUOUS_TERMS = word_set(
     "rate mean rel sd std location scale shape slope forme forma escala échelle 形状 test state "
-    "switch active mission period required len pi distance cant time median ef"
+    "switch active mission period required len pi distance cant time median ef dc"
 )
 """Terms that have other meanings too. They are ignored if the heading has an unknown word."""
 
@@ -114,6 +119,10 @@ NEUTRAL_BY_ROLE = {
     "redundancy": word_set("type level scheme configuration config"),
     "common cause": word_set("group id name gruppe groupe grupo 그룹"),
     "common cause beta": word_set("factor ccf common cause"),
+    "detected beta": word_set("factor ccf common cause"),
+    "test coverage": word_set("factor"),
+    "diagnostic coverage": word_set("factor dangerous"),
+    "mode ratio": word_set("α alpha"),
     "dormancy": word_set("factor"),
     "in service": word_set("is service operating operational br code flag 운전"),
     "length": word_set("route section circuit"),

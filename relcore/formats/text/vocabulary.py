@@ -4,9 +4,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from relcore.formats.text import lexicon
+from relcore.formats.text.failure_classes import RATE_ROLES
 from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import Unit
-from relcore.model.fields import Field, Fields, by_path
+from relcore.model.fields import Field, Fields, by_path, with_paths
 from relcore.model.lifetimes import DISTRIBUTIONS
 from relcore.model.parts.part import PART_FIELDS
 
@@ -17,7 +18,11 @@ _PARAMETERS = [p for family in DISTRIBUTIONS.values() for p in family.parameters
 QUANTITIES = {parameter.name: parameter.quantity for parameter in _PARAMETERS}
 """The roles that are parameters of a life, with the quantity of each."""
 
-LIFE_ROLES = QUANTITIES | {"inverse scale": "rate", "b10": "time"}
+LIFE_ROLES = (
+    QUANTITIES
+    | {"inverse scale": "rate", "b10": "time"}
+    | dict.fromkeys(RATE_ROLES.values(), "rate")
+)
 """The same, with the roles from which such a parameter is derived."""
 REPAIR_ROLES = {"repair": "time"} | {
     f"repair {name}": quantity
@@ -37,8 +42,64 @@ def holds_keyword(field: Field) -> bool:
     return issubclass(field.kind, bool | StrEnum)
 
 
-FIELDS_BY_ROLE = fields_by_role(PART_FIELDS)
-"""The roles that are fields of a part."""
+def _share(label: str, column: str, headings: str) -> Field:
+    return Field(
+        label, float, quantity="probability", least=0, most=1, column=column, headings=headings
+    )
+
+
+def _time(label: str, column: str, headings: str) -> Field:
+    return Field(label, float, quantity="time", above=0, column=column, headings=headings)
+
+
+DIAGNOSTIC_COVERAGE, DETECTED_BETA = "diagnostic coverage", "detected beta"
+PARTIAL_INTERVAL, PARTIAL_COVERAGE = "partial test interval", "partial test coverage"
+MISSION, MODE_RATIO = "mission time", "mode ratio"
+_PARTIAL_TESTS = "partialtest partialstroke partialstroketest partialprooftest pst pvst teilhubtest"
+_SHEET_FIELDS = (
+    _share(
+        "Diagnostic coverage",
+        DIAGNOSTIC_COVERAGE,
+        "dc dcavg dcd diagcoverage diagnosticscoverage diagnosedeckungsgrad diagnosedeckung "
+        "couverturedediagnostic couverturedudiagnostic couverturediagnostique "
+        "tauxdecouverturedediagnostic coberturadediagnóstico coperturadiagnostica 진단범위 诊断覆盖率",
+    ),
+    _share(
+        "Beta factor of detected failures",
+        DETECTED_BETA,
+        "βd betad βdd betadd βdetected betadetected",
+    ),
+    _time(
+        "Partial test interval",
+        PARTIAL_INTERVAL,
+        " ".join(
+            t + w for t in _PARTIAL_TESTS.split() for w in ("interval", "intervall", "period", "")
+        )
+        + " tpst intervalledetestpartiel",
+    ),
+    _share(
+        "Partial test coverage",
+        PARTIAL_COVERAGE,
+        " ".join(
+            t + w
+            for t in _PARTIAL_TESTS.split()
+            for w in ("coverage", "effectiveness", "abdeckung")
+        )
+        + " pstc cpst couverturedutestpartiel",
+    ),
+    _time("Mission time", MISSION, "gebrauchsdauer duréedemission tempsdemission tiempodemisión"),
+    _share(
+        "Mode ratio",
+        MODE_RATIO,
+        "failuremoderatio modefraction failuremodefraction modeshare modedistribution "
+        "failuremodedistribution fmd ausfallartanteil",
+    ),
+)
+SHEET_FIELDS = with_paths({field.column: field for field in _SHEET_FIELDS})
+"""The figures of a data sheet that no part keeps, because its modes and tests follow from them."""
+ROW_FIELDS = {**PART_FIELDS, **SHEET_FIELDS}
+FIELDS_BY_ROLE = fields_by_role(ROW_FIELDS)
+"""The roles that are fields of a part, or figures from which those follow."""
 _KEYWORD_FIELDS = {role: field for role, field in FIELDS_BY_ROLE.items() if holds_keyword(field)}
 # A cost has a currency in place of a unit, so costs.py recognises and reads its column.
 _NUMERIC_FIELDS = {
@@ -62,7 +123,10 @@ MEASURES = {
 
 NAME_ROLES = ("node", "link", "id", "component", "shared")
 """The roles that can name a row of a component table, the strongest first."""
-ROLES = ("from", "to", *lexicon.LABELS, *QUANTITIES, *FIELDS_BY_ROLE, *lexicon.TERMS, "level")
+ROLES = (
+    *("from", "to", *lexicon.LABELS, *QUANTITIES, *RATE_ROLES.values(), *FIELDS_BY_ROLE),
+    *(*lexicon.TERMS, "effect", "detection", "level"),
+)
 
 
 class Meaning(NamedTuple):

@@ -41,7 +41,8 @@ class ProofTest(FieldRecord):
             column="test interval",
             headings="testinterval prooftestinterval prooftest testperiod inspectioninterval "
             "prüfintervall testintervall intervalledetest intervalodeprueba 시험주기 점검주기 "
-            "試験間隔 测试间隔 pti test",
+            "試験間隔 测试间隔 pti tproof prooftestperiod fullstroketestinterval "
+            "fullstrokeinterval fstinterval périodedetest test",
             sweep="test_interval",
         )
     )
@@ -66,6 +67,10 @@ class ProofTest(FieldRecord):
             least=0,
             most=1,
             column="test coverage",
+            headings="prooftestcoverage ptc cpt ptcoverage prooftesteffectiveness "
+            "prooftestefficiency testeffectiveness testefficiency prüftiefe prüfabdeckung "
+            "testabdeckung couverturedetest couverturedutest couverturedestests "
+            "tauxdecouverturedestests efficacitédutest coberturadeprueba coberturadelaprueba",
             sweep="coverage",
         )
     )
@@ -77,6 +82,9 @@ class ProofTest(FieldRecord):
             quantity="time",
             above=0,
             column="full test interval",
+            headings="fullinterval overhaul overhaulinterval overhaulperiod timebetweenoverhauls "
+            "tbo replacementinterval überholungsintervall revisionsintervall intervallederévision "
+            "intervaloderevisión",
             sweep="full_interval",
         )
     )

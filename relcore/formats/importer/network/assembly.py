@@ -142,7 +142,7 @@ class Assembly:
                 f"{row.place}: {quote(row.id or row.component)} is given {row.life}, but has "
                 f"{target.life} already. A part can have only one life."
             )
-        if row.stated_life and not target.life:
+        if (row.stated_life or row.life) and not target.life:
             target.stated_life, target.life = row.stated_life, row.life
         if row.component and target.kind != "shared":
             target.component, target.is_declared_shared = row.component, row.is_declared_shared

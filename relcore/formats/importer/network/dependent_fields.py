@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.modes import apply_ageing_rate, build_modes
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
 from relcore.formats.importer.rules import safety
 from relcore.model.checks import at
@@ -16,6 +17,8 @@ from relcore.model.parts.common_cause import CommonCause
 from relcore.wording import quote, quoted_list
 
 _Model = TypeVar("_Model", bound=Network)
+# A group's name, its β and its members. Each is a part, with "/MODE" if it is one of its modes.
+_Cause = tuple[str, float, list[tuple[RowEntry, str]]]
 _LABELS = {AGEING_RATE: "duty cycle or factor", "test": "proof test", BETA: "β"}
 _REPAIR_SETTINGS = {
     "crews": "The number of crews",
@@ -24,7 +27,11 @@ _REPAIR_SETTINGS = {
 
 
 def fit_fields_to_lives(parts: Sequence[RowEntry], draft: FileDraft) -> None:
-    """Apply each part's ageing rate. Drop, with a note, the fields that its life cannot have."""
+    """Build each part's modes, and apply its ageing rate.
+
+    The fields that its life cannot have are dropped, with a note.
+    """
+    build_modes(parts, draft)
     dropped: dict[tuple[str, str], list[str]] = defaultdict(list)
     any_fails = any(part.life for part in parts)
     for part in (part for part in parts if part.fields):
@@ -46,22 +53,19 @@ def fit_fields_to_lives(parts: Sequence[RowEntry], draft: FileDraft) -> None:
         for key in keys:
             del fields[key]
             dropped[_LABELS.get(key, key), why].append(part.name)
-        if part.life and AGEING_RATE in fields:
-            with at(part.place):
-                part.life = part.life.scaled(1 / fields.pop(AGEING_RATE))
+        with at(part.place):
+            apply_ageing_rate(part)
     for (what, why), names in dropped.items():
         text = f"The {what} of {quoted_list(names)} was not used, since {why}."
         draft.note(text, "field-unused", "info" if what == "cost" else "warning", parts=names)
 
 
-def take_common_causes(
-    parts: Sequence[RowEntry], draft: FileDraft
-) -> list[tuple[str, float, list[RowEntry]]]:
+def take_common_causes(parts: Sequence[RowEntry], draft: FileDraft) -> list[_Cause]:
     """Remove the common causes from the parts' fields, and return each with its β and members.
 
     A β with no group applies to the units of its own row.
     """
-    members: dict[str, list[RowEntry]] = defaultdict(list)
+    members: dict[str, list[tuple[RowEntry, str]]] = defaultdict(list)
     betas: dict[str, dict[float, RowEntry]] = defaultdict(dict)
     single_units = []
     for part in (part for part in parts if part.fields):
@@ -70,10 +74,15 @@ def take_common_causes(
             single_units.append(part.name)
         elif group or beta:
             group = group or f"{part.name} common cause"
-            members[group].append(part)
+            members[group].append((part, ""))
             if beta is not None:
                 betas[group].setdefault(beta, part)
-    for group, entries in members.items():
+        for mode, group, beta in part.mode_causes:
+            members[group].append((part, f"/{mode}"))
+            if beta is not None:
+                betas[group].setdefault(beta, part)
+    for group in members:
+        entries = [part for part, _ in members[group]]
         if len(betas[group]) != 1:
             problem = (
                 f"has more than one β: {quoted_list(betas[group])}" if betas[group] else "has no β"
@@ -98,12 +107,12 @@ def take_common_causes(
         (group, beta, entries)
         for group, entries in members.items()
         for beta in betas[group]
-        if beta and sum(map(_unit_count, entries)) > 1
+        if beta and sum(_unit_count(part) for part, _ in entries) > 1
     ]
 
 
 def with_common_causes(
-    network: _Model, causes: list[tuple[str, float, list[RowEntry]]], link_ids: Mapping[int, str]
+    network: _Model, causes: list[_Cause], link_ids: Mapping[int, str]
 ) -> _Model:
     """Add the groups.
 
@@ -115,7 +124,7 @@ def with_common_causes(
     groups = [
         CommonCause(
             f"{group} common cause" if group in taken else group,
-            [link_ids.get(id(member), member.id) for member in members],
+            [link_ids.get(id(member), member.id) + mode for member, mode in members],
             beta,
         )
         for group, beta, members in causes
@@ -127,12 +136,17 @@ def _unit_count(part: RowEntry) -> int:
     return int(part.fields.get("count") or 1) + len(part.fields.get("spares") or ())
 
 
+def _is_repaired(part: RowEntry) -> bool:
+    of_modes = any(mode.repair or mode.test for mode in part.fields.get("modes") or ())
+    return of_modes or not part.fields.keys().isdisjoint(("repair", "test"))
+
+
 def repair_settings(
     options: Mapping[str, Any], parts: Sequence[RowEntry], draft: FileDraft
 ) -> None:
     for key, setting in _REPAIR_SETTINGS.items():
         if options.get(key) is not None:
             draft.settings[key] = options[key]
-            if options[key] and not any(part.fields.keys() & {"repair", "test"} for part in parts):
+            if options[key] and not any(_is_repaired(part) for part in parts):
                 text = f"{setting} has no effect, because no part is repaired."
                 draft.note(text, "option-unused")

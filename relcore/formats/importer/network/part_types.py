@@ -97,8 +97,11 @@ def apply_types(entries: Sequence[RowEntry], types: Sequence[RowEntry], draft: F
     for entry in entries:
         if (part_type := by_name.get(normalised(entry.type))) is None:
             continue
-        (overridden if entry.stated_life else applied)[part_type.id] = None
-        entry.stated_life = entry.stated_life or part_type.stated_life
+        if entry.stated_life or entry.mode_rows:
+            overridden[part_type.id] = None
+        else:
+            applied[part_type.id] = None
+            entry.stated_life, entry.mode_rows = part_type.stated_life, part_type.mode_rows
         if part_type.stated_fields:
             entry.stated_fields = part_type.stated_fields.overridden_by(entry.stated_fields)
     if applied:

@@ -4,17 +4,19 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import zip_longest
 from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow
 from relcore.formats.importer.records.lives import LifeColumns, StatedLife
+from relcore.formats.importer.records.mode_rows import parts_with_modes
 from relcore.formats.importer.records.part_fields import CAUSE, FieldColumns, StatedFields
+from relcore.formats.importer.rules.modes import class_of
 from relcore.formats.importer.rules.structure import levels_of
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.numbers import Numbers
 from relcore.formats.text import keywords, numerals
+from relcore.formats.text.failure_classes import FailureClass
 from relcore.formats.text.spelling import name_of, normalised_key
 from relcore.formats.text.vocabulary import LABELS, NAME_ROLES
 from relcore.model.lifetimes import Life
@@ -33,7 +35,9 @@ class RowEntry:
     `node_settings` are a node's vote and position, and `fields` are a part's fields other than its
     life. `stated_life` and `stated_fields` are what the row states, before the model has a unit of
     time. `length` is in km. An entry that is out of service is left out of the network.
-    `level` is its level of assembly in an indented parts list.
+    `level` is its level of assembly in an indented parts list. In an FMECA, `mode_rows` has an
+    entry for each of its failure modes. `mode_causes` has each mode that is in a common cause, with
+    the name of that group and its β.
     """
 
     kind: str
@@ -55,6 +59,10 @@ class RowEntry:
     is_out_of_service: bool = False
     level: int | None = None
     row: FileRow | None = None
+    layout: Layout | None = None
+    mode_rows: Sequence["RowEntry"] = ()
+    failure_class: FailureClass = FailureClass()
+    mode_causes: tuple[tuple[str, str, float | None], ...] = ()
 
     @property
     def name(self) -> str:
@@ -77,7 +85,23 @@ def entries_of(layout: Layout, draft: FileDraft) -> Iterator[RowEntry]:
     length = next(iter(layout.headings("length")), "")
     unknown_terminals: dict[str, None] = {}
     with_lives: list[tuple[str, FileRow]] = []
-    for row, level in zip_longest(table.rows, _levels(layout)):
+    levels = dict(zip((row.number for row in table.rows), _levels(layout), strict=False))
+
+    def read_figures(entry: RowEntry, row: FileRow, name: str) -> None:
+        entry.stated_life = lives.statement(row, entry.id and name)
+        entry.stated_fields = field_columns.read(row, name)
+        if entry.stated_fields and CAUSE in entry.stated_fields.fields:
+            entry.stated_fields.fields[CAUSE] = name_of(entry.stated_fields.fields[CAUSE])
+
+    def mode_entry(part: RowEntry, row: FileRow) -> RowEntry:
+        name = name_of(row.cells[headings["mode"]])
+        mode = RowEntry("mode", row.place, name, row=row, length=part.length)
+        with draft.at_cell(row, part=part.part_name):
+            mode.failure_class = class_of(layout, row)
+        read_figures(mode, row, f"{part.part_name}/{name}")
+        return mode
+
+    for row, mode_rows in parts_with_modes(layout, draft):
         values = {role: row.cells[h] for role, h in headings.items() if h in row.cells}
         for heading, groups in sorted_columns.items():
             group = keywords.group_of(row.cells.get(heading, ""), groups)
@@ -87,7 +111,8 @@ def entries_of(layout: Layout, draft: FileDraft) -> Iterator[RowEntry]:
             entry = _entry(table.kind, row, row.by_role | values, headings)
         if entry is None:
             continue
-        entry.level, entry.fields = level, row.by_role.get("fields", {})
+        entry.level, entry.fields = levels.get(row.number), row.by_role.get("fields", {})
+        entry.layout = layout
         entry.type = name_of(values.get("type", ""))
         sorted_states = [values.get(role) for role in _STATUSES]
         entry.is_out_of_service = sorted_states[0] == "no" or sorted_states[1] == "yes"
@@ -95,13 +120,11 @@ def entries_of(layout: Layout, draft: FileDraft) -> Iterator[RowEntry]:
             with draft.at_cell(row, heading, entry.id):
                 entry.is_out_of_service |= not _is_in_service(row, heading, meanings[heading].role)
         if not entry.is_out_of_service:
-            entry.stated_life = lives.statement(row, entry.id)
-            entry.stated_fields = field_columns.read(row, entry.part_name)
+            read_figures(entry, row, entry.part_name)
             if length and not numerals.is_blank(row.cells.get(length, "")):
                 with draft.at_cell(row, length, entry.id):
                     entry.length = numbers.value(row, length).number
-        if entry.stated_fields and CAUSE in entry.stated_fields.fields:
-            entry.stated_fields.fields[CAUSE] = name_of(entry.stated_fields.fields[CAUSE])
+            entry.mode_rows = [mode_entry(entry, mode_row) for mode_row in mode_rows]
         if "terminal" in values and not entry.terminal:
             unknown_terminals[str(values["terminal"])] = None
         if entry.stated_life:

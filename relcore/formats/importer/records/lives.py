@@ -7,7 +7,7 @@ model's unit is known, `life_of` converts the values, finds the family and build
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +18,7 @@ from relcore.formats.questions import Choice, read_as
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.numbers import CellValue, Numbers, value_of
 from relcore.formats.text import json_text, numerals, units
+from relcore.formats.text.failure_classes import RATE_ROLES
 from relcore.formats.text.headings import meaning_of
 from relcore.formats.text.spelling import normalised_key
 from relcore.formats.text.units import Unit
@@ -38,7 +39,7 @@ _TIME_DEPENDENT = {
     for known in _PARAMETERS.values()
     for name, parameter in known.items()
     if parameter.time_power or parameter.quantity not in ("", "probability")
-}
+} | {*RATE_ROLES.values()}
 _BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d])|(?<=\d)\s+(?=[^\W\d]\w*\s*=)")
 _SINGLE_PARAMETER_LIVES = ("rate", "mean", "reliability", "unreliability", "b10")
 _WHICH_LIFE = "Which should be used where both are given?"
@@ -204,6 +205,24 @@ def life_of(stated: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -
     if entry["dist"] == "exponential" and (entry.get("rate") == 0 or entry.get("mean") == math.inf):
         return NEVER_FAILS
     return Life.from_dict(entry)
+
+
+def lives_by_class(
+    stated: StatedLife, *, unit: str, unstated: str, draft: FileDraft
+) -> dict[str, Life | None]:
+    """The lives of rates such as λDU, by their symbols. A rate of 0 gives None."""
+    lives: dict[str, Life | None] = {}
+    for symbol, role in RATE_ROLES.items():
+        if values := [value._replace(role="rate") for value in stated.values if value.role == role]:
+            life = life_of(
+                replace(stated, values=values), unit=unit, unstated=unstated, draft=draft
+            )
+            lives[symbol] = None if life is NEVER_FAILS else life
+    others = [value for value in stated.values if value.role not in RATE_ROLES.values()]
+    for value in others if lives else ():
+        text = f"{quote(value.heading)} was not used in the rows that have rates such as λDU."
+        draft.note(text, "parameter-unused")
+    return lives
 
 
 def entry_of(stated: StatedLife, *, unit: str, unstated: str, draft: FileDraft) -> dict[str, Any]:

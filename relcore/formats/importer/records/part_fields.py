@@ -30,12 +30,17 @@ from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.numbers import CellValue, Numbers
 from relcore.formats.text import json_text, keywords, numerals, units
 from relcore.formats.text.spelling import without_accents
-from relcore.formats.text.vocabulary import MEASURES, REPAIR_ROLES, fields_by_role, holds_keyword
+from relcore.formats.text.vocabulary import (
+    MEASURES,
+    REPAIR_ROLES,
+    ROW_FIELDS,
+    fields_by_role,
+    holds_keyword,
+)
 from relcore.model.checks import at
 from relcore.model.fields import Field, FieldRecord, Fields, checked, with_changes
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import duration_from_dict
-from relcore.model.parts.part import PART_FIELDS
 from relcore.wording import quote
 
 AGEING_RATE, CAUSE, BETA = "pace", "common cause", "common cause beta"
@@ -81,7 +86,7 @@ class FieldColumns:
         layout: Layout,
         numbers: Numbers,
         draft: FileDraft,
-        specification: Fields = PART_FIELDS,
+        specification: Fields = ROW_FIELDS,
     ) -> None:
         self._specification = specification
         by_role = self._by_role = dict(fields_by_role(specification))
@@ -256,7 +261,7 @@ class FieldConverter:
         *,
         is_stated: bool,
         draft: FileDraft,
-        specification: Fields = PART_FIELDS,
+        specification: Fields = ROW_FIELDS,
     ) -> None:
         self._specification, self._by_role = specification, fields_by_role(specification)
         self._unit, self._unstated, self._is_stated, self._draft = unit, unstated, is_stated, draft

@@ -1,6 +1,6 @@
 """When to ask about a model's table: the rules, in the order in which their questions come."""
 
-from relcore.formats.importer.rules import lives, parts, safety, structure
+from relcore.formats.importer.rules import data_sheets, lives, modes, parts, safety, structure
 
 RULES = (
     # What the rows are.
@@ -12,6 +12,9 @@ RULES = (
     lives.lengths,
     parts.rivals,
     # What the lives are.
+    data_sheets.rate_beside_classes,
+    modes.classes_in_words,
+    modes.shared_cells,
     lives.only_candidate,
     lives.weibull_symbols,
     lives.periods,

@@ -14,6 +14,7 @@ from relcore.wording import quote, quoted_list
 
 _STATUSES = ("in service", "out of service")
 _REPEATABLE_ROLES = {*LIFE_ROLES, *_STATUSES, "unit", "factor", "inputs", "gate", "ignore"}
+_REPEATABLE_ROLES |= {"effect", "detection"}
 _UNIT_COUNT_ROLES = ("count", "parallel", "redundancy", "vote")
 _LIKELIEST_ROLES = {
     "count": ("count", "parallel"),

@@ -92,14 +92,13 @@ def _definitions(
 ) -> dict[str, _Definition]:
     definitions: dict[str, _Definition] = defaultdict(_Definition)
     known, main = {entry.id for entry in entries}, layouts[0]
-    layout_of = {id(row): layout for layout in layouts for row in layout.table.rows}
     by_spaces, parent = _spaces_separate(main, known), _column_that_types_describe(main)
     above: list[RowEntry] = []
     for entry in entries:
         definition, row = definitions[entry.id], entry.row or FileRow(entry.place, {})
         with draft.at_cell(row):
             _add_entry(definition, entry)
-        layout = layout_of[id(row)]
+        layout = entry.layout or main
         for heading in layout.headings("gate", "inputs", "parent", "min", "label"):
             role, cell = layout.meanings[heading].role, row.cells.get(heading, "")
             if role in ("inputs", "parent"):
