@@ -17,7 +17,12 @@ from relcore import format_count
 
 _FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
 _WHAT_CAN_BE_OPENED = f"{_FORMATS}; a list of links, of parts or of gates, or a connection matrix."
-_TEMPLATES = {"links": "Links", "parts": "Parts list", "gates": "Gates"}
+_TEMPLATES = {
+    "links": "Links",
+    "parts": "Parts list",
+    "gates": "Gates",
+    "data-sheet": "Safety data sheet",
+}
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 

@@ -17,6 +17,24 @@ from dashboard.widgets.inputs import synced, synced_choice
 from relcore import format_count
 
 _SPARE_FIELDS = FIELDS["spares"].fields.values()
+# The label and the quantity of each role of a data sheet or an FMECA.
+_OF_SAFETY = {
+    "du rate": ("λDU, dangerous undetected", "rate"),
+    "dd rate": ("λDD, dangerous detected", "rate"),
+    "dangerous rate": ("λD, dangerous", "rate"),
+    "su rate": ("λSU, safe undetected", "rate"),
+    "sd rate": ("λSD, safe detected", "rate"),
+    "safe rate": ("λS, safe", "rate"),
+    "diagnostic coverage": ("Diagnostic coverage", "share"),
+    "detected beta": ("βD, for detected failures", "share"),
+    "partial test interval": ("Partial test interval", "time"),
+    "partial test coverage": ("Partial test coverage", "share"),
+    "mission time": ("Mission time", "time"),
+    "mode": ("Failure mode", ""),
+    "mode ratio": ("Mode ratio", "share"),
+    "effect": ("Dangerous or safe", ""),
+    "detection": ("Detected or hidden", ""),
+}
 _ROLES = {
     "ignore": "Not used",
     "from": "From node",
@@ -47,6 +65,7 @@ _ROLES = {
     "repair rate": "Repair rate",
     "test interval": "Proof test interval",
     "first test": "First proof test",
+    **{role: label for role, (label, _) in _OF_SAFETY.items()},
     "cost": "Cost of one unit",
     "in service": "In service",
     "out of service": "Out of service",
@@ -94,6 +113,7 @@ _QUANTITIES = {
     **dict.fromkeys(("inverse scale", "repair rate"), "rate"),
     **dict.fromkeys(("duty", "common cause beta"), "share"),
     "length": "length",
+    **{role: quantity for role, (_, quantity) in _OF_SAFETY.items()},
 }
 ENCODINGS = {
     None: "Automatic",
@@ -118,10 +138,12 @@ _COMPONENT_TABLE = "CSV or xlsx, with a column of names and columns such as MTBF
 _MOST_COLUMNS = 60
 _COLUMNS_IN_VIEW = 7
 _MOST_NODES = 2000
+_FIELD_WIDTH = 220
 _FIRST_LIFE = relcore.Fixed(0.9)
 
 
 def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
+    _mission_time(upload, reading)
     if reading.format == "open-psa":
         text = "For a model whose gates are in one Open-PSA file, and its data in another."
         _tree(upload, "Second file of the model (optional)", text)
@@ -140,6 +162,23 @@ def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
             _tree(upload, "Table of events (optional)", _COMPONENT_TABLE)
         elif reading.nodes or reading.columns or upload.options.get("components"):
             _lives(upload, reading)
+
+
+def _mission_time(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
+    """It is shown only for a file that needs it."""
+    given = upload.options.get("mission_time")
+    if given is not None or (reading.question and reading.question.option == "mission_time"):
+        st.text_input(
+            "Mission time",
+            help="The time after which the failures that a proof test misses are found.",
+            placeholder="12 years",
+            width=_FIELD_WIDTH,
+            **synced(
+                f"upload-mission-{upload.token}",
+                given or "",
+                lambda text: upload.correct("mission_time", text.strip() or None),
+            ),
+        )
 
 
 def template_button(kind: str, label: str) -> None:

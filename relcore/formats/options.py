@@ -41,7 +41,7 @@ class Options(TypedDict, total=False):
 
 
 def mission_time_in(unit: str, options: Options) -> float | None:
-    """The option `mission_time` in `unit`. A plain number is in the unit that the model will have."""
+    """The option `mission_time` in `unit`. A plain number is in the model's final unit."""
     if (given := options.get("mission_time")) is None:
         return None
     number: object = given

@@ -109,7 +109,8 @@ def _lost_fields(model: Network, read_back: Network) -> Iterator[tuple[str, str]
             continue
         for key, field in PART_FIELDS.items():
             saved_value, read_value = getattr(part, key), getattr(parts_read_back[name], key)
-            if saved_value == read_value or (key == "needed" and part.count is None):
+            is_derived = (key == "needed" and part.count is None) or (key == "life" and part.modes)
+            if saved_value == read_value or is_derived:
                 continue
             is_fitted = (
                 isinstance(saved_value, Life) and replace(saved_value, data=None) == read_value

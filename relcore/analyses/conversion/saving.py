@@ -159,14 +159,16 @@ def _with_basic_events(tree: Model) -> ExpandedTree:
     `analyze`.
     """
     assert isinstance(tree, FaultTree)
-    if not tree.common_cause and not tree.has_proof_tests:
-        return ExpandedTree(tree, {})
+    if not (tree.common_cause or tree.has_proof_tests or tree.modes):
+        return ExpandedTree(tree, {}, {}, ())
     expansion = expand(tree)
     if tree.is_repairable:
         parts = expansion.parts_by_name
     else:
-        parts = without_repair(expansion.groups, expansion.details)
-    return ExpandedTree(tree, {name: _basic_event(part) for name, part in parts.items()})
+        parts = {**expansion.details, **without_repair(expansion.groups, expansion.details)}
+    units = {name: _basic_event(part) for name, part in parts.items()}
+    events = {name: logic.units for name, logic in expansion.logic.items()}
+    return ExpandedTree(tree, units, events, expansion.groups)
 
 
 def _basic_event(part: ExpandedPart) -> BasicEvent:

@@ -165,7 +165,7 @@ def _heading(network: Network) -> dict[str, Any]:
 def _part(element: Node | Link) -> dict[str, Any]:
     if element.life is None:
         return {"shared_component": element.component}
-    if element.life.data or element.life.error_factor:
+    if element.modes or element.life.data or element.life.error_factor:
         return _as_json(element.part_fields())
     # Each parameter of the life is a separate attribute, so that graph tools can use it.
     return (

@@ -1,9 +1,12 @@
-"""The CSV format. The writer gives a row to each link, and then to nodes and shared components."""
+"""The CSV format. The writer gives a row to each link, and then to nodes and shared components.
+
+The row of a part with failure modes is followed by a row for each of them.
+"""
 
 import csv
 import io
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +19,13 @@ from relcore.formats.tables import delimited
 from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import control_character_in
 from relcore.formats.text.units import base_of, parse_unit
-from relcore.formats.text.vocabulary import FIELDS_BY_ROLE, MEASURES, QUANTITIES
+from relcore.formats.text.vocabulary import (
+    DETECTED_BETA,
+    FIELDS_BY_ROLE,
+    MEASURES,
+    MISSION,
+    QUANTITIES,
+)
 from relcore.model.fields import Fields, values_of
 from relcore.model.lifetimes import Life
 from relcore.model.networks.elements import Link, Node
@@ -27,7 +36,12 @@ from relcore.notes import Note
 from relcore.wording import quote, quoted_list
 
 _SHARED = "shared component"
-_COLUMNS = ("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED, "dist")
+_MODE = "failure mode"
+_NAMES = ("from", "to", "id", "node", _SHARED)
+_COLUMNS = (
+    *("from", "to", "id", "directed", "node", "terminal", "vote", _SHARED),
+    *(_MODE, "effect", "detection", "dist"),
+)
 _CAUSE, _BETA = "common cause", "common cause beta"
 _AFTER_LIFE = (
     "error factor",
@@ -50,7 +64,10 @@ def write(network: Network) -> tuple[str, list[Note]]:
     _check_names(network)
     rows = [*_link_rows(network), *_node_rows(network)]
     rows += [{_SHARED: name} | _part_cells(network.part(name)) for name in network.components]
+    rows = [each for row in rows for each in (row, *_mode_rows(row))]
     _add_common_causes(network, rows)
+    if any(test.is_partial and not test.full_interval for test in network._proof_tests.values()):
+        rows[0][MISSION] = network.mission_time
     rows[0][UNUSED_COLUMNS] = BETWEEN_HEADINGS.join(network.unused_columns) or None
     filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
     used = [column for column in (*_COLUMNS, *QUANTITIES, *_AFTER_LIFE) if column in filled]
@@ -121,7 +138,7 @@ def _element_cells(element: Node | Link, *, others_fail: bool) -> dict[str, Any]
 
 def _part_cells(part: PartData) -> dict[str, Any]:
     assert part.life is not None
-    row = {"dist": part.life.dist, "error factor": part.life.error_factor} | part.life._given()
+    row = {"modes": part.modes} if part.modes else _life_cells(part.life)
     if part._has_only_life:
         return row
     values = part.part_fields()
@@ -132,6 +149,21 @@ def _part_cells(part: PartData) -> dict[str, Any]:
         values.pop("needed", None)
     _add_field_cells(row, values, PART_FIELDS)
     return row
+
+
+def _life_cells(life: Life) -> dict[str, Any]:
+    return {"dist": life.dist, "error factor": life.error_factor} | life._given()
+
+
+def _mode_rows(part_row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """Each row states its effect and detection, so that no reader infers them from its name."""
+    for mode in part_row.get("modes", ()):
+        row = {column: part_row.get(column) for column in _NAMES} | _life_cells(mode.life)
+        row |= {_MODE: mode.id, "effect": mode.effect, _BETA: mode.beta}
+        row["detection"] = "hidden" if mode.test else "detected"
+        stated = {key: getattr(mode, key) for key in ("repair", "test") if getattr(mode, key)}
+        _add_field_cells(row, stated, PART_FIELDS)
+        yield row
 
 
 def _add_field_cells(row: dict[str, Any], values: Mapping[str, Any], specification: Fields) -> None:
@@ -168,6 +200,11 @@ def _can_hold_spares(part: PartData) -> bool:
 def _writable_causes(network: Network) -> list[CommonCause]:
     """A row can name only one group, which must have a β that divides the hazard rate."""
     uses = Counter(member for group in network.common_cause for member in group.members)
+    for name, mode in network.modes.items():
+        # A mode's row has one β, which is its own or else that of a group.
+        part = network._part_of(name)
+        if mode.beta is not None or (uses[name] and uses[part]):
+            uses.update((name, name, part, part))
     return [
         group
         for group in network.common_cause
@@ -178,13 +215,17 @@ def _writable_causes(network: Network) -> list[CommonCause]:
 def _add_common_causes(network: Network, rows: list[dict[str, Any]]) -> None:
     groups = {member: group for group in _writable_causes(network) for member in group.members}
     for row in rows:
-        if group := groups.get(row.get("id") or row.get("node") or row[_SHARED]):
+        name = row.get("id") or row.get("node") or row[_SHARED]
+        if group := groups.get(f"{name}/{row[_MODE]}" if _MODE in row else name):
             row |= {_CAUSE: group.id, _BETA: group.beta}
+            row |= {DETECTED_BETA: group.beta} if "modes" in row else {}
 
 
 def _heading(column: str, unit: str) -> str:
     per = {"time": "", "log time": "", "rate": "per "}.get(MEASURES.get(column, ""))
-    return f"{column} ({per}{unit})" if unit and per is not None else column
+    # Beside a probability, a bare "mission time" would be the time that the probability is for.
+    name = f"system {column}" if column == MISSION else column
+    return f"{name} ({per}{unit})" if unit and per is not None else name
 
 
 def _cell(value: object) -> object:

@@ -24,10 +24,12 @@ from relcore.formats.importer.tree.assembly import fault_tree
 from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
+from relcore.formats.questions import Choice
 from relcore.formats.tables.columns import Column, check_user_roles, describe, layout_of
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.reading import TableReading
 from relcore.formats.tables.rules import apply_rules
+from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at
 from relcore.model.fields import value_at
 from relcore.model.kinds import Model
@@ -38,6 +40,7 @@ from relcore.results.record import json_notes
 from relcore.wording import format_count, format_list, quoted_list
 
 _PREVIEWED_PARTS = 5
+_USUAL_MISSIONS = (10, 15, 20)
 # A preview summarises the units, the spares and the times of a test. It lists any other number.
 _OTHER_NUMBERS = {
     path: spec
@@ -145,7 +148,7 @@ def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -
             results |= _summary(model)
         results |= {"model": model, "time_unit": model.time_unit}
     except (ModelError, LimitError) as error:
-        results["error"] = error.with_traceback(None)
+        results["error"] = _as_question(error, draft).with_traceback(None)
     return Reading(
         notes=tuple(draft.notes),
         bad_cells=tuple(draft.bad_cells),
@@ -156,6 +159,16 @@ def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -
         component_sheets=tuple(draft.component_sheets),
         **results,
     )
+
+
+def _as_question(error: ModelError | LimitError, draft: FileDraft) -> ModelError | LimitError:
+    """A test coverage that lacks only a mission time is a question, and not a fault of the file."""
+    if error.code != "no-full-interval":
+        return error
+    years = _USUAL_MISSIONS if is_clock_time(draft.settings.get("time_unit", "")) else ()
+    choices = [Choice(f"{n} years", {"mission_time": f"{n} years"}) for n in years]
+    note = error.note
+    return question(note.text, note.code, "mission_time", parts=note.parts, choices=choices)
 
 
 def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Network:

@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 from relcore.formats.open_psa import originals
 from relcore.formats.open_psa.originals import Originals
 from relcore.formats.open_psa.scopes import attribute, stated_number
+from relcore.formats.options import Options, mission_time_in
 from relcore.formats.text import units
 from relcore.model import checks, fields
 from relcore.model.checks import at
@@ -28,7 +29,7 @@ class ModelAttributes:
     a saved model that are not under its top.
     """
 
-    def __init__(self, root: Element) -> None:
+    def __init__(self, root: Element, options: Options) -> None:
         unit, stated = attribute(root, "time-unit") or None, attribute(root, "mission-time")
         text = attribute(root, originals.MODEL)
         self.is_from_relcore, self.has_mission = text is not None, stated is not None
@@ -52,6 +53,9 @@ class ModelAttributes:
         )
         converted = self.mission * self.factor
         self.model_mission = exact if math.isclose(exact, converted, rel_tol=1e-13) else converted
+        given = mission_time_in("h" if self.time_unit is None else self.time_unit, options)
+        if given is not None:
+            self.mission, self.model_mission, self.has_mission = given / self.factor, given, True
 
     def in_order(self, items: Iterable[_Item]) -> list[_Item]:
         """Sort in the order of the saved model. Items that were added later come last."""

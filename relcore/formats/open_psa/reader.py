@@ -30,7 +30,7 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
     root = xml_text.parse(source)
     if (second_file := options.get("components")) is not None:
         root = _joined(root, second_file, options.get("encoding"))
-    scopes, attributes = Scopes(root), ModelAttributes(root)
+    scopes, attributes = Scopes(root), ModelAttributes(root, options)
     check_size(nodes=len(scopes.definitions))
     restored = Restored(scopes, attributes.time_unit or "")
     expressions = Expressions(scopes, attributes.mission)

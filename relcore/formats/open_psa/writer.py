@@ -7,7 +7,7 @@ other tools the same figure as relcore. Attributes restore the rest (see `origin
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
@@ -22,7 +22,7 @@ from relcore.formats.open_psa.votes import inputs_at_risk, split_vote
 from relcore.formats.text import xml_text
 from relcore.model.fields import as_entry
 from relcore.model.lifetimes import UnknownLife
-from relcore.model.parts.common_cause import CommonCause
+from relcore.model.parts.common_cause import Cause, CommonCause
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
@@ -33,14 +33,20 @@ _MOST_IN_SPLIT_VOTE = 2000
 
 
 class ExpandedTree(NamedTuple):
-    """`units` has each common cause, and one unit of each part that the expansion changes."""
+    """`units` has each of the `causes`, and one unit of each part that the expansion changes.
+
+    A part with failure modes or a test coverage is several of those. `events` names them: in a row
+    for each unit if the part has a vote, and otherwise in one row for all its units.
+    """
 
     tree: FaultTree
     units: Mapping[str, BasicEvent]
+    events: Mapping[str, Sequence[Sequence[str]]]
+    causes: Sequence[Cause]
 
 
 def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
-    writer = _Writer(*expanded)
+    writer = _Writer(expanded)
     text = xml_text.to_text(writer.root, "XML")
     notes = writer.probabilities.notes(has_groups=writer.root.find("define-CCF-group") is not None)
     if votes := writer.unsplit_votes:
@@ -53,7 +59,12 @@ def write(expanded: ExpandedTree) -> tuple[str, list[Note]]:
 
 
 class _Writer:
-    def __init__(self, tree: FaultTree, units: Mapping[str, BasicEvent]) -> None:
+    def __init__(self, expanded: ExpandedTree) -> None:
+        tree, units, self._divided, self._causes = expanded
+        self._causes_of: dict[str, list[int]] = defaultdict(list)
+        for number, cause in enumerate(self._causes):
+            for name in cause.members:
+                self._causes_of[name].append(number)
         self._tree, self._taken = tree, set[str]()
         self._analysed = {x.id: BasicEvent.of(x) for x in tree.events if x.life} | dict(units)
         self._events = {event.id: event for event in tree.events}
@@ -77,9 +88,9 @@ class _Writer:
             self._formula(self._extra_definition("gate", "top"), "or", [self._names[tree.top]])
         for gate in tree.gates:
             self._gate(gate)
-        for groups in _overlapping(tree.common_cause):
+        for groups in _overlapping(tree):
             self._groups(groups)
-        members = {name for group in tree.common_cause for name in group.members}
+        members = {tree._part_of(name) for group in tree.common_cause for name in group.members}
         for event in tree.events:
             if event.id not in members:
                 self._event(event)
@@ -184,9 +195,12 @@ class _Writer:
         elif event.state is not None:
             house = self._define("house-event", event.id, event.label)
             SubElement(house, "constant", value=str(event.state).lower())
+        elif event._has_several_events:
+            self._as_events([event])
+            self._record_originals(Originals(events=[event]), start)
         elif _count(event) > 1:
             gate = self._define("gate", event.id, event.label)
-            units = self._units(event, event.id)
+            units = self._units(event.id, _unit_names(event, event.id))
             self._formula(gate, "atleast", units, _failures_needed(event))
             self._record_originals(Originals(events=[event]), start)
         elif isinstance(event.life, UnknownLife):
@@ -197,16 +211,15 @@ class _Writer:
             if not self.probabilities.is_stated_by(expression, event):
                 self._record_originals(Originals(events=[event]), start)
 
-    def _units(self, event: Event, stem: str) -> list[str]:
-        elements = [
-            self._extra_definition("basic-event", name) for name in _unit_names(event, stem)
-        ]
+    def _units(self, analysed: str, names: Sequence[str]) -> list[str]:
+        """Write a basic event under each name, with the probability of the unit `analysed`."""
+        elements = [self._extra_definition("basic-event", name) for name in names]
         for element in elements:
-            element.append(self.probabilities.expression(self._analysed[event.id], event.id))
+            element.append(self.probabilities.expression(self._analysed[analysed], analysed))
         return [element.attrib["name"] for element in elements]
 
     def _groups(self, groups: list[CommonCause]) -> None:
-        names = dict.fromkeys(name for group in groups for name in group.members)
+        names = dict.fromkeys(self._tree._part_of(x) for group in groups for x in group.members)
         members, start = [self._events[name] for name in names], len(self._written)
         if self._used.isdisjoint(names):
             self._outside.events += members
@@ -215,7 +228,7 @@ class _Writer:
         if len(groups) == 1 and self._is_standard(groups[0], members):
             self._standard_group(groups[0], members)
         else:
-            self._causes_as_events(groups, members)
+            self._as_events([member for member in members if member.id in self._used])
         self._record_originals(Originals(events=members, groups=groups), start)
 
     def _is_standard(self, group: CommonCause, members: list[Event]) -> bool:
@@ -223,6 +236,8 @@ class _Writer:
 
         With repair, relcore treats a common cause as a rate, whatever its `split` is.
         """
+        if any(member._has_several_events for member in members):
+            return False
         is_fixed = not self._tree.parts[members[0].id].timed
         by_probability = group.split == "probability" and not self._tree.is_repairable
         return sum(map(_count, members)) > 1 and (is_fixed or by_probability)
@@ -257,41 +272,61 @@ class _Writer:
         for level, share in enumerate(shares, {"beta": len(listing), "mgl": 2}.get(key, 1)):
             SubElement(SubElement(factors, "factor", level=str(level)), "float", value=repr(share))
 
-    def _causes_as_events(self, groups: list[CommonCause], members: list[Event]) -> None:
-        """Write each member as an 'or' gate over its independent failure and its common causes."""
-        causes_of = defaultdict(list)
-        for cause in (cause for group in groups for cause in group._causes()):
-            if not self._used.isdisjoint(cause.members):
-                if cause.id in self._names:
-                    element = self._define("basic-event", cause.id, "Common cause")
-                else:
-                    _describe(
-                        element := self._extra_definition("basic-event", cause.id),
-                        "Common cause",
-                        {},
-                    )
-                element.append(self.probabilities.expression(self._analysed[cause.id], cause.id))
-                for name in cause.members:
-                    causes_of[name].append(element.attrib["name"])
-        for member in (member for member in members if member.id in self._used):
-            gate = self._define("gate", member.id, member.label)
-            units = self._units(member, f"{member.id} alone")
-            if _failures_needed(member) > 1:
-                units = [self._extra_gate("atleast", units, _failures_needed(member))]
-            self._formula(gate, "or", [*units, *causes_of[member.id]])
+    def _as_events(self, parts: list[Event]) -> None:
+        """Write each part as an 'or' gate over its independent failures and its common causes."""
+        numbers_of = {
+            part.id: sorted(
+                {n for row in self._rows(part) for event in row for n in self._causes_of[event]}
+            )
+            for part in parts
+        }
+        causes = {
+            n: self._cause(self._causes[n].id) for n in sorted({*chain(*numbers_of.values())})
+        }
+        for part in parts:
+            gate = self._define("gate", part.id, part.label)
+            units = self._independent_failures(part)
+            if _failures_needed(part) > 1 and units:
+                units = [self._extra_gate("atleast", units, _failures_needed(part))]
+            if not units:  # All its modes are trips.
+                never = self._extra_definition("basic-event", f"{part.id} never fails")
+                SubElement(never, "float", value="0.0")
+                units = [never.attrib["name"]]
+            self._formula(gate, "or", [*units, *(causes[n] for n in numbers_of[part.id])])
+
+    def _rows(self, part: Event) -> Sequence[Sequence[str]]:
+        return self._divided.get(part.id, [[part.id]])
+
+    def _cause(self, name: str) -> str:
+        if name in self._names:
+            element = self._define("basic-event", name, "Common cause")
+        else:
+            _describe(element := self._extra_definition("basic-event", name), "Common cause", {})
+        element.append(self.probabilities.expression(self._analysed[name], name))
+        return element.attrib["name"]
+
+    def _independent_failures(self, part: Event) -> list[str]:
+        """The inputs of the part's vote. Without a vote, any one of them fails the part."""
+        if not part._has_several_events:
+            return self._units(part.id, _unit_names(part, f"{part.id} alone"))
+        rows = self._rows(part)
+        if len(rows) == 1:
+            return [x for event in rows[0] for x in self._units(event, _unit_names(part, event))]
+        written = ([x for event in row for x in self._units(event, [event])] for row in rows)
+        return [self._extra_gate("or", events) for events in written]
 
 
-def _overlapping(groups: Sequence[CommonCause]) -> list[list[CommonCause]]:
-    """Partition the groups, so that groups that share a member are together."""
-    if not groups:
+def _overlapping(tree: FaultTree) -> list[list[CommonCause]]:
+    """Partition the groups, so that groups that share a part are together."""
+    if not (groups := tree.common_cause):
         return []
     from networkx.utils import UnionFind
 
     joined, by_root = UnionFind(), defaultdict(list)
     for group in groups:
-        joined.union(*group.members)
+        joined.union(*map(tree._part_of, group.members))
     for group in groups:
-        by_root[joined[group.members[0]]].append(group)
+        by_root[joined[tree._part_of(group.members[0])]].append(group)
     return list(by_root.values())
 
 

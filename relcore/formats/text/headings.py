@@ -115,7 +115,7 @@ def _rate_of_class(text: str) -> Meaning | None:
         return None
     meaning = meaning_of(f"failure rate {rest}")
     names_rate = bool(meaning.unit_text) or meaning_of(rest).role == "rate"
-    is_plain = effect and meaning.unit is not None and not meaning.family
+    is_plain = effect and meaning.unit is not None and "sd" not in words_in(text)
     if meaning.role == "rate" and (names_rate or is_plain):
         return meaning._replace(role=role, is_exact=names_rate)
     if meaning.possible_role == "rate" and meaning.unit_text:

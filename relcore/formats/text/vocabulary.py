@@ -62,7 +62,7 @@ _SHEET_FIELDS = (
         DIAGNOSTIC_COVERAGE,
         "dc dcavg dcd diagcoverage diagnosticscoverage diagnosedeckungsgrad diagnosedeckung "
         "couverturedediagnostic couverturedudiagnostic couverturediagnostique "
-        "tauxdecouverturedediagnostic coberturadediagnóstico coperturadiagnostica 진단범위 诊断覆盖率",
+        "tauxdecouverturedediagnostic coberturadediagnóstico coperturadiagnostica 诊断覆盖率",
     ),
     _share(
         "Beta factor of detected failures",
@@ -87,7 +87,11 @@ _SHEET_FIELDS = (
         )
         + " pstc cpst couverturedutestpartiel",
     ),
-    _time("Mission time", MISSION, "gebrauchsdauer duréedemission tempsdemission tiempodemisión"),
+    _time(
+        "Mission time",
+        MISSION,
+        "systemmissiontime gebrauchsdauer duréedemission tempsdemission tiempodemisión",
+    ),
     _share(
         "Mode ratio",
         MODE_RATIO,

@@ -61,7 +61,7 @@ class RowEntry:
     row: FileRow | None = None
     layout: Layout | None = None
     mode_rows: Sequence["RowEntry"] = ()
-    failure_class: FailureClass = FailureClass()
+    failure_class: FailureClass = field(default_factory=FailureClass)
     mode_causes: tuple[tuple[str, str, float | None], ...] = ()
 
     @property

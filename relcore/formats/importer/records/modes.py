@@ -246,7 +246,7 @@ class _ModeBuilder:
             return test and self._with_mission(test)
         if test is None or interval is None or coverage is None:
             raise ModelError(
-                "a partial test needs an interval and a coverage, and a proof test interval beside it."
+                "a partial test needs an interval, a coverage and a proof test interval."
             )
         if interval > test.interval:
             raise ModelError(

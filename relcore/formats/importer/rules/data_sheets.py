@@ -1,15 +1,19 @@
 """The columns of a safety data sheet, whose short headings are clear only beside each other."""
 
+import math
 import re
 from collections.abc import Iterator
 
+from relcore.formats.draft import FileRow
 from relcore.formats.importer.rules.lives import as_stated
 from relcore.formats.importer.rules.safety import IRRELEVANT
 from relcore.formats.questions import Question, read_as
 from relcore.formats.tables.layout import Layout
+from relcore.formats.tables.non_data_rows import ROUNDING
 from relcore.formats.tables.rules import ask
 from relcore.formats.text.failure_classes import RATE_ROLES, class_in
 from relcore.formats.text.headings import meaning_of
+from relcore.formats.text.numerals import size_of
 from relcore.formats.text.spelling import normalised_key, word_set, words_in
 from relcore.formats.text.vocabulary import (
     DETECTED_BETA,
@@ -83,8 +87,14 @@ def _pass_over_derived(layout: Layout) -> None:
         words = {*words_in(heading)}
         is_derived = words & _DERIVED or class_in(heading)[0].has_no_effect or "fraction" in words
         is_needed = has_gaps and layout.meanings[heading].role != "ignore"
+        is_derived = is_derived or all(_is_sum(row, heading, rates) for row in layout.table.rows)
         if is_derived and not is_needed and layout.contents[heading].has_amounts:
             layout.meanings[heading] = Meaning(detail=IRRELEVANT)
+
+
+def _is_sum(row: FileRow, heading: str, others: list[str]) -> bool:
+    total, *terms = (size_of(row.cells.get(h)) or 0.0 for h in (heading, *others))
+    return math.isclose(total, sum(terms), rel_tol=ROUNDING)
 
 
 def rate_beside_classes(layout: Layout) -> Iterator[Question]:
@@ -95,7 +105,8 @@ def rate_beside_classes(layout: Layout) -> Iterator[Question]:
         beside = [
             h for h in others if any({h, heading} <= r.cells.keys() for r in layout.table.rows)
         ]
-        if not beside or layout.roles & _DANGEROUS_RATES:
+        has_dangerous = layout.roles & _DANGEROUS_RATES
+        if not beside or (has_dangerous and layout.headings(*RATE_ROLES.values())[1:]):
             continue
         if layout.meanings[beside[0]].role == DIAGNOSTIC_COVERAGE:
             if "mode" not in layout.roles and not any(class_in(heading)[0]):
@@ -108,8 +119,10 @@ def rate_beside_classes(layout: Layout) -> Iterator[Question]:
         choices = [
             read_as(f"{label} dangerous failures", {heading: f"{role} {meaning.unit_text}"})
             for role, label in answers.items()
-            if meaning.role == "rate"
+            if meaning.role == "rate" and role not in layout.roles
         ]
+        if has_dangerous:
+            choices.append(read_as("it is a total: do not use it", {heading: IRRELEVANT}))
         choices.append(read_as("do not use the others", dict.fromkeys(beside, "ignore")))
         text = f"Beside {quote(beside[0])}, which failures does {quote(heading)} count?"
-        yield Question(text, "class-unclear", choices=choices)
+        yield Question(text, "class-unclear", column=beside[0], choices=choices)

@@ -223,9 +223,11 @@ def rows_of_one_link(layout: Layout) -> Iterator[Question]:
             yield ask(
                 heading,
                 f"Rows with the same ends are parallel links, and some differ in {quote(heading)}. "
-                "If they describe one link, make them one row; the rates of its failure modes add "
-                "up.",
+                "Are they the failure modes of one link?",
                 "rows-of-one-link",
-                [read_as("they are parallel links", {heading: "ignore"})],
+                [
+                    read_as("they are its failure modes", {heading: "mode"}),
+                    read_as("they are parallel links", {heading: "ignore"}),
+                ],
                 must_ask=bool(words & FAILURES),
             )
