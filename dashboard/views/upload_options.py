@@ -29,6 +29,7 @@ _OF_SAFETY = {
     "detected beta": ("βD, for detected failures", "share"),
     "partial test interval": ("Partial test interval", "time"),
     "partial test coverage": ("Partial test coverage", "share"),
+    "hidden repair": ("Repair of hidden failures (MRT)", "time"),
     "mission time": ("Mission time", "time"),
     "mode": ("Failure mode", ""),
     "mode ratio": ("Mode ratio", "share"),

@@ -67,6 +67,7 @@ def from_networkx(
     node_life: Life | str | None = None,
     columns: Mapping[str, str] | None = None,
     time_unit: str | None = None,
+    mission_time: float | str | None = None,
 ) -> Network:
     """The network of any networkx graph, whose attributes are read as a file's columns are.
 
@@ -75,7 +76,7 @@ def from_networkx(
     graph : networkx.Graph
         Directed or not, with or without parallel edges.
     sources, sinks : iterable of nodes, optional
-    require, link_life, node_life, columns, time_unit : optional
+    require, link_life, node_life, columns, time_unit, mission_time : optional
         As for `load`.
 
     Returns
@@ -98,6 +99,7 @@ def from_networkx(
         node_life=node_life,
         columns=columns,
         time_unit=time_unit,
+        mission_time=mission_time,
     )
     model = _model_or_error(
         build_reading(lambda d: attributes.fill(d, node_link.of_networkx(graph)), options)

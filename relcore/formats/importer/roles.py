@@ -258,7 +258,7 @@ def _add_maintenance_symbols(layout: Layout) -> None:
                 unit = unit_in(heading, MEASURES[role], strict=True)
                 if is_clock_time(unit.base):
                     layout.meanings[heading] = Meaning(role, unit)
-                elif normalised_key(heading) == "ti":
+                elif normalised_key(heading) in ("ti", "t1"):
                     layout.meanings[heading] = Meaning(possible_role=role)
 
 

@@ -16,6 +16,7 @@ from relcore.formats.tables.contents import TableContents
 from relcore.formats.tables.extraction import table_of
 from relcore.formats.tables.header import named_header
 from relcore.formats.text import keywords
+from relcore.formats.text.failure_classes import RATE_ROLES
 from relcore.formats.text.numerals import parse_numeral
 from relcore.formats.text.spelling import normalised_key
 from relcore.formats.text.vocabulary import NAME_ROLES
@@ -73,6 +74,11 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
         roles[h] in ("from", "to") and (normalised_key(h) != "source" or vocabulary.key_of(h))
         for h in candidates
     )
+    # No link joins the scores or the effects in an FMECA, although they share values.
+    of_failures = (h for h, role in roles.items() if role in ("mode", *RATE_ROLES.values()))
+    is_data_sheet = any(normalised_key(heading) != "mode" for heading in of_failures)
+    if is_data_sheet and not has_an_end and not {*roles.values()}.isdisjoint(NAME_ROLES):
+        return True
     if has_an_end or likely_ends(candidates):
         return False
     texts = [

@@ -96,6 +96,7 @@ _OFFERS = {
     **_offer("repair rate", "a repair rate", *_RATES[:2]),
     **_offer("test interval", "a proof test interval", *_TIMES),
     **_offer("full test interval", "an overhaul interval", *_TIMES),
+    **_offer("mission time", "the mission time", *_TIMES),
     "count": Offer("units that are all needed", _whole),
     "parallel": Offer("units of which one is needed", _whole),
     "needed": Offer("how many of the units are needed", _whole),

@@ -10,6 +10,7 @@ from relcore.errors import ModelError
 from relcore.formats.limits import MAX_COLUMNS
 from relcore.formats.tables.cells import HEADER_WITHIN, CellGrid, GridLine
 from relcore.formats.tables.layout import Vocabulary
+from relcore.formats.text.failure_classes import RATE_ROLES
 from relcore.formats.text.lexicon import AMBIGUOUS_TERMS
 from relcore.formats.text.numerals import is_blank, parse_numeral
 from relcore.formats.text.spelling import name_of, normalised_key
@@ -207,6 +208,7 @@ def _combined_heading(top: str, cell: str, vocabulary: Vocabulary) -> str:
     )
     changes = (
         role_joined.startswith(("repair", "common cause"))
+        or role_joined in RATE_ROLES.values()
         or normalised_key(cell) in AMBIGUOUS_TERMS
     )
     return (

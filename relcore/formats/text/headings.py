@@ -113,6 +113,7 @@ def _rate_of_class(text: str) -> Meaning | None:
     role = RATE_ROLES.get((effect or DANGEROUS) + detection) if effect or detection else None
     if role is None or any(class_in(rest)[0]):
         return None
+    rest = re.sub(r"\brates\b", "rate", rest)
     meaning = meaning_of(f"failure rate {rest}")
     names_rate = bool(meaning.unit_text) or meaning_of(rest).role == "rate"
     is_plain = effect and meaning.unit is not None and "sd" not in words_in(text)
@@ -183,6 +184,8 @@ def _combined(terms: list[_HeadingTerm]) -> _HeadingTerm:
             is_other = term.word in FAILURES or parse_unit(term.word, "time")
             if f"repair {term.role}" in REPAIR_ROLES and not is_other:
                 return term._replace(role=f"repair {term.role}", word="repair")
+    if "detected beta" in roles and best.role.startswith("common cause"):
+        return next(term for term in separate if term.role == "detected beta")
     if best.role == "common cause" and roles & {"shape", "factor", "common cause beta"}:
         return best._replace(role="common cause beta")
     return best

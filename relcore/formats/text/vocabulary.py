@@ -1,5 +1,6 @@
 """The roles that a column can have, the quantity of each, and the terms that name it."""
 
+from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from relcore.formats.text.units import Unit
 from relcore.model.fields import Field, Fields, by_path, with_paths
 from relcore.model.lifetimes import DISTRIBUTIONS
 from relcore.model.parts.part import PART_FIELDS
+from relcore.model.parts.records import REPAIR
 
 FAMILIES = {
     name: family for family in DISTRIBUTIONS.values() for name in (family.dist, *family.aliases)
@@ -54,7 +56,7 @@ def _time(label: str, column: str, headings: str) -> Field:
 
 DIAGNOSTIC_COVERAGE, DETECTED_BETA = "diagnostic coverage", "detected beta"
 PARTIAL_INTERVAL, PARTIAL_COVERAGE = "partial test interval", "partial test coverage"
-MISSION, MODE_RATIO = "mission time", "mode ratio"
+MISSION, MODE_RATIO, HIDDEN_REPAIR = "mission time", "mode ratio", "hidden repair"
 _PARTIAL_TESTS = "partialtest partialstroke partialstroketest partialprooftest pst pvst teilhubtest"
 _SHEET_FIELDS = (
     _share(
@@ -67,7 +69,8 @@ _SHEET_FIELDS = (
     _share(
         "Beta factor of detected failures",
         DETECTED_BETA,
-        "βd betad βdd betadd βdetected betadetected",
+        "βd betad βdd betadd βdetected betadetected "
+        "betafactordetected βfactordetected betafactordd βfactordd",
     ),
     _time(
         "Partial test interval",
@@ -98,6 +101,7 @@ _SHEET_FIELDS = (
         "failuremoderatio modefraction failuremodefraction modeshare modedistribution "
         "failuremodedistribution fmd ausfallartanteil",
     ),
+    replace(REPAIR, label="Repair of hidden failures", column=HIDDEN_REPAIR),
 )
 SHEET_FIELDS = with_paths({field.column: field for field in _SHEET_FIELDS})
 """The figures of a data sheet that no part keeps, because its modes and tests follow from them."""
@@ -219,6 +223,7 @@ TERMS = _ranked(
     | _field_terms(_NUMERIC_FIELDS)
     | {role: [terms] for role, terms in lexicon.TERMS.items()}
 ) | dict.fromkeys(lexicon.RATE_NAMES_WITH_UNIT, ("rate", 0))
+TERMS["mttfd"] = ("mean", 0)
 TERMS_BY_NAME = {
     without_accents(word): (p.name, 0) for p in _PARAMETERS for word in (p.name, p.symbol) if word
 } | TERMS

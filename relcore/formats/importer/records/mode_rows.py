@@ -17,13 +17,15 @@ from relcore.formats.text.numerals import is_blank
 from relcore.formats.text.vocabulary import (
     DETECTED_BETA,
     DIAGNOSTIC_COVERAGE,
+    HIDDEN_REPAIR,
     MODE_RATIO,
     REPAIR_ROLES,
 )
 from relcore.wording import quote
 
 # A mode's row may state these for itself, and otherwise the part's hold for it.
-_OF_EITHER = (*REPAIR_ROLES, "repair dist", BETA, DETECTED_BETA, CAUSE, "duty", "factor")
+_REPAIRS = (*REPAIR_ROLES, "repair dist")
+_OF_EITHER = (*_REPAIRS, HIDDEN_REPAIR, BETA, DETECTED_BETA, CAUSE, "duty", "factor")
 
 
 def parts_with_modes(layout: Layout, draft: FileDraft) -> Iterator[tuple[FileRow, list[FileRow]]]:
@@ -51,6 +53,9 @@ def _divided(
     tests += layout.headings(DIAGNOSTIC_COVERAGE)
     others = layout.headings(*_OF_EITHER, *modes.CLASS_COLUMNS)
     of_modes = {*lives, *tests, *units, *ratios, *others}
+    repairs = [_filled(row, layout.headings(*_REPAIRS)) for row in rows]
+    if all(repair == repairs[0] for repair in repairs):
+        of_part = of_part | {*repairs[0]}
     for row in rows:
         for heading, cell in _filled(row, layout.table.headings).items():
             if heading in of_modes and (heading not in of_part or group.own):

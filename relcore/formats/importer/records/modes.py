@@ -19,6 +19,7 @@ from relcore.formats.text.failure_classes import DETECTED, SAFE, UNDETECTED, Fai
 from relcore.formats.text.vocabulary import (
     DETECTED_BETA,
     DIAGNOSTIC_COVERAGE,
+    HIDDEN_REPAIR,
     MISSION,
     MODE_RATIO,
     PARTIAL_COVERAGE,
@@ -108,9 +109,9 @@ class _ModeBuilder:
         self._check_ratios(rows)
         modes = [(mode, row) for row in rows for mode in self._modes_of(row)]
         fields.pop("test", None)
-        if [mode.id for mode, _ in modes] == ["D"] and MODE_ROWS not in stated:
-            part.life = modes[0][0].life
-            fields |= {"test": test} if (test := modes[0][0].test) else {}
+        if len(modes) == 1 and stated.keys().isdisjoint((RATES, MODE_ROWS, DIAGNOSTIC_COVERAGE)):
+            only = {"test": modes[0][0].test, "repair": modes[0][0].repair}
+            fields |= {key: value for key, value in only.items() if value}
         elif modes:
             fields["modes"] = self._with_common_causes(modes)
             part.life = FirstOfModes(tuple(mode.life for mode in fields["modes"]))
@@ -132,13 +133,14 @@ class _ModeBuilder:
         lives = self._lives_by_class(row)
         for symbol, life in lives.items():
             failure_class = FailureClass(*symbol) if symbol else row.failure_class
-            # A mode with no name is named by its class, and a plain part's by D.
-            name = row.name if row.name and len(lives) == 1 else f"{row.name} {symbol or 'D'}"
+            if symbol in ("", "D"):
+                symbol = "DU" if "test" in row.fields else "D"
+            name = row.name if row.name and len(lives) == 1 else f"{row.name} {symbol}"
             life = _share_of(life, row.fields.get(MODE_RATIO, 1))
             if life and row.name and AGEING_RATE in row.fields:
                 life = life.scaled(1 / row.fields[AGEING_RATE])
             if life:
-                with at(f"mode {quote(name.strip())}" if row.name else ""):
+                with at(f"mode {quote(name.strip())}"):
                     yield from self._tested(name.strip(), life, failure_class, row)
 
     def _lives_by_class(self, row: ModeRow) -> dict[str, Life | None]:
@@ -186,6 +188,8 @@ class _ModeBuilder:
             yield mode
             return
         test = self._test_of(fields)
+        if test and (after_test := fields.get(HIDDEN_REPAIR) or self._stated.get(HIDDEN_REPAIR)):
+            mode = replace(mode, repair=after_test)
         if test is None and failure_class.detection == UNDETECTED:
             if is_repaired and self._is_whole:
                 raise ModelError(f"{_NO_TEST}. Add it in a column such as 'Test interval (h)'.")

@@ -4,7 +4,9 @@ from relcore.formats.importer.rules import data_sheets, lives, modes, parts, saf
 
 RULES = (
     # What the rows are.
+    data_sheets.figures_in_rows,
     structure.ends_and_names,
+    modes.names_of_rows,
     structure.levels_of_assembly,
     structure.totals,
     structure.rows_of_one_link,
@@ -13,8 +15,11 @@ RULES = (
     parts.rivals,
     # What the lives are.
     data_sheets.rate_beside_classes,
+    data_sheets.rates_without_unit,
+    data_sheets.columns_of_tests,
     modes.classes_in_words,
     modes.shared_cells,
+    data_sheets.columns_without_effect,
     lives.only_candidate,
     lives.weibull_symbols,
     lives.periods,

@@ -7,35 +7,44 @@ from collections.abc import Iterator
 from relcore.formats.draft import FileRow
 from relcore.formats.importer.rules.lives import as_stated
 from relcore.formats.importer.rules.safety import IRRELEVANT
-from relcore.formats.questions import Question, read_as
+from relcore.formats.questions import Question, read_as, unused
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.non_data_rows import ROUNDING
-from relcore.formats.tables.rules import ask
+from relcore.formats.tables.rules import ask, holds
+from relcore.formats.text import keywords
 from relcore.formats.text.failure_classes import RATE_ROLES, class_in
-from relcore.formats.text.headings import meaning_of
-from relcore.formats.text.numerals import size_of
+from relcore.formats.text.headings import meaning_of, roles_in
+from relcore.formats.text.numerals import is_number, size_of
 from relcore.formats.text.spelling import normalised_key, word_set, words_in
+from relcore.formats.text.units import Unit
 from relcore.formats.text.vocabulary import (
     DETECTED_BETA,
     DIAGNOSTIC_COVERAGE,
+    HIDDEN_REPAIR,
+    LIFE_ROLES,
     MISSION,
     PARTIAL_COVERAGE,
     PARTIAL_INTERVAL,
     SHEET_FIELDS,
     Meaning,
 )
-from relcore.wording import quote
+from relcore.wording import quote, quoted_list
 
 _DANGEROUS_RATES = {"du rate", "dangerous rate"}
 _OF_TESTS = ("test coverage", "full test interval", PARTIAL_INTERVAL, PARTIAL_COVERAGE)
 _SYMBOLS = {"sd": "sd rate", "s": "safe rate", "ls": "safe rate", "ld": "dangerous rate"}
 # These follow from the rates by class, or are rates of failures that do not affect the function.
-_DERIVED = word_set("sff pfd pfdavg pfh ne np total tot gesamt residual")
+_DERIVED = word_set("sff fraction pfd pfdavg pfh sil sc ne np total tot gesamt annunciation")
+_LIFETIMES = word_set("life lifetime lebensdauer nutzungsdauer vie vida")
+_COVERAGES = word_set("coverage abdeckung deckungsgrad couverture cobertura")
+# No data sheet has a larger rate per hour.
+_LARGEST_RATE = 0.01
 
 
 def is_data_sheet(layout: Layout) -> bool:
     of_data_sheet = {*RATE_ROLES.values(), *_OF_TESTS, DIAGNOSTIC_COVERAGE, DETECTED_BETA}
-    return not layout.roles.isdisjoint(of_data_sheet)
+    named = layout.roles | roles_in(layout.table.headings)
+    return not named.isdisjoint(of_data_sheet) or {"mode", "test interval"} <= named
 
 
 def assign(layout: Layout) -> None:
@@ -55,6 +64,11 @@ def assign(layout: Layout) -> None:
         for heading in layout.headings("period"):
             if heading in layout.set_by_user or "mission" in normalised_key(heading):
                 meanings[heading] = meanings[heading]._replace(role=MISSION)
+    repairs = layout.recognised("repair")
+    for heading in repairs if has_tests and repairs[1:] else ():
+        # IEC 61508 has the MRT for a failure that a proof test finds, and the MTTR for the others.
+        if "mrt" in words_in(heading):
+            meanings[heading] = meanings[heading]._replace(role=HIDDEN_REPAIR)
     if layout.roles & _DANGEROUS_RATES:
         _add_symbols(layout)
     else:
@@ -64,6 +78,8 @@ def assign(layout: Layout) -> None:
                 meanings[heading] = Meaning()
     rates = layout.headings(*RATE_ROLES.values())
     is_alone = layout.roles.isdisjoint(("rate", "mean", "mode", DIAGNOSTIC_COVERAGE))
+    if is_data_sheet(layout):
+        _pass_over_fault_tolerance(layout)
     if len(rates) == 1 and is_alone and layout.roles & _DANGEROUS_RATES:
         # With one rate, a part fails in one way, and needs no modes.
         meanings[rates[0]] = meanings[rates[0]]._replace(role="rate")
@@ -72,7 +88,7 @@ def assign(layout: Layout) -> None:
 
 
 def _add_symbols(layout: Layout) -> None:
-    for heading in layout.recognised("ignore", "sd"):
+    for heading in layout.recognised("ignore", "sd", "unit"):
         role = _SYMBOLS.get(normalised_key(re.split(r"[(\[/]", heading)[0]))
         if role and role not in layout.roles and layout.contents[heading].is_numeric:
             unit = meaning_of(re.sub(r"^[^(\[/]*", "failure rate ", heading)).unit
@@ -85,11 +101,80 @@ def _pass_over_derived(layout: Layout) -> None:
     has_gaps = any(row.cells.keys().isdisjoint(rates) for row in layout.table.rows)
     for heading in layout.recognised("ignore", "rate", "unreliability"):
         words = {*words_in(heading)}
-        is_derived = words & _DERIVED or class_in(heading)[0].has_no_effect or "fraction" in words
+        is_derived = words & _DERIVED or class_in(heading)[0].has_no_effect
         is_needed = has_gaps and layout.meanings[heading].role != "ignore"
         is_derived = is_derived or all(_is_sum(row, heading, rates) for row in layout.table.rows)
         if is_derived and not is_needed and layout.contents[heading].has_amounts:
             layout.meanings[heading] = Meaning(detail=IRRELEVANT)
+
+
+def _pass_over_fault_tolerance(layout: Layout) -> None:
+    """A hardware fault tolerance adds nothing if it is 0, or that of the row's voting."""
+    voting = next(iter(layout.headings("redundancy")), "")
+    for heading in (h for h in layout.unused() if "hft" in words_in(h)):
+        schemes = (keywords.redundancy(row.cells.get(voting, "1oo1")) for row in layout.table.rows)
+        pairs = zip(layout.table.rows, schemes, strict=True)
+        if all(s and (size_of(row.cells.get(heading)) or 0) in (0, s.extra) for row, s in pairs):
+            layout.meanings[heading] = Meaning(detail=IRRELEVANT)
+
+
+def figures_in_rows(layout: Layout) -> Iterator[Question]:
+    """A maker's data sheet often has a row for each figure, and a column for each device."""
+    first = layout.contents[layout.table.headings[0]].cells if layout.table.headings else []
+    if layout.roles.isdisjoint(LIFE_ROLES) and len(roles_in(first) & {*RATE_ROLES.values()}) > 1:
+        yield Question(
+            "The table has a row for each figure, such as λDU. It needs a row for each part, and "
+            "a column for each figure. In a spreadsheet, copy it and paste it transposed.",
+            "figures-in-rows",
+        )
+
+
+def columns_without_effect(layout: Layout) -> Iterator[Question]:
+    if headings := [h for h in layout.unexplained() if layout.meanings[h].detail == IRRELEVANT]:
+        layout.reported.update(headings)
+        text = f"Not needed for the figures, and not used: {quoted_list(headings)}."
+        yield Question(text, "columns-unused", "info")
+
+
+def rates_without_unit(layout: Layout) -> Iterator[Question]:
+    """Data sheets often leave out that rates are in FIT, or say so over only one of them."""
+    rates = layout.headings(*RATE_ROLES.values())
+    bare = [
+        heading
+        for heading in layout.recognised(*RATE_ROLES.values())
+        if layout.meanings[heading].unit == Unit()
+        and all(map(is_number, layout.contents[heading].cells))
+    ]
+    is_scaled = any((layout.meanings[heading].unit or Unit()).factor != 1 for heading in rates)
+    largest = max((number for h in bare for number in layout.contents[h].numbers), default=0)
+    if largest and "unit" not in layout.roles and (is_scaled or largest > _LARGEST_RATE):
+        choices = [
+            read_as(unit, {heading: f"{layout.meanings[heading].role} {unit}" for heading in bare})
+            for unit in ("FIT", "per million hours", "per year", "per hour")
+        ]
+        text = f"In what unit are the failure rates in {quoted_list(bare)}?"
+        yield Question(text, "unit-unknown", choices=choices)
+
+
+def columns_of_tests(layout: Layout) -> Iterator[Question]:
+    """Ask about a heading that may say how often a part is tested, or how well."""
+    has_mission = layout.vocabulary.options.get("mission_time") is not None
+    is_open = not (has_mission or layout.roles & {MISSION, "full test interval"})
+    for heading in (h for h in layout.unexplained() if layout.contents[h].is_numeric):
+        words, meaning = {*words_in(heading)}, layout.meanings[heading]
+        roles: tuple[str, ...] = ()
+        if "test interval" not in layout.roles:
+            is_needed = "du rate" in layout.roles and meaning.possible_role == "test interval"
+            roles = ("test interval",) if is_needed else ()
+        elif words and words <= _COVERAGES:
+            roles = ("test coverage", DIAGNOSTIC_COVERAGE, PARTIAL_COVERAGE)
+        elif words & _LIFETIMES and "test coverage" in layout.roles and is_open:
+            roles = (MISSION, "full test interval")
+        roles = tuple(role for role in roles if role not in layout.roles)
+        if choices := [choice for role in roles for choice in layout.answers(heading, role)]:
+            text = f"{holds(layout, heading)}. What is it?"
+            choices.append(read_as("it does not matter", {heading: IRRELEVANT}))
+            yield ask(heading, text, "column-doubtful", [*choices, unused(heading)])
 
 
 def _is_sum(row: FileRow, heading: str, others: list[str]) -> bool:
@@ -109,7 +194,7 @@ def rate_beside_classes(layout: Layout) -> Iterator[Question]:
         if not beside or (has_dangerous and layout.headings(*RATE_ROLES.values())[1:]):
             continue
         if layout.meanings[beside[0]].role == DIAGNOSTIC_COVERAGE:
-            if "mode" not in layout.roles and not any(class_in(heading)[0]):
+            if "mode" not in layout.roles and "mttfd" not in normalised_key(heading):
                 text = f"{quote(heading)} was taken to count only dangerous failures, of which "
                 text += f"{quote(beside[0])} gives the detected share."
                 choices = [read_as("that is right", {heading: as_stated(meaning)})]

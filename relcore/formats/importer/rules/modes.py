@@ -22,7 +22,7 @@ from relcore.formats.text.failure_classes import (
     class_in,
     class_named,
 )
-from relcore.formats.text.headings import unit_in
+from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.numerals import is_blank, size_of
 from relcore.formats.text.spelling import name_of, normalised_key, word_set, words_in
 from relcore.formats.text.vocabulary import (
@@ -35,7 +35,7 @@ from relcore.formats.text.vocabulary import (
     Meaning,
 )
 from relcore.model.parts.records import TEST
-from relcore.wording import quote
+from relcore.wording import format_list, quote
 
 SORTED_ROLES = {"trip": SAFE, "no effect": NO_EFFECT, "hidden": UNDETECTED}
 CLASS_COLUMNS = ("mode", "effect", "detection", *SORTED_ROLES)
@@ -100,11 +100,10 @@ def class_of(layout: Layout, row: FileRow) -> FailureClass:
     for heading in (*layout.headings(*CLASS_COLUMNS[1:]), *layout.headings("mode")):
         meaning, cell = layout.meanings[heading], row.cells.get(heading, "")
         if meaning.groups:
-            letter = SORTED_ROLES.get(keywords.group_of(cell, meaning.groups))
-            is_hidden = meaning.role == "hidden"
-            found = (
-                FailureClass("", letter or DETECTED) if is_hidden else FailureClass(letter or "")
-            )
+            group = keywords.group_of(cell, meaning.groups)
+            otherwise = DETECTED if "hidden" in dict(meaning.groups) else ""
+            found = FailureClass(SORTED_ROLES.get(group, ""), otherwise)
+            found = FailureClass("", UNDETECTED) if group == "hidden" else found
         elif (named := _class_in_cell(heading, meaning.role, cell)) is not None:
             found = named
         elif meaning.role == "mode" or is_blank(cell):
@@ -138,7 +137,8 @@ def assign(layout: Layout) -> None:
         layout.meanings |= dict.fromkeys(layout.recognised("mode"), Meaning())
         return
     for heading in layout.recognised("mode"):
-        if layout.contents[heading].is_numeric and not layout.contents[heading].is_whole:
+        content = layout.contents[heading]
+        if content.is_numeric and ("%" in heading or not content.is_whole):
             layout.meanings[heading] = _as_ratio(heading)
         elif heading != min(layout.headings("mode"), key=lambda h: layout.meanings[h].rank):
             layout.meanings[heading] = Meaning()
@@ -189,7 +189,6 @@ def _add_classes_and_ratio(layout: Layout) -> None:
             # The part's rate and the ratio only show how each mode's own rate was worked out.
             for other in layout.recognised("rate", "mean", MODE_RATIO):
                 layout.meanings[other] = Meaning(detail=IRRELEVANT)
-                layout.reported.add(other)
             layout.meanings[heading] = layout.meanings[heading]._replace(role="rate")
 
 
@@ -241,35 +240,57 @@ def _says_what_is_hidden(layout: Layout) -> bool:
     return all(each.detection or each.effect in (SAFE, NO_EFFECT) for each in classes)
 
 
+def names_of_rows(layout: Layout) -> Iterator[Question]:
+    """An FMECA may number each row, and name the part in another column."""
+    names = layout.recognised(*NAME_ROLES)
+    has_modes = any(meaning_of(heading).role == "mode" for heading in layout.table.headings)
+    if not (has_modes and names) or "from" in layout.roles or layout.contents[names[0]].repeats:
+        return
+    # Otherwise it makes no difference whether the rows are the modes of one part.
+    matters = layout.roles & {MODE_RATIO, "redundancy", "parallel", "needed", "common cause beta"}
+    for heading in layout.unexplained():
+        content = layout.contents[heading]
+        is_name = meaning_of(heading).role in NAME_ROLES
+        if is_name and content.repeats and (matters or content.has_gaps):
+            choices = [
+                read_as(quote(heading), {heading: "id", names[0]: IRRELEVANT}),
+                read_as(f"{quote(names[0])}: each row is a part", {names[0]: "id"}),
+            ]
+            text = "Which column names the part that each failure mode belongs to?"
+            yield Question(text, "which-names", choices=choices)
+
+
 def classes_in_words(layout: Layout) -> Iterator[Question]:
     """Ask about free text that may say that a mode is safe, or how it is found."""
-    for heading in layout.unexplained() if layout.headings("mode") else ():
-        content, words = layout.contents[heading], {*words_in(heading)}
-        if content.is_numeric:
-            continue
-        values, effects = tuple(content.values), {class_in(w)[0].effect for w in content.words}
-        if words & _DETECTION_WORDS and "test interval" in layout.roles:
-            if _says_what_is_hidden(layout) or _tests_differ_by_mode(layout):
-                continue
-            known = [v for v in values if class_named(v, "detection") == ("", UNDETECTED)]
-            sorting = Sorting(
-                heading, values, {"hidden": "hidden"}, "found at once", {"hidden": known}
+    if "mode" not in layout.roles:
+        return
+    is_detection_open = "test interval" in layout.roles and not (
+        "hidden" in layout.roles or _says_what_is_hidden(layout) or _tests_differ_by_mode(layout)
+    )
+    for heading in (h for h in layout.unexplained() if not layout.contents[h].is_numeric):
+        values, words = tuple(layout.contents[heading].values), {*words_in(heading)}
+        found = {v: class_named(v, "detection") or class_in(v[:200])[0] for v in values}
+        has_classes = words & _EFFECT_WORDS or any(class_named(v, "") for v in values)
+        groups, others = {}, []
+        has_safe = any(each.effect in (SAFE, NO_EFFECT) for each in found.values())
+        if has_classes and has_safe and "effect" not in layout.roles:
+            groups, others = {"trip": "safe", "no effect": "without effect"}, ["dangerous"]
+        has_detected = has_classes and any(each.detection == DETECTED for each in found.values())
+        if is_detection_open and (has_detected or words & _DETECTION_WORDS):
+            groups["hidden"] = "hidden until a test"
+            others.append("found at once")
+        if groups:
+            known: dict[str, list[str]] = {role: [] for role in groups}
+            for value in values:
+                if role := next((r for r in groups if SORTED_ROLES[r] in found[value]), ""):
+                    known[role].append(value)
+            sorting = Sorting(heading, values, groups, " and ".join(others), known)
+            choices = [sorting.choice(known)] if any(known.values()) else []
+            choices.append(read_as("it does not matter", {heading: IRRELEVANT}))
+            text = (
+                f"{holds(layout, heading)}. Which modes are {format_list(groups.values(), 'or')}?"
             )
-            text, last = "Which modes stay hidden until a test?", "every mode with a test is hidden"
-        elif words & _EFFECT_WORDS and "effect" not in layout.roles and effects & {SAFE, NO_EFFECT}:
-            groups = {"trip": "safe", "no effect": "no effect"}
-            found = {
-                role: [v for v in values if class_in(v)[0].effect == SORTED_ROLES[role]]
-                for role in groups
-            }
-            sorting = Sorting(heading, values, groups, "dangerous", found)
-            text, last = "Which modes are safe, or have no effect?", "every mode fails its part"
-        else:
-            continue
-        choices = [sorting.choice(sorting.known)] if any(sorting.known.values()) else []
-        choices.append(read_as(last, {heading: IRRELEVANT}))
-        text = f"{holds(layout, heading)}. {text}"
-        yield Question(text, "class-unclear", column=heading, choices=choices, sorting=sorting)
+            yield Question(text, "class-unclear", column=heading, choices=choices, sorting=sorting)
 
 
 def _tests_differ_by_mode(layout: Layout) -> bool:
@@ -311,7 +332,6 @@ def _rate_of_part_or_mode(
     is_of_part = rate in layout.set_by_user or _PART_WORDS & {*words_in(rate)}
     if fits_modes and not fits_part:
         layout.meanings[ratio] = Meaning(detail=IRRELEVANT)
-        layout.reported.add(ratio)
     elif fits_modes == fits_part and not (rate in layout.set_by_user or (is_of_part and fits_part)):
         choices = [
             read_as("that of the part, times the ratio", {rate: as_stated(layout.meanings[rate])}),

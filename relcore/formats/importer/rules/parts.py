@@ -7,14 +7,17 @@ from relcore.formats.questions import Choice, Question, read_as, unused
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.rules import MOST_SUGGESTED, ask, holds, rival_columns
 from relcore.formats.text import keywords, lexicon
+from relcore.formats.text.failure_classes import RATE_ROLES
 from relcore.formats.text.headings import is_unknown
 from relcore.formats.text.spelling import normalised_key, without_accents
 from relcore.formats.text.vocabulary import LIFE_ROLES, Meaning
 from relcore.wording import quote, quoted_list
 
 _STATUSES = ("in service", "out of service")
-_REPEATABLE_ROLES = {*LIFE_ROLES, *_STATUSES, "unit", "factor", "inputs", "gate", "ignore"}
-_REPEATABLE_ROLES |= {"effect", "detection"}
+_REPEATABLE_ROLES = {
+    *(role for role in LIFE_ROLES if role not in RATE_ROLES.values()),
+    *(*_STATUSES, "unit", "factor", "effect", "detection", "inputs", "gate", "ignore"),
+}
 _UNIT_COUNT_ROLES = ("count", "parallel", "redundancy", "vote")
 _LIKELIEST_ROLES = {
     "count": ("count", "parallel"),
