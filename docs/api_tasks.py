@@ -92,7 +92,7 @@ TASKS = (
         _names(
             """importance importance_over_time Importance PartImportance AvailabilityImportance
             PartDowntime minimal_cuts CutList likeliest_cuts RankedCuts RankedCut
-            single_points_of_failure simple_paths PathList Path Grouping"""
+            single_points_of_failure parts_of_events simple_paths PathList Path Grouping"""
         ),
     ),
     Task(
@@ -101,7 +101,8 @@ TASKS = (
         "Improving a design",
         "../../using/improving-a-design.md",
         _names(
-            """sweep sweep_parameters Sweep SweepPoint AvailabilitySweepPoint compare Comparison
+            """sweep sweep_parameters with_parameter Sweep SweepPoint AvailabilitySweepPoint
+            compare Comparison
             ComparedDesign ComparedAvailability duplicate add_spare duplication_gains Gains
             PartGain AvailabilityGain allocate Allocation AllocatedDesign MEASURES Measure
             Figure MeasureName"""

@@ -42,6 +42,7 @@ from relcore.analyses.importance.likeliest_cuts import (
     RankedCut,
     RankedCuts,
     likeliest_cuts,
+    parts_of_events,
     single_points_of_failure,
 )
 from relcore.analyses.model_notes import model_notes
@@ -67,7 +68,7 @@ from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.gains import duplication_gains
 from relcore.analyses.what_if.longest_interval import longest_test_interval
 from relcore.analyses.what_if.sweep import sweep
-from relcore.analyses.what_if.sweep_parameters import sweep_parameters
+from relcore.analyses.what_if.sweep_parameters import sweep_parameters, with_parameter
 from relcore.cluster import connect
 from relcore.engines.contract import CUT_RULES, INTERVALS
 from relcore.engines.hazard.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
@@ -376,6 +377,7 @@ __all__ = [
     "parse_life",
     "parse_number",
     "part_reliabilities",
+    "parts_of_events",
     "probability_plot",
     "read",
     "read_designs",
@@ -397,4 +399,5 @@ __all__ = [
     "to_fault_tree",
     "variance_ratios",
     "warm_up",
+    "with_parameter",
 ]

@@ -73,6 +73,12 @@ def own_cases(function, model, options):
     if function is relcore.sweep:
         sweeps = list(_sweeps(model, options))
         return sweeps if options.get("engine") == "auto" and len(options) == 2 else sweeps[:1]
+    if function is relcore.with_parameter:
+        sweeps = _sweeps(model, {"measure": "availability"})
+        return [
+            {"parameter": each["parameter"], "value": each["values"][0], "parts": each["parts"]}
+            for each in sweeps
+        ]
     if function is relcore.variance_ratios:
         return [{"times": time_of(model)}, {"times": None, "q": [0, 0.1, 1]}]
     if function is relcore.longest_test_interval:

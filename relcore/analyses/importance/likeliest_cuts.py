@@ -196,3 +196,40 @@ def single_points_of_failure(network: Network) -> tuple[str, ...]:
     network = arguments.checked_network(network, "Finding single points of failure", method="logic")
     graph = expand(network).graph
     return tuple(graph.part_names[part] for part in single_points(graph))
+
+
+def parts_of_events(network: Network) -> dict[str, tuple[str, ...]]:
+    """The parts behind the names that importance and cut sets give to failure modes.
+
+    A part has such events if it has `modes`, or a proof test that misses some failures.
+
+    Parameters
+    ----------
+    network : Network
+        The system.
+
+    Returns
+    -------
+    dict of str to tuple of str
+        For each such event its part, and for each common cause of such events the parts of its
+        members. It is empty if every part is one event.
+
+    Examples
+    --------
+    >>> modes = [relcore.Mode(name, relcore.Exponential(rate=1e-6)) for name in ("stuck", "leak")]
+    >>> valve = relcore.Link("s", "t", id="valve", modes=modes)
+    >>> relcore.parts_of_events(relcore.Network(links=[valve], sources=["s"], sinks=["t"]))
+    {'valve/stuck': ('valve',), 'valve/leak': ('valve',)}
+    """
+    network = arguments.checked_network(network, "Listing events", coherent=False, method=None)
+    if not network._has_several_events:
+        return {}
+    expansion = expand(network)
+    part_of = expansion.part_of
+    of_causes = {
+        cause.id: tuple(dict.fromkeys(part_of.get(member, member) for member in cause.members))
+        for cause in expansion.groups
+        if any(member in part_of for member in cause.members)
+    }
+    logic = expansion.logic.items()
+    return of_causes | {x: (name,) for name, part in logic for x in (*part.columns, *part.events)}

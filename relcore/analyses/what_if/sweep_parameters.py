@@ -1,6 +1,6 @@
 """What can be swept, and how each parameter changes a network."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -132,6 +132,38 @@ def sweep_parameters(
     return known | ({CREWS: {}} if "mttr" in known else {})
 
 
+def with_parameter(
+    model: Model, parameter: str, value: float, *, parts: Iterable[str] | str | None = None
+) -> Network:
+    """The model that a sweep solves at one value of a parameter.
+
+    Parameters
+    ----------
+    model : Network
+    parameter : str
+        One of `sweep_parameters`, for either measure.
+    value : float
+    parts : str or iterable of str, optional
+        The parts or failure modes in which it changes; by default, all that have it.
+
+    Returns
+    -------
+    Network
+
+    Examples
+    --------
+    >>> test = relcore.ProofTest(8760, first=4380)
+    >>> valve = relcore.Link("s", "t", relcore.Exponential(2e-6), id="valve", test=test)
+    >>> trip = relcore.Network(links=[valve], sources=["s"], sinks=["t"])
+    >>> relcore.with_parameter(trip, "test_interval", 1000).part("valve").test
+    ProofTest(interval=1000.0, first=500.0)
+    """
+    network = arguments.checked_network(model, "A change", coherent=False, method=None)
+    measure: AnyMeasure = "reliability" if parameter == MISSION_TIME else "availability"
+    change = checked_change(network, measure, parameter, parts, relative=False)
+    return change.to(checks.number(value, "value"))
+
+
 def _life_parameters(life: Life) -> dict[str, float]:
     """The life's parameters. If it has only one, also its equivalents, such as rate and mean."""
     if len(life.form.names) == 1:
@@ -155,6 +187,8 @@ class Change:
         with checks.at(f"At {value:g}"):
             if self.parameter == CREWS:
                 return replace(network, crews=value)
+            if self.parameter == MISSION_TIME:
+                return replace(network, mission_time=value)
             if self.parameter in (VOTE, BETA):
                 of_modes = {name: {BETA: new.pop(name)} for name in new.keys() & network.modes}
                 network = network.with_fields(of_modes) if of_modes else network
