@@ -16,6 +16,7 @@ RULES = (
     # What the lives are.
     data_sheets.rate_beside_classes,
     data_sheets.rates_without_unit,
+    data_sheets.rates_too_small,
     data_sheets.columns_of_tests,
     modes.classes_in_words,
     modes.shared_cells,

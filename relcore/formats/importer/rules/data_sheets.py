@@ -37,6 +37,7 @@ _SYMBOLS = {"sd": "sd rate", "s": "safe rate", "ls": "safe rate", "ld": "dangero
 _DERIVED = word_set("sff fraction pfd pfdavg pfh sil sc ne np total tot gesamt annunciation")
 _LIFETIMES = word_set("life lifetime lebensdauer nutzungsdauer vie vida")
 _COVERAGES = word_set("coverage abdeckung deckungsgrad couverture cobertura")
+_SMALLEST_RATE = 1e-13
 # No data sheet has a larger rate per hour.
 _LARGEST_RATE = 0.01
 
@@ -154,6 +155,19 @@ def rates_without_unit(layout: Layout) -> Iterator[Question]:
         ]
         text = f"In what unit are the failure rates in {quoted_list(bare)}?"
         yield Question(text, "unit-unknown", choices=choices)
+
+
+def rates_too_small(layout: Layout) -> Iterator[Question]:
+    """A rate per hour under a heading in FIT would make the part almost perfect."""
+    for heading in layout.headings(*RATE_ROLES.values()):
+        unit, cells = layout.meanings[heading].unit or Unit(), layout.contents[heading].cells
+        rates = {str(c): (size_of(c) or 0) * float(unit.factor) for c in cells if is_number(c)}
+        if small := [cell for cell, rate in rates.items() if 0 < rate < _SMALLEST_RATE]:
+            text = (
+                f"{quote(heading)} has {quoted_list(small)}, which is far below the rate of any "
+                "real part. If it is in another unit, add that to the cell, as in '4e-8 per hour'."
+            )
+            yield Question(text, "rate-too-small", "warning")
 
 
 def columns_of_tests(layout: Layout) -> Iterator[Question]:
