@@ -6,7 +6,9 @@ import plotly.graph_objects as go
 
 from dashboard.charts import style
 
-# SIL n is from 10^-(n + 1) up to 10^-n. The colours go from the worst band to the best.
+PFD_LIMITS = {sil: 10.0**-sil for sil in (1, 2, 3, 4)}
+"""The upper end of each SIL's band. The lower end is a tenth of it."""
+# The colours go from the worst band to the best.
 _COLOURS = {1: style.RED, 2: style.YELLOW, 3: style.GREEN, 4: style.SKY}
 _OPACITY = 0.13
 # A stripe needs this share of the chart's height for its label.
@@ -18,7 +20,7 @@ def add_sil_bands(chart: go.Figure, low: float, high: float) -> None:
     scale = math.log10 if chart.layout.yaxis.type == "log" else float
     shapes = []
     for sil, colour in _COLOURS.items():
-        bottom, top = max(10.0 ** -(sil + 1), low), min(10.0**-sil, high)
+        bottom, top = max(PFD_LIMITS[sil] / 10, low), min(PFD_LIMITS[sil], high)
         if bottom >= top:
             continue
         has_room = scale(top) - scale(bottom) >= _LEAST_HEIGHT * (scale(high) - scale(low))

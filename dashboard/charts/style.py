@@ -17,7 +17,9 @@ from relcore import (
     Estimate,
     Figure,
     Model,
+    Network,
     format_count,
+    parts_of_events,
 )
 
 # Okabe and Ito's colour-blind-safe set, with the blue and yellow adjusted for dark backgrounds.
@@ -230,6 +232,11 @@ def error_bars(estimates: Sequence[Estimate], colour: str = GREY) -> dict[str, A
 def series_look(number: int) -> dict[str, Any]:
     """The `colour` and `dash` of the curve with this index."""
     return {"colour": COLOURS[number % len(COLOURS)], "dash": DASHES[number % len(DASHES)]}
+
+
+def name_length(network: Network) -> int:
+    """The most characters shown of a part's name. That of a failure mode needs more."""
+    return 56 if parts_of_events(network) else 24
 
 
 def label_rows(chart: go.Figure, labels: Sequence[str], longest: int = 24) -> None:

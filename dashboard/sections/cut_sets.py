@@ -9,15 +9,15 @@ from dashboard.formatting import digits
 from dashboard.sections import blocks
 from dashboard.sections.blocks import Block, DataTable, Notes, Text
 from dashboard.sections.section import AnalysisRequest, Context, Section, is_coherent
-from relcore import CutList, FaultTree, Network, RankedCuts
+from relcore import CutList, FaultTree, Grouping, Network, RankedCuts
 
 MOST_LISTED = 100
 _MOST_RANKED = 10
 
 
-def smallest(network: Network, progress: Any, cancel: Any) -> CutList:
+def smallest(network: Network, progress: Any, cancel: Any, by: Grouping = "part") -> CutList:
     """The number of minimal cut sets of each order, and the smallest of them."""
-    return relcore.minimal_cuts(network, limit=MOST_LISTED, progress=progress, cancel=cancel)
+    return relcore.minimal_cuts(network, limit=MOST_LISTED, by=by, progress=progress, cancel=cancel)
 
 
 def likeliest(

@@ -14,7 +14,7 @@ from dashboard.formatting.html_tables import Cell
 from dashboard.sections import blocks
 from dashboard.sections.blocks import Block, Chart, Command, DataTable, Drawing, MethodUsed, Notes
 from dashboard.sections.section import AnalysisRequest, Context, Section
-from relcore import Importance, LimitError, PartImportance
+from relcore import Importance, LimitError, Network, PartImportance
 
 # The number of times at which importance over time is computed.
 _TIMES_EXACT, _TIMES_SIMULATED = 50, 10
@@ -44,7 +44,20 @@ def solve(request: AnalysisRequest, **work: Any) -> Ranking:
     measures = charts.available(request.measure.importance_measures, result.components)
     if not network.is_coherent:
         return Ranking(result, measures, None)
-    return Ranking(result, measures, frozenset(relcore.single_points_of_failure(network)))
+    single_points = relcore.single_points_of_failure(network)
+    if request.by != "part":
+        # A part is a single point of failure if one of its failure modes is.
+        parts_of = relcore.parts_of_events(network)
+        single_points = tuple(
+            parts[0] if len(parts := parts_of.get(name, ())) == 1 else name
+            for name in single_points
+        )
+    return Ranking(result, measures, frozenset(single_points))
+
+
+def has_modes(network: Network) -> bool:
+    """Whether results name failure modes, which can be rolled up by part."""
+    return bool(relcore.parts_of_events(network))
 
 
 def has_history(request: AnalysisRequest) -> bool:
@@ -65,6 +78,7 @@ def _content(context: Context) -> Iterator[Block]:
     ranking = context.compute("importance", solve, request)
     result, measure = ranking.result, ranking.measures[0]
     parts = charts.ranked(result, measure)
+    row = "part and failure mode" if has_modes(network) else "part"
     if ranking.single_points is None:
         yield blocks.Text(_helpful_events(parts, measure))
     else:
@@ -72,7 +86,7 @@ def _content(context: Context) -> Iterator[Block]:
     yield _shaded_drawing(context, ranking, measure)
     yield DataTable(
         "Importance",
-        f"The importance of each part{request.when}.",
+        f"The importance of each {row}{request.when}.",
         charts.importance_table(parts, ranking.measures, ranking.single_points),
         charts.importance_texts(parts, ranking.measures, ranking.single_points),
         ranking.legend,
@@ -86,11 +100,11 @@ def _content(context: Context) -> Iterator[Block]:
         yield Chart(chart, f"{measure.title} over time.")
     else:
         chart = charts.importance_chart(network, result, measure)
-        yield Chart(chart, f"{measure.title}{request.when}, by part.")
+        yield Chart(chart, f"{measure.title}{request.when}, by {row}.")
 
 
 def _shaded_drawing(context: Context, ranking: Ranking, measure: ImportanceMeasure) -> Block:
-    """The drawing shows a subsystem as one block, so its importance is computed as a whole."""
+    """The drawing has one block for a part with modes or a subsystem, so each counts as a whole."""
     caption = f"{measure.title}{context.request.when}, on the diagram."
     if any(node.subsystem for node in context.network.nodes):
         try:
@@ -98,6 +112,9 @@ def _shaded_drawing(context: Context, ranking: Ranking, measure: ImportanceMeasu
         except LimitError as error:
             return blocks.left_out("the importance of whole subsystems", error)
         caption += " Each subsystem is treated as one part."
+    elif has_modes(context.network):
+        ranking = context.compute("importance", solve, replace(context.request, by="whole-part"))
+        caption += " The failure modes of each part are taken together."
     return Drawing(caption, ranking.overlay(measure, measure.title))
 
 

@@ -11,7 +11,8 @@ from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import CutList, Estimate, Network, RankedCuts, format_count
 
 _ORDERS_LISTED = 8
-_LONGEST_LABEL = 44
+# A label has room for the name of one part, and for this many more characters.
+_MORE_IN_LABEL = 20
 
 
 def count_text(cuts: CutList, *, by_order: bool = True) -> str:
@@ -91,7 +92,7 @@ def cut_set_chart(
         chart.add_scatter(
             x=values[:1], y=[0], mode="markers", marker=marker, error_x=error_bar, hoverinfo="skip"
         )
-    style.label_rows(chart, labels, _LONGEST_LABEL)
+    style.label_rows(chart, labels, style.name_length(network) + _MORE_IN_LABEL)
     span = {
         "range": [first, last + 0.2 * (last - first)],
         **style.log_ticks([10**first, *positive]),

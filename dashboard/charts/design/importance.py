@@ -153,7 +153,7 @@ def importance_chart(network: Network, result: Importance, measure: ImportanceMe
         hovertext=[digits.with_interval(value) for value in values],
         hoverinfo="text",
     )
-    style.label_rows(chart, [part.id for part in parts])
+    style.label_rows(chart, [part.id for part in parts], style.name_length(network))
     span = {"range": [1.1 * start, 1.2 * end], "minexponent": 3} | (
         {"tickformat": ".3~%"} if measure.is_share else {}
     )
@@ -185,7 +185,8 @@ def importance_over_time_chart(
             chart,
             [result.time for result in history],
             values,
-            name=digits.shortened(part) + (" (∞ where not drawn)" if infinite else ""),
+            name=digits.shortened(part, style.name_length(network))
+            + (" (∞ where not drawn)" if infinite else ""),
             **style.series_look(number),
         )
     chart.update_legends(tracegroupgap=0)

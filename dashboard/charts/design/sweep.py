@@ -7,20 +7,35 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dashboard.charts import style
+from dashboard.charts.sil_bands import add_sil_bands
 from dashboard.formatting import digits
 from dashboard.formatting.spreadsheets import Table, estimate_columns
-from relcore import Figure, Network, Sweep
+from relcore import Estimate, Figure, Measure, Network, Sweep
 
 _MOST_DECADES_DIVIDED = 4
+# The share of the axis that is added at each end, to show the neighbouring SIL bands.
+_BAND_MARGIN = 0.1
 
 
 def sweep_chart(
-    network: Network, sweep: Sweep[Any], figure: Figure, *, x: str, log_x: bool, is_whole: bool
+    network: Network,
+    sweep: Sweep[Any],
+    figure: Figure,
+    *,
+    x: str,
+    log_x: bool,
+    is_whole: bool,
+    has_sil_bands: bool = False,
 ) -> go.Figure:
-    """`x` is the title of the parameter's axis. `is_whole` says that its values are integers."""
+    """`x` is the title of the parameter's axis. `is_whole` says that its values are integers.
+
+    `has_sil_bands` is for PFDavg, unless its band is withheld.
+    """
     is_probability = figure.quantity == "probability"
     title = style.figure_title(figure, network.time_unit)
-    if is_probability and sweep.time is not None:
+    if figure in Measure.of(sweep).safety_figures and (mission := network.mission_time):
+        title += f" over {digits.stated_time(mission, network.time_unit)}"
+    elif is_probability and sweep.time is not None:
         title += digits.at_time(network, sweep.time)
     chart = style.figure(
         x=x,
@@ -36,7 +51,18 @@ def sweep_chart(
         chart.update_xaxes(**_round_ticks(sweep.points[0].value, sweep.points[-1].value))
     if is_whole:
         chart.update_xaxes(tickformat="d", dtick=max(len(points) // 10, 1))
+    if has_sil_bands:
+        _show_whole_bands(chart, [pfd for pfd in map(figure.value, sweep.points) if pfd])
     return chart
+
+
+def _show_whole_bands(chart: go.Figure, pfds: Sequence[Estimate]) -> None:
+    """Widen the logarithmic y axis to the ends of the SIL bands that the curve is in."""
+    if exponents := [math.log10(x) for pfd in pfds for x in (pfd.value, pfd.high) if x > 0]:
+        first, last = math.floor(min(exponents)), math.floor(max(exponents)) + 1
+        low, high = first - (margin := _BAND_MARGIN * (last - first)), min(last + margin, 0)
+        chart.update_yaxes(range=[low, high], **style.log_ticks([10.0**first, 10.0**last]))
+        add_sil_bands(chart, 10**low, 10**high)
 
 
 def sweep_table(network: Network, sweep: Sweep[Any], figures: Sequence[Figure], x: str) -> Table:

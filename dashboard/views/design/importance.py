@@ -16,13 +16,12 @@ from dashboard.sections import cut_sets, importance
 from dashboard.sections.importance import Ranking
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.views.design import cut_sets as cut_sets_view
+from dashboard.views.design.grouping import choose_grouping
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice
-from relcore import Grouping
 
 _HEIGHT = 262
-_LEVELS: dict[Grouping, str] = {"part": "By part", "subsystem": "By subsystem"}
 # Importance over time takes about as long as this many analyses at one time.
 _OVER_TIME_RUNS = 10
 
@@ -33,8 +32,7 @@ def show(context: Context, open_gains: Callable[[], None]) -> Overlay:
     with st.container(gap="xsmall"):
         with (bar := st.container(horizontal=True, vertical_alignment="center")):
             view = choice("View", views, key="importance-view") if views[1:] else views[0]
-            if context.network.subsystems:
-                request = replace(request, by=choice("By", _LEVELS, key="importance-by"))
+            request = replace(request, by=choose_grouping(context.network))
         slow = context.is_slow()
         ranking = jobs.run("importance", importance.solve, request, label="Importance", slow=slow)
         if ranking is None:
@@ -50,6 +48,12 @@ def show(context: Context, open_gains: Callable[[], None]) -> Overlay:
         else:
             _show_cut_sets(request, context)
         widgets.notes((*request.notes, *context.new_notes(ranking.result.notes), *ranking.legend))
+        if request.by == "part" and importance.has_modes(context.network):
+            # The drawing has one block for all the failure modes of a part.
+            whole = replace(request, by="whole-part")
+            ranking = jobs.run("shading", importance.solve, whole, label="Shading", slow=slow)
+    if ranking is None or measure not in ranking.measures:
+        return Overlay()
     return ranking.overlay(measure, measure.short + request.when)
 
 
@@ -80,8 +84,9 @@ def _show_ranking(
     parts = charts.ranked(result, measure)
     data = charts.importance_table(parts, ranking.measures, ranking.single_points)
     texts = charts.importance_texts(parts, ranking.measures, ranking.single_points)
-    # With intervals, the table needs the whole width.
-    is_narrow = result.exact and not charts.has_intervals(parts)
+    # With intervals, or with the long names of failure modes, the table needs the whole width.
+    is_by_mode = request.by == "part" and importance.has_modes(request.network)
+    is_narrow = result.exact and not (charts.has_intervals(parts) or is_by_mode)
     table, figure = st.columns([6, 5]) if is_narrow else (st.container(), st.container())
     with figure:
         chart = charts.importance_chart(request.network, result, measure)
@@ -127,7 +132,7 @@ def _show_cut_sets(request: AnalysisRequest, context: Context) -> None:
     chart.update_xaxes(title_text=escaping.plotly(title))
     name, data = f"{network.name} likeliest cut sets", cut_set_charts.chart_table(system, cuts)
     show_figure(chart, key="likeliest-cuts", name=name, data=data, height=_HEIGHT + 20)
-    if request.by == "part" and (counted := cut_sets_view.count(network)):
+    if request.by != "subsystem" and (counted := cut_sets_view.count(network, request.by)):
         st.caption(cut_set_charts.count_text(counted))
     table_downloads(cut_set_charts.probability_table(cuts), key="cuts", name=name)
     widgets.notes(cuts.notes)

@@ -1,17 +1,18 @@
-"""The What if tab: the gain from duplicating each part, sweeps, and redundancy allocation."""
+"""The What if tab: the gain from duplicating a part, sweeps, the test interval, and allocation."""
 
 import streamlit as st
 
 from dashboard.canvas import Overlay
 from dashboard.sections.section import Context
 from dashboard.state.workspace import Workspace
-from dashboard.views.design.what_if import allocating, duplicating, sweeping
+from dashboard.views.design.what_if import allocating, duplicating, longest_interval, sweeping
 from dashboard.widgets.inputs import choice
 
 _KEY = "what-if-view"
 _VIEWS = {
     "duplicate": "Duplicate a part",
     "sweep": "Sweep a parameter",
+    "interval": "Longest test interval",
     "allocate": "Best for the money",
 }
 
@@ -27,6 +28,8 @@ def show(workspace: Workspace, context: Context) -> Overlay | None:
         views = dict(_VIEWS)
         if not context.measure.has_importance:
             del views["allocate"]
+        if not sweeping.has_safety_figures(context):
+            del views["interval"]
         with bar:
             # Gains and allocation assume that a better part never makes the system worse.
             ranks = context.network.is_coherent
@@ -35,5 +38,5 @@ def show(workspace: Workspace, context: Context) -> Overlay | None:
             return Overlay(duplicating.show(workspace, context, bar))
         if view == "allocate":
             return Overlay(allocating.show(workspace, context, bar))
-        sweeping.show(workspace, context, bar)
+        (longest_interval if view == "interval" else sweeping).show(workspace, context, bar)
     return None

@@ -1,8 +1,9 @@
 """A sweep: one figure of the measure against one parameter of the model."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import streamlit as st
@@ -24,7 +25,7 @@ from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, number_field, persistent
 from relcore import Field, Figure, Network, Sweep, format_count, format_list
 
-_HEIGHT = 262
+_HEIGHT, _MENU_WIDTH = 262, 170
 POINTS = ContextVar("POINTS", default=25)
 _LOG_FROM_RATIO = 10
 # A simulation sweeps about this many values in the time of one importance analysis.
@@ -47,82 +48,141 @@ _TIMES = (
 # These can be swept as a factor, which keeps the ratios between different parts.
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
 _SCALABLE.update(["unreliability"], (name for name in SWEPT_FIELDS if name in _TIMES))
+_FIRST_OFFERED = ("test_interval", "coverage", "full_interval", "mttr")
 _MOST_CREWS = 6
 WHOLE_NUMBERS = ("vote", "crews", *(name for name, f in SWEPT_FIELDS.items() if f.kind is int))
 
 
+class Swept(NamedTuple):
+    """A parameter, its `present` value in each chosen part, and whether to multiply those."""
+
+    parameter: str
+    present: Mapping[str, float]
+    relative: bool = False
+
+
+def has_safety_figures(context: Context) -> bool:
+    return bool(context.measure.definition.safety_figures) and context.network.has_proof_tests
+
+
 def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
-    network, request, measure = context.network, context.request, context.measure
     with bar:
         figure = _choose_figure(context)
     left, right = st.columns([2, 5], gap="medium")
     with left.container(gap="xsmall"):
-        parameter, present, relative = _choose_parameter(
-            request, scoped_key(f"sweep-{measure.definition.name}")
+        parameter, present, relative = swept = _choose_parameter(
+            context.request, scoped_key(f"sweep-{context.measure.definition.name}")
         )
         default = _default_range(context, parameter, present, relative)
         key = scoped_key(f"sweep-{parameter}-{relative}")
         number_format = _number_format("" if relative else parameter, context.network.time_unit)
         ends = _choose_range(default, key, number_format)
     with right:
-        values, log_x = _values(parameter, *ends)
-        options = request.measure_options | measure.sweep_options(context.settings)
-        if parameter == "mission_time":
-            options.pop("time", None)
-        options |= {"relative": relative, "parts": tuple(present) or None}
-        slow = context.is_slow(len(values) / _VALUES_PER_RUN)
-        sweep = jobs.run(
-            "sweep",
-            relcore.sweep,
-            network,
-            parameter,
-            values,
-            label="Sweeping",
-            slow=slow,
-            **options,
-        )
-        if sweep is None:
-            return
-        x, name = _axis_title(network, sweep), f"{network.name} sweep"
-        chart = sweep_chart(
-            network, sweep, figure, x=x, log_x=log_x, is_whole=parameter in WHOLE_NUMBERS
-        )
-        now = (
-            {1.0}
-            if relative
-            else set(present.values())
-            or {network.crews or 0 if parameter == "crews" else request.time}
-        )
-        if len(now) == 1 and values[0] <= min(now) <= values[-1]:
-            style.mark_x(chart, min(now), "now")
-        data = sweep_table(network, sweep, measure.sweep_figures(), x)
-        show_figure(chart, key="sweep", name=name, data=data, height=_HEIGHT)
+        notes = show_sweep(context, figure, swept, ends, bar)
+    widgets.notes(notes)
+
+
+def show_sweep(
+    context: Context,
+    figure: Figure,
+    swept: Swept,
+    ends: Sequence[float],
+    bar: DeltaGenerator,
+    *,
+    marks: Mapping[float, str] | None = None,
+) -> Sequence[str]:
+    """Draw the chart, with its downloads in the `bar`, and return its notes.
+
+    `marks` label values of the parameter, besides its present one.
+    """
+    network, request, measure = context.network, context.request, context.measure
+    parameter, present, relative = swept
+    values, log_x = _values(parameter, *ends)
+    options = request.measure_options | measure.sweep_options(context.settings)
+    if parameter == "mission_time":
+        options.pop("time", None)
+    options |= {"relative": relative, "parts": tuple(present) or None}
+    slow = context.is_slow(len(values) / _VALUES_PER_RUN)
+    sweep = jobs.run(
+        "sweep", relcore.sweep, network, parameter, values, label="Sweeping", slow=slow, **options
+    )
+    if sweep is None:
+        return ()
+    x, name = _axis_title(network, sweep), f"{network.name} sweep"
+    chart = sweep_chart(
+        network,
+        sweep,
+        figure,
+        x=x,
+        log_x=log_x,
+        is_whole=parameter in WHOLE_NUMBERS,
+        has_sil_bands=figure.key == "pfd_avg" and bool(figure.sil_band(context.answer.curve)),
+    )
+    now = (
+        {1.0}
+        if relative
+        else set(present.values()) or {network.crews or 0 if parameter == "crews" else request.time}
+    )
+    for value, label in {**({min(now): "now"} if len(now) == 1 else {}), **(marks or {})}.items():
+        if values[0] <= value <= values[-1]:
+            style.mark_x(chart, value, label)
+    data = sweep_table(network, sweep, _figures(context), x)
+    show_figure(chart, key="sweep", name=name, data=data, height=_HEIGHT)
     with bar:
         table_downloads(data, key="sweep", name=name)
-    widgets.notes((*request.notes, *context.new_notes(sweep.notes)))
+    return *request.notes, *context.new_notes(sweep.notes)
+
+
+def _figures(context: Context) -> Sequence[Figure]:
+    """With proof tests, PFDavg and PFH come first, as in the headline."""
+    definition = context.measure.definition
+    safety = definition.safety_figures if has_safety_figures(context) else ()
+    optional = definition.figures_in_use([context.answer.curve])
+    return *safety, *context.measure.sweep_figures(), *optional
 
 
 def _choose_figure(context: Context) -> Figure:
     """A model without time, or with NOT or XOR gates, has no figure that is a time or a rate."""
     network, key = context.network, f"sweep-quantity-{context.measure.definition.name}"
-    figures = {figure.key: figure for figure in context.measure.sweep_figures()}
+    figures = {figure.key: figure for figure in _figures(context)}
     if not (network.is_timed and network.is_coherent):
-        timeless = {k: f for k, f in figures.items() if f.quantity not in ("time", "rate")}
+        timeless = {
+            k: f
+            for k, f in figures.items()
+            if not (f.quantity in ("time", "rate") or f.counts_outages)
+        }
         figures = timeless or figures
         key += "-of-the-top"
-    return figures[choice("Plot", {k: figure.label for k, figure in figures.items()}, key=key)]
+    labels = {k: figure.label for k, figure in figures.items()}
+    if not has_safety_figures(context):
+        return figures[choice("Plot", labels, key=key)]
+    # So many figures do not fit in the bar as buttons.
+    chosen = st.selectbox(
+        "Plot",
+        list(labels),
+        format_func=labels.__getitem__,
+        label_visibility="collapsed",
+        width=_MENU_WIDTH,
+        **persistent(f"{key}-with-tests"),
+    )
+    return figures[chosen]
 
 
-def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str, float], bool]:
-    """The parameter, its present value in each chosen part, and whether to multiply those."""
+def choose_parts(present: Mapping[str, float], key: str) -> Mapping[str, float]:
+    """Those of the parts and failure modes in `present` that the user picks, or else all."""
+    everything = f"All {len(present):,} that have it" if len(present) > 1 else min(present)
+    parts = st.multiselect("Of", list(present), placeholder=everything, **persistent(key))
+    return {part: present[part] for part in parts} or present
+
+
+def _choose_parameter(request: AnalysisRequest, key: str) -> Swept:
     known = relcore.sweep_parameters(request.network, request.measure.definition)
     parameter = st.selectbox(
         "Parameter",
         sorted(
             known,
             key=lambda name: (
-                name not in ("test_interval", "mttr"),
-                name != "test_interval",
+                _FIRST_OFFERED.index(name) if name in _FIRST_OFFERED else len(_FIRST_OFFERED),
                 name not in lives.PARAMETERS,
                 -len(known[name]),
                 name == "shape",
@@ -131,18 +191,12 @@ def _choose_parameter(request: AnalysisRequest, key: str) -> tuple[str, dict[str
         format_func=_LABELS.__getitem__,
         **persistent(f"{key}-parameter"),
     )
-    present = known[parameter]
-    if present:
-        everything = f"All {len(present):,} that have it" if len(present) > 1 else min(present)
-        parts = st.multiselect(
-            "Of", list(present), placeholder=everything, **persistent(f"{key}-{parameter}-parts")
-        )
-        present = {part: present[part] for part in parts} or present
+    present = known[parameter] and choose_parts(known[parameter], f"{key}-{parameter}-parts")
     values_differ = parameter in _SCALABLE and len(set(present.values())) > 1
     relative = values_differ and st.toggle(
         "As a multiple of each part's value", True, **persistent(f"{key}-ratio")
     )
-    return parameter, present, relative
+    return Swept(parameter, present, relative)
 
 
 def _number_format(parameter: str, time_unit: str) -> NumberFormat:
@@ -166,7 +220,7 @@ def _choose_range(
 def _default_range(
     context: Context,
     parameter: str,
-    present: dict[str, float],
+    present: Mapping[str, float],
     relative: bool,
 ) -> tuple[float, float]:
     if parameter == "mission_time":
@@ -234,8 +288,9 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
 def _axis_title(network: Network, sweep: Sweep[Any]) -> str:
     title, unit = _LABELS[sweep.parameter], network.time_unit
     if sweep.parts:
+        noun = "failure mode" if network.modes.keys() >= set(sweep.parts) else "part"
         few = format_list(f"'{digits.shortened(part)}'" for part in sweep.parts)
-        title += f" of {format_count(len(sweep.parts), 'part') if sweep.parts[2:] else few}"
+        title += f" of {format_count(len(sweep.parts), noun) if sweep.parts[2:] else few}"
     if sweep.relative:
         return f"{title}, as a multiple of each part's value"
     if sweep.parameter == "rate":
