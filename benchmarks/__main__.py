@@ -21,6 +21,7 @@ from benchmarks import (
     peers,
     repair,
     repair_simulation,
+    safety_function,
     uncertainty,
 )
 from benchmarks.rows import Row, agree, cost, faster
@@ -141,6 +142,7 @@ GROUPS = {
         repair.repair,
         repair_simulation.repair_histories,
         crews.crews,
+        safety_function.safety_function,
         allocation.allocation,
         uncertainty.band_coverage,
         uncertainty.band_cost,

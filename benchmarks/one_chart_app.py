@@ -9,7 +9,7 @@ import streamlit as st
 
 st.set_page_config(layout="wide")
 factor = float(st.text_input("Factor", "1", key="factor"))
-figure = json.loads((Path(sys.argv[1]) / f"{st.query_params['chart']}.json").read_text())
+figure = json.loads(Path(sys.argv[1]).read_text())
 trace = figure["data"][-1]
 trace["x"] = [factor * x for x in trace["x"]]
 st.plotly_chart(go.Figure(figure))

@@ -56,9 +56,6 @@ def _toolbar(state: LineState) -> None:
 
 def _results(line: ConsecutiveLine) -> None:
     top, picture, below, notes = (st.container(), st.container(), st.container(), st.container())
-    with picture:
-        table = {"unit": range(1, line.n + 1), **unit_states(line)}
-        downloads.show_figure(line_picture(line), key="line-picture", name=line.name, data=table)
     with below:
         # The progress bars are placed here, so that they do not move the elements above.
         with st.container(key="line-work", gap=None):
@@ -67,6 +64,10 @@ def _results(line: ConsecutiveLine) -> None:
         _tabs(line, answer, optimum)
     with top:
         widgets.headline(*_figures(line, answer, optimum))
+    # The picture is sent after the results, because the user waits for those after an edit.
+    with picture:
+        table = {"unit": range(1, line.n + 1), **unit_states(line)}
+        downloads.show_figure(line_picture(line), key="line-picture", name=line.name, data=table)
     with notes:
         widgets.notes(
             [*(answer.result.notes if answer else ()), *(optimum.notes if optimum else ())]

@@ -8,6 +8,7 @@ run.
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from relcore.errors import ModelError
 from relcore.model.lifetimes import Exponential, Fixed, Life
@@ -96,6 +97,8 @@ def _cause_with_repair(members: Sequence[ExpandedPart]) -> ExpandedPart:
     return ExpandedPart(life, repair, tuple(tests.values()))
 
 
+# The units of a part have equal events, and an edit of a model leaves most events as they are.
+@lru_cache(maxsize=1024)
 def _split(part: ExpandedPart, share: float, how: str) -> ExpandedPart:
     """The part with that share of its hazard, or of its probability of failure."""
     if not part.life.timed:
@@ -106,6 +109,7 @@ def _split(part: ExpandedPart, share: float, how: str) -> ExpandedPart:
     return _with_life(part, shared(part.life, share))
 
 
+@lru_cache(maxsize=1024)
 def _scaled_up(life: Life, share: float) -> Life:
     """The life that lasts 1 / `share` times as long."""
     try:
