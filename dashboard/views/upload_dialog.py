@@ -1,5 +1,6 @@
 """Open a file or a pasted table."""
 
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import streamlit as st
@@ -135,8 +136,13 @@ def _open(workspace: Workspace, upload: Upload[relcore.Reading]) -> None:
         return
     name = model.get("name") or PurePath(upload.name).stem or "Pasted table"
     workspace.open(Origin(model | {"name": name}, is_work=True))
-    st.session_state["upload-notes"] = (workspace.model_number, name, upload.reading().notes)
+    keep_notes(workspace, name, upload.reading().notes)
     navigation.go_to("design")
+
+
+def keep_notes(workspace: Workspace, name: str, notes: Sequence[relcore.Note]) -> None:
+    """Keep the notes on how the open model was read from what has this `name`."""
+    st.session_state["upload-notes"] = (workspace.model_number, name, notes)
 
 
 def show_notes(workspace: Workspace) -> None:

@@ -27,7 +27,7 @@ _GROUP_COLUMNS = ("Shared part", rows.CAUSE)
 # These are no fields of a part, so a reading does not have their values.
 _DRAWING_COLUMNS = {*rows.SWITCHES, "Vote", *_GROUP_COLUMNS, rows.BETA, mode_cells.OWN_BETA}
 _DISTRIBUTIONS = {name.casefold() for name in (*part_cells.DISTRIBUTIONS, *relcore.DISTRIBUTIONS)}
-_NOTES_ON_ROWS = ("rows-skipped", "rows-unused", "names-by-position")
+NOTES_ON_ROWS = ("rows-skipped", "rows-unused", "names-by-position")
 
 
 class Target(NamedTuple):
@@ -143,7 +143,7 @@ def _under_own_headings(draft: Draft, target: Target, reading: PartsReading) -> 
     if not fitting:
         return None
     table, own = next(iter(fitting.items()))
-    columns, notes = {*own.values()}, [n for n in reading.notes if n.code in _NOTES_ON_ROWS]
+    columns, notes = {*own.values()}, [n for n in reading.notes if n.code in NOTES_ON_ROWS]
     is_by_position = any(note.code == "names-by-position" for note in notes)
     has_own_words = any(part_cells.MODES in row.values() for row in reading.cells)
     is_own = has_own_words or columns & _DRAWING_COLUMNS or {"Name", "From"} <= columns

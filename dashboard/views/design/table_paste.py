@@ -1,7 +1,7 @@
 """Pasted cells on the Design page: what must be answered first, and what happened to each cell."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -14,20 +14,11 @@ from dashboard.state import pastes
 from dashboard.state.pastes import Paste
 from dashboard.state.sheet import Sheet
 from dashboard.views import upload_findings, upload_options
+from dashboard.widgets import grid_paste
 from relcore import ConsecutiveLine, format_count, format_list
 
-_KEY = "tables-paste"
 _MOST_LINES = 8
 _PREVIEW_LINES, _PREVIEW_WIDTH = 3, 200
-_catcher = st.components.v2.component(
-    "relcore_table_paste",
-    js=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
-    css=(
-        f".st-key-{_KEY},"
-        "div:has(> .st-key-tables-messages):not(:has(.stAlert)) {\n  display: none;\n}"
-    ),
-    isolate_styles=False,
-)
 
 
 def listen(
@@ -40,17 +31,16 @@ def listen(
 ) -> None:
     """Take a paste into the table, which has the rows of these `names` in these `columns`."""
 
-    def receive() -> None:
-        if pasted := st.session_state[_KEY].get("pasted"):
-            unit = sheet.draft.get("time_unit", "")
-            by_heading = {part_cells.heading(column, unit): column for column in columns}
-            shown = [by_heading[heading] for heading in pasted["headings"] if heading in by_heading]
-            below = names[pasted["row"] :] if shown else ()
-            target = Target(table, below, shown, pasted["height"], pasted["width"])
-            pastes.receive(sheet, pasted["text"], target)
-            on_pasted()
+    def receive(pasted: dict[str, Any]) -> None:
+        unit = sheet.draft.get("time_unit", "")
+        by_heading = {part_cells.heading(column, unit): column for column in columns}
+        shown = [by_heading[heading] for heading in pasted["headings"] if heading in by_heading]
+        below = names[pasted["row"] :] if shown else ()
+        target = Target(table, below, shown, pasted["height"], pasted["width"])
+        pastes.receive(sheet, pasted["text"], target)
+        on_pasted()
 
-    _catcher(key=_KEY, on_pasted_change=receive)
+    grid_paste.catch("tables-editor", receive)
 
 
 def show(sheet: Sheet) -> None:

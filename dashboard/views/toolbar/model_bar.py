@@ -9,7 +9,13 @@ from dashboard.state.line import open_line
 from dashboard.state.sheet import Sheet
 from dashboard.state.workspace import Workspace
 from dashboard.views import navigation, upload_dialog
-from dashboard.views.toolbar import link_button, recent_menu, report_button, template_picker
+from dashboard.views.toolbar import (
+    link_button,
+    recent_menu,
+    report_button,
+    safety_dialog,
+    template_picker,
+)
 from dashboard.views.toolbar.save_menu import save_button
 from relcore import Network
 
@@ -27,6 +33,7 @@ def show(workspace: Workspace) -> None:
         name = workspace.draft.get("name", "")
         report_button.show(network_report, workspace.network, settings.current(), name=name)
         widgets.model_title(name or "Unnamed model", workspace.draft.get("description", ""))
+        safety_dialog.show(workspace)
 
 
 def _new_menu(workspace: Workspace) -> None:
@@ -41,6 +48,7 @@ def _new_menu(workspace: Workspace) -> None:
     if menu.open:
         with menu:
             st.button("Blank sheet", on_click=blank, width="stretch")
+            safety_dialog.buttons(workspace, on_opened=close)
             template_picker.template_picker(workspace, on_created=close)
             template_picker.conversion_button(workspace, on_created=close)
 
