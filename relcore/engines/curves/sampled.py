@@ -12,11 +12,12 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from relcore.arrays import Floats, Ints
+from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.contract import Request, Solution
 from relcore.engines.notes import TAIL_TOO_LONG
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
+from relcore.numerics.compiled import kernel
 from relcore.numerics.confidence_intervals import Moments
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
@@ -24,7 +25,9 @@ from relcore.results.point import Point
 _MOST_TRIALS_UNBINNED = 100_000
 # Dropping this many of a float's 52 bits of mantissa leaves bins of a relative width of 1/4,096.
 _BITS_DROPPED = 40
-_FEW_BINS = 50_000
+_WITHIN_BIN = (1 << _BITS_DROPPED) - 1
+_FEW_BINS, _BINS_PER_VALUE = 50_000, 2
+_LIVES_IN_CACHE = 1 << 15
 _VERY_SKEWED = 0.25
 _NO_NORMAL_INTERVAL = Note(
     "The normal interval has no width where no trial, or every trial, failed; "
@@ -61,26 +64,86 @@ class LifeCounts:
     @classmethod
     def of(cls, lives: Floats, times: Floats, trials: int) -> "LifeCounts":
         """The summary of `lives`, from a run of `trials` in all. A life may be 0 or infinite."""
+        rounding = _rounding(trials)
+        if rounding and (counted := _counted(lives, times)):
+            pieces = np.array_split(lives, -(-lives.size // _LIVES_IN_CACHE))
+            return cls(counted[0], sum(map(Moments.of, pieces), Moments()), *counted[1:])
         lives = np.sort(lives) + 0.0  # Adding turns -0.0 into 0.0.
         failed = np.searchsorted(lives, times, side="right")
         moments = Moments.of(lives[: np.searchsorted(lives, np.inf)])
         bits = lives.view(np.int64)
-        bits += _rounding(trials)
-        bits &= ~_rounding(trials)
+        bits += rounding
+        bits &= ~rounding
         starts = _run_starts(lives)
         return cls(failed, moments, lives[starts], np.diff(starts, append=lives.size))
 
 
 def _rounding(trials: int) -> int:
-    return 0 if trials <= _MOST_TRIALS_UNBINNED else (1 << _BITS_DROPPED) - 1
+    return 0 if trials <= _MOST_TRIALS_UNBINNED else _WITHIN_BIN
+
+
+def _bin_numbers(values: Floats) -> Ints:
+    numbers = values.view(np.int64) + _WITHIN_BIN
+    numbers >>= _BITS_DROPPED
+    return numbers
+
+
+def _bin_ends(numbers: Ints) -> Floats:
+    return (numbers << _BITS_DROPPED).view(np.float64)
+
+
+def _span(values: Floats) -> range | None:
+    """The bins from the least value's to the greatest's, if counting in them all beats sorting."""
+    extremes = np.array([values.min(), values.max()])
+    first, last = _bin_numbers(extremes).tolist()
+    is_dense = last - first < _BINS_PER_VALUE * values.size
+    return range(first, last + 1) if is_dense and extremes[0] > 0 and extremes[1] < np.inf else None
+
+
+def _counted(lives: Floats, times: Floats) -> tuple[Ints, Floats, Ints] | None:
+    """`failed`, `ends` and `counts` by a counting sort; None where sorting is quicker."""
+    if (span := _span(lives)) is None:
+        return None
+    counts, has_time = np.zeros(len(span), dtype=np.int64), np.zeros(len(span), dtype=bool)
+    # Only the lives that share a bin with a time need to be compared with it.
+    bins_of_times = np.clip(_bin_numbers(times + 0.0) - span.start, 0, len(span) - 1)
+    has_time[bins_of_times] = True
+    near = np.empty(lives.size // 8, dtype=np.int64)
+    if (copied := _count(lives.view(np.int64), span.start, has_time, counts, near)) < 0:
+        return None
+    failed = np.searchsorted(np.sort(near[:copied].view(np.float64)), times, side="right")
+    failed += np.cumsum(counts * ~has_time)[bins_of_times]
+    held = np.flatnonzero(counts > 0)
+    return failed, _bin_ends(held + span.start), counts[held]
+
+
+@kernel
+def _count(bits: Ints, first_bin: int, has_time: Flags, counts: Ints, near: Ints) -> int:
+    """Count the lives with these `bits` by bin, and copy to `near` those whose bin has a time.
+
+    Returns how many were copied, or -1 if they do not fit.
+    """
+    copied = 0
+    for life in bits:
+        number = np.uint64((life + _WITHIN_BIN >> _BITS_DROPPED) - first_bin)
+        counts[number] += 1
+        if has_time[number]:
+            if copied == near.size:
+                return -1
+            near[copied], copied = life, copied + 1
+    return copied
 
 
 def _run_starts(ordered: Floats) -> Ints:
     return np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
 
 
-def _merged(bins: list[tuple[Floats, Ints]]) -> tuple[Floats, Ints]:
+def _merged(bins: list[tuple[Floats, Ints]], trials: int) -> tuple[Floats, Ints]:
     ends, counts = (np.concatenate(column) for column in zip(*bins, strict=True))
+    if _rounding(trials) and (span := _span(ends)):
+        totals = np.bincount(_bin_numbers(ends) - span.start, counts)
+        held = np.flatnonzero(totals > 0)
+        return _bin_ends(held + span.start), totals[held].astype(np.int64)
     order = np.argsort(ends, kind="stable")
     starts = _run_starts(ends[order])
     return ends[order[starts]], np.add.reduceat(counts[order], starts)
@@ -98,8 +161,8 @@ def sampled_solution(
         bins.append((chunk.ends, chunk.counts))
         # Merge while the threads still work, but not before the new bins outnumber the old.
         if sum(ends.size for ends, _ in bins[1:]) > max(bins[0][0].size, _FEW_BINS):
-            bins = [_merged(bins)]
-    ends, counts = _merged(bins)
+            bins = [_merged(bins, request.trials)]
+    ends, counts = _merged(bins, request.trials)
     curve = SampledCurve(ends, np.cumsum(counts), request.confidence, request.interval)
     points = tuple(map(curve.point, request.times.tolist(), failed.tolist()))
     mttf, notes = (None, [no_mean]) if no_mean else _mean(moments, request)
