@@ -23,6 +23,7 @@ from benchmarks import (
     peers,
     repair,
     repair_simulation,
+    safety_function,
     uncertainty,
 )
 from benchmarks.rows import Row, agree, cost, faster
@@ -151,6 +152,7 @@ GROUPS = {
         repair_simulation.first_outage,
         repair_simulation.many_parts_with_crews,
         crews.crews,
+        safety_function.safety_function,
         allocation.allocation,
         uncertainty.band_coverage,
         uncertainty.band_cost,

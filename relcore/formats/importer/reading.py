@@ -18,16 +18,18 @@ from relcore.formats.importer.records.entries import (
     entries_of,
     unify_spellings,
 )
-from relcore.formats.importer.records.time_units import convert_to_model_unit
+from relcore.formats.importer.records.time_units import convert_to_model_unit, take_mission_time
 from relcore.formats.importer.rules import safety
 from relcore.formats.importer.tree.assembly import fault_tree
 from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.formats.native import document, model_file
 from relcore.formats.options import Options, Source, check_options
+from relcore.formats.questions import Choice
 from relcore.formats.tables.columns import Column, check_user_roles, describe, layout_of
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.reading import TableReading
 from relcore.formats.tables.rules import apply_rules
+from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at
 from relcore.model.fields import value_at
 from relcore.model.kinds import Model
@@ -38,6 +40,7 @@ from relcore.results.record import json_notes
 from relcore.wording import format_count, format_list, quoted_list
 
 _PREVIEWED_PARTS = 5
+_USUAL_MISSIONS = (10, 15, 20)
 # A preview summarises the units, the spares and the times of a test. It lists any other number.
 _OTHER_NUMBERS = {
     path: spec
@@ -145,7 +148,7 @@ def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -
             results |= _summary(model)
         results |= {"model": model, "time_unit": model.time_unit}
     except (ModelError, LimitError) as error:
-        results["error"] = error.with_traceback(None)
+        results["error"] = _as_question(error, draft).with_traceback(None)
     return Reading(
         notes=tuple(draft.notes),
         bad_cells=tuple(draft.bad_cells),
@@ -156,6 +159,16 @@ def build_reading(fill: Callable[[FileDraft], Model | None], options: Options) -
         component_sheets=tuple(draft.component_sheets),
         **results,
     )
+
+
+def _as_question(error: ModelError | LimitError, draft: FileDraft) -> ModelError | LimitError:
+    """A test coverage that lacks only a mission time is a question, and not a fault of the file."""
+    if error.code != "no-full-interval":
+        return error
+    years = _USUAL_MISSIONS if is_clock_time(draft.settings.get("time_unit", "")) else ()
+    choices = [Choice(f"{n} years", {"mission_time": f"{n} years"}) for n in years]
+    note = error.note
+    return question(note.text, note.code, "mission_time", parts=note.parts, choices=choices)
 
 
 def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Network:
@@ -171,6 +184,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
     if not draft.native:
         unify_spellings([*entries, *component_rows], draft)
     convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
+    take_mission_time([*entries, *component_rows], options, draft)
     if draft.tables[0].kind == "gates":
         tree = fault_tree(layouts, [*entries, *component_rows], options, draft)
         events = (
@@ -290,7 +304,11 @@ def _summary(network: Network) -> dict[str, Any]:
 def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     """A part as the user can check it: "exponential, MTBF 250,000 h; 2 of 3 units needed"."""
     life, repair, test = (fields.get(key) for key in ("life", "repair", "test"))
-    facts = [_life_in_words(life, time_unit) if life else "never fails"]
+    if modes := fields.get("modes"):
+        facts = [f"failure modes {quoted_list([mode.id for mode in modes])}"]
+        test = next((mode.test for mode in modes if mode.test), None)
+    else:
+        facts = [_life_in_words(life, time_unit) if life else "never fails"]
     if life and life.data:
         facts.append(f"fitted to {life.data.units:,} units")
     if life and life.error_factor:
@@ -304,7 +322,7 @@ def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     if test:
         facts.append(f"tested every {_time_in_words(test.interval, time_unit)}")
     for path, spec in _OTHER_NUMBERS.items():
-        if (value := value_at(fields, path)) not in (None, spec.default):
+        if (value := value_at({**fields, "test": test}, path)) not in (None, spec.default):
             shown = (
                 _time_in_words(value, time_unit) if spec.quantity == "time" else f"{value:,.15g}"
             )

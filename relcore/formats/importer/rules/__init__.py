@@ -1,10 +1,12 @@
 """When to ask about a model's table: the rules, in the order in which their questions come."""
 
-from relcore.formats.importer.rules import lives, parts, safety, structure
+from relcore.formats.importer.rules import data_sheets, lives, modes, parts, safety, structure
 
 RULES = (
     # What the rows are.
+    data_sheets.figures_in_rows,
     structure.ends_and_names,
+    modes.names_of_rows,
     structure.levels_of_assembly,
     structure.totals,
     structure.rows_of_one_link,
@@ -12,6 +14,13 @@ RULES = (
     lives.lengths,
     parts.rivals,
     # What the lives are.
+    data_sheets.rate_beside_classes,
+    data_sheets.rates_without_unit,
+    data_sheets.rates_too_small,
+    data_sheets.columns_of_tests,
+    modes.classes_in_words,
+    modes.shared_cells,
+    data_sheets.columns_without_effect,
     lives.only_candidate,
     lives.weibull_symbols,
     lives.periods,
