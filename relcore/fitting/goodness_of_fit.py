@@ -37,10 +37,13 @@ def fits_badly(life: Life, seen: Observations) -> bool:
     def loss(log_factors: Floats) -> tuple[float, Floats]:
         """Minus the log likelihood, up to a constant, and its gradient."""
         factors = np.exp(log_factors)
-        hazards = np.maximum(in_intervals @ factors, 1e-300)
+        # `@` would start threads for many rows, which cost far more than these sums.
+        hazards = np.maximum(np.einsum("ij,j", in_intervals, factors), 1e-300)
         failing = -np.expm1(-hazards)
-        value = failures @ log_factors - expected @ factors + seen.interval_counts @ np.log(failing)
-        slopes = (seen.interval_counts * np.exp(-hazards) / failing) @ in_intervals - expected
+        value = failures @ log_factors - expected @ factors
+        value += np.sum(seen.interval_counts * np.log(failing))
+        weights = seen.interval_counts * np.exp(-hazards) / failing
+        slopes = np.einsum("i,ij", weights, in_intervals) - expected
         return -value, -(failures + factors * slopes)
 
     as_fitted = np.zeros(spans)

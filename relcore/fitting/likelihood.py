@@ -5,11 +5,14 @@ or the parameter itself if it is a logarithm already. So the Weibull has (ln β,
 lognormal (μ, ln σ), which are the location and the log scale of ln t. A time that may be 0, such as
 the normal's mean, is measured in units of the data's typical age, and has 0 as its lower limit.
 A known shape and a failure-free time are held fixed, and have no coordinate.
+
+The searches take thousands of values, so for large data they use the `condensed` rows.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,8 +20,9 @@ from numpy.typing import ArrayLike
 
 from relcore.arrays import Floats
 from relcore.errors import ModelError
+from relcore.fitting.condensed import condensed
 from relcore.fitting.line_search import Limits, maximise
-from relcore.fitting.observations import observations_of
+from relcore.fitting.observations import Terms, observations_of
 from relcore.model.lifetimes import Life, Weibull
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import Parameter
@@ -30,6 +34,9 @@ _FIRST_STEP = 0.25
 _FLAT = 1e-7
 _NEGLIGIBLE = 1e-3
 _MOST_HAZARD_TO_ENTRY = 1e8
+# Around its maximum, the log likelihood of the condensed rows may differ from that of all the rows
+# by this much, and by rounding. An estimate or a bound then moves by 1e-6 standard errors.
+_CONDENSED_ERROR, _ROUNDING = 2e-6, 1e-14
 
 
 @dataclass(frozen=True)
@@ -59,18 +66,22 @@ class Likelihood:
         self.parameters = [p for p, x in zip(form, self._arguments, strict=True) if x is None]
         ages = self.observations.exits[self.observations.exits > location] - location
         self._typical_age = float(np.exp(np.log(ages).mean())) if ages.size else 1.0
-        self._rows = self.observations.exits.size
+        # The rows that the searches use, and the constant that their log likelihood lacks.
+        self._terms, self._offset = self.observations.terms, 0.0
         self.limits = [_limits(parameter) for parameter in self.parameters]
 
     def log_likelihood(self, points: ArrayLike) -> Floats:
         """At each of points[..., coordinate]; minus infinity outside `limits`."""
         points = np.asarray(points, dtype=float)
         rows = points.reshape(-1, len(self.parameters))
-        total, at_once = np.empty(len(rows)), max(_VALUES_AT_ONCE // max(self._rows, 1), 1)
+        total, at_once = (
+            np.empty(len(rows)),
+            max(_VALUES_AT_ONCE // sum(t.size for t in self._terms), 1),
+        )
         with np.errstate(all="ignore"):
             for first in range(0, len(rows), at_once):
                 batch = slice(first, first + at_once)
-                total[batch] = self._total(self.arguments(rows[batch]))
+                total[batch] = self._total(self.arguments(rows[batch]), self._terms) + self._offset
         low, high = np.transpose(self.limits)
         is_valid = ((low <= rows) & (rows <= high)).all(axis=1) & (total < np.inf)
         return np.where(is_valid, total, -np.inf).reshape(points.shape[:-1])
@@ -79,7 +90,7 @@ class Likelihood:
         """The log likelihood at one point within `limits`. It is quicker than `log_likelihood`."""
         with np.errstate(all="ignore"):
             values = [self.value(k, x) for k, x in enumerate(point)]
-            total = float(self._total(self._with_fixed(values)))
+            total = float(self._total(self._with_fixed(values), self._terms)) + self._offset
         return total if total < math.inf else -math.inf
 
     def arguments(self, points: Floats) -> list[Floats]:
@@ -127,7 +138,7 @@ class Likelihood:
     def of_life(self, life: Life) -> float:
         """The log likelihood of any life of the family, whatever is held fixed here."""
         with np.errstate(all="ignore"):
-            total = float(self._total(life._parameters()))
+            total = float(self._total(life._parameters(), self.observations.terms))
         return total if total < math.inf else -math.inf
 
     def profile(self, k: int, coordinate: float, near: Floats, step: float) -> tuple[Floats, float]:
@@ -155,12 +166,13 @@ class Likelihood:
 
         It saves a search, which matters because a failure-free time takes a hundred fits.
         """
-        seen = self.observations
-        exits, entries = (np.maximum(t - self.location, 0) for t in (seen.exits, seen.entries))
-        longest = exits.max()
-        total = ((exits / longest) ** shape - (entries / longest) ** shape) @ seen.counts
+        failures, suspensions, _, late_entries = self._terms
+        ages, counts = np.hstack([failures, suspensions, late_entries * [[1], [-1]]])
+        ages = np.maximum(ages - self.location, 0)
+        longest = ages.max()
+        total = (ages / longest) ** shape @ counts
         log_total = math.log(total) if total > 0 else -math.inf
-        log_scale = math.log(longest) + (log_total - math.log(seen.failure_counts.sum())) / shape
+        log_scale = math.log(longest) + (log_total - math.log(failures[1].sum())) / shape
         return min(max(log_scale, _LOG_TIMES[0]), _LOG_TIMES[1])
 
     @property
@@ -173,6 +185,30 @@ class Likelihood:
     def maximum(self) -> Maximum:
         """Raises ModelError, with the reason, if the data do not determine a maximum."""
         self.check_enough(len(self.parameters))
+        self._terms = condensed(self.observations, self.location > 0)
+        if self._terms is not self.observations.terms:
+            with suppress(ModelError):
+                if confirmed := self._confirmed(self._search()):
+                    return confirmed
+            self._terms = self.observations.terms
+        return self._search()
+
+    def _confirmed(self, maximum: Maximum) -> Maximum | None:
+        """The maximum of the condensed rows, if all the rows agree within two standard errors."""
+        curvatures, axes = np.linalg.eigh(np.nan_to_num(maximum.information, posinf=0, neginf=0))
+        steps = (axes * 2 / np.sqrt(np.maximum(np.abs(curvatures), 4))).T
+        points = maximum.point + np.vstack([0 * steps[0], steps, -steps])
+        points = np.clip(points, *np.transpose(self.limits))
+        with np.errstate(all="ignore"):
+            whole = self._total(self.arguments(points), self.observations.terms)
+            offsets = whole - self.log_likelihood(points)
+            error = np.abs(offsets - offsets[0]).max()
+        if not error <= _CONDENSED_ERROR + _ROUNDING * abs(whole[0]):
+            return None
+        self._offset = float(offsets[0])
+        return replace(maximum, log_likelihood=float(whole[0]))
+
+    def _search(self) -> Maximum:
         k, example = self.spread_index, self.family(*self.family.example)
         best, largest = self.coordinates(example.scaled(self._typical_age)), -math.inf
 
@@ -196,10 +232,11 @@ class Likelihood:
 
     def is_inside(self, point: Floats) -> bool:
         """Whether `point` is away from the artificial limits of the search. 0 is a real limit."""
-        if (seen := self.observations).late_entries.size:
+        entries, counts = self._terms.late_entries
+        if entries.size:
             with np.errstate(all="ignore"):
-                logs = self.family._log_reliability(seen.late_entries, *self.arguments(point[None]))
-            if -np.average(logs[0], weights=seen.late_counts) > _MOST_HAZARD_TO_ENTRY / 100:
+                logs = self.family._log_reliability(entries, *self.arguments(point[None]))
+            if -np.average(logs[0], weights=counts) > _MOST_HAZARD_TO_ENTRY / 100:
                 return False
         pairs = zip(point, self.limits, strict=True)
         return all(x < high - 1 and (x > low + 1 or low == 0) for x, (low, high) in pairs)
@@ -224,21 +261,20 @@ class Likelihood:
                 code="too-few-failures",
             )
 
-    def _total(self, arguments: Sequence[Floats | float]) -> Floats:
+    def _total(self, arguments: Sequence[Floats | float], terms: Terms) -> Floats:
         log_reliability, total = self.family._log_reliability, np.zeros(())
-        seen = self.observations
-        if seen.failures.size:
-            densities = self.family._log_density(seen.failures, *arguments)
-            total = total + densities @ seen.failure_counts
-        if seen.suspensions.size:
-            total = total + log_reliability(seen.suspensions, *arguments) @ seen.suspension_counts
-        if seen.ends.size:
-            before, after = (log_reliability(t, *arguments) for t in (seen.starts, seen.ends))
-            total = total + (before + np.log(-np.expm1(after - before))) @ seen.interval_counts
-        if seen.late_entries.size:
-            to_entry = log_reliability(seen.late_entries, *arguments) @ seen.late_counts
+        failures, suspensions, intervals, entries = terms
+        if failures.size:
+            total = total + self.family._log_density(failures[0], *arguments) @ failures[1]
+        if suspensions.size:
+            total = total + log_reliability(suspensions[0], *arguments) @ suspensions[1]
+        if intervals.size:
+            before, after = (log_reliability(ages, *arguments) for ages in intervals[:2])
+            total = total + (before + np.log(-np.expm1(after - before))) @ intervals[2]
+        if entries.size:
+            to_entry = log_reliability(entries[0], *arguments) @ entries[1]
             # Where survival to entry is all but impossible, the difference has no correct digits.
-            is_reliable = to_entry > -_MOST_HAZARD_TO_ENTRY * seen.late_counts.sum()
+            is_reliable = to_entry > -_MOST_HAZARD_TO_ENTRY * entries[1].sum()
             total = np.where(is_reliable, total - to_entry, -np.inf)
         return total
 

@@ -1,11 +1,21 @@
 """Life data as arrays."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from relcore.arrays import Floats
 from relcore.model.lifetimes.life_data import LifeData
+
+
+class Terms(NamedTuple):
+    """The four sums in a log likelihood. Each has a row of ages, or two, and then one of counts."""
+
+    failures: Floats
+    suspensions: Floats
+    intervals: Floats
+    late_entries: Floats
 
 
 class Observations:
@@ -22,6 +32,8 @@ class Observations:
         The distinct entries above 0, in order.
     found_failed, found_counts
         The distinct ages at which units failed or were found failed, in order.
+    terms
+        The same rows, as the likelihood takes them.
     """
 
     def __init__(self, data: LifeData) -> None:
@@ -47,6 +59,12 @@ class Observations:
         self.found_failed, self.found_counts = merged(
             np.concatenate([self.failures, self.ends]),
             np.concatenate([self.failure_counts, self.interval_counts]),
+        )
+        self.terms = Terms(
+            np.array([self.failures, self.failure_counts]),
+            np.array([self.suspensions, self.suspension_counts]),
+            np.array([self.starts, self.ends, self.interval_counts]),
+            np.array([self.late_entries, self.late_counts]),
         )
 
 
