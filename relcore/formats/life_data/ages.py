@@ -1,9 +1,11 @@
 """Read the ages of units from numbers or from dates, and convert them to one unit of time."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 from itertools import product
 
 from relcore.errors import ModelError
@@ -23,10 +25,18 @@ Span = tuple[float, float]
 
 _SECONDS_A_DAY = 86_400
 _NO_TIME = ("*", ".", "NaT")  # As Minitab, JMP and pandas write it.
+_DIGITS = re.compile(r"[0-9][0-9.,]*")
+
+
+def _is_bare_number(cell: object) -> bool:
+    """Whether a cell is only a number, as nearly all are. No other form need be tried."""
+    return bool(_DIGITS.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float)
 
 
 def is_missing(cell: object) -> bool:
     """Whether a cell has no time. It may say "running", or have a program's mark for that."""
+    if _is_bare_number(cell):
+        return False
     return numerals.is_blank(cell) or cell in _NO_TIME or terms.state_of(cell) == "suspended"
 
 
@@ -106,18 +116,14 @@ class Ages:
 
     def _bases(self, headings: list[str]) -> Iterator[str]:
         for heading in headings:
+            unit = self._numbers.unit_of_column(heading)
             for row in self._rows:
-                if not is_missing(cell := row.cells.get(heading, "")):
-                    start, end = terms.ends_of(cell)
-                    numeral = numerals.parse_numeral(
-                        spelled_out(str(start if end is None else end), "time")
-                    )
-                    cell_unit = numeral and units.parse_unit(numeral.unit, "time")
+                if _is_bare_number(cell := row.cells.get(heading, "")) and unit:
+                    yield unit.base
+                elif not is_missing(cell):
                     # The cell's own error is reported when it is read.
                     with suppress(ModelError):
-                        yield (cell_unit and cell_unit.base) or self._numbers.unit(
-                            row, heading
-                        ).base
+                        yield _base_in(cell) or self._numbers.unit(row, heading).base
 
     def span(self, row: FileRow, heading: str) -> Span | None:
         """The two ages between which the unit failed, or None if the cell is empty.
@@ -133,16 +139,7 @@ class Ages:
                 row, self._date(row, heading), "the date", is_entry=is_entry
             )
             return age, age
-        start, end = terms.ends_of(cell)
-        last = float("inf") if end is None else self._number(row, heading, end)
-        # In "100-200 h" the unit holds for both.
-        unit = getattr(numerals.parse_numeral(end), "unit", "")
-        is_bare = unit and numerals.is_number(start)
-        first = (
-            last
-            if start == end
-            else self._number(row, heading, f"{start} {unit}" if is_bare else start)
-        )
+        first, last = self._ends(row, heading, cell)
         if self._installed:
             with at(f"column {quote(self._installed)}"):
                 origin = self._number(row, self._installed, row.cells.get(self._installed, ""))
@@ -150,6 +147,39 @@ class Ages:
             if first < 0 and not is_entry:
                 raise ModelError(f"it is less than {quote(self._installed)}.")
         return max(first, 0), max(last, 0)
+
+    def _ends(self, row: FileRow, heading: str, cell: object) -> Span:
+        if _is_bare_number(cell):
+            age = self._bare_age(heading, cell) or self._number(row, heading, cell)
+            return age, age
+        start, end = terms.ends_of(cell)
+        last = float("inf") if end is None else self._number(row, heading, end)
+        if start == end:
+            return last, last
+        # In "100-200 h" the unit holds for both.
+        unit = getattr(numerals.parse_numeral(end), "unit", "")
+        lacks_unit = unit and numerals.is_number(start)
+        return self._number(row, heading, f"{start} {unit}" if lacks_unit else start), last
+
+    def _bare_age(self, heading: str, cell: object) -> float | None:
+        """The fast path for long tables: the age, if its value and its unit are beyond doubt."""
+        numeral, factor = numerals.parse_numeral(cell), self._factors.get(heading)
+        if not (numeral and factor) or numeral.unit:
+            return None
+        mark = self._numbers.mark if numeral.is_ambiguous else next(iter(numeral.values))
+        return float(numeral.values[mark] * factor) if mark and numeral.values[mark] > 0 else None
+
+    @cached_property
+    def _factors(self) -> dict[str, Decimal]:
+        """What converts the bare numbers of each column that has one unit."""
+        factors = {}
+        for heading in self.headings.values():
+            with suppress(ModelError):
+                if unit := self._numbers.unit_of_column(heading):
+                    factors[heading] = unit.factor * units.ratio(
+                        unit.base or self._unstated, self.unit
+                    )
+        return factors
 
     def _number(self, row: FileRow, heading: str, cell: object) -> float:
         if isinstance(cell, str) and cell.endswith(("*", "†")):
@@ -229,6 +259,14 @@ class Ages:
                 text = f"{place}: which date is {quote(text)}?"
                 raise question(text, "date-order", "date_order", choices=choices)
         return orders[0]
+
+
+def _base_in(cell: object) -> str:
+    """The unit of time that the cell itself names, if any."""
+    start, end = terms.ends_of(cell)
+    numeral = numerals.parse_numeral(spelled_out(str(start if end is None else end), "time"))
+    unit = numeral and units.parse_unit(numeral.unit, "time")
+    return unit.base if unit else ""
 
 
 def _end_date(text: str) -> datetime:

@@ -107,6 +107,10 @@ class Numbers:
                 self._draft.note(text, "remark-unused")
         return notations.spelled_out(bare, self._quantities[self._meanings[heading].role])
 
+    def unit_of_column(self, heading: str) -> Unit | None:
+        """The unit of the cells that name none, or None if each row has its own."""
+        return None if heading in self._unit_columns else self._meanings[heading].unit or Unit()
+
     def unit(self, row: FileRow, heading: str) -> Unit:
         meaning = self._meanings[heading]
         unit, quantity = meaning.unit or Unit(), self._quantities[meaning.role]

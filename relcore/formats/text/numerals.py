@@ -51,6 +51,8 @@ def is_number(cell: object) -> bool:
 
 def size_of(cell: object) -> float | None:
     """The number in a cell, whatever its unit, for comparisons. An ambiguous one is the larger."""
+    if isinstance(cell, str) and len(cell) <= _LONGEST and _SIMPLE.fullmatch(cell):
+        return float(cell)
     numeral = parse_numeral(cell)
     return float(max(numeral.values.values())) if numeral else None
 

@@ -1,6 +1,5 @@
 """Field data: when units failed, and how long the others ran."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cached_property
@@ -82,10 +81,11 @@ class LifeData:
                         f"{len(ages):,}, not {len(given):,}."
                     )
             observations = _checked_list(zip(ages, entries, strict=True), key, _observed_from)
-            tally: Counter[Any] = Counter()
+            tally: dict[Any, int] = {}
             for observation, count in zip(observations, counts, strict=True):
-                tally[observation] += count
-            kept = sorted(+tally)
+                if count:
+                    tally[observation] = tally.get(observation, 0) + count
+            kept = sorted(tally)
             stored = {
                 key: tuple(age for age, _ in kept),
                 counts_key: tuple(tally[observation] for observation in kept),
@@ -192,6 +192,8 @@ def _checked_list(items: object, key: str, check: Callable[[Any], Any]) -> list[
 
 
 def _age(value: object) -> float:
+    if type(value) is float and _SHORTEST <= value <= _LONGEST:  # The fast path for long lists.
+        return value
     age = checks.number(value, "time", least=0)
     if age and not _SHORTEST <= age <= _LONGEST:
         raise ModelError(f"'time' must be between {_SHORTEST:g} and {_LONGEST:g}, not {age:g}.")
@@ -228,6 +230,8 @@ def _observed_from(observation: tuple[Any, float]) -> tuple[Any, float]:
 
 
 def _count(value: object) -> int:
+    if type(value) is int and 0 <= value <= _MOST_UNITS:
+        return value
     count = checks.whole_number(value, "count", least=0)
     if count > _MOST_UNITS:
         raise ModelError(f"'count' must be at most {_MOST_UNITS:,}, not {quote(value)}.")
