@@ -40,6 +40,18 @@ def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     return function
 
 
+def helper_compiled_as(
+    source: Callable[..., Any],
+) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
+    """Like `helper`, but compiled code runs the function `source` in its place."""
+
+    def register(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        vars(function)["compiled_source"] = source
+        return helper(function)
+
+    return register
+
+
 def helper_lowered_by(
     emit: Callable[..., Any],
 ) -> Callable[[Callable[Arguments, None]], Callable[Arguments, None]]:

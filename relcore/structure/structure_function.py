@@ -102,9 +102,14 @@ class StructureFunction:
         return Sensitivity(birnbaum[parts], error[parts], if_perfect[parts], *core[3:])
 
     @cached_property
+    def top(self) -> BDDModule:
+        """The whole system as one more module, whose members are the last terms."""
+        return BDDModule(self.diagram, self.reduction.terms)
+
+    @cached_property
     def cut_sets(self) -> CutSets:
         """All the minimal cut sets. Nothing is computed until one of its methods is called."""
-        return CutSets(self.reduction.blocks, BDDModule(self.diagram, self.reduction.terms))
+        return CutSets(self.reduction.blocks, self.top)
 
     @property
     def diagram_bytes(self) -> int:

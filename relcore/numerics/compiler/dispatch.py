@@ -19,7 +19,8 @@ if numba.version_info.short <= (0, 68):
 def register(helper: Callable[..., Any], emit: Callable[..., Any] | None) -> None:
     """Let compiled code call `helper`. If there is `emit`, it generates the instructions."""
     if emit is None:
-        extending.register_jitable(**_OPTIONS)(helper)
+        source = vars(helper).get("compiled_source", helper)
+        extending.overload(helper, jit_options=_OPTIONS, strict=False)(lambda *_, **__: source)
     else:
         extending.type_callable(helper)(lambda _: wraps(helper)(lambda *_: types.none))
         extending.lower_builtin(helper, types.VarArg(types.Any))(emit)

@@ -43,10 +43,10 @@ class BDDModule:
 
     def sensitivity(self, p: Floats, q: Floats) -> Sensitivity:
         rows = list(self.members)
-        return sensitivity(self.diagram, p[rows], q[rows], Work(), self._differences)
+        return sensitivity(self.diagram, p[rows], q[rows], Work(), self.differences)
 
     @cached_property
-    def _differences(self) -> DifferenceDiagram | None:
+    def differences(self) -> DifferenceDiagram | None:
         is_small = self.diagram.size <= _MOST_NODES_PAIRED
         return build_difference_diagram(self.diagram, Work()) if is_small else None
 

@@ -9,7 +9,7 @@ import pytest
 import relcore
 from relcore import Link, Lognormal, Network, ProofTest, Weibull
 from relcore.analyses.allocation import pareto_fronts
-from relcore.engines.repair.independent import proof_tests
+from relcore.engines.repair.independent import proof_tests, tested_renewal
 from relcore.engines.repair.independent.component_process import ExponentialRenewal, period_ratio
 from relcore.engines.repair.independent.piecewise import Piecewise
 from relcore.engines.repair.independent.renewal import AlternatingRenewal
@@ -81,10 +81,13 @@ def different_pairs(life=mean, repair=None, interval=None, **rules):
 
 
 MODELS = {
-    "tested": (different_pairs(interval=lambda _: 730), proof_tests.TestedExponential),
+    "tested": (
+        different_pairs(interval=lambda n: 730 * (1 + n % 6)),
+        proof_tests.TestedExponential,
+    ),
     "tested and repaired": (
-        different_pairs(repair=mean(8), interval=lambda _: 4380),
-        proof_tests.TestedRenewal,
+        different_pairs(repair=Lognormal(2, 0.5), interval=lambda _: 4380),
+        tested_renewal.TestedRenewal,
     ),
     "many intervals": (
         different_pairs(interval=lambda n: 700 * 1.0123**n),
@@ -111,12 +114,12 @@ def test_the_parts_are_solved_one_at_a_time(name, watch):
 
 
 def test_one_long_life_with_frequent_tests_is_summed_in_pieces(watch):
-    watch.count(Piecewise.__call__, lambda call: call["times"].size * call["shifts"].size)
-    model = parallel(part(mean(1e4), mean(8), test=ProofTest(100)))
-    with limits_set_to({proof_tests.TERMS_AT_ONCE: 10_000}):
+    watch.count(Piecewise.add_copies, lambda call: call["times"].size * call["shifts"].size)
+    model = parallel(part(Weibull(2, 1e4), mean(8), test=ProofTest(100)))
+    with limits_set_to({tested_renewal.TERMS_AT_ONCE: 2000}):
         relcore.availability(model, "exact", first_outage=False, cancel=watch)
-    assert watch.total > 500_000
-    assert watch.most < 50_000
+    assert watch.total > 100_000
+    assert watch.most < 15_000
 
 
 def test_periods_are_compared_one_at_a_time(watch):

@@ -7,6 +7,7 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from relcore import CommonCause, Constant, Exponential, Gamma, Lognormal, ProofTest, Weibull
+from relcore.engines.repair.independent import proof_tests
 from relcore.engines.repair.independent.system import process_of
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.work import Work
@@ -134,3 +135,75 @@ def test_a_common_cause_is_found_at_the_tests_of_either_member(split):
     cause = CommonCause("both", ["a", "b"], beta=0.1, split=split)
     steady = solved(parallel(a, b, common_cause=[cause]), "steady").steady
     assert steady.unavailability.value == close(integrate.quad(down, 0, 500)[0] / 500, 1e-9)
+
+
+def by_matrices(rate, repair, tests, times):
+    """An exponential life and repair. The states: up, hidden, in repair, and two totals."""
+    rates = np.zeros((5, 5))
+    rates[0, [0, 1, 4]], rates[2, [2, 0]], rates[1:3, 3] = (-rate, rate, rate), (-1, 1), 1
+    rates[2, [2, 0]] /= repair
+    state, now, rows = np.eye(5)[0], 0, []
+    events = [
+        (t, False) for test in tests for t in np.arange(test.start, times[-1] + 1, test.interval)
+    ]
+    for time, asked in sorted(events + [(time, True) for time in times]):
+        state, now = state @ linalg.expm(rates * (time - now)), time
+        if asked:
+            rows.append([state[0], state[1:3].sum(), state[3] / time, state[4]])
+        else:
+            state[1:3] = 0, state[1:3].sum()
+    return np.array(rows).T
+
+
+@pytest.mark.parametrize(
+    ("rate", "repair", "test"),
+    [
+        (1e-9, 8, ProofTest(100)),
+        (1 / 30, 30, ProofTest(100, 0)),
+        (0.01, 400, ProofTest(100, 730)),
+        (1e-3, 900, ProofTest(100, 40)),
+    ],
+)
+def test_an_exponential_life_and_repair(rate, repair, test):
+    times = [0.01, 100, 100.5, 730, 1234, 40_000, 50_000]
+    network = parallel(part(Exponential(rate), Exponential(mean=repair), test=test))
+    expected = by_matrices(rate, repair, [test], times)
+    assert curves(network, times) == close(expected, 1e-8)
+    downtime = np.diff(expected[2] * times)[-1] / 10_000
+    assert solved(network, "steady").steady.unavailability.value == close(downtime, 1e-8)
+
+
+@pytest.mark.parametrize("other", [ProofTest(150, 20), ProofTest(100 * math.sqrt(2))])
+def test_exponential_units_with_several_schedules_are_solved_together(other):
+    tests, times = (ProofTest(100), other), np.array([20.0, 333, 420, 3000, 3080, 3125])
+    units = [(1e-3, 60), (0.1, 2), (1e-7, 8)]
+    process = proof_tests.TestedExponential(
+        [ExpandedPart(Exponential(rate), Exponential(mean=mean), tests) for rate, mean in units],
+        Work(),
+    )
+    process.prepare(times)
+    expected = np.stack([by_matrices(*unit, tests, times)[:2] for unit in units], axis=1)
+    assert process.at(times)[:2] == close(expected, 1e-9)
+    if math.isfinite(process.period):
+        assert process.long_run(times[3:])[:2] == close(expected[..., 3:], 1e-9)
+
+
+@pytest.mark.parametrize("repair", [1e-3, 30, 99.9, 99.99999, 100, 170, 7000])
+def test_an_exponential_life_with_a_constant_repair(repair):
+    """A cycle lasts the whole intervals of the repair, and then until a test finds a failure."""
+    whole, rest = divmod(repair, 100)
+    cycle = 100 * (whole + 1 + math.exp(-(100 - rest) / 400) / -math.expm1(-100 / 400))
+    network = parallel(part(Exponential(mean=400), Constant(repair), test=ProofTest(100)))
+    steady = solved(network, "steady").steady
+    assert steady.unavailability.value == close(1 - 400 / cycle, 1e-8)
+    assert steady.failure_frequency.value == close(1 / cycle, 1e-8)
+    first = -math.expm1(-100 / 400)
+    up = (1 - first) * math.exp(-90 / 400) + first * (repair < 90) * math.exp((repair - 90) / 400)
+    assert curves(network, [190])[0] == close([up], 1e-8)
+
+
+def test_a_long_life_with_frequent_tests_keeps_its_digits():
+    cycle = 10 * stats.weibull_min(1.5, scale=1e5).sf(10 * np.arange(200_000) - 3).sum()
+    steady = solved(parallel(part(Weibull(1.5, 1e5), Constant(3), test=ProofTest(10))), "steady")
+    mean = 1e5 * math.gamma(1 + 1 / 1.5)
+    assert steady.steady.unavailability.value == close(1 - mean / cycle, 1e-7)

@@ -11,13 +11,15 @@ One part:
 
 - `component_process` defines the interface, and has the processes that have a closed form.
 - `renewal` solves the renewal equation of a part that is repaired as soon as it fails.
-- `proof_tests` solves a part whose failures stay hidden until a test.
-- `piecewise` has the piecewise polynomials that those two compute with, and `kernels` their
-  compiled loops.
+- `proof_tests` has the schedules of tests, and the closed form for tested exponential lives.
+- `tested_renewal` solves any other part whose failures stay hidden until a test.
+- `piecewise` has the piecewise polynomials that the renewal equations are solved with, and
+  `kernels` their loops.
 
 The system:
 
 - `system` chooses each part's process, and evaluates the structure function on their states.
+- `forward_pass` does that for many times at once, where no importance is wanted.
 - `over_time` integrates the system's figures from time 0 to given times.
 - `long_run` averages them over the common period of the proof tests.
 - `method` turns these into the figures that `relcore.engines.repair.contract` asks for.

@@ -51,10 +51,14 @@ class ComponentProcess(ABC):
 
     From `settling_time` on, the state equals that of `long_run`. The long-run state repeats with
     `period`, or is constant if `period` is 0.
+
+    If the state changes quickly after each breakpoint, `transient` has the first and the last time
+    since then at which an integral should have an edge. It only saves work.
     """
 
     period = 0.0
     settling_time = math.inf
+    transient = math.inf, 0.0
 
     @abstractmethod
     def at(self, times: Floats) -> Floats:

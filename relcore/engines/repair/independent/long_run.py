@@ -12,6 +12,7 @@ phases of one part, its state is averaged over those phases first, which shorten
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import compress
 from operator import not_
 from typing import NamedTuple
@@ -21,19 +22,18 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.repair.independent.component_process import (
     MOST_EVENTS,
+    ComponentProcess,
     DeterministicRenewal,
     common_period,
     period_ratio,
     periodic_times,
 )
-from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
+from relcore.engines.repair.independent.piecewise import distinct_times, fit, graded, relative_error
 from relcore.engines.repair.independent.system import (
     OUTAGES,
     SYSTEM_ROWS,
     IndependentSystem,
     naming_part,
-    sharp_changes,
-    with_count,
 )
 from relcore.errors import Declined
 from relcore.numerics.quadrature import integrate
@@ -49,20 +49,23 @@ _NO_PERIOD = "the common period of the parts' tests or cycles is too long"
 
 
 class _PeriodicState(NamedTuple):
-    """The long-run state of one kind of part, with its breakpoints within one period."""
+    """The long-run state of the kinds with one process, and its breakpoints within one period."""
 
-    kind: int
+    kinds: slice
     period: float
     breakpoints: Floats
-    state: Callable[[Floats], Floats]
+    transient: tuple[float, float]
+    states: Callable[[Floats], Floats]
+
+    def only_state(self, times: Floats) -> Floats:
+        """The state of a single kind."""
+        return self.states(times)[:, 0]
 
 
 def averages(system: IndependentSystem, *, shares: bool) -> Floats:
     """The long-run mean of each row of the system's figures."""
     states = system.states(np.zeros(1), long_run=True)
-    periodics = [
-        _periodic_state(system, k) for k, kind in enumerate(system.kinds) if kind.process.period
-    ]
+    periodics = [_periodic_state(system, process) for process in system.processes if process.period]
     if any(isinstance(process, DeterministicRenewal) for process in system.processes):
         # Constant lives can end together, so all the parts are followed over one common period.
         mean = _nested_mean(system, [periodics], states, shares)[:, 0]
@@ -73,14 +76,14 @@ def averages(system: IndependentSystem, *, shares: bool) -> Floats:
     groups = []
     for group in _synchronised_groups(periodics, system.work):
         system.work.check()
-        if len(group) == 1 and copies[group[0].kind] == 1 and len(periodics) > 1:
+        if len(group) == 1 and copies[group[0].kinds].sum() == 1 and len(periodics) > 1:
             # A single part that is synchronised with no other is replaced by its mean.
-            states[:, group[0].kind, 0] = _mean_over_period(group, group[0].state, 3)
+            states[:, group[0].kinds.start, 0] = _mean_over_period(group, group[0].only_state, 3)
             continue
         events = _breakpoint_count(group)
         for place, periodic in enumerate(group):
             system.work.check()
-            if copies[periodic.kind] == 1 and len(group) > 1 and events > _FEW_EVENTS:
+            if copies[periodic.kinds].sum() == 1 and len(group) > 1 and events > _FEW_EVENTS:
                 group[place] = _averaged_over_phases(
                     periodic, {member.period for member in group if member is not periodic}
                 )
@@ -91,17 +94,18 @@ def averages(system: IndependentSystem, *, shares: bool) -> Floats:
     return _nested_mean(system, groups, states, shares)[:, 0]
 
 
-def _periodic_state(system: IndependentSystem, number: int) -> _PeriodicState:
-    process, part, _ = kind = system.kinds[number]
+def _periodic_state(system: IndependentSystem, process: ComponentProcess) -> _PeriodicState:
     system.work.check()
-    with naming_part(kind):
+    with naming_part(system.processes[process]):
         breakpoints = process.long_run_breakpoints()
-        edges = np.append(breakpoints, [0, process.period])
-        breakpoints = np.append(
-            breakpoints, sharp_changes(process.long_run, part, edges, process.period)
-        )
+    kinds, edges = system.kinds_of[process], np.append(breakpoints, [0, process.period])
+    peaks = [system.sharp_changes(n, edges, long_run=True) for n in range(kinds.start, kinds.stop)]
     return _PeriodicState(
-        number, process.period, breakpoints, lambda t: with_count(process.long_run(t), part)
+        kinds,
+        process.period,
+        np.concatenate([breakpoints, *peaks]),
+        process.transient,
+        partial(system.states_of, process, long_run=True),
     )
 
 
@@ -162,16 +166,16 @@ def _averaged_over_phases(periodic: _PeriodicState, others: set[float]) -> _Peri
 
     def mean(times: Floats) -> Floats:
         phases = np.add.outer(times, period * np.arange(count))
-        means: Floats = periodic.state(phases.ravel()).reshape(3, *phases.shape).mean(axis=2)
+        means: Floats = periodic.only_state(phases.ravel()).reshape(3, *phases.shape).mean(axis=2)
         return means
 
     edges = distinct_times(np.append(periodic.breakpoints % period, [0, period]), periodic.period)
     tables = fit(mean, edges, relative_error(1e-300), periodic.period)
 
-    def state(times: Floats) -> Floats:
-        return np.array([table(times % period) for table in tables])
+    def states(times: Floats) -> Floats:
+        return np.array([[table(times % period)] for table in tables])
 
-    return _PeriodicState(periodic.kind, period, edges[:-1], state)
+    return periodic._replace(period=period, breakpoints=edges[:-1], states=states)
 
 
 def _nested_mean(
@@ -185,13 +189,15 @@ def _nested_mean(
 
     def figures(times: Floats) -> Floats:
         varied = states.repeat(times.size, axis=2)
+        by_column = varied.reshape(*states.shape, times.size)
         for periodic in group:
             system.work.check()
-            varied[:, periodic.kind] = np.tile(periodic.state(times), columns)
+            by_column[:, periodic.kinds] = periodic.states(times)[:, :, None]
         return _nested_mean(system, others, varied, shares).reshape(-1, times.size)
 
     size = columns * max(system.row_count(shares=shares), system.kind_of.size)
-    return _mean_over_period(group, figures, size).reshape(-1, columns)
+    in_batches = partial(system.in_batches, figures, columns=columns)
+    return _mean_over_period(group, in_batches, size).reshape(-1, columns)
 
 
 def _mean_over_period(
@@ -208,8 +214,9 @@ def _mean_over_period(
         ]
     )
     # The second period is integrated, because the quadrature cannot evaluate just before time 0.
-    edges = distinct_times(period + edges)
-    return integrate(functions, edges[[0, -1]], _TOLERANCE, jumps=edges, size=size) / period
+    jumps = distinct_times(period + edges)
+    inner = np.setdiff1d(graded(jumps, [member.transient for member in group]), jumps[1:-1])
+    return integrate(functions, inner, _TOLERANCE, jumps=jumps, size=size) / period
 
 
 def _sudden_outage_rates(system: IndependentSystem, period: float, shares: bool) -> Floats:

@@ -18,8 +18,7 @@ from relcore.engines.repair.independent.component_process import (
     TOO_MANY_EVENTS,
     common_period,
 )
-from relcore.engines.repair.independent.piecewise import SampledPanels, fit
-from relcore.engines.repair.independent.proof_tests import TestedRenewal
+from relcore.engines.repair.independent.piecewise import SampledPanels, fit, graded
 from relcore.engines.repair.independent.renewal import AlternatingRenewal
 from relcore.engines.repair.independent.system import (
     DOWN,
@@ -27,9 +26,9 @@ from relcore.engines.repair.independent.system import (
     UP,
     IndependentSystem,
     naming_part,
-    sharp_changes,
     with_count,
 )
+from relcore.engines.repair.independent.tested_renewal import TestedRenewal
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
@@ -105,7 +104,7 @@ def _totals(system: IndependentSystem, times: Floats) -> Floats:
     Once every part repeats itself, one period is integrated and the other periods are counted.
     """
     period = common_period(process.period for process in system.processes)
-    start = max((process.settling_time for process in system.processes), default=0) + period
+    start = max([period, *(process.settling_time for process in system.processes)])
     if not period or times.max() <= start + period:
         return _integrals(system, times)
     rest = np.mod(times - start, period)
@@ -123,25 +122,24 @@ def _integrals(system: IndependentSystem, times: Floats) -> Floats:
     """The same as `_totals`, by integrating over the whole time."""
     asked = np.unique(times)
     first, end = float(asked[0]), float(asked[-1])
-    # The first edges are a factor of 3 apart, from well before the first time to the last.
-    steps = np.arange(-6, math.log(end, 3) - math.log(first, 3))
-    breakpoints = [np.exp(math.log(first) + math.log(3) * steps)]
+    breakpoints = [np.array([0, end])]
     for process, kind in system.processes.items():
         system.work.check()
         with naming_part(kind):
             breakpoints.append(process.breakpoints(end))
-    edges = np.unique(np.concatenate(breakpoints))
-    edges = np.concatenate([[0], edges[(edges > 0) & (edges < end)], [end]])
+    edges = np.unique(np.concatenate(breakpoints).clip(0, end))
+    if edges.size > MOST_EVENTS:
+        raise Declined(TOO_MANY_EVENTS)
+    # Further edges are a factor of 3 apart, from well before the first time to the last.
+    steps = np.arange(-6, math.log(end, 3) - math.log(first, 3))
+    spread = np.exp(math.log(first) + math.log(3) * steps)
+    edges = np.union1d(graded(edges, [p.transient for p in system.processes]), spread[spread < end])
     # The integral up to a time just after an edge may be far smaller than that of the whole panel,
     # so such a time becomes an edge too.
     following = asked[np.searchsorted(asked, edges[:-1], side="right")]
     edges = np.union1d(edges, following[following - edges[:-1] < np.diff(edges) / 50])
-    if edges.size > MOST_EVENTS:
-        raise Declined(TOO_MANY_EVENTS)
-    for kind in (kind for kind in system.kinds if kind.part.count > 1):
-        system.work.check()
-        with naming_part(kind):
-            edges = np.union1d(edges, sharp_changes(kind.process.at, kind.part, edges))
+    for number in system.counted:
+        edges = np.union1d(edges, system.sharp_changes(number, edges))
 
     def allowed(sampled: SampledPanels) -> Floats:
         """A panel's error is relative to the integral up to the next time that is asked for."""

@@ -5,8 +5,9 @@ divides the panels whose last coefficients are too large. The allowed error is u
 that very small values keep their digits.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,14 +21,24 @@ from relcore.errors import Declined
 
 INACCURATE = "its equations cannot be solved to six digits"
 
+FEW_PANELS, _FEW_TIMES, _FEW_TERMS = 200, 3000, 500_000
+"""Up to these sizes, a kernel's job may be interpreted."""
+
 _MOST_PANELS = 400_000
-# A series times the first matrix is the series of its integral, for a panel of width 1. A series
-# times the second vector is its mean.
-_ANTIDERIVATIVE = chebyshev.chebint(np.eye(ORDER), lbnd=-1).T / 2
-_MEAN = _ANTIDERIVATIVE.sum(axis=1)
+# A series times this vector is its mean.
+_MEAN = chebyshev.chebvander(2 * kernels.GAUSS - 1, ORDER - 1).T @ kernels.WEIGHTS
+# A series times this matrix is the series of its mean from the start of the panel to each time.
+_RUNNING_MEAN = (
+    chebyshev.chebvander(2 * np.outer(kernels.GAUSS, NODES) - 1, ORDER - 1).transpose(2, 1, 0)
+    @ kernels.WEIGHTS
+    @ kernels.TO_SERIES
+)
 # A panel with a singularity at its start is divided at these shares of its width.
 _TOWARDS_START = 3.0 ** np.arange(-4, 0)
+# The edges that follow a transient are this factor apart, and there are at most this many.
+_GRADING, _MOST_GRADES = 4.0, 6
 _NO_SHIFT, _UNIT_WEIGHT = np.zeros(1), np.ones(1)
+_NO_BASES = np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +46,20 @@ class Piecewise:
     """A function that is never negative, with a Chebyshev series between each two `edges`.
 
     `series` is [panel, degree]. The edges begin at 0, and outside them the function is 0.
+
+    An integral has `bases`. Its value is the panel's base plus the series times the time since the
+    panel's start, so it keeps its digits just after an edge. It can only be evaluated.
     """
 
     edges: Floats
     series: Floats
+    bases: Floats = field(default_factory=lambda: _NO_BASES)
 
     @cached_property
     def panels(self) -> Panels:
         panels = Panels(self.edges, self.series, np.zeros((self.edges.size, ORDER)))
-        kernels.fill_prefix_weights(panels, np.empty(kernels.SCRATCH))
+        fill = kernels.fill_prefix_weights.sized(tiny=self.edges.size <= FEW_PANELS)
+        fill(panels, np.empty(kernels.SCRATCH))
         return panels
 
     @property
@@ -58,33 +74,67 @@ class Piecewise:
     def __call__(
         self, times: Floats, shifts: Floats = _NO_SHIFT, weights: Floats = _UNIT_WEIGHT
     ) -> Floats:
-        """The values, or those of a weighted sum of copies that start at the sorted `shifts`."""
-        kernels.shifted_sums(self.panels, shifts, weights, times, sums := np.zeros(times.size))
-        return np.maximum(sums, 0)
+        """The values, or those of a weighted sum of copies that start at `shifts`."""
+        order, sums = np.argsort(times, kind="stable"), np.zeros((2, times.size))
+        self.add_copies(sums[0], times[order], shifts, weights)
+        sums[1, order] = sums[0]
+        return np.maximum(sums[1], 0)
 
-    def integrals(
+    def add_copies(
         self,
-        starts: Floats,
-        ends: Floats,
+        sums: Floats,
+        times: Floats,
         shifts: Floats = _NO_SHIFT,
         weights: Floats = _UNIT_WEIGHT,
-    ) -> Floats:
-        """The integrals of the same sum from `starts` to `ends`."""
+        spans: Floats | None = None,
+    ) -> None:
+        """Add the same to `sums`, for sorted `times`.
+
+        With `spans`, each copy counts only from the time in the first row to that in the second.
+        """
+        if spans is None:
+            windows = np.zeros((2, shifts.size), dtype=np.int64)
+            windows[0], windows[1] = times.searchsorted(shifts), times.size
+        else:
+            windows = times.searchsorted(spans)
+        kernels.shifted_sums.sized(tiny=(times.size + 1000) * shifts.size <= _FEW_TERMS)(
+            self.edges, self.series, self.bases, shifts, weights, windows, times, sums
+        )
+
+    def integrals(self, starts: Floats, ends: Floats) -> Floats:
+        """The integrals from `starts` to `ends`."""
         sums = np.zeros(starts.size)
-        kernels.shifted_areas(self.panels, shifts, weights, starts, ends, sums)
+        self.add_integrals(sums, starts, ends, _NO_SHIFT, _UNIT_WEIGHT)
         return np.maximum(sums, 0)
 
+    def add_integrals(
+        self, sums: Floats, starts: Floats, ends: Floats, shifts: Floats, weights: Floats
+    ) -> None:
+        """Add to `sums` the integrals of copies that start at the sorted `shifts`, in order."""
+        kernels.shifted_areas.sized(tiny=starts.size * shifts.size <= _FEW_TIMES)(
+            self.edges, self.series, shifts, weights, starts, ends, sums, np.zeros(ORDER)
+        )
+
     def convolved(self, other: "Piecewise", times: Floats) -> Floats:
-        kernels.convolution(self.panels, other.panels, times, values := np.empty(times.size))
-        return np.maximum(values, 0)
+        is_tiny = times.size <= _FEW_TIMES and self.edges.size + other.edges.size <= FEW_PANELS
+        terms = np.zeros((times.size, ORDER))
+        kernels.convolution.sized(tiny=is_tiny)(self.panels, other.panels, times, terms)
+        return np.maximum(terms.sum(axis=1), 0)
+
+    def antiderivative(self, bases: Floats | None = None) -> "Piecewise":
+        """The integral from 0. With `bases`, it starts from that value at each edge."""
+        if bases is None:
+            bases = np.append(0, self.areas.cumsum())
+        series = np.vstack([self.series @ _RUNNING_MEAN, np.zeros(ORDER)])
+        return Piecewise(np.append(self.edges, np.inf), series, bases)
 
     def running_integral(self, times: Floats) -> Floats:
-        """The integral from 0 to each of `times`, which lie within the edges."""
-        panel = np.searchsorted(self.edges[1:-1], times, side="right")
-        width = np.diff(self.edges)[panel]
-        x = 2 * (times - self.edges[panel]) / width - 1
-        rise = chebyshev.chebval(x, (self.series[panel] @ _ANTIDERIVATIVE).T, tensor=False)
-        return np.append(0, self.areas.cumsum())[panel] + np.where(x > -1, rise * width, 0)
+        """The values of the `antiderivative` within the edges. It needs no compiled code."""
+        integral, panel = self.antiderivative(), self.edges[1:-1].searchsorted(times, side="right")
+        since = times - self.edges[panel]
+        x = 2 * since / np.diff(self.edges)[panel] - 1
+        mean = chebyshev.chebval(x, integral.series[panel].T, tensor=False)
+        return np.asarray(integral.bases[panel] + since * mean)
 
     def averaged_until(self, time: float) -> "Piecewise":
         """The function, replaced by its mean before the first edge that is not before `time`."""
@@ -146,7 +196,7 @@ def fit(
         widths, true_ends = ends - starts, origin + ends
         series = values @ kernels.TO_SERIES
         errors = np.abs(series[..., -1]) + np.abs(series[..., -2])
-        noise = kernels.ROUNDING * true_ends / widths * np.ptp(values, axis=2)
+        noise = kernels.ROUNDING * true_ends / widths * (values.max(axis=2) - values.min(axis=2))
         divisible = widths > np.maximum(kernels.NARROWEST * true_ends, 1e-300)
         too_rough = (errors > allowed(sampled) + noise).any(axis=0) & divisible
         if starts.size > _MOST_PANELS or not np.isfinite(errors).all():
@@ -175,6 +225,18 @@ def fit(
         rounds += 1
 
 
+def graded(edges: Floats, transients: list[tuple[float, float]]) -> Floats:
+    """`edges`, with more after each one, at distances that cover all the `transients`."""
+    first = min((first for first, _ in transients), default=math.inf)
+    last = max((last for _, last in transients), default=0.0)
+    widths = np.diff(edges)
+    if not 0 < first < (last := min(last * _GRADING, widths.max(initial=0) / 2)):
+        return edges
+    steps = first * _GRADING ** np.arange(min(math.log(last / first, _GRADING), _MOST_GRADES))
+    fits = (steps < widths[:, None] / 2) & (steps > 1e-9 * edges[:-1, None])
+    return np.union1d(edges, (edges[:-1, None] + steps)[fits])
+
+
 def distinct_times(times: Floats, origin: float = 0.0) -> Floats:
     """`times` in order. Of several that differ only by rounding, the last is kept.
 
@@ -190,8 +252,7 @@ def distinct_times(times: Floats, origin: float = 0.0) -> Floats:
 def _sample(
     functions: Callable[[Floats], Floats], starts: Floats, ends: Floats, origin: float
 ) -> SampledPanels:
-    times = starts[:, None] + (ends - starts)[:, None] * NODES
-    margin = kernels.END_MARGIN * (origin + ends)
-    times[:, 0] += margin
-    times[:, -1] -= margin
+    low, high = starts[:, None], ends[:, None]
+    margin = kernels.END_MARGIN * (origin + high)
+    times = np.minimum(np.maximum(low + (high - low) * NODES, low + margin), high - margin)
     return SampledPanels(starts, ends, functions(times.ravel()).reshape(-1, *times.shape))

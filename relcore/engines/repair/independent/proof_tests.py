@@ -1,74 +1,56 @@
-"""The process of a unit whose failures stay hidden until a proof test.
+"""Schedules of proof tests, and the tested units whose process has a closed form.
 
-A new cycle (a repair, and then a life) can begin only at a test. So the renewal equation becomes a
-sum: test k finds a failure with the probability
-
-    renewals[k] = P(the first life ends between tests k - 1 and k)
-                  + Σ_j<k renewals[j] P(a cycle that begins at test j ends between them).
-
-The state at any time is the sum over the earlier tests of the cycles that began there. That takes
-O(n²) time for n tests, and stops early once the probabilities have reached their limits.
-
-In the long run the probabilities repeat with the period of the tests. The cycles that began whole
-periods apart are then added up first, which leaves one linear equation for each test in a period.
+An exponential life has no memory. If its repair has none either, or always ends before the next
+test, then a unit has only two states just after a test: up, or at the start of a repair. Its p and
+q follow from those after the last test, and from the time since then.
 """
 
 import math
-from collections.abc import Callable
-from contextvars import ContextVar
-from functools import cached_property
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from itertools import accumulate
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Ints
 from relcore.engines.repair.independent.component_process import (
-    AVERAGING_WIDTH,
-    SAME_TIME,
+    MOST_EVENTS,
     TOO_MANY_EVENTS,
     ComponentProcess,
     common_period,
     periodic_times,
     time_since_last,
 )
-from relcore.engines.repair.independent.piecewise import (
-    INACCURATE,
-    Piecewise,
-    distinct_times,
-    fit,
-    relative_error,
-)
-from relcore.engines.repair.independent.renewal import (
-    MOSTLY_DOWN,
-    SETTLED_TOLERANCE,
-    Cycle,
-    solve_with_lower_floors,
-)
+from relcore.engines.repair.independent.piecewise import distinct_times
 from relcore.errors import Declined
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Constant
 from relcore.model.parts.records import ProofTest
-from relcore.numerics.quadrature import integrate
-from relcore.work import Chunks, Work
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.markov.unit_groups import rate_of
+from relcore.work import Work
 
-# The most tests that are followed from time 0, and the most in one period.
-_MOST_TESTS, _MOST_TESTS_IN_PERIOD = 4000, 1000
-# The most periods that a periodic sum adds term by term.
-_MOST_PERIODS = 2_000_000
-# On a panel that is this many periods wide, the sum over the periods equals an integral to nine
-# digits.
-_SMOOTH = 3000
-# The terms that are summed between two checks for cancelling.
-TERMS_AT_ONCE = ContextVar("TERMS_AT_ONCE", default=1_000_000)
+# The most tests of one schedule that are followed from time 0.
+_MOST_TESTS = 4000
+# A closed form has reached the long run once its relative distance from that is below this.
+_SETTLED_TOLERANCE = 1e-10
+# A repair counts as ending before the next test if it leaves this share of the time between them.
+_SPARE_TIME = 1e-6
+# p and q of a new unit, for any number of units and times.
+_NEW = np.array([1.0, 0.0]).reshape(2, 1, 1)
 
 
-class _ProofTested(ComponentProcess):
-    """A unit with one schedule of tests or several. A test of any schedule finds its failure."""
+class Schedule:
+    """One schedule of tests or several. A test of any of them finds a unit's failure."""
 
     def __init__(self, tests: tuple[ProofTest, ...]) -> None:
         self.tests = tests
         self.period = common_period(test.interval for test in tests)
-        self._latest_start = max(test.start for test in tests)
+        self.shortest_interval = min(test.interval for test in tests)
+        self.latest_start = max(test.start for test in tests)
+        self.last_followed = min(test.start + _MOST_TESTS * test.interval for test in tests)
 
-    def test_times(self, end: float) -> Floats:
+    def times(self, end: float) -> Floats:
         """0, and the times of the tests up to `end`."""
         by_schedule = [
             periodic_times(np.array([test.start]), test.interval, end) for test in self.tests
@@ -87,263 +69,170 @@ class _ProofTested(ComponentProcess):
         ]
         return distinct_times(np.concatenate(by_schedule), self.period)
 
-    def breakpoints(self, end: float) -> Floats:
-        return self.test_times(end)
+    @cached_property
+    def gaps(self) -> Floats:
+        """The time from each of the `phases` to the next test."""
+        return np.diff(self.phases, append=self.phases[0] + self.period)
 
-    def long_run_breakpoints(self) -> Floats:
-        return self.phases
+    @cached_property
+    def shortest_gap(self) -> float:
+        return float(self.gaps.min())
 
+    def time_since_test(self, times: Floats, *, long_run: bool = False) -> Floats:
+        """The time since the last test, or since 0 before the first."""
+        since = np.inf if long_run else times
+        for test in self.tests:
+            first = test.start % test.interval - test.interval if long_run else test.start
+            since = np.minimum(since, time_since_last(first, test.interval, times))
+        return np.asarray(since)
 
-class TestedExponential(_ProofTested):
-    """An exponential life with no repair time, so that each test leaves the unit as good as new."""
+    def last_phase(self, times: Floats) -> Ints:
+        """The index in `phases` of the last test at or before each time, in the long run.
 
-    def __init__(self, rate: float, tests: tuple[ProofTest, ...]) -> None:
-        super().__init__(tests)
-        self.rate, self.settling_time = rate, self._latest_start
-
-    def _state_at_age(self, ages: list[Floats]) -> Floats:
-        """The state from the times since the last test of each schedule."""
-        hazard = self.rate * np.min(ages, axis=0)
-        return np.array([np.exp(-hazard), -np.expm1(-hazard), self.rate * np.exp(-hazard)])
-
-    def at(self, times: Floats) -> Floats:
-        return self._state_at_age(
-            [times, *(time_since_last(t.start, t.interval, times) for t in self.tests)]
-        )
-
-    def long_run(self, times: Floats) -> Floats:
-        return self._state_at_age(
-            [
-                time_since_last(t.start % t.interval - t.interval, t.interval, times)
-                for t in self.tests
-            ]
-        )
+        If there is only one phase, the result is one index for all the times.
+        """
+        if self.phases.size == 1:
+            return np.zeros(1, dtype=np.int64)
+        tested = times - self.time_since_test(times, long_run=True)
+        middles = self.phases + self.gaps / 2
+        place = middles[0] + np.mod(tested - middles[0], self.period)
+        return np.searchsorted(middles, place) % middles.size
 
 
-class _RenewalSum:
-    """The sum of the cycles that begin at `tests`, with the probabilities `renewals`.
+schedule_of = lru_cache(maxsize=4096)(Schedule)
 
-    If a `period` is given, each cycle includes all those that began whole periods before it.
-    `shortest` is the shortest interval between tests.
 
-    The tables are functions of the time since a cycle began: `density` for the end of its life,
-    `repairing` for the probability that its repair is still under way, and `working` for the
-    probability that its life is.
+class ProofTested(ComponentProcess):
+    """A unit whose failure stays hidden until a test."""
+
+    def __init__(self, tests: tuple[ProofTest, ...], work: Work) -> None:
+        self.schedule, self.work = schedule_of(tests), work
+        self.period = self.schedule.period
+
+
+def closed_form_key(unit: ExpandedPart) -> Hashable | None:
+    """What the units of one `TestedExponential` have in common, or None if it cannot solve this."""
+    if unit.spares or not (unit.tests and rate_of(unit.life)):
+        return None
+    if isinstance(unit.repair, Constant):
+        with suppress(Declined):
+            if unit.repair.time < schedule_of(unit.tests).shortest_gap * (1 - _SPARE_TIME):
+                return unit.tests, "constant"
+        return None
+    if unit.repair is None:
+        return unit.tests, None
+    return (unit.tests, "exponential") if rate_of(unit.repair) else None
+
+
+class TestedExponential(ProofTested):
+    """Several units with one `closed_form_key`. Their states are [p, q or intensity; unit; time].
+
+    Solving them together takes hardly more calls to NumPy than solving one.
     """
 
-    def __init__(
-        self, cycle: Cycle, tests: Floats, shortest: float, work: Work, period: float = 0.0
-    ) -> None:
-        self._work = work
-        self.cycle = cycle
-        self.tests = tests
-        self.period = period
-        self.renewals = np.zeros(tests.size)
-        self.density = self._periodic_sum(cycle.density, cycle.mean)
-        self.repairing = cycle.repair and self._periodic_sum(cycle.repair.survival)
-        self.averaged_density = self.density.averaged_until(10 * AVERAGING_WIDTH * shortest)
+    def __init__(self, units: Sequence[ExpandedPart], work: Work) -> None:
+        super().__init__(units[0].tests, work)
+        self._rates = np.array([[rate_of(unit.life)] for unit in units], dtype=float)
+        repairs = [unit.repair for unit in units if unit.repair]
+        self._is_repaired = bool(repairs)
+        self._constant_repairs = isinstance(units[0].repair, Constant)
+        self._repair_times = np.array([repair.mean_time for repair in repairs])[:, None]
+        self._offsets = np.union1d([0], self._repair_times if self._constant_repairs else [])
+        self.settling_time = self.schedule.latest_start
+        if repairs and not self._constant_repairs:
+            self.transient = 6 * self._repair_times.min(), 16 * self._repair_times.max()
 
-    @cached_property
-    def working(self) -> Piecewise:
-        return self._periodic_sum(self.cycle.working)
-
-    def _periodic_sum(self, table: Piecewise, mean: float | None = None) -> Piecewise:
-        return (
-            _periodic_sum(table, self.period, self.cycle.floor, mean, self._work)
-            if self.period
-            else table
-        )
-
-    def shifts(self, delay: float) -> Floats:
-        """The times at which the cycles' tables start, for a table with this `delay`."""
-        return self.tests + (delay % self.period if self.period else delay)
-
-    def failed(self, starts: Floats, ends: Floats, renewals: Floats) -> Floats:
-        """The probability that some cycle's life ends between each of `starts` and `ends`."""
-        self._work.check()
-        return self.density.integrals(starts, ends, self.shifts(self.cycle.delay), renewals)
-
-    def last_test(self, times: Floats) -> tuple[Floats, Floats]:
-        """The last test at or before each time, and the times.
-
-        A time that differs from a test's only by rounding is replaced by the test's.
-        """
-        slack = SAME_TIME * (times + self.period)
-        last = self.tests[np.searchsorted(self.tests, times + slack, side="right") - 1]
-        return last, np.where(times - last <= slack, last, times)
-
-    def state(self, times: Floats, first: Callable[[Floats, Floats], Floats] | None) -> Floats:
-        """The state at `times`. `first(last tests, times)` gives what the first life adds to it.
-
-        The unit is down if it has failed since the last test, or is still under repair.
-        """
-        last, times = self.last_test(times)
-        state = first(last, times) if first else np.zeros((3, times.size))
-        state[1] += self.failed(last, times, self.renewals)
-        if self.repairing:
-            state[1] += self.repairing(times, self.tests, self.renewals)
-        state[2] += self.averaged_density(times, self.shifts(self.cycle.delay), self.renewals)
-        down = state[1] > MOSTLY_DOWN
-        state[0, ~down] = 1 - state[1, ~down]
-        if down.any():
-            shifts = self.shifts(self.cycle.repair.delay if self.cycle.repair else 0)
-            state[0, down] += self.working(times[down], shifts, self.renewals)
-        state[:2] = np.minimum(state[:2], 1)
+    def _state_after(self, tested: Floats, since: Floats) -> Floats:
+        """The state at times `since` a test, just after which p and q were the rows of `tested`."""
+        state = np.empty((3, self._rates.size, since.size))
+        p, q, intensity = state
+        exponent = np.multiply(-self._rates, since, out=intensity)
+        np.negative(np.expm1(exponent, out=q), out=q)
+        surviving = np.subtract(1, q, out=p) if q.max(initial=0) < 0.9 else np.exp(exponent, out=p)
+        if self._is_repaired:
+            restored = self._restored(since, surviving)
+            restored *= tested[1]
+            p *= tested[0]
+            p += restored
+            q *= tested[0]
+            q += np.subtract(tested[1], restored, out=restored)
+        np.multiply(self._rates, p, out=intensity)
         return state
 
-    def offsets(self) -> Floats:
-        """The breakpoints of one cycle, as times since it began."""
-        cycle, heights = self.cycle, self.averaged_density.series[:2, 0]
-        offsets = [0, cycle.delay, cycle.repair.delay if cycle.repair else 0]
-        # A density that falls steeply at first jumps at the end of its averaged panel.
-        if heights[0] > 1.001 * heights[-1]:
-            offsets.append(cycle.delay + self.averaged_density.edges[1])
-        return np.unique(offsets + [cycle.delay + cycle.median] * cycle.is_narrow)
+    def _restored(self, since: Floats, surviving: Floats) -> Floats:
+        """The probability of being up at times `since` a repair began.
 
-
-class TestedRenewal(_ProofTested):
-    """Any life that is not constant, with any repair time or none."""
-
-    def __init__(
-        self, life: Life, repair: Life | None, tests: tuple[ProofTest, ...], work: Work
-    ) -> None:
-        super().__init__(tests)
-        self.life, self.repair, self.work = life, repair, work
-        self._shortest = min(test.interval for test in tests)
-        # A low estimate of q, from which the floor of the tables follows.
-        self._typical_q = min(self._shortest / life.mean_time, 1) / 100
+        `surviving` is the probability that a life lasts that long.
+        """
+        if self._constant_repairs:
+            age = since - self._repair_times
+            return np.exp(-self._rates * np.maximum(age, 0)) * (age >= 0)
+        # μ (exp(-λt) - exp(-μt)) / (μ - λ), in a form that also holds for equal rates.
+        repair_rates = 1 / self._repair_times
+        if (repair_rates < self._rates).any():
+            surviving = np.exp(-np.minimum(self._rates, repair_rates) * since)
+        difference = np.maximum(np.abs(repair_rates - self._rates), 1e-20 * repair_rates)
+        restored: Floats = np.expm1(-difference * since)
+        restored *= -repair_rates / difference
+        restored *= surviving
+        return np.minimum(restored, 1, out=restored)
 
     @cached_property
-    def _long_run_sum(self) -> _RenewalSum:
-        """The cycles of the long run.
-
-        The test at which one cycle begins, and that at which the next does, form a Markov chain on
-        the tests of a period. Its stationary distribution gives the renewals up to a factor, which
-        follows from the mean length of a cycle.
-        """
-        period, phases = self.period, self.phases
-        if phases.size > _MOST_TESTS_IN_PERIOD:
-            raise Declined(TOO_MANY_EVENTS)
-        cycle = Cycle(self.life, self.repair, 1e-10 * self._typical_q)
-        # A cycle's delay is reduced to less than a period, so three earlier periods hold every
-        # cycle that reaches into the last one.
-        tests = (phases + period * np.arange(-3, 1)[:, None]).ravel()
-        cycles, size = _RenewalSum(cycle, tests, self._shortest, self.work, period), phases.size
-        before = tests[-size - 1 : -1].copy()
-        transitions = np.array(
-            [cycles.failed(before, phases, np.tile(row, 4)) for row in np.eye(size)]
-        )
-        balance = np.vstack([transitions.T - np.eye(size), np.ones(size)])
-        shares, _, rank, _ = np.linalg.lstsq(balance, np.eye(size + 1)[-1], rcond=1e-8)
-        if rank < size:
-            raise Declined(INACCURATE)
-        shares = np.tile(np.maximum(shares, 0), 4)
-
-        def hidden(times: Floats) -> Floats:
-            return cycles.failed(*cycles.last_test(times - period), shares)[None]
-
-        breakpoints = period + np.mod(np.add.outer(phases, cycles.offsets()).ravel(), period)
-        (hidden_time,) = integrate(hidden, [period, 2 * period], 1e-9, jumps=breakpoints)
-        # All time is spent in a repair, in a life, or failed and waiting for a test.
-        cycles.renewals = shares * period / (cycle.mean + hidden_time)
-        return cycles
+    def _limits(self) -> Floats:
+        """p and q just after the tests of a period in the long run, as [p or q, unit, test]."""
+        gaps = self.schedule.gaps
+        # The matrices [gap, unit, state after one test, state after the next].
+        steps = np.stack([self._state_after(start, gaps)[:2].T for start in np.eye(2)], axis=2)
+        *within_period, whole_period = accumulate(steps, np.matmul)
+        # A chain of two states is in each in proportion to the probability of entering it.
+        entering = whole_period[:, None, [1, 0], [0, 1]]
+        first = entering / entering.sum(axis=2, keepdims=True)
+        return np.array([first, *(first @ step for step in within_period)])[:, :, 0].T
 
     def long_run(self, times: Floats) -> Floats:
-        return self._long_run_sum.state(time_since_last(0, self.period, times), None)
-
-    def long_run_breakpoints(self) -> Floats:
-        return np.mod(np.add.outer(self.phases, self._long_run_sum.offsets()).ravel(), self.period)
+        tested = self._limits[..., self.schedule.last_phase(times)] if self._is_repaired else _NEW
+        return self._state_after(tested, self.schedule.time_since_test(times, long_run=True))
 
     def prepare(self, times: Floats) -> None:
-        failed = self.life.probabilities(times)[1]
-        since = np.min([time_since_last(t.start, t.interval, times) for t in self.tests], axis=0)
-        # At the other times q is exactly 0, which needs no accuracy.
-        possible = times[(failed > 0) & ((since > 0) | (self.repair is not None))]
-
-        def least(floor: float) -> float:
-            self._solve(Cycle(self.life, self.repair, floor), float(times[-1]))
-            return float(self.at(possible)[:2].min(initial=1))
-
-        solve_with_lower_floors(least, failed[failed > 0].min(initial=self._typical_q))
-
-    def _solve(self, cycle: Cycle, horizon: float) -> None:
-        """Find the renewals test by test, up to `horizon` or until they reach their limits."""
-        latest = min(test.start + _MOST_TESTS * test.interval for test in self.tests)
-        tests = self.test_times(min(horizon, latest))
-        self._cycles = cycles = _RenewalSum(cycle, tests, self._shortest, self.work)
-        self._first = cycle.life.density
-        self._averaged_first = self._first.averaged_until(AVERAGING_WIDTH * cycle.life.delay)
-        self.settling_time, renewals = math.inf, cycles.renewals
-        first = self._first.integrals(tests[:-1] - cycle.life.delay, tests[1:] - cycle.life.delay)
-        for test in range(1, tests.size):
-            later = cycles.failed(tests[test - 1 : test], tests[test : test + 1], renewals)
-            renewals[test] = first[test - 1] + later[0]
-            if test % 64 == 0 and self._has_settled(tests[: test + 1], renewals[: test + 1]):
-                return
-        if horizon > latest:
-            raise Declined(TOO_MANY_EVENTS)
-
-    def _has_settled(self, tests: Floats, renewals: Floats) -> bool:
-        """Whether the renewals in the last third of the time so far equal those of the long run."""
-        self.work.check()
-        recent = tests >= tests[-1] * 2 / 3
-        if tests[-1] < 3 * (self._latest_start + self.period):
-            return False
-        limit = self._long_run_sum
-        last, _ = limit.last_test(np.mod(tests[recent] + 1e-9 * self._shortest, self.period))
-        expected = limit.renewals[np.searchsorted(limit.tests, last)]
-        if np.allclose(renewals[recent], expected, rtol=SETTLED_TOLERANCE, atol=0):
-            self.settling_time = float(tests[recent][0])
-        return self.settling_time < math.inf
-
-    def _first_life(self, last: Floats, times: Floats) -> Floats:
-        """The first life's terms of the state: it still lasts, or ended since the `last` test."""
-        delay = self._cycles.cycle.life.delay
-        hidden = self._first.integrals(last - delay, times - delay)
-        intensity = self._averaged_first(times - delay) if delay else self.life.density(times)
-        return np.array([self.life.probabilities(times)[0], hidden, intensity])
+        """Follow p and q from test to test, until they reach those of the long run."""
+        if not self._is_repaired:
+            return
+        schedule, horizon = self.schedule, float(times[-1])
+        tests = schedule.times(min(horizon, schedule.last_followed))
+        can_settle = horizon > schedule.latest_start + self.period
+        phases = np.broadcast_to(schedule.last_phase(tests) if can_settle else 0, tests.size)
+        tested, self.settling_time = [_NEW.repeat(self._rates.size, axis=1)], math.inf
+        for test, gap in enumerate(np.diff(tests)[:, None], 1):
+            self.work.check()
+            tested.append(self._state_after(tested[-1], gap)[:2])
+            if can_settle and tests[test] >= schedule.latest_start:
+                # Each step takes means, so the relative distance from the limit cannot grow again.
+                limit = self._limits[..., phases[test], None]
+                if (np.abs(tested[-1] - limit) <= _SETTLED_TOLERANCE * limit).all():
+                    self.settling_time = float(tests[test])
+                    tested.append(self._limits)
+                    break
+        else:
+            if horizon > schedule.last_followed:
+                raise Declined(TOO_MANY_EVENTS)
+        self._tested = np.concatenate(tested, axis=2)
+        self._middles = (tests[:-1] + tests[1:]) / 2
 
     def at(self, times: Floats) -> Floats:
-        state, late = np.empty((3, times.size)), times >= self.settling_time
-        if late.any():
-            state[:, late] = self.long_run(times[late])
-        early = np.flatnonzero(~late)
-        for chunk in Chunks(early.size, TERMS_AT_ONCE.get() // self._cycles.tests.size + 1):
-            self.work.check()
-            chosen = early[chunk.start : chunk.stop]
-            state[:, chosen] = self._cycles.state(times[chosen], self._first_life)
-        return state
+        since = self.schedule.time_since_test(times)
+        if not self._is_repaired:
+            return self._state_after(_NEW, since)
+        columns = np.searchsorted(self._middles, times - since)
+        if (late := times > self.settling_time).any():
+            columns[late] = self.schedule.last_phase(times[late]) - self.schedule.phases.size
+        return self._state_after(self._tested.take(columns, axis=2), since)
 
     def breakpoints(self, end: float) -> Floats:
-        life = self._cycles.cycle.life
-        first = [life.delay, life.delay + self._averaged_first.edges[1]] if life.delay else []
-        later = np.add.outer(self.test_times(end), self._cycles.offsets()).ravel()
-        return np.concatenate([first, [life.delay + life.median] * life.is_narrow, later])
-
-
-def _periodic_sum(
-    table: Piecewise, period: float, floor: float, mean: float | None, work: Work
-) -> Piecewise:
-    """The function t → Σ_k table(t + k period), on one period.
-
-    The first `count` terms are added up, and the smooth tail after them is integrated.
-    """
-    widths = np.diff(table.edges)
-    count = math.ceil(table.edges[1:][widths < _SMOOTH * period].max(initial=0) / period) + 1
-    if count > _MOST_PERIODS:
-        raise Declined(TOO_MANY_EVENTS)
-    shifts, weights = period * np.arange(1.0 - count, 1), np.ones(count)
-
-    def total(times: Floats) -> Floats:
-        sums = (
-            table.integrals(times + (count - 0.5) * period, np.full(times.size, table.end)) / period
+        return np.concatenate(
+            [periodic_times(t.start + self._offsets, t.interval, end) for t in self.schedule.tests]
         )
-        for chunk in Chunks(times.size, TERMS_AT_ONCE.get() // count + 1):
-            work.check()
-            sums[chunk.start : chunk.stop] += table(
-                times[chunk.start : chunk.stop], shifts, weights
-            )
-        return sums
 
-    sharp = table.edges[1:][widths < period / 4] % period
-    return fit(total, np.append(sharp, [0, period]), relative_error(floor, mean))[0]
+    def long_run_breakpoints(self) -> Floats:
+        if self.schedule.phases.size * self._offsets.size > 4 * MOST_EVENTS:
+            raise Declined(TOO_MANY_EVENTS)
+        return np.mod(np.add.outer(self.schedule.phases, self._offsets).ravel(), self.period)

@@ -31,6 +31,7 @@ from relcore.engines.repair.independent.component_process import (
     alternating_limit,
 )
 from relcore.engines.repair.independent.piecewise import (
+    FEW_PANELS,
     INACCURATE,
     Piecewise,
     constant_series,
@@ -318,15 +319,17 @@ def _intensity(
         first.panels, cycle.density.panels, float(cycle.delay), breakpoints, cycle.floor
     )
     w = kernels.Panels(np.zeros(1), *np.zeros((2, 1, kernels.ORDER)))
+    matrix, scratch = np.empty((kernels.ORDER, kernels.ORDER + 1)), np.empty(kernels.SCRATCH)
     count, width, unresolved = 0, float(breakpoints[1]), 0.0
     while w.edges[count] < last:
         work.check()
         most = count + max(_PANELS_AT_ONCE, min(count // 8, 200), first.edges.size - count)
         if most >= w.edges.size:
             w = kernels.Panels(*(np.resize(a, (2 * most, *a.shape[1:])) for a in w))
-        count, width, more = kernels.solve_renewal_equation(
-            equation, w, count, most, width, *np.empty((2, *kernels.SCRATCH))
-        )
+        # The edges that are not yet known must come after every time.
+        w.edges[count + 1 :] = np.inf
+        solve = kernels.solve_renewal_equation.sized(tiny=most <= FEW_PANELS)
+        count, width, more = solve(equation, w, count, most, width, matrix, scratch)
         edges, series, unresolved = w.edges[: count + 1], w.series[:count], unresolved + more
         if not unresolved < 1e-8:
             raise Declined(INACCURATE)

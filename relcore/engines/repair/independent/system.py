@@ -1,12 +1,14 @@
 """A system of independent parts: each part's process, and the structure function on their states.
 
-Equal parts share one process. A part with a count has the process of one unit, from which the
-binomial distribution gives that of the part.
+Equal parts share one process, and so do tested parts that one closed form solves together. A part
+with a count has the process of one unit, from which the binomial distribution gives that of the
+part.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +27,12 @@ from relcore.engines.repair.independent.component_process import (
     SparePool,
     Unrepaired,
 )
+from relcore.engines.repair.independent.forward_pass import ForwardPass
 from relcore.engines.repair.independent.kernels import ORDER
 from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
-from relcore.engines.repair.independent.proof_tests import TestedExponential, TestedRenewal
+from relcore.engines.repair.independent.proof_tests import TestedExponential, closed_form_key
 from relcore.engines.repair.independent.renewal import AlternatingRenewal, OrdinaryRenewal
+from relcore.engines.repair.independent.tested_renewal import TestedRenewal
 from relcore.errors import Declined
 from relcore.model.lifetimes import Constant, Life
 from relcore.model.lifetimes.constant import AT_ONCE
@@ -46,6 +50,8 @@ UP, DOWN, OUTAGES, HIDDEN_OUTAGES = range(SYSTEM_ROWS := 4)
 """The first rows of the system's figures. A part's state has the first three."""
 # The most pairs of a part and a time in one batch, which bounds the memory.
 _VALUES_AT_ONCE = 500_000
+# From this many times on, a forward pass is quicker than finding every part's importance.
+_MANY_TIMES = 16
 # The state just before a jump is read at a time that is earlier by this share.
 _JUST_BEFORE = 3e-13
 # If more units than this are needed, and more may fail, the part's state changes sharply.
@@ -67,8 +73,8 @@ def with_count(state: Floats, part: ExpandedPart) -> Floats:
     return np.array([p, q, intensity])
 
 
-def sharp_changes(
-    unit: Callable[[Floats], Floats], part: ExpandedPart, edges: Floats, origin: float = 0.0
+def _sharp_changes(
+    unit: Callable[[Floats], Floats], part: ExpandedPart, edges: Floats, origin: float
 ) -> Floats:
     """The times within `edges` at which a part with many units has a narrow peak of outages.
 
@@ -120,7 +126,7 @@ def check_exact(life: Life) -> None:
 
 
 def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
-    """The simplest process that describes `unit`. Raises `Declined` if there is none."""
+    """The simplest process for a unit with no `closed_form_key`. Raises `Declined` if none is."""
     life, repair = unit.life, unit.repair
     if unit.spares:
         return SparePool(unit, work)
@@ -131,8 +137,6 @@ def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
     if unit.tests:
         if isinstance(life, Constant):
             raise Declined("a constant life has proof tests")
-        if rate and not repair:
-            return TestedExponential(rate, unit.tests)
         return TestedRenewal(life, repair, unit.tests, work)
     assert repair
     if repair == AT_ONCE:
@@ -168,7 +172,8 @@ class IndependentSystem:
     """The processes of a network's parts, joined by its binary decision diagram.
 
     `kinds` has the distinct parts, and `kind_of` each part's index in it. `processes` maps each
-    distinct process to the first kind that has it.
+    distinct process to the first kind that has it, and `kinds_of` to all those kinds, which are
+    consecutive. `counted` has the numbers of the kinds with more than one unit.
 
     *States* are arrays [p, q or failure intensity; kind; time].
 
@@ -185,46 +190,89 @@ class IndependentSystem:
             raise Declined(refusal)
         expansion = expand(network)
         self.exact, self.work = ExactSystem(network), work
-        self.kinds: list[PartKind] = []
-        processes: dict[ExpandedPart, ComponentProcess] = {}
         numbers: dict[ExpandedPart, int] = {}
-        kind_of = []
+        names: list[str] = []
+        distinct = []
         for name, part in expansion.parts_by_name.items():
-            kind_of.append(numbers.setdefault(part, len(numbers)))
-            if len(numbers) > len(self.kinds):
-                work.check()
-                unit, rest = unit_of(part)
-                with naming_part(name):
-                    process = processes.get(unit) or processes.setdefault(
-                        unit, process_of(unit, work)
-                    )
-                self.kinds.append(PartKind(process, rest, name))
-        self.kind_of = np.array(kind_of, dtype=np.int64)
+            distinct.append(numbers.setdefault(part, len(numbers)))
+            names += [name] * (len(numbers) > len(names))
+        sharing: dict[Hashable, list[tuple[int, ExpandedPart, ExpandedPart]]] = {}
+        for part, number in numbers.items():
+            work.check()
+            unit, rest = unit_of(part)
+            sharing.setdefault(closed_form_key(unit) or unit, []).append((number, unit, rest))
+        self.kinds: list[PartKind] = []
+        self.kinds_of: dict[ComponentProcess, slice] = {}
+        for key, members in sharing.items():
+            work.check()
+            with naming_part(names[members[0][0]]):
+                process = (
+                    process_of(key, work)
+                    if isinstance(key, ExpandedPart)
+                    else TestedExponential([unit for _, unit, _ in members], work)
+                )
+            self.kinds_of[process] = slice(len(self.kinds), len(self.kinds) + len(members))
+            self.kinds += [PartKind(process, rest, names[number]) for number, _, rest in members]
+        order = [number for members in sharing.values() for number, _, _ in members]
+        self.kind_of = np.argsort(np.array(order, dtype=np.int64))[distinct]
+        self.processes = {process: self.kinds[k.start] for process, k in self.kinds_of.items()}
         self.is_hidden = np.array([bool(part.tests) for part in expansion.parts], dtype=bool)
-        self.processes = {kind.process: kind for kind in reversed(self.kinds)}
+        self.counted = [number for number, kind in enumerate(self.kinds) if kind.part.count > 1]
 
     def states(self, times: Floats, *, long_run: bool = False) -> Floats:
-        units = {}
-        for process, kind in self.processes.items():
-            self.work.check()
-            with naming_part(kind):
-                units[process] = process.long_run(times) if long_run else process.at(times)
         states = np.empty((3, len(self.kinds), times.size))
-        for number, (process, part, _) in enumerate(self.kinds):
-            self.work.check()
-            states[:, number] = (
-                units[process] if part.count == 1 else with_count(units[process], part)
-            )
+        for process, kinds in self.kinds_of.items():
+            states[:, kinds] = self.states_of(process, times, long_run=long_run)
         return states
+
+    def states_of(self, process: ComponentProcess, times: Floats, *, long_run: bool) -> Floats:
+        """The states of the kinds that have this process."""
+        kinds = self.kinds[self.kinds_of[process]]
+        with naming_part(kinds[0]):
+            states = self._unit_states(process, times, long_run)
+        if all(kind.part.count == 1 for kind in kinds):
+            return states
+        counted = []
+        for state, kind in zip(states.swapaxes(0, 1), kinds, strict=True):
+            self.work.check()
+            counted.append(with_count(state, kind.part))
+        return np.stack(counted, axis=1)
+
+    def _unit_states(self, process: ComponentProcess, times: Floats, long_run: bool) -> Floats:
+        self.work.check()
+        state = process.long_run(times) if long_run else process.at(times)
+        if state.ndim > 2:
+            return state
+        count = self.kinds_of[process].stop - self.kinds_of[process].start
+        return state[:, None] if count == 1 else state[:, None].repeat(count, axis=1)
+
+    def sharp_changes(self, number: int, edges: Floats, *, long_run: bool = False) -> Floats:
+        """The times within `edges` at which the kind with this number has a peak of outages."""
+        process, part, _ = kind = self.kinds[number]
+        row = number - self.kinds_of[process].start
+        with naming_part(kind):
+            return _sharp_changes(
+                lambda times: self._unit_states(process, times, long_run)[:, row],
+                part,
+                edges,
+                process.period if long_run else 0.0,
+            )
 
     def row_count(self, *, shares: bool) -> int:
         return SYSTEM_ROWS + 5 * self.kind_of.size * shares
 
+    @cached_property
+    def _forward_pass(self) -> ForwardPass | None:
+        return ForwardPass.of(self.exact.structure(self.work), self.kind_of, self.work)
+
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
-        p, q, intensity = states[:, self.kind_of]
         # An intensity is infinite only at a single moment. A huge number keeps it the largest term,
         # and gives 0 when it is multiplied by 0.
-        intensity = np.nan_to_num(intensity, posinf=1e200)
+        if not states[OUTAGES].max(initial=0) < np.inf:
+            states = np.nan_to_num(states, posinf=1e200)
+        if not shares and states.shape[2] >= _MANY_TIMES and self._forward_pass:
+            return self._forward_figures(self._forward_pass, states)
+        p, q, intensity = states[:, self.kind_of]
         sensitivity = self.exact.sensitivity_to(
             p, q, self.work.quiet(), None if shares else intensity
         )
@@ -242,9 +290,23 @@ class IndependentSystem:
             ]
         return np.vstack(rows)
 
-    def in_batches(self, figures: Callable[[Floats], Floats], times: Floats) -> Floats:
-        """`figures(times)`, computed for a few times at once to bound the memory."""
-        size = max(_VALUES_AT_ONCE // max(self.kind_of.size, 1), 1)
+    def _forward_figures(self, forward: ForwardPass, states: Floats) -> Floats:
+        """Only a system with both hidden and other failures needs a second intensity."""
+        hidden = np.zeros((len(self.kinds), 1))
+        hidden[self.kind_of[self.is_hidden]] = 1
+        if hidden.any() and not hidden.all():
+            return forward(np.concatenate([states, states[OUTAGES:] * hidden]))
+        figures = forward(states)
+        return np.vstack([figures, figures[OUTAGES] * hidden.any()])
+
+    def in_batches(
+        self, figures: Callable[[Floats], Floats], times: Floats, columns: int = 1
+    ) -> Floats:
+        """`figures(times)`, for a few times at once to bound the memory.
+
+        `columns` is the number of states that each time has.
+        """
+        size = max(_VALUES_AT_ONCE // (max(self.kind_of.size, 1) * columns), 1)
         return np.hstack(
             [figures(times[batch.start : batch.stop]) for batch in Chunks(times.size, size)]
         )
