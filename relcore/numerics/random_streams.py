@@ -15,6 +15,8 @@ from relcore.arrays import Floats
 from relcore.numerics.compiled import helper, kernel
 
 Keys = NDArray[np.uint64]
+STRIDE = np.uint64(0x9E3779B97F4A7C15)
+"""A stream's step n is step 0 of the stream whose key is n strides further on."""
 
 
 def stream_keys(seed: int, names: Iterable[str]) -> Keys:
@@ -29,14 +31,21 @@ def fill_uniform(keys: Keys, first_trial: int, out: Floats) -> None:
     for stream in range(out.shape[0]):
         key, row = keys[stream], out[stream]
         for j in range(row.size):
-            z = split_mix(key, first_trial + j)
-            row[j] = (np.int64(z >> np.uint64(12)) + 0.5) * 2.0**-52
+            row[j] = uniform_at(key, first_trial + j)
+
+
+@helper
+def uniform_at(key: np.uint64, step: int) -> float:
+    """The stream's number at that step: (k + ½) / 2⁵², where k is its 52 highest bits."""
+    # Unlike a conversion from an integer, this has vector instructions on every processor.
+    one_to_two = split_mix(key, step) >> np.uint64(12) | np.uint64(0x3FF0000000000000)
+    return np.uint64(one_to_two).view(np.float64) - (1 - 2.0**-53)
 
 
 @helper
 def split_mix(key: np.uint64, step: int) -> np.uint64:
     """The 64 bits at that step of the stream."""
-    z = key + np.uint64(step) * np.uint64(0x9E3779B97F4A7C15)
+    z = key + np.uint64(step) * STRIDE
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return z ^ (z >> np.uint64(31))
