@@ -25,7 +25,7 @@ from relcore.structure.bdd.schedule import FAILS, WORKS, Schedule, make_schedule
 from relcore.structure.graph import PERFECT, Graph
 from relcore.work import Work
 
-# Whether a partition that fits one word is packed into it. Only tests turn this off.
+# Whether a partition that fits one word is packed into it. Tests and `warm_up` turn this off.
 PACK_PARTITIONS = ContextVar("PACK_PARTITIONS", default=True)
 MAX_DIAGRAM_NODES = 100_000_000
 MAX_LEVEL_WORDS = 8_000_000
@@ -33,7 +33,7 @@ MAX_LEVEL_WORDS = 8_000_000
 _WORDS_BEFORE_PROJECTING = 600_000
 _FIRST_WORDS, _WORDS_IN_CALL = 8_000, 200_000
 _SMALL_DIAGRAM_NODES, _LARGE_DIAGRAM_NODES = 250_000, 4_000_000
-_TINY_PREDICTION, _TINY_NODES = 500, 2000
+_TINY_PREDICTION, _TINY_NODES = 10_000, 15_000
 # A projection may exceed a limit this many times before the search gives up. It is less certain
 # early in the search than once the diagram is large.
 _EARLY_MARGIN, _LATE_MARGIN = 5, 2

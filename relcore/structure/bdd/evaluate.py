@@ -26,6 +26,8 @@ _CACHED_BYTES, _MOST_BYTES = 128 << 10, 500 << 20
 # A task's size is its nodes × records. It must be large enough to be worth a thread, and small
 # enough to end soon after the work is cancelled.
 _SMALLEST_TASK, _LARGEST_TASK = 600_000, 40_000_000
+# The interpreter handles a whole level at once, and that costs as much as this many records more.
+_LEVEL_COST, _MOST_INTERPRETED = 400, 2_000_000
 
 
 def empty_p_and_q(parts: int, times: int) -> Floats:
@@ -73,7 +75,8 @@ def _records_of_root(
     aligned = buffer[-buffer.ctypes.data % _RECORD_BYTES // 8 :][: buffer.size - 2 * VECTOR]
     values = aligned.reshape(2, in_pass, width, 2, VECTOR)
     values[:, :, :TERMINALS] = np.equal.outer((FAILS, WORKS), terminals)[..., None]
-    roots, up = np.empty((len(records), 2, VECTOR)), _up.sized(tiny=diagram.is_tiny)
+    cost = diagram.size * len(records) + _LEVEL_COST * rows.size * passes
+    roots, up = np.empty((len(records), 2, VECTOR)), _up.sized(tiny=cost <= _MOST_INTERPRETED)
     for start in range(0, len(records), in_pass):
         # The last pass may overlap the one before it, so that all have the same size.
         first = min(start, len(records) - in_pass)

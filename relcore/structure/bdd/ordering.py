@@ -18,6 +18,7 @@ from relcore.numerics.compiled import helper, inlined_kernel
 from relcore.structure.graph import Graph
 
 _TINY_EDGES = 16
+_MOST_VISITS_INTERPRETED = 2000
 _MOST_LINK_VISITS = 400_000
 # Below this predicted size, searching for a better order would cost more than it could save.
 _THIN_NODES_PER_LINK = 20
@@ -120,7 +121,8 @@ def find_order(core: Graph) -> Order | None:
     sweep, best = _Sweep.of(items), Order(np.empty(count, dtype=np.int64), np.empty(count))
     size, done, wanted = np.inf, 0, 2
     while done < wanted:
-        size = _try_sweeps.sized(tiny=tiny)(items, sweep, done, wanted, size, best)
+        try_sweeps = _try_sweeps.sized(tiny=(wanted - done) * count <= _MOST_VISITS_INTERPRETED)
+        size = try_sweeps(items, sweep, done, wanted, size, best)
         worthwhile = min(size / 40, _MOST_LINK_VISITS) // count if size < 1e12 else 16
         at_least = 2 * _GROUP if size > _THIN_NODES_PER_LINK * count else 0
         done, wanted = wanted, 0 if tiny else max(min(int(worthwhile), 4 * wanted), at_least)
@@ -128,7 +130,7 @@ def find_order(core: Graph) -> Order | None:
         return None
     if core.has_votes:
         sweep.order[:] = _with_vote_inputs_delayed(core, best.edges)
-        _try_sweeps.sized(tiny=tiny)(items, sweep, _GIVEN_ORDER, _GIVEN_ORDER + 1, np.inf, best)
+        try_sweeps(items, sweep, _GIVEN_ORDER, _GIVEN_ORDER + 1, np.inf, best)
     return best
 
 

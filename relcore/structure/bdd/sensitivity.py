@@ -7,7 +7,6 @@ In a very reliable system that difference can be lost in rounding, so the pass a
 error. Where the error is too large, a `DifferenceDiagram` gives the difference with no subtraction.
 """
 
-import sys
 from contextvars import ContextVar
 from functools import partial
 from typing import NamedTuple
@@ -27,7 +26,6 @@ _ROUNDING = 1e-15
 _MOST_BYTES = 700 << 20
 _NODES_IN_TASK = 4_000_000
 _MOST_NODES_INTERPRETED = 50_000
-_MANY_TIMES = 50
 
 
 class Sensitivity(NamedTuple):
@@ -94,9 +92,7 @@ def _passes(diagram: BDD, pairs: DifferenceDiagram | None, p_and_q: Floats, time
     """The figures by time, level and kind, as `_down_and_up` gives them for one time."""
     figures = np.zeros((len(times), diagram.parts.size + 1, 3))
     mass = np.empty(diagram.size + TERMINALS)
-    tiny = diagram.is_tiny and diagram.size * len(p_and_q) <= _MOST_NODES_INTERPRETED
-    # If the compiler is already loaded, the compiled kernel is quicker for many times.
-    tiny &= len(p_and_q) < _MANY_TIMES or "numba" not in sys.modules
+    tiny = diagram.size * len(p_and_q) <= _MOST_NODES_INTERPRETED
     at_times, shape = p_and_q[times.start : times.stop], (diagram.starts, diagram.children)
     space = _Space(mass, np.zeros(diagram.width), *np.zeros((2, diagram.width, 2)))
     space.below[:TERMINALS] = space.here[:TERMINALS] = np.eye(TERMINALS)
