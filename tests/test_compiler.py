@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 
-from relcore.numerics.compiled import allocating_kernel, helper, kernel
+from relcore.numerics.compiled import allocating_kernel, helper, kernel, large_kernel
 
 
 class Inner(NamedTuple):
@@ -44,6 +44,18 @@ def builtins(x, y, narrow, unsigned, out):
     out[11] = y**2 + min((y, 0.5))
 
 
+def loops(low, high, records, out):
+    counts = range(low, high) if low < 0 else range(high, low, -2)
+    for number in counts:
+        out[0] = 3 * out[0] + number
+    for number in range(low, high):
+        out[1] = 3 * out[1] + number
+    for at in range(records.size):
+        record = records[-1 - at]
+        record["weight"] += record["count"] * at
+        record["count"] = low
+
+
 @helper
 def weighted(inner, row):
     return inner.codes[-1] * row[0] * inner.pair[1] + inner.pair[0] + inner.flag
@@ -72,6 +84,18 @@ def test_arithmetic_and_builtins_give_what_numba_gives():
         ours(x, y, np.int8(-7), np.uint32(2**32 - 1), found)
         theirs(x, y, np.int8(-7), np.uint32(2**32 - 1), expected)
         assert found.tobytes() == expected.tobytes()
+
+
+@pytest.mark.parametrize("mark", [kernel, large_kernel])
+def test_ranges_and_records_behave_as_in_python(mark):
+    def outcome(function, low, high):
+        records = np.array([(2, 0.5), (3, 1.5)], [("count", np.int32), ("weight", float)])
+        function(low, high, records, out := np.zeros(2, np.int64))
+        return records.tolist(), out.tolist()
+
+    compiled = mark(loops)
+    for bounds in ((-3, 2), (1, 8), (4, 4), (5, 1), (-1, -6)):
+        assert outcome(compiled, *bounds) == outcome(loops, *bounds)
 
 
 @pytest.mark.parametrize("mark", [kernel, allocating_kernel])

@@ -1,11 +1,11 @@
 """Kernels: loops that numba compiles to machine code when they are first called.
 
-Starting numba takes half a second, and so does compiling a small kernel. Neither happens until a
+Starting numba takes half a second, and compiling a kernel about a second. Neither happens until a
 kernel needs machine code. Kernels release the GIL, and numba caches them on disk. numba's
 `parallel=True` is never used, because it can abort the process when two threads enter it at once.
 
-Kernels and helpers have no comprehensions or inner functions. They read the fields of a named tuple
-from Python by name, and do not unpack or index it.
+Kernels and helpers have no comprehensions, inner functions, exceptions or branches on a type. They
+read the fields of a named tuple from Python by name, and do not unpack or index it.
 """
 
 import gc
@@ -32,9 +32,11 @@ INTERPRET: ContextVar[bool | None] = ContextVar("INTERPRET", default=None)
 # It is called before each compilation, but not when machine code is loaded from the disk.
 ON_COMPILE: ContextVar[Callable[[], object] | None] = ContextVar("ON_COMPILE", default=None)
 
-# The processor seconds that it takes to start numba, to load a kernel from the disk, and to compile
-# a small one.
-_START_SECONDS, _LOAD_SECONDS, _COMPILE_SECONDS = 0.5, 0.02, 0.5
+# The processor seconds that it takes to load a kernel from the disk, and to compile a typical one.
+_LOAD_SECONDS, _COMPILE_SECONDS = 0.02, 1.0
+# Only numba knows what is on the disk. It is started after interpreting for half of the time that
+# its start takes, because a process that has come so far usually goes on.
+_START_SECONDS = 0.2
 
 # A kernel may use helpers and constants that are imported by name from these three packages.
 _KERNEL_IMPORT = re.compile(r"^from (\w+\.(?:engines|structure|numerics)\S*) import", re.MULTILINE)
@@ -170,6 +172,11 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        # This moves the new objects to the oldest generation, which is seldom searched. It would
+        # undo a program's own freeze.
+        if not gc.get_freeze_count():
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
 
@@ -229,8 +236,7 @@ def large_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, R
 
     It is optimised only lightly, which costs it little speed and saves much time in compiling.
     """
-    vars(function)["is_large"] = True
-    return inlined_kernel(function)
+    return Kernel(function, effort="light", _nrt=False, forceinline=True)
 
 
 def summing_kernel(function: Callable[Arguments, Returned]) -> Kernel[Arguments, Returned]:

@@ -12,34 +12,42 @@ from numba.core import event
 
 _Context = Callable[[], AbstractContextManager[None]]
 
-_OPTIONS: dict[str, object] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-# The pipeline builds on classes that numba does not promise to keep. With a later version than it
-# was tested with, numba's own pipeline gives the same results, after a longer wait.
-if numba.version_info.short <= (0, 68):
-    from relcore.numerics.compiler.pipeline import Pipeline
+# The pipelines build on classes that numba does not promise to keep. With a later version than they
+# were tested with, numba's own pipeline gives the same results, after a longer wait.
+_HAS_PIPELINES = numba.version_info.short <= (0, 68)
+if _HAS_PIPELINES:
+    from relcore.numerics.compiler.pipeline import PIPELINES
 
-    _OPTIONS["pipeline_class"] = Pipeline
+
+def _options(effort: str) -> dict[str, object]:
+    pipeline = {"pipeline_class": PIPELINES[effort]} if _HAS_PIPELINES else {}
+    return {"error_model": "numpy", "no_cfunc_wrapper": True, **pipeline}
 
 
 def register(helper: Callable[..., Any], emit: Callable[..., Any] | None) -> None:
     """Let compiled code call `helper`. If there is `emit`, it generates the instructions."""
     if emit is None:
         source = vars(helper).get("compiled_source", helper)
-        extending.overload(helper, jit_options=_OPTIONS, strict=False)(lambda *_, **__: source)
+        extending.overload(helper, jit_options=_options("none"), strict=False)(
+            lambda *_, **__: source
+        )
     else:
         extending.type_callable(helper)(lambda _: wraps(helper)(lambda *_: types.none))
         extending.lower_builtin(helper, types.VarArg(types.Any))(emit)
 
 
-def dispatcher(kernel: Callable[..., Any], around: _Context, **options: object) -> Any:
+def dispatcher(
+    kernel: Callable[..., Any], around: _Context, effort: str = "full", **options: object
+) -> Any:
     """numba's function for `kernel`. At its first call it loads the machine code, or compiles.
 
-    It compiles within the context `around`.
+    It compiles within the context `around`. `effort` says how far the code is optimised.
     """
+    options = {"nogil": True, **_options(effort), **options}
     try:
-        function = numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(kernel)
+        function = numba.njit(cache=True, **options)(kernel)
     except RuntimeError:  # No cache directory is writable, so each process compiles.
-        function = numba.njit(nogil=True, **_OPTIONS, **options)(kernel)
+        function = numba.njit(**options)(kernel)
     event.register("numba:compile", _Listener(function, around))
     return function
 

@@ -14,6 +14,15 @@ from numba.core.codegen import JITCodeLibrary
 _FUNCTION, _WRAPPER = "_ZN", "_ZN7cpython"
 
 
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    """Add to `found` the libraries that `library` needs, and then itself."""
+    for callee in library._linking_libraries if isinstance(library, _Library) else ():
+        if callee not in found:
+            _callees_first(callee, found)
+    found[library] = None
+    return found
+
+
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout
@@ -25,22 +34,32 @@ class HelperLibrary(_Library):
     # numba would store an address in the helper's machine code, of which there is none.
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+    def finalize(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == Linkage.external:
+                function.linkage = Linkage.linkonce_odr
+        # With this linkage, numba need not make a copy of the code for its callers to share.
+        self._finalized, self._shared_module = True, self._final_module
 
 
 class KernelLibrary(_Library):
     """A kernel with its helpers, and the wrapper through which Python calls it."""
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if function.name.startswith(_WRAPPER):  # It is long, and runs only once in a call.
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+    def finalize(self) -> None:
+        # The linker keeps only the functions that are called by the code that it already has.
+        self._linking_libraries = list(_callees_first(self, {}))[-2::-1]
+        super().finalize()
+
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            if function.name.startswith(_WRAPPER):
-                function.add_function_attribute("noinline")
-                function.add_function_attribute("optnone")
-            elif function.name.startswith(_FUNCTION) and function.linkage == Linkage.linkonce_odr:
+            if function.name.startswith(_FUNCTION) and function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
         passes, builder = self._passes()
         passes.run(self._final_module, builder)
@@ -49,8 +68,8 @@ class KernelLibrary(_Library):
         return self._codegen._module_pass_manager()
 
 
-class LargeKernelLibrary(KernelLibrary):
-    """A `large_kernel`. It gets only LLVM's basic passes, which take a fifth of the time of all."""
+class LightLibrary(KernelLibrary):
+    """A kernel that gets only LLVM's basic passes, which take a fifth of the time of all."""
 
     def _passes(self) -> Any:
         passes = create_new_module_pass_manager()

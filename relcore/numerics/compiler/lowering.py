@@ -8,7 +8,8 @@ import operator
 from typing import Any
 
 from numba import types
-from numba.core import cgutils, ir, lowering
+from numba.core import cgutils, ir, ir_utils, lowering
+from numba.core.registry import cpu_target
 
 # numba has special code for a power with a constant exponent.
 _POWERS = (operator.pow, operator.ipow)
@@ -44,20 +45,6 @@ class Lower(lowering.Lower):  # type: ignore[misc]
             return self.builder.store(value, field, align=1)
         return super().lower_inst(inst)
 
-    def lower_call(self, result: Any, expr: Any) -> Any:
-        function, signature = self.typeof(expr.func.name), self.fndesc.calltypes[expr]
-        if expr.vararg or not builtin_signature(function, signature.args):
-            return super().lower_call(result, expr)
-        kind = signature.return_type
-        value, *others = (self._cast_var(argument, kind) for argument in expr.args)
-        for other in others:
-            is_better = self.context.get_function(
-                operator.lt if function.typing_key is min else operator.gt,
-                types.boolean(kind, kind),
-            )
-            value = self.builder.select(is_better(self.builder, (other, value)), other, value)
-        return self.context.cast(self.builder, value, kind, result)
-
     def lower_getitem(self, result: Any, expr: Any, array: Any, index: Any, signature: Any) -> Any:
         pointer = self._element(array, index, signature)
         if pointer is None:
@@ -81,18 +68,34 @@ class Lower(lowering.Lower):  # type: ignore[misc]
         value = self.context.get_function(operation, signature)(self.builder, tuple(operands))
         return self.context.cast(self.builder, value, signature.return_type, result)
 
-    def delvar(self, name: str) -> None:
-        """Release a variable, which takes no code unless references are counted."""
-        if self.context.enable_nrt:
-            super().delvar(name)
+    def lower_call(self, result: Any, expr: Any) -> Any:
+        function, signature = self.typeof(expr.func.name), self.fndesc.calltypes[expr]
+        if not builtin_signature(function, signature.args):
+            return super().lower_call(result, expr)
+        kind, builder = signature.return_type, self.builder
+        arguments = self.fold_call_args(function, signature, expr.args, expr.vararg, expr.kws)
+        value, *others = (
+            self.context.cast(builder, argument, given, kind)
+            for argument, given in zip(arguments, signature.args, strict=True)
+        )
+        for other in others:
+            comparison = operator.lt if function.typing_key is min else operator.gt
+            is_better = self.context.get_function(comparison, types.boolean(kind, kind))
+            value = builder.select(is_better(builder, (other, value)), other, value)
+        return self.context.cast(builder, value, kind, result)
+
+    def alloca_lltype(self, name: str, kind: Any, datamodel: Any = None) -> Any:
+        """Room for a variable. numba would also work out its size, which only a debugger needs."""
+        return cgutils.alloca_once(self.builder, kind, name=name)
 
     def _counts_by_1(self, expr: Any) -> bool:
         """Whether a loop is over a call of `range` with no step."""
-        call = self.func_ir.get_definition(expr.value)
+        call = ir_utils.guard(ir_utils.get_definition, self.func_ir, expr.value)
         return (
             getattr(call, "op", None) == "call"
             and getattr(self.typeof(call.func.name), "typing_key", None) is range
             and 0 < len(call.args) < 3
+            and not call.vararg
         )
 
     def _start_range(self, bounds: Any) -> Any:
@@ -153,18 +156,20 @@ class Lower(lowering.Lower):  # type: ignore[misc]
         return builder.gep(model.get(builder, description, "data"), [offset])
 
 
-def builtin_signature(function: Any, arguments: Any) -> Any:
-    """The signature of `min`, `max` or `int` for 64-bit numbers, or None for any other call.
+def builtin_signature(function: Any, args: Any) -> Any:
+    """The signature of a call of `min`, `max` or `int` on numbers, and None for any other call.
 
-    numba would compile a function for each combination of their types.
+    numba would compile a function for each such signature. These are the types that it would find.
     """
-    kinds = tuple(map(types.unliteral, arguments))
     name = function.typing_key if isinstance(function, types.Function) else None
-    if not set(kinds) <= {types.int64, types.float64}:
+    if name not in (min, max, int) or not all(map(_is_number, args)):
         return None
-    if name in (min, max) and len(kinds) > 1:
-        return (types.float64 if types.float64 in kinds else types.int64)(*kinds)
-    return types.int64(*kinds) if name is int and len(kinds) == 1 else None
+    kinds = [types.unliteral(kind) for kind in args]
+    if name is int and len(kinds) == 1:
+        return (kinds[0] if isinstance(kinds[0], types.Integer) else types.intp)(*kinds)
+    if name is not int and len(kinds) > 1:
+        return cpu_target.typing_context.unify_types(*kinds)(*kinds)
+    return None
 
 
 def _is_number(kind: Any) -> bool:

@@ -7,17 +7,19 @@ from numba.core.compiler import Compiler
 from numba.core.compiler_machinery import register_pass
 from numba.core.targetconfig import ConfigStack
 
-from relcore.numerics.compiler import structs  # noqa: F401
-from relcore.numerics.compiler.linking import HelperLibrary, KernelLibrary, LargeKernelLibrary
+from relcore.numerics.compiler import linking, structs  # noqa: F401
 from relcore.numerics.compiler.lowering import Lower, builtin_signature
 
-# These serve `with`, inner functions, comprehensions, `literally`, `literal_unroll`, `isinstance`
-# and the joining of array expressions.
+# These serve `with`, inner functions, comprehensions, `literally`, `literal_unroll`, `isinstance`,
+# exceptions, branches on the types of arguments, and the joining of array expressions.
 _UNUSED_PASSES = (
     untyped_passes.WithLifting,
     untyped_passes.InlineClosureLikes,
     untyped_passes.MakeFunctionToJitFunction,
     untyped_passes.InlineInlinables,
+    untyped_passes.RewriteDynamicRaises,
+    untyped_passes.RewriteSemanticConstants,
+    untyped_passes.DeadBranchPrune,
     untyped_passes.FindLiterallyCalls,
     untyped_passes.LiteralUnroll,
     untyped_passes.LiteralPropagationSubPipelinePass,
@@ -46,8 +48,8 @@ class _CachedTyping:
     def resolve_function_type(self, function: Any, args: Any, keywords: Any) -> Any:
         key = function, tuple(args), tuple(dict(keywords).items())
         if key not in _signatures:
-            known = builtin_signature(function, args)
-            _signatures[key] = known or self._context.resolve_function_type(
+            signature = builtin_signature(function, args)
+            _signatures[key] = signature or self._context.resolve_function_type(
                 function, args, keywords
             )
         return _signatures[key]
@@ -57,27 +59,39 @@ class _CachedTyping:
 _signatures: dict[object, Any] = {}
 
 
-class Pipeline(Compiler):  # type: ignore[misc]
-    """Compiles a kernel or a helper."""
+class _Pipeline(Compiler):  # type: ignore[misc]
+    """Compiles a kernel or a helper into a `library` of that kind."""
+
+    library: type
 
     def define_pipelines(self) -> Any:
         state = self.state
-        is_helper = state.flags.no_cpython_wrapper
-        if not is_helper:
+        if self.library is not linking.HelperLibrary:
             _signatures.clear()  # Helpers inherit the kernel's options, which may be new.
         state.typingctx = _CachedTyping(state.typingctx)
-        is_large = getattr(state.func_id.func, "is_large", False)
-        library = HelperLibrary if is_helper else LargeKernelLibrary if is_large else KernelLibrary
-        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library = self.library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         # numba compiles a helper again for each caller whose flags differ from those before.
         flags_of_caller = ConfigStack().top()
         flags_of_caller.no_cpython_wrapper, flags_of_caller.release_gil = True, False
         (manager,) = super().define_pipelines()
+        # That pass marks where each variable ends, which matters only if references are counted.
+        unused = (*_UNUSED_PASSES, *([] if state.flags.nrt else [typed_passes.IRLegalization]))
         manager.passes = [
             (_Lowering if step is typed_passes.NativeLowering else step, description)
             for step, description in manager.passes
-            if step not in _UNUSED_PASSES
+            if step not in unused
         ]
         manager.finalize()
         return [manager]
+
+
+# By the effort that goes into optimising.
+PIPELINES = {
+    effort: type("Pipeline", (_Pipeline,), {"library": library})
+    for effort, library in (
+        ("none", linking.HelperLibrary),
+        ("light", linking.LightLibrary),
+        ("full", linking.KernelLibrary),
+    )
+}

@@ -81,8 +81,9 @@ def build_levels(step: Step, words: int, levels: Levels, level: int, most_nodes:
 def merge_equal(states: Ints, outcomes: Indices, *, tiny: bool) -> Ints:
     """The distinct undecided `states`, whose numbers replace UNDECIDED in `outcomes`.
 
-    `states` is overwritten.
+    `states` may be overwritten.
     """
+    states = np.ascontiguousarray(states)
     return states[: _merge_in_place.sized(tiny=tiny)(states, outcomes, _empty_table(len(states)))]
 
 
