@@ -183,10 +183,11 @@ def _poll(slot: str, label: str) -> None:
         state.preview(job.interim)
         cancel_hint = "Cancel keeps these figures"
     elapsed = digits.duration(max(1, round(time.monotonic() - state.started)))
-    stage = [job.stage, f"{job.done:.0%}"] if job.stage else []
-    words = [label, *([_COMPILING] if is_compiling() else stage), elapsed, cancel_hint]
-    text = " · ".join(filter(None, dict.fromkeys(words)))
-    st.progress(min(max(job.done, 0.0), 1.0), escaping.markdown(text))
+    done, stage = job.done, [job.stage, f"{job.done:.0%}"] if job.stage else []
+    if is_compiling():
+        done, stage = 0.0, [_COMPILING]
+    text = " · ".join(filter(None, dict.fromkeys([label, *stage, elapsed, cancel_hint])))
+    st.progress(min(max(done, 0.0), 1.0), escaping.markdown(text))
 
 
 def _show_progress(slot: str, label: str) -> None:
