@@ -108,7 +108,9 @@ def test_a_refused_port_is_passed_over_unless_it_was_asked_for(monkeypatch):
         launch._free_port("127.0.0.1", 8501)
 
 
-def test_the_warm_up_ends_with_its_reader_and_runs_nothing_from_the_users_folder(monkeypatch, tmp_path):
+def test_the_warm_up_ends_with_its_reader_and_runs_nothing_from_the_users_folder(
+    monkeypatch, tmp_path
+):
     for name in ("dashboard", "relcore", "threading"):
         (tmp_path / f"{name}.py").write_text("open('ran', 'w')")
     monkeypatch.chdir(tmp_path)
