@@ -17,7 +17,7 @@ from relcore.model.lifetimes import Exponential, Weibull
 from relcore.model.line import ConsecutiveLine, LinearLoad
 from relcore.model.networks.elements import Link
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import ProofTest
+from relcore.model.parts.records import ProofTest
 from relcore.numerics.compiled import INTERPRET
 
 _LIFE, _REPAIR = Exponential(rate=1), Exponential(rate=9)

@@ -93,7 +93,7 @@ class Kernel(Generic[Arguments, Returned]):
 
     _all_interpreted_seconds = 0.0
 
-    def __init__(self, function: Callable[Arguments, Returned], **options: object) -> None:
+    def __init__(self, function: Callable[Arguments, Returned], **options: Any) -> None:
         self._function, self._options = function, options
         self._dispatcher: Any = None
         self._uses_machine_code = False

@@ -73,7 +73,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return struct.fields.get(field)
 
 
-@extending.lower_getattr_generic(Struct)
+@extending.lower_getattr_generic(Struct)  # type: ignore[untyped-decorator]
 def _read(context: Any, builder: Any, struct: Struct, pointer: Any, field: str) -> Any:
     kind = struct.fields[field]
     address = context.data_model_manager[struct].address(builder, pointer, field)
@@ -84,7 +84,7 @@ def _read(context: Any, builder: Any, struct: Struct, pointer: Any, field: str) 
     return imputils.impl_ret_borrowed(context, builder, kind, value)
 
 
-@extending.unbox(Struct)
+@extending.unbox(Struct)  # type: ignore[untyped-decorator]
 def _unbox(struct: Struct, value: Any, unboxer: Any) -> Any:
     words = unboxer.context.data_model_manager[struct].size // _WORD
     memory = cgutils.alloca_once(unboxer.builder, ir.IntType(8 * _WORD), size=words)
