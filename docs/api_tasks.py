@@ -91,7 +91,7 @@ TASKS = (
         "../../using/improving-a-design.md",
         _names(
             """importance importance_over_time Importance PartImportance AvailabilityImportance
-            PartDowntime minimal_cuts CutList likeliest_cuts RankedCuts RankedCut
+            PartDowntime failed_parts minimal_cuts CutList likeliest_cuts RankedCuts RankedCut
             single_points_of_failure simple_paths PathList Path Grouping"""
         ),
     ),

@@ -35,6 +35,7 @@ from relcore.analyses.efficiency.engine_comparison import (
     compare_engines,
 )
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.analyses.failed_parts import failed_parts
 from relcore.analyses.field_data.fit import fit
 from relcore.analyses.importance.gate_probabilities import gate_probabilities
 from relcore.analyses.importance.importance import importance, importance_over_time
@@ -348,6 +349,7 @@ __all__ = [
     "escape_cell",
     "export",
     "export_designs",
+    "failed_parts",
     "failure_orders",
     "fit",
     "format_count",

@@ -12,20 +12,21 @@ from streamlit.testing.v1 import AppTest
 import relcore
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.parts.part_fields import FIELDS, choices, exponential_times, label_of
-from dashboard.editing.tables import cell_edits, pasted_cells, rows
-from dashboard.report.part_texts import alternative_texts, part_texts
+from dashboard.editing.tables import cell_edits, mode_cells, pasted_cells, rows
+from dashboard.report.part_texts import alternative_texts, mode_texts, part_texts
 from dashboard.state.workspace import Workspace
-from relcore import Alternative, Exponential, Life, Link, ModelError, Network, Part, Spare
+from relcore import Alternative, Exponential, Life, Link, Mode, ModelError, Network, Part, Spare
 from relcore.analyses.what_if.sweep_parameters import checked_change
 
 MODEL_FILE_PAGE = Path(__file__).parents[2] / "docs/reference/model-file.md"
 # Without values of their own, these are the life and the repair of the part.
 INHERITED = {f"{owner}.{key}" for owner in ("spares", "alternatives") for key in ("life", "repair")}
-NOT_GENERATED = {"life", "alternatives.name", *INHERITED}
+NOT_GENERATED = {"life", "alternatives.name", "modes.id", "modes.life", *INHERITED}
 VALUES = [path for path, field in FIELDS.items() if not field.fields and path not in NOT_GENERATED]
 """The paths of the numbers, flags, choices and distributions."""
 # A row has no room for a list of alternatives, and no analysis that is swept reads them.
 OWN_VALUES = [path for path in VALUES if not path.startswith("alternatives.")]
+PART_VALUES = [path for path in OWN_VALUES if not path.startswith("modes.")]
 
 
 def example(path):
@@ -39,7 +40,7 @@ def example(path):
         return Exponential(mean=40.5 - rank)
     if field.kind is int:
         return 200 - 3 * rank
-    return (63 - 2 * rank) / 128 if field.quantity == "probability" else 900.5 - rank
+    return (63 - rank) / 128 if field.quantity == "probability" else 900.5 - rank
 
 
 def changed(path):
@@ -64,10 +65,9 @@ def typed(value):
     return ("no", "yes")[value] if isinstance(value, bool) else str(plain(value))
 
 
-def part_with_every_field():
-    alternatives = [Alternative("other", cost=1)]
-    part = Part(Exponential(mean=7000), spares=[Spare()], alternatives=alternatives)
-    for path in VALUES:
+def example_part(start, left_out):
+    part = replace(start, alternatives=[Alternative("other", cost=1)])
+    for path in (path for path in VALUES if not path.startswith(left_out)):
         part = part.with_value(path, example(path))
     return part
 
@@ -77,14 +77,24 @@ def network_with(part):
     return Network(links=[pump], sources=["s"], sinks=["t"], time_unit="h")
 
 
-PART = part_with_every_field()
-NETWORK = network_with(PART)
-DRAFT = drafts.from_model(NETWORK)
+# No one part can have every field: spares, a coverage and failure modes exclude each other.
+LIFE = Exponential(mean=7000)
+PARTS = {
+    "coverage": example_part(Part(LIFE), ("modes", "spares")),
+    "spares": example_part(Part(LIFE, spares=[Spare()]), ("modes", "test.coverage")),
+    "modes": example_part(Part(modes=[Mode("worn", LIFE)]), ("test", "spares", "alternatives.")),
+}
 
 
-def test_the_example_part_has_every_field():
-    assert PART._fields_in_use == FIELDS.keys() - INHERITED
-    assert NETWORK._fields_in_use == PART._fields_in_use
+def part_with(path):
+    return next(part for part in PARTS.values() if path in part._fields_in_use)
+
+
+def test_the_example_parts_have_every_field():
+    in_use = set().union(*(part._fields_in_use for part in PARTS.values()))
+    assert in_use == FIELDS.keys() - INHERITED
+    for part in PARTS.values():
+        assert network_with(part)._fields_in_use == part._fields_in_use
 
 
 @pytest.mark.parametrize("path", FIELDS)
@@ -99,19 +109,22 @@ def test_a_bad_value_is_refused_under_the_label(path):
     out_of_bounds += [field.most + 1] if field.most is not None else []
     for value in ("many", float("nan"), *out_of_bounds):
         with pytest.raises(ModelError, match=f"'{field.label}' must be"):
-            PART.with_value(path, value)
+            part_with(path).with_value(path, value)
 
 
 @pytest.mark.parametrize("path", VALUES)
 def test_another_time_unit_scales_times_and_rates_only(path):
     factor = {"time": 4, "rate": 1 / 4}.get(FIELDS[path].quantity, 1)
     before = plain(example(path))
-    assert plain(PART.scaled(4).value_of(path)) == (before if factor == 1 else before * factor)
+    assert plain(part_with(path).scaled(4).value_of(path)) == (
+        before if factor == 1 else before * factor
+    )
 
 
+@pytest.mark.parametrize("name", PARTS)
 @pytest.mark.parametrize("suffix", ["json", "graphml", "csv"])
-def test_a_file_holds_every_field(suffix, tmp_path):
-    part = replace(PART, alternatives=None) if suffix == "csv" else PART
+def test_a_file_holds_every_field(suffix, name, tmp_path):
+    part = replace(PARTS[name], alternatives=None) if suffix == "csv" else PARTS[name]
     file = tmp_path / f"model.{suffix}"
     relcore.save(network_with(part), file)
     assert relcore.load(file).part("pump") == part
@@ -123,55 +136,64 @@ def test_a_file_holds_every_field(suffix, tmp_path):
 
 @pytest.mark.parametrize("path", OWN_VALUES)
 def test_the_components_table_shows_and_changes_the_field(path):
-    column = label_of(FIELDS[path])
+    part, field = part_with(path), FIELDS[path]
+    draft = drafts.from_model(network_with(part))
+    column = next((k for k, f in mode_cells.FIELDS.items() if f == field), label_of(field))
+    row = rows.rows(draft, "links")[path not in PART_VALUES]
     assert column in rows.columns("links")
-    assert rows.rows(DRAFT, "links")[0][column] == typed(example(path))
-    result = cell_edits.changed(DRAFT, "links", {"pump": {column: typed(changed(path))}})
-    assert drafts.to_network(result.draft).part("pump") == PART.with_value(path, changed(path))
+    assert row[column] == typed(example(path))
+    result = cell_edits.changed(draft, "links", {rows.key(row): {column: typed(changed(path))}})
+    assert drafts.to_network(result.draft).part("pump") == part.with_value(path, changed(path))
 
 
-def test_a_pasted_parts_list_gives_every_field():
-    columns = [FIELDS[path].column for path in OWN_VALUES]
-    cells = [typed(example(path)) for path in OWN_VALUES]
-    text = "\n".join(map("\t".join, [["name", "spares", *columns], ["pump", "1", *cells]]))
-    draft = drafts.from_model(network_with(Part(PART.life)))
+@pytest.mark.parametrize("name", ["spares", "coverage"])
+def test_a_pasted_parts_list_gives_every_field(name):
+    paths = [path for path in PART_VALUES if path in PARTS[name]._fields_in_use]
+    cells = {"name": "pump", "spares": str(len(PARTS[name].spares or ()))}
+    cells |= {FIELDS[path].column: typed(example(path)) for path in paths}
+    text = "\n".join(map("\t".join, [cells, cells.values()]))
+    draft = drafts.from_model(network_with(Part(LIFE)))
     pasted = pasted_cells.matched(draft, relcore.read_parts(text, time_unit=draft.get("time_unit")))
     part = drafts.to_network(pasted.draft).part("pump")
-    assert [part.value_of(path) for path in OWN_VALUES] == list(map(example, OWN_VALUES))
+    assert [part.value_of(path) for path in paths] == list(map(example, paths))
 
 
 @pytest.mark.parametrize("path", [path for path in OWN_VALUES if FIELDS[path].sweep])
 def test_a_sweep_finds_and_changes_the_field(path):
-    field = FIELDS[path]
-    present = relcore.sweep_parameters(NETWORK, "availability")[field.sweep]
+    field, network = FIELDS[path], network_with(part_with(path))
+    present = relcore.sweep_parameters(network, "availability")[field.sweep]
     assert present == {"pump": pytest.approx(plain(example(path)), rel=1e-12)}
-    assert (field.sweep in relcore.sweep_parameters(NETWORK)) != field.repair_only
-    change = checked_change(NETWORK, "availability", field.sweep, None, relative=False)
+    assert (field.sweep in relcore.sweep_parameters(network)) != field.repair_only
+    change = checked_change(network, "availability", field.sweep, None, relative=False)
     value = plain(changed(path))
     assert plain(change.to(value).part("pump").value_of(path)) == pytest.approx(value, rel=1e-12)
 
 
 @pytest.mark.parametrize("path", VALUES)
 def test_the_report_gives_the_value(path):
-    rows = part_texts(PART, repair=True), alternative_texts(PART.alternatives[0], repair=True)
-    assert typed(example(path)) in " ".join(text for row in rows for text in row.values())
+    part = part_with(path)
+    rows = [part_texts(part, repair=True), alternative_texts(part.alternatives[0], repair=True)]
+    rows += [mode_texts(part, mode, repair=True) for mode in part.modes or ()]
+    texts, value = " ".join(text for row in rows for text in row.values()), example(path)
+    is_share = FIELDS[path].quantity == "probability"
+    assert typed(value) in texts or (is_share and f"{100 * value}%" in texts)
 
 
 def panel():
     import streamlit as st
 
     from dashboard.canvas import Sheet
-    from dashboard.views.design import part_details
+    from dashboard.views.design import inspector
     from dashboard.views.design.panel import Panel
 
-    part_details.show(Panel.of(Sheet.of(st.session_state["workspace"])))
+    inspector.show(Panel.of(Sheet.of(st.session_state["workspace"])))
 
 
 @pytest.mark.parametrize("path", VALUES)
 def test_the_panel_shows_and_changes_the_field(path):
     app = AppTest.from_function(panel, default_timeout=120)
     workspace = app.session_state["workspace"] = Workspace()
-    workspace.load(NETWORK)
+    workspace.load(network_with(part_with(path)))
     workspace.select(["pump"])
     app.run()
     assert not app.exception
@@ -182,7 +204,9 @@ def test_the_panel_shows_and_changes_the_field(path):
     shown = (value, typed(value))
     (control,) = (c for c in controls if c.value in shown and label in c.label.lower())
     control.set_value(type(control.value)(plain(changed(path)))).run()
-    assert drafts.to_network(workspace.draft).part("pump") == PART.with_value(path, changed(path))
+    assert drafts.to_network(workspace.draft).part("pump") == part_with(path).with_value(
+        path, changed(path)
+    )
 
 
 @pytest.mark.parametrize(

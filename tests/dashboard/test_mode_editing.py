@@ -224,3 +224,21 @@ def test_a_fitted_life_goes_to_a_mode_and_never_takes_the_place_of_modes():
 def test_undo_names_the_mode(change, arguments, text):
     draft = drafts.from_model(MODELS["voted"])
     assert differences.describe(draft, change(draft, *arguments)) == text
+
+
+@pytest.mark.parametrize(
+    ("name", "events", "parts"),
+    [
+        ("voted", ["A/DD (unit 1)", "A/DU (unit 1)"], ()),
+        ("voted", ["A/DD (unit 1)", "A/DU (not covered, unit 3)", "B"], ("A", "B")),
+        ("tree", ["B/DD"], ("B",)),
+        ("subsystem", ["heat (not covered)"], ("A/P", "B/P")),
+    ],
+)
+def test_a_lesson_marks_the_parts_that_modes_put_out_of_action(name, events, parts):
+    assert relcore.failed_parts(MODELS[name], events) == parts
+
+
+def test_a_part_cannot_take_the_name_of_a_mode():
+    with pytest.raises(ModelError, match="both a part and a failure mode"):
+        edited(MODELS["voted"], edits.rename, {"B": "A/DU"})

@@ -6,9 +6,13 @@ import pytest
 
 from dashboard.editing.draft import drafts
 from dashboard.editing.tables import cell_edits, rows
+from dashboard.editing.tables.pasted_cells import Target
 from dashboard.editing.tables.pending_cells import PendingCells
-from relcore import Exponential, Mode, Node, Part, ProofTest, Weibull
-from tests.support.mode_models import DETECTED, HIDDEN, MODELS, SAFE, series, two_sensors
+from dashboard.state.pastes import Paste
+from dashboard.state.sheet import Sheet
+from dashboard.state.workspace import Workspace
+from relcore import CommonCause, Exponential, Mode, Node, Part, ProofTest, Weibull
+from tests.support.mode_models import DETECTED, HIDDEN, MODELS, SAFE, SENSOR, series, two_sensors
 
 VOTED = drafts.from_model(MODELS["voted"])
 
@@ -110,3 +114,63 @@ def test_a_table_without_modes_has_no_cell_of_theirs():
     draft = drafts.from_model(series(Node("A", Exponential(1), test=ProofTest(5))))
     used = {column for row in rows.rows(draft, "nodes") for column in row}
     assert used.isdisjoint({"Mode", "Effect", "Own beta factor", "Test coverage"})
+
+
+def pasted(model, text, target=None):
+    paste = Paste(Sheet(Workspace(model)), text.replace("|", "\t"), target or Target())
+    assert paste.can_apply
+    paste.apply()
+    return paste.sheet.workspace.network, " ".join(note.text for note in paste.notes)
+
+
+DATA_SHEET = (
+    "Tag|Voting|λS (FIT)|λDD (FIT)|λDU (FIT)|Proof test interval (h)|Proof test coverage|MTTR (h)\n"
+    "A|2oo3|9000|30000|4000|8760|90%|8"
+)
+
+
+def test_a_pasted_data_sheet_gives_modes_in_place_of_a_life():
+    start = series(Node("A", Weibull(2, 9), test=ProofTest(5)), Node("B", Exponential(1e-6)))
+    model, notes = pasted(start, DATA_SHEET)
+    assert model == MODELS["voted"]
+    assert "mission time, which is 87,600" in notes
+
+
+def test_a_paste_says_which_modes_it_replaces():
+    model, notes = pasted(MODELS["voted"], "Name|Failure mode|Rate (per h)\nA|DD|0.5\nA|leak|0.25")
+    assert model.part("A").modes == (Mode("DD", Exponential(0.5)), Mode("leak", Exponential(0.25)))
+    assert "took the place of “DU” and “S”" in notes
+
+
+def test_a_pasted_life_goes_to_a_named_mode_and_not_to_its_part():
+    model, notes = pasted(MODELS["voted"], "Name|MTBF (h)\nA|50\nA/DD|70")
+    assert model.part("A").modes == (HIDDEN, replace(DETECTED, life=Exponential(mean=70)), SAFE)
+    assert "Not applied: A: it has failure modes" in notes
+
+
+def test_a_column_of_rates_goes_into_the_rows_of_modes():
+    for text in ("1\n2", "Rate λ (per h)\n1\n2"):
+        target = Target("nodes", ["A/DD", "A/S", "B"], ["Rate λ", "MTTR"])
+        model, _ = pasted(MODELS["voted"], text, target)
+        assert [mode.life.rate for mode in model.part("A").modes] == [4e-6, 1, 2]
+
+
+@pytest.mark.parametrize("old", [{}, {"life": Weibull(2, 9), "test": ProofTest(5)}, SENSOR])
+@pytest.mark.parametrize("with_drawing", [False, True])
+def test_the_rows_of_the_table_come_back_from_a_spreadsheet(old, with_drawing):
+    shown = rows.rows(VOTED, "nodes")
+    columns = rows.columns("nodes", {column for row in shown for column in row})
+    columns = [c for c in columns if with_drawing or c not in (*rows.ROLES, "Vote", "Shared part")]
+    lines = [columns, *([rows.text(row.get(column)) for column in columns] for row in shown)]
+    start = series(Node("A", **old), Node("B", Exponential(1)))
+    assert pasted(start, "\n".join(map("|".join, lines)))[0] == MODELS["voted"]
+
+
+def test_a_value_that_another_member_of_a_cause_cannot_take_is_refused_in_its_cell():
+    other = Node("B", DETECTED.life, repair=SENSOR["repair"])
+    cause = CommonCause("heat", ["A/DD", "B"], beta=0.1)
+    draft = drafts.from_model(series(Node("A", **SENSOR), other, common_cause=[cause]))
+    for name, cells in (("A/DD", {"Effect": "trip"}), ("B", {"MTTR": ""})):
+        pending = PendingCells("nodes")
+        assert pending.enter(draft, {name: cells}).draft == draft
+        assert "heat" in pending.problems()[0]

@@ -50,6 +50,7 @@ def values_for(model):
         "max_copies": 2,
         "trials": TRIALS,
         "draws": 40,
+        "events": tuple(getattr(model, "parts", ())),
         "limit": 50,
         "seed": 1,
     }

@@ -312,7 +312,18 @@ def reconcile(before: Draft, after: Draft) -> Draft:
     if "components" in after:
         kept = without(after["components"], *_no_longer_used(before, after, "component"))
         after = with_value(after, "components", kept or None)
+    _check_names_of_modes(after)
     return common_causes.reconcile(before, after)
+
+
+def _check_names_of_modes(draft: Draft) -> None:
+    """A model in which PART/MODE is also the name of a part could not be opened again."""
+    entries = list(elements(draft))
+    if with_slash := {e["id"] for e in entries if "/" in e["id"]}:
+        for entry in entries:
+            for mode in common_causes.mode_ids(drafts.part_of(draft, entry)):
+                if (name := f"{entry['id']}/{mode}") in with_slash:
+                    raise ModelError(f"'{name}' would name both a part and a failure mode.")
 
 
 def _no_longer_used(before: Draft, after: Draft, key: str) -> set[str]:

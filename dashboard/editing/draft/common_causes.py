@@ -400,7 +400,10 @@ def _with_identical_members(
     for name in (name for name in members if now[name] != now[changed[-1]]):
         place, mode = _part_and_mode(new.route(name, owner))
         part = without(parts.get(place) or new.at(place), "placeholder")
-        parts[place] = _like(part, model) if mode is None else _with_mode_like(part, mode, model)
+        if mode is None:
+            parts[place] = without(_like(part, model), "effect")
+        else:
+            parts[place] = _with_mode_like(part, mode, model)
     return with_entries(draft, parts) if parts else draft
 
 

@@ -283,7 +283,11 @@ def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
         outcome.refused |= {(name, column): reason for column, reason in refused.items()}
         shown = _row_cells(fields, mode)
         wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
-    outcome.draft = with_parts(draft, parts)
+    try:
+        outcome.draft = with_parts(draft, parts)
+    except ModelError as error:  # The members of a common cause would no longer agree.
+        outcome.refused |= {(k, column): error.note.text for k in wanted for column in wanted[k]}
+        return
     if "components" in draft or common_causes.all_causes(draft):
         entries = {entry["id"]: entry for entry in outcome.draft[table]}
         for name, cells in wanted.items():

@@ -232,7 +232,10 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
         result.names.append(model_name or name)
     result.notes = (*result.notes, *_notes_on_coverage(draft, parts))
     blocks = [{"id": name} for name in parts if name not in taken]
-    result.draft = cell_edits.with_parts(draft | {"nodes": [*draft["nodes"], *blocks]}, parts)
+    try:
+        result.draft = cell_edits.with_parts(draft | {"nodes": [*draft["nodes"], *blocks]}, parts)
+    except ModelError as error:  # The members of a common cause would no longer agree.
+        return MatchedParts(result.draft, unused=[error.note.text], notes=reading.notes)
     if result.names and reading.unused_columns:
         unused = dict.fromkeys((*draft.get("unused_columns", ()), *reading.unused_columns))
         result.draft = result.draft | {"unused_columns": list(unused)}

@@ -17,7 +17,7 @@ from dashboard.state.sheet import Sheet
 from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
-from relcore import format_count
+from relcore import ModelError, format_count
 
 _HELP = {
     "From": "A name that is new adds a junction.",
@@ -229,7 +229,11 @@ def _apply(sheet: Sheet, pending: PendingCells, grid: _Grid) -> None:
     typed = {
         (n, column) for n, cells in edited.items() for column in cells
     } | pending.refused.keys()
-    outcome = pending.enter(sheet.draft, edited, [line.cells for line in new], deleted)
+    try:
+        outcome = pending.enter(sheet.draft, edited, [line.cells for line in new], deleted)
+    except ModelError as error:  # A common cause cannot lose one of the deleted rows.
+        sheet.workspace.problem, grid.is_stale = error.note.text, True
+        return
     sheet.edit(lambda _: outcome.draft)
     grid.draft, after = sheet.workspace.draft, pending.rows(sheet.draft)
     for line, name in zip(new, outcome.added, strict=True):

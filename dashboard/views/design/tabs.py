@@ -101,8 +101,8 @@ def _show_prompts(workspace: Workspace, notes: Sequence[Note]) -> None:
     if unrepaired := by_code.get("never-repaired"):
         widgets.hint(
             "These parts have no repair, so they are permanently down in the long run: "
-            f"{drafts.first_names(unrepaired.parts)}. Select them and give an MTTR under Repair "
-            "and proof test, or choose Without beside the drawing."
+            f"{drafts.first_names(unrepaired.parts)}. Select them and give an MTTR in the panel, "
+            "or choose Without beside the drawing."
         )
     if "sil-columns-unused" in by_code:
         _ask_about_unused_columns(workspace)

@@ -70,7 +70,10 @@ def show(lesson: Lesson) -> None:
         at, sampled = divmod(stepper.at, 2)
         step = trial.steps[at]
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
-        lesson.draw(highlight=step.picked, failed=failed)
+        # The picked cut set no longer lists the events that occurred in earlier steps.
+        before = [part for earlier in trial.steps[:at] for part in earlier.failed]
+        picked = {*lesson.parts_down([*before, *step.picked])} - {*lesson.parts_down(before)}
+        lesson.draw(highlight=picked, failed=failed)
         stepper.buttons(f"Step {at + 1}: {'sample' if sampled else 'pick'}")
         explain(*(_sampling(trial, step) if sampled else _picking(trial, at)))
     with right:

@@ -63,7 +63,7 @@ def show_cuts(lesson: Lesson) -> None:
     stepper = lesson.stepper("cuts", len(cuts))
     cut = cuts[stepper.at]
     with left:
-        lesson.draw(highlight=cut)
+        lesson.draw(highlight=lesson.parts_down(cut))
         stepper.buttons(position("Cut set", stepper.at, len(cuts), cut_list.complete))
         explain(
             "This part alone fails the system: it is a single point of failure."

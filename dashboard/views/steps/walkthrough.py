@@ -57,16 +57,22 @@ class Lesson:
         highlight: Collection[str] = (),
         failed: Collection[str] = (),
     ) -> None:
-        """Draw the model, or a `network` derived from it, with the model's node positions."""
+        """Draw the model, or a `network` derived from it, with the model's node positions.
+
+        Failure modes have no boxes, so `failed` marks the parts that are down because of them.
+        """
         show_canvas(
             network or self.drawn,
             key="steps-drawing",
             highlight=highlight,
-            failed=failed,
+            failed=self.parts_down(failed),
             positions={}
             if isinstance(self.drawn, FaultTree)
             else relcore.layout(self.drawn, wrap=True),
         )
+
+    def parts_down(self, events: Collection[str]) -> tuple[str, ...]:
+        return relcore.failed_parts(self.network, events) if events else ()
 
 
 def show_no_steps(lesson: Lesson, text: str, formula: str = "") -> None:
