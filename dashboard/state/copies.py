@@ -49,7 +49,7 @@ def written(model: drafts.Draft | ConsecutiveLine, *, is_from_link: bool = False
 
 def _about(draft: drafts.Draft) -> str:
     """The size of a model and its first parts, by which the user can tell it from others."""
-    blocks = filter(drafts.is_block, drafts.elements(draft))
+    blocks = list(filter(drafts.is_block, drafts.elements(draft)))
     parts = list(dict.fromkeys(str(entry.get("component", entry["id"])) for entry in blocks))
     about = format_count(len(parts), "part")
     if tree_drafts.is_tree(draft):
@@ -57,6 +57,9 @@ def _about(draft: drafts.Draft) -> str:
     if parts:
         named = [digits.shortened(name) for name in parts[:_PARTS_NAMED]]
         about += f" ({', '.join(named)}{', …' * (len(parts) > _PARTS_NAMED)})"
+    stated = (*blocks, *draft.get("components", {}).values())
+    if modes := sum(len(entry.get("modes", ())) for entry in stated):
+        about += f", {format_count(modes, 'failure mode')}"
     return about + ", unfinished" * bool(drafts.missing_step(draft))
 
 

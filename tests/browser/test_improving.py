@@ -10,7 +10,6 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 import relcore
-from dashboard.state import samples
 from relcore import Exponential, Link, Network
 from tests.support.canvas import Canvas
 from tests.support.page import (

@@ -48,6 +48,11 @@ def test_the_saved_copy_keeps_modes_whole(name):
     assert drafts.to_network(saved_and_read(drafts.from_model(MODELS[name]))) == MODELS[name]
 
 
+def test_recent_tells_models_apart_by_their_modes():
+    about = copies.written(drafts.from_model(MODELS["voted"]))["about"]
+    assert about == "2 parts (A, B), 3 failure modes"
+
+
 def test_the_drawing_marks_the_vote_the_modes_and_their_tests():
     draft = drafts.from_model(MODELS["voted"])
     items = {item["id"]: item for item in scene(draft, drafts.positions(draft))["nodes"]}

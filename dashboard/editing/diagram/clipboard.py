@@ -15,6 +15,7 @@ from dashboard.editing.draft.drafts import (
     with_value,
     without,
 )
+from dashboard.editing.draft.members import MemberFinder
 from relcore import PART_FIELDS, ModelError, Part
 
 
@@ -50,7 +51,7 @@ def copy(draft: Draft, ids: Collection[str], notes: Collection[int] = ()) -> Dra
     used = {entry.get("component") for entry in drafts.all_elements(piece)}
     shared = {name: part for name, part in draft.get("components", {}).items() if name in used}
     piece = with_value(piece, "components", shared or None)
-    members = common_causes.MemberFinder(piece)
+    members = MemberFinder(piece)
     causes = [c for c in draft.get("common_cause", ()) if all(map(members.route, c["members"]))]
     texts = [without(n, "subsystem") for k, n in text_notes.on_sheet(draft).items() if k in notes]
     texts += [note for note in draft.get("annotations", ()) if note.get("subsystem") in kept]

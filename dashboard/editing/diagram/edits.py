@@ -137,7 +137,7 @@ def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
 
 def check_has_no_modes(part: Entry) -> None:
     """For an edit that gives a part one life, which must not take the place of its modes."""
-    if modes := common_causes.mode_ids(part):
+    if modes := drafts.mode_ids(part):
         raise ModelError(
             f"it has failure modes ({drafts.first_names(modes)}). Give the life to one of them."
         )
@@ -321,7 +321,7 @@ def _check_names_of_modes(draft: Draft) -> None:
     entries = list(elements(draft))
     if with_slash := {e["id"] for e in entries if "/" in e["id"]}:
         for entry in entries:
-            for mode in common_causes.mode_ids(drafts.part_of(draft, entry)):
+            for mode in drafts.mode_ids(drafts.part_of(draft, entry)):
                 if (name := f"{entry['id']}/{mode}") in with_slash:
                     raise ModelError(f"'{name}' would name both a part and a failure mode.")
 

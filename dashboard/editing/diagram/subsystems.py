@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from dashboard.editing.diagram import clipboard, edits, placement, wiring
 from dashboard.editing.diagram.wiring import Crossing
 from dashboard.editing.draft import common_causes, drafts
-from dashboard.editing.draft.common_causes import Place
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, can_fail, with_value, without
+from dashboard.editing.draft.members import Place
 from relcore import ModelError
 
 

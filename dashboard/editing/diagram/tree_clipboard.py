@@ -10,6 +10,7 @@ from collections.abc import Collection
 from dashboard.editing.diagram import clipboard, tree_edits
 from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.drafts import Draft, with_value, without
+from dashboard.editing.draft.members import MemberFinder
 from dashboard.editing.draft.tree_drafts import descendants, gates, renamed
 
 
@@ -28,7 +29,7 @@ def copy(draft: Draft, ids: Collection[str]) -> Draft:
     piece = heading | {"top": top["id"], "nodes": [top, *nodes]}
     piece |= {"links": [], "sources": [], "sinks": []}
     piece["repeated"] = [entry["id"] for entry in nodes if other_uses[entry["id"]] > 0]
-    members = common_causes.MemberFinder(piece)
+    members = MemberFinder(piece)
     causes = [c for c in draft.get("common_cause", ()) if all(map(members.route, c["members"]))]
     return with_value(piece, "common_cause", causes or None)
 

@@ -3,16 +3,25 @@
 Each sheet has causes of its own, whose members are named relative to that sheet.
 """
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, with_value, without
-from relcore import Fixed, ModelError, format_count
+from dashboard.editing.draft.members import (
+    MODE,
+    SHARED,
+    MemberFinder,
+    Place,
+    made_like,
+    name_with_mode,
+    part_and_mode,
+    with_entries,
+    with_mode_like,
+)
+from relcore import ModelError, format_count
 
-Place = tuple[str, str]
-"""A sheet's name, and an id on it."""
 FIRST_BETA = 0.1
 MODELS = {
     "beta": "Beta factor",
@@ -22,97 +31,12 @@ MODELS = {
 }
 _GREEK_LETTERS = "βγδεζηθικ"
 _FIRST_ALPHA = 0.95
-_COMMON_FIELDS = ("life", "repair", "effect")
-_SHARED = "\n"
-"""Takes the place of the sheet's name for a shared part, which belongs to no sheet."""
-_MODE = "\t"
-"""Takes the place of the sheet's name for a failure mode, which follows its part in a route."""
-_TABLES = ("nodes", "links")
 _MOST_COPIES = 10_000
 
 
 class SheetCause(NamedTuple):
     sheet: str
     entry: Entry
-
-
-class MemberFinder:
-    """Finds parts by their full names, such as "Train 1/Pump", and modes as PART/MODE."""
-
-    def __init__(self, draft: Draft) -> None:
-        self._entries = {
-            name: {entry["id"]: entry for entry in drafts.elements(sheet)}
-            for name, sheet in drafts.sheets(draft).items()
-        }
-        shared = draft.get("components", {})
-        self._entries[_SHARED] = {name: drafts.component_fields(c) for name, c in shared.items()}
-
-    def route(self, member: str, sheet: str = MAIN) -> list[Place]:
-        """The subsystem blocks that lead to a part, the part, and its mode if one is named.
-
-        It is empty if there is no such member.
-        """
-        if place := self._place(member, sheet):
-            return [place]
-        for slash in (index for index, letter in enumerate(member) if letter == "/"):
-            name, rest = member[:slash], member[slash + 1 :]
-            inner = self._entries.get(sheet, {}).get(name, {}).get("subsystem")
-            if inner and (inner_route := self.route(rest, inner)):
-                return [(sheet, name), *inner_route]
-            if (place := self._place(name, sheet)) and rest in mode_ids(self.at(place)):
-                return [place, (_MODE, rest)]
-        return []
-
-    def _place(self, part: str, sheet: str) -> Place | None:
-        if part in self._entries[_SHARED]:
-            return _SHARED, part
-        return (sheet, part) if lives.has_life(self._entries.get(sheet, {}).get(part, {})) else None
-
-    def at(self, place: Place) -> Entry:
-        return self._entries[place[0]][place[1]]
-
-    def part(self, member: str, sheet: str) -> Entry:
-        """The keys of a part. For a mode, those that the part would have with only that mode."""
-        if not (route := self.route(member, sheet)):
-            return {}
-        place, mode = _part_and_mode(route)
-        part = self.at(place)
-        if mode is None:
-            return part
-        own = part["modes"][mode_ids(part).index(mode)]
-        return without(part, "modes", *["repair"] * (own["life"]["dist"] == Fixed.dist)) | own
-
-    def common_fields(self, member: str, sheet: str) -> Entry:
-        """What the members of a common cause must agree on."""
-        return _common_fields(self.part(member, sheet))
-
-    def units(self, members: Sequence[str], sheet: str) -> int:
-        parts = [self.part(member, sheet) for member in members]
-        return sum(part.get("count", 1) + len(part.get("spares", ())) for part in parts)
-
-    def prefixes(self, wanted: str, sheet: str = MAIN) -> Iterator[str]:
-        """What goes before the names of a sheet's parts, in each of its copies."""
-        if sheet == wanted:
-            yield ""
-            return
-        for name, entry in self._entries[sheet].items():
-            if "subsystem" in entry:
-                yield from (f"{name}/{rest}" for rest in self.prefixes(wanted, entry["subsystem"]))
-
-
-def mode_ids(part: Entry) -> list[str]:
-    return [mode["id"] for mode in part.get("modes", ())]
-
-
-def _part_and_mode(route: list[Place]) -> tuple[Place, str | None]:
-    return (route[-2], route[-1][1]) if route[-1][0] == _MODE else (route[-1], None)
-
-
-def _common_fields(part: Entry) -> Entry:
-    fields = {key: part[key] for key in _COMMON_FIELDS if key in part}
-    fields = with_value(fields, "coverage", part.get("test", {}).get("coverage"))
-    modes = {mode["id"]: _common_fields(mode) for mode in part.get("modes", ())}
-    return with_value(fields, "modes", modes or None)
 
 
 def all_causes(draft: Draft) -> list[SheetCause]:
@@ -130,7 +54,10 @@ def _members(draft: Draft, ids: Collection[str]) -> list[str]:
         [
             entry.get("component", entry["id"]) + suffix
             for entry in filter(drafts.can_fail, drafts.elements(draft))
-            for suffix in ("", *(f"/{mode}" for mode in mode_ids(drafts.part_of(draft, entry))))
+            for suffix in (
+                "",
+                *(f"/{mode}" for mode in drafts.mode_ids(drafts.part_of(draft, entry))),
+            )
             if entry["id"] + suffix in ids
         ]
     )
@@ -140,7 +67,7 @@ def add(draft: Draft, ids: Collection[str]) -> Draft:
     """Add a cause for these parts or modes. One unit in a subsystem is grouped with its copies."""
     sheet, finder = draft.get("opened", MAIN), MemberFinder(draft)
     members = _members(draft, ids)
-    if finder.units(members, sheet) == 1 and finder.route(members[0], sheet)[0][0] != _SHARED:
+    if finder.units(members, sheet) == 1 and finder.route(members[0], sheet)[0][0] != SHARED:
         prefixes = list(islice(finder.prefixes(sheet), _MOST_COPIES + 1))
         if len(prefixes) > _MOST_COPIES:
             raise ModelError(f"It has over {_MOST_COPIES:,} copies: too many for one cause.")
@@ -169,10 +96,10 @@ def add(draft: Draft, ids: Collection[str]) -> Draft:
 def leave(draft: Draft, ids: Collection[str], *, with_modes: bool = True) -> Draft:
     """Take parts or modes out of their common causes, and by default the parts' modes too."""
     finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
-    removed = {_part_and_mode(finder.route(name, sheet)) for name in _members(draft, ids)}
+    removed = {part_and_mode(finder.route(name, sheet)) for name in _members(draft, ids)}
 
     def stays(route: list[Place]) -> bool:
-        place, mode = _part_and_mode(route)
+        place, mode = part_and_mode(route)
         return removed.isdisjoint([(place, mode), (place, None if with_modes else mode)])
 
     return _with_members_kept(draft, stays)
@@ -232,8 +159,8 @@ def set_model(draft: Draft, number: int, model: str) -> Draft:
 def modes_of(draft: Draft, cause: SheetCause) -> tuple[list[str], set[str | None]]:
     """The modes that all the members' parts have, and those that are listed. None is a part."""
     finder = MemberFinder(draft)
-    members = [_part_and_mode(finder.route(name, cause.sheet)) for name in cause.entry["members"]]
-    first, *others = (mode_ids(finder.at(place)) for place, _ in members)
+    members = [part_and_mode(finder.route(name, cause.sheet)) for name in cause.entry["members"]]
+    first, *others = (drafts.mode_ids(finder.at(place)) for place, _ in members)
     in_all = [name for name in first if all(name in other for other in others)]
     return in_all, {mode for _, mode in members}
 
@@ -241,13 +168,8 @@ def modes_of(draft: Draft, cause: SheetCause) -> tuple[list[str], set[str | None
 def set_mode(draft: Draft, number: int, mode: str | None) -> Draft:
     """Make a cause fail this mode of its members' parts, or with None the whole parts."""
     finder, (sheet, entry) = MemberFinder(draft), all_causes(draft)[number]
-    members = [_name_with_mode(finder.route(name, sheet), mode) for name in entry["members"]]
+    members = [name_with_mode(finder.route(name, sheet), mode) for name in entry["members"]]
     return change(draft, number, members=_unique(members))
-
-
-def _name_with_mode(route: list[Place], mode: str | None) -> str:
-    steps = [step for sheet, step in route if sheet != _MODE]
-    return "/".join(steps if mode is None else [*steps, mode])
 
 
 def remove(draft: Draft, number: int) -> Draft:
@@ -262,11 +184,11 @@ def on_sheet(draft: Draft, *, by_mode: bool = False) -> dict[str, list[int]]:
     marks: dict[str, dict[str, list[int]]] = {}
     if not (causes := all_causes(draft)):
         return {}
-    finder, visible = MemberFinder(draft), (draft.get("opened", MAIN), _SHARED)
+    finder, visible = MemberFinder(draft), (draft.get("opened", MAIN), SHARED)
     for number, (owner, entry) in enumerate(causes):
         for route in (finder.route(member, owner) for member in entry["members"]):
             for (sheet, name), following in zip_longest(route, route[1:]):
-                is_of_mode = by_mode and following and following[0] == _MODE
+                is_of_mode = by_mode and following and following[0] == MODE
                 suffix = f"/{following[1]}" if is_of_mode else ""
                 if sheet in visible:
                     numbers = marks.setdefault(name, {}).setdefault(suffix, [])
@@ -281,7 +203,7 @@ def with_like_members(draft: Draft, ids: Collection[str]) -> dict[Place, Entry]:
     finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
     places = {finder.route(name, sheet)[0] for name in _members(draft, ids)}
     ends = ({finder.route(m, c.sheet)[-1] for m in c.entry["members"]} for c in all_causes(draft))
-    groups = [group for group in ends if all(owner != _MODE for owner, _ in group)]
+    groups = [group for group in ends if all(owner != MODE for owner, _ in group)]
     while reached := [group for group in groups if group & places and group - places]:
         places.update(*reached)
     return {place: finder.at(place) for place in sorted(places)}
@@ -297,10 +219,10 @@ def with_modes_renamed(
     finder, causes = MemberFinder(draft), []
     for sheet, entry in all_causes(draft):
         routes = [finder.route(member, sheet) for member in entry["members"]]
-        ends = list(map(_part_and_mode, routes))
+        ends = list(map(part_and_mode, routes))
         if any(mode for _, mode in ends):
             modes = [names.get(mode, mode) if place in places else mode for place, mode in ends]
-            entry = entry | {"members": list(map(_name_with_mode, routes, modes))}
+            entry = entry | {"members": list(map(name_with_mode, routes, modes))}
         causes.append(SheetCause(sheet, entry))
     return _with_causes(draft, causes)
 
@@ -320,7 +242,7 @@ def rerouted(draft: Draft, name_of: Callable[[list[Place]], str]) -> Draft:
 
 def renamed(draft: Draft, names: Mapping[str, str]) -> Draft:
     """The draft with the causes as they will be when its open sheet has these new names."""
-    visible = draft.get("opened", MAIN), _SHARED
+    visible = draft.get("opened", MAIN), SHARED
     return rerouted(
         draft,
         lambda route: "/".join(names.get(k, k) if sheet in visible else k for sheet, k in route),
@@ -398,52 +320,13 @@ def _with_identical_members(
     model = new.part(changed[-1], owner)
     parts: dict[Place, Entry] = {}
     for name in (name for name in members if now[name] != now[changed[-1]]):
-        place, mode = _part_and_mode(new.route(name, owner))
+        place, mode = part_and_mode(new.route(name, owner))
         part = without(parts.get(place) or new.at(place), "placeholder")
         if mode is None:
-            parts[place] = without(_like(part, model), "effect")
+            parts[place] = without(made_like(part, model), "effect")
         else:
-            parts[place] = _with_mode_like(part, mode, model)
+            parts[place] = with_mode_like(part, mode, model)
     return with_entries(draft, parts) if parts else draft
-
-
-def with_entries(draft: Draft, parts: Mapping[Place, Entry]) -> Draft:
-    """The draft with these nodes, links and shared parts in their places, on any sheet."""
-    sheets = {
-        name: sheet | {k: [parts.get((name, e["id"]), e) for e in sheet[k]] for k in _TABLES}
-        for name, sheet in drafts.sheets(draft).items()
-    }
-    shared = {
-        name: drafts.as_component(parts[_SHARED, name]) if (_SHARED, name) in parts else part
-        for name, part in draft.get("components", {}).items()
-    }
-    return with_value(drafts.with_sheets(draft, sheets), "components", shared or None)
-
-
-def _like(member: Entry, model: Entry) -> Entry:
-    """A part or a mode with the common fields of `model`. It keeps its own times of testing."""
-    # Its test moves along when one life becomes a mode, or the last mode becomes the life.
-    own = member.get("modes") or [member]
-    alike = without(member, *_COMMON_FIELDS, "modes", "test")
-    alike |= {key: model[key] for key in _COMMON_FIELDS if key in model}
-    if "modes" in model:
-        by_id = {mode["id"]: mode for mode in member.get("modes", ())}
-        if not by_id:
-            first = model["modes"][0]
-            by_id[first["id"]] = with_value(first, "test", member.get("test"))
-        return alike | {"modes": [_like(by_id.get(m["id"], m), m) for m in model["modes"]]}
-    test, coverage = own[0].get("test"), model.get("test", {}).get("coverage")
-    if coverage is not None:
-        test = without(model["test"], *["first"] * bool(test)) | (test or {})
-    return with_value(alike, "test", test and with_value(test, "coverage", coverage))
-
-
-def _with_mode_like(part: Entry, name: str, model: Entry) -> Entry:
-    def changed(mode: Entry) -> Entry:
-        mode = _like(mode, model)
-        return without(mode, "repair") if mode.get("repair") == part.get("repair") else mode
-
-    return part | {"modes": [changed(m) if m["id"] == name else m for m in part["modes"]]}
 
 
 def _checked(draft: Draft) -> Draft:

@@ -132,6 +132,10 @@ def life_of(draft: Draft, entry: Entry) -> Entry | None:
     return part_of(draft, entry).get("life")
 
 
+def mode_ids(part: Entry) -> list[str]:
+    return [mode["id"] for mode in part.get("modes", ())]
+
+
 def field_texts(
     part: Entry, time_unit: str = "", fields: Mapping[str, Field] = PART_FIELDS
 ) -> dict[str, str]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from dashboard.editing.draft import common_causes, drafts
+from dashboard.editing.draft import common_causes, drafts, members
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.parts import part_fields
 from relcore import PART_FIELDS, Life, Mode, ModelError, Part
@@ -108,4 +108,4 @@ def _changed(
         for place, entry in entries.items()
     }
     draft = common_causes.with_modes_renamed(draft, entries.keys(), renamed)
-    return common_causes.with_entries(draft, changed)
+    return members.with_entries(draft, changed)

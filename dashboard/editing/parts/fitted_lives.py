@@ -8,7 +8,6 @@ from typing import NamedTuple
 import relcore
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import drafts
-from dashboard.editing.draft.common_causes import mode_ids
 from dashboard.editing.draft.drafts import MAIN, Draft
 from dashboard.editing.parts import failure_modes
 from dashboard.editing.parts.part_fields import change_parts
@@ -27,7 +26,7 @@ def part_locations(draft: Draft) -> dict[str, PartLocation]:
     for name, sheet in sorted(drafts.sheets(draft).items()):
         for entry in filter(drafts.can_fail, drafts.elements(sheet)):
             place = f" (in {name})" if name and "component" not in entry else ""
-            for mode in ("", *mode_ids(drafts.part_of(draft, entry))):
+            for mode in ("", *drafts.mode_ids(drafts.part_of(draft, entry))):
                 label = entry.get("component", entry["id"]) + (mode and f"/{mode}") + place
                 locations.setdefault(label, PartLocation(name, entry["id"], mode))
     return locations

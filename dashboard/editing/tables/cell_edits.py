@@ -1,17 +1,20 @@
 """Changes to a table's cells as edits. A refused cell does not stop the others."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import relcore
 from dashboard.editing.diagram import edits, series_parallel
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
-from dashboard.editing.parts import failure_modes
 from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
-from dashboard.editing.tables import mode_cells, part_cells, rows
+from dashboard.editing.tables import mode_cells, mode_edits, part_cells, rows
+from dashboard.editing.tables.edit_result import (
+    IS_SUBSYSTEM,
+    CellEditResult,
+    check_can_have_life,
+    column_of,
+)
 from dashboard.editing.tables.mode_cells import MODE
 from dashboard.editing.tables.rows import (
     BETA,
@@ -23,33 +26,11 @@ from dashboard.editing.tables.rows import (
     cause_cells,
     text,
 )
-from relcore import PART_FIELDS, Life, ModelError, Node
+from relcore import PART_FIELDS, ModelError, Node
 
 OVERRULED = "a shared part, or a common cause, has one life, and another row gives it another."
 _HAS_SEVERAL = "it has several common causes. Change them in the panel beside the drawing."
 _causes_of_rows = partial(common_causes.on_sheet, by_mode=True)
-_OF_MODE = "only the row of a failure mode has it."
-_IS_SUBSYSTEM = "it is a subsystem. Open it to change its parts."
-
-
-@dataclass
-class CellEditResult:
-    """The result of changing cells. Rows are named as they were before, or as they were added."""
-
-    draft: Draft
-    refused: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Why a cell was not taken, by its row and column."""
-    added: list[str | ModelError] = field(default_factory=list)
-    """The name of each new row, or why it has none."""
-    renamed: dict[str, str] = field(default_factory=dict)
-
-    @contextmanager
-    def cell(self, name: str, column: str) -> Iterator[None]:
-        """Record a ModelError that is raised inside as the refusal of this cell."""
-        try:
-            yield
-        except ModelError as error:
-            self.refused[name, column] = error.note.text
 
 
 def changed(
@@ -65,57 +46,38 @@ def changed(
     """
     outcome = CellEditResult(_without_rows(draft, deleted) if deleted else draft)
     edited = {**edited, **_add_rows(outcome, table, added)}
-    edited |= _add_modes(outcome, table, added, edited)
+    edited |= mode_edits.add_modes(outcome, table, added, edited)
     present = {entry["id"] for entry in outcome.draft[table]}
     modes = rows.mode_rows(outcome.draft, outcome.draft[table])
     edited = {
-        name: cells if name in present else _cells_of_mode(outcome, name, cells)
+        name: cells if name in present else mode_edits.cells_of_mode(outcome, name, cells)
         for name, cells in edited.items()
         if name in present or name in modes
     }
     drawing_steps = _set_ends, _set_switches, _set_votes
     part_steps = _set_shared, _leave_causes, _set_parts, _join_causes, _set_betas
-    for change in (*drawing_steps, *part_steps, _split_lives, _name_modes, _set_names):
+    for change in (
+        *drawing_steps,
+        *part_steps,
+        mode_edits.split_lives,
+        mode_edits.name_modes,
+        _set_names,
+    ):
         change(outcome, table, edited)
     return outcome
 
 
-def _cells_of_mode(outcome: CellEditResult, name: str, cells: Row) -> Row:
-    """Those of the cells that the row of a mode takes. The others are refused, unless empty."""
-    own = {k: v for k, v in cells.items() if k in (MODE, *mode_cells.COLUMNS, CAUSE, BETA)}
-    for column in cells.keys() - own.keys():
-        cell = text(cells[column])
-        is_empty = BOOLEANS.get(cell.casefold()) is False if column in SWITCHES else not cell
-        if not is_empty or column == "Name":
-            outcome.refused[name, column] = (
-                "this is the row of a mode. Change it in the part's row."
-            )
-    return own
-
-
 def _without_rows(draft: Draft, names: Sequence[str]) -> Draft:
-    """Delete as the canvas does: the other nodes stay in place, and a chain is closed again.
-
-    A part that loses all its modes never fails.
-    """
+    """Delete as the canvas does: the other nodes stay in place, and a chain is closed again."""
     modes = rows.mode_rows(draft, drafts.elements(draft))
-    for part, mode in (
-        modes[name] for name in names if name in modes and modes[name][0] not in names
-    ):
-        entry = next(entry for entry in drafts.elements(draft) if entry["id"] == part)
-        if common_causes.mode_ids(drafts.part_of(draft, entry)) == [mode]:
-            draft = edits.set_life(draft, [part], None)
-        elif drafts.can_fail(entry):
-            draft = edits.reconcile(draft, failure_modes.remove(draft, [part], mode))
+    draft = mode_edits.remove(
+        draft, [modes[k] for k in names if k in modes and modes[k][0] not in names]
+    )
     if not (names := [name for name in names if name not in modes]):
         return draft
     if tree_drafts.is_tree(draft):
         return edits.delete(draft, names)
     return series_parallel.delete_and_reconnect(edits.move(draft, drafts.positions(draft)), names)
-
-
-def _column(edited: Mapping[str, Row], column: str) -> dict[str, str]:
-    return {name: text(cells[column]) for name, cells in edited.items() if column in cells}
 
 
 def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict[str, Row]:
@@ -124,6 +86,7 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
     taken, nodes = drafts.names(draft), {node["id"] for node in draft["nodes"]}
     named = {text(cells.get(column)) for cells in added for column in ("Name", "From", "To")}
     unused = drafts.free_names(taken | named, "L")
+    with_modes = {part for part, _ in rows.mode_rows(draft, draft[table]).values()} if added else ()
     for cells in added:
         if text(cells.get(MODE)) and text(cells.get("Name")) in taken:
             outcome.added.append(rows.key(cells))
@@ -131,6 +94,8 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
         ends = {end.lower(): text(cells.get(end)) for end in ("From", "To") if table == "links"}
         try:
             name = text(cells.get("Name")) or (next(unused) if ends and not cells.get(MODE) else "")
+            if name in with_modes:
+                raise ModelError(f"for one more mode of '{name}', type its name under Mode.")
             drafts.check_new(name, taken)
             drafts.check_new(name, ends.values())
             for end in ends.values():
@@ -148,53 +113,6 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
     return cells_of
 
 
-def _add_modes(
-    outcome: CellEditResult, table: str, added: Sequence[Row], edited: dict[str, Row]
-) -> dict[str, Row]:
-    """Add the modes that new rows name, and return the cells still to be set.
-
-    A life that the part had becomes its first mode, unless its own row says to have modes instead.
-    """
-    cells_of: dict[str, Row] = {}
-    for index, cells in enumerate(added):
-        name, mode = text(cells.get("Name")), text(cells.get(MODE))
-        if not mode or isinstance(outcome.added[index], ModelError):
-            continue
-        draft, is_replaced = outcome.draft, _asks_for_modes(edited.get(name, {}))
-        try:
-            entry = next((entry for entry in draft[table] if entry["id"] == name), None)
-            if entry is None:
-                raise ModelError(f"'{name}' has no row in this table.")
-            check_can_have_life(entry)
-            life = _life_of_new_mode(cells, draft.get("time_unit", ""))
-            if "life" in drafts.part_of(draft, entry) and is_replaced:
-                draft = failure_modes.split(draft, [name], mode)
-                cells = dict.fromkeys(mode_cells.COLUMNS, "") | cells
-            elif drafts.can_fail(entry):
-                draft = failure_modes.add(failure_modes.split(draft, [name]), [name], mode, life)
-            else:
-                draft = failure_modes.split(edits.set_life(draft, [name], life), [name], mode)
-            outcome.draft = edits.reconcile(outcome.draft, draft)
-        except ModelError as error:
-            outcome.added[index] = error
-            continue
-        cells_of[rows.key(cells)] = drafts.without(cells, "Name", MODE, "From", "To")
-    return cells_of
-
-
-def _asks_for_modes(cells: Row) -> bool:
-    return text(cells.get("Distribution")).casefold() == part_cells.MODES
-
-
-def _life_of_new_mode(cells: Row, unit: str) -> Life:
-    columns = ("Distribution", *part_cells.PARAMETERS)
-    typed = {column: text(cells[column]) for column in columns if text(cells.get(column))}
-    mode, refused = mode_cells.changed({"id": text(cells[MODE])}, typed, unit)
-    if "life" not in mode:
-        raise ModelError(next(iter(refused.values()), "a failure mode needs a life."))
-    return Life.from_dict(mode["life"])
-
-
 def _check_end(end: str, nodes: set[str], taken: set[str]) -> None:
     if not end:
         raise ModelError("a link needs both its ends.")
@@ -208,7 +126,7 @@ def _set_ends(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) ->
     links = {link["id"]: link for link in draft["links"]}
     nodes, taken = {node["id"] for node in draft["nodes"]}, drafts.names(draft)
     for column in ("From", "To"):
-        for name, end in _column(edited, column).items():
+        for name, end in column_of(edited, column).items():
             with outcome.cell(name, column):
                 _check_end(end, nodes, taken)
                 links[name] = links[name] | {column.lower(): end}
@@ -219,7 +137,7 @@ def _set_ends(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) ->
 
 def _set_switches(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     for column in SWITCHES:
-        flags = {k: BOOLEANS.get(cell.casefold()) for k, cell in _column(edited, column).items()}
+        flags = {k: BOOLEANS.get(cell.casefold()) for k, cell in column_of(edited, column).items()}
         outcome.refused |= {(k, column): "type yes or no." for k in flags if flags[k] is None}
         for on in (True, False):
             if not (names := [name for name, flag in flags.items() if flag is on]):
@@ -232,7 +150,7 @@ def _set_switches(outcome: CellEditResult, table: str, edited: Mapping[str, Row]
 
 def _set_votes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     votes = {}
-    for name, cell in _column(edited, "Vote").items():
+    for name, cell in column_of(edited, "Vote").items():
         with outcome.cell(name, "Vote"):
             votes[name] = Node(name, vote=whole_number(cell)).vote
     if votes:
@@ -240,7 +158,7 @@ def _set_votes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
 
 
 def _set_shared(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
-    if not (cells := _column(edited, "Shared part")):
+    if not (cells := column_of(edited, "Shared part")):
         return
     parts, taken = {}, drafts.all_names(outcome.draft) - outcome.draft.get("components", {}).keys()
     entries = {entry["id"]: entry for entry in outcome.draft[table]}
@@ -268,13 +186,13 @@ def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
         part, mode = (name, None) if name in entries else modes.get(name, ("", None))
         columns = part_cells.COLUMNS if mode is None else mode_cells.COLUMNS
         typed = {k: text(edited[name][k]) for k in columns if k in edited[name]}
-        if mode is None and _asks_for_modes(typed):
+        if mode is None and mode_edits.asks_for_modes(typed):
             del typed["Distribution"]
         if not (typed and part):
             continue
         if "subsystem" in entries[part]:
             filled = (column for column, cell in typed.items() if cell not in ("", SUBSYSTEM))
-            outcome.refused |= {(name, column): _IS_SUBSYSTEM for column in filled}
+            outcome.refused |= {(name, column): IS_SUBSYSTEM for column in filled}
             continue
         owner = entries[part].get("component", part)
         fields = parts.get(owner) or drafts.part_of(draft, entries[part])
@@ -309,59 +227,16 @@ def _changed_row(
     """`part_cells.changed` for the row of the part, or for that of one of its modes."""
     if mode is None:
         return part_cells.changed(fields, typed, unit)
-    modes, index = list(fields["modes"]), common_causes.mode_ids(fields).index(mode)
+    modes, index = list(fields["modes"]), drafts.mode_ids(fields).index(mode)
     modes[index], refused = mode_cells.changed(modes[index], typed, unit)
     return fields | {"modes": modes}, refused
-
-
-def _split_lives(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
-    """The name of a mode in a part's row makes its life that mode, with the row's other cells."""
-    for entry in (entry for entry in outcome.draft[table] if entry["id"] in edited):
-        name, cells = entry["id"], edited[entry["id"]]
-        mode, own = text(cells.get(MODE)), {k: cells[k] for k in mode_cells.FIELDS if cells.get(k)}
-        if mode or _asks_for_modes(cells):
-            with outcome.cell(name, MODE if mode else "Distribution"):
-                check_can_have_life(entry)
-                if not (fields := drafts.part_of(outcome.draft, entry)):
-                    raise ModelError("it never fails. Give it a life first.")
-                if "modes" in fields and mode:
-                    raise ModelError(f"for one more mode, add a row with the name '{name}'.")
-                if "life" in fields:
-                    mode = mode or failure_modes.FIRST_NAME
-                    split = failure_modes.split(outcome.draft, [name], mode)
-                    inner = changed(split, table, {f"{name}/{mode}": own}) if own else None
-                    outcome.draft, own = inner.draft if inner else split, {}
-                    refused = inner.refused.items() if inner else ()
-                    outcome.refused |= {(name, column): why for (_, column), why in refused}
-        outcome.refused |= {(name, column): _OF_MODE for column in own}
-
-
-def _name_modes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
-    """With its name cleared, a part's only mode becomes its life."""
-    modes = rows.mode_rows(outcome.draft, outcome.draft[table])
-    for name, new in _column(edited, MODE).items():
-        if name in modes and new != modes[name][1]:
-            part, old = modes[name]
-            with outcome.cell(name, MODE):
-                if new:
-                    outcome.draft = failure_modes.rename(outcome.draft, [part], old, new)
-                    outcome.renamed[name] = f"{part}/{new}"
-                else:
-                    outcome.draft = failure_modes.join(outcome.draft, [part], old)
-
-
-def check_can_have_life(entry: Entry) -> None:
-    if "subsystem" in entry:
-        raise ModelError(_IS_SUBSYSTEM)
-    if tree_drafts.is_gate(entry):
-        raise ModelError("it is a gate, which follows from its inputs.")
 
 
 def _leave_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     """This comes before the lives change, or a new life would spread to the other members."""
     now, marks = cause_cells(outcome.draft), _causes_of_rows(outcome.draft)
     leaving = []
-    for name, cell in _column(edited, CAUSE).items():
+    for name, cell in column_of(edited, CAUSE).items():
         if name in now and now[name][CAUSE] != cell:
             if cell and len(marks[name]) > 1:
                 outcome.refused[name, CAUSE] = _HAS_SEVERAL
@@ -376,7 +251,7 @@ def _join_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row])
     now = cause_cells(outcome.draft)
     failing = {entry["id"] for entry in outcome.draft[table] if drafts.can_fail(entry)}
     failing.update(rows.mode_rows(outcome.draft, outcome.draft[table]))
-    for name, cause in _column(edited, CAUSE).items():
+    for name, cause in column_of(edited, CAUSE).items():
         if cause and name not in failing:
             outcome.refused[name, CAUSE] = "it has no life of its own."
         elif cause and name not in now:
@@ -405,7 +280,7 @@ def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
 def _set_betas(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     now, marks = cause_cells(outcome.draft), _causes_of_rows(outcome.draft)
     betas: dict[int, float] = {}
-    for name, cell in _column(edited, BETA).items():
+    for name, cell in column_of(edited, BETA).items():
         if cell == now.get(name, {}).get(BETA, ""):
             continue
         with outcome.cell(name, BETA):
@@ -441,7 +316,7 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
 
 def _set_names(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     """Rows may swap names. One refusal can cause another, so the check is repeated."""
-    wanted = {old: new for old, new in _column(edited, "Name").items() if new != old}
+    wanted = {old: new for old, new in column_of(edited, "Name").items() if new != old}
     while wanted:
         taken = drafts.names(outcome.draft) - wanted.keys()
         for old, new in wanted.items():

@@ -18,6 +18,9 @@ from dashboard.editing.draft.tree_drafts import is_gate, is_tree
 from dashboard.editing.parts import failure_modes
 from dashboard.editing.parts.part_fields import BOOLEANS
 from dashboard.editing.tables import cell_edits, mode_cells, part_cells, rows
+from dashboard.editing.tables.edit_result import (
+    check_can_have_life,
+)
 from dashboard.editing.tables.rows import Row
 from dashboard.formatting import digits
 from relcore import PART_FIELDS, ModelError, Part, PartsReading
@@ -214,7 +217,7 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
         try:
             if model_name is None:
                 drafts.check_new(name, taken)
-            cell_edits.check_can_have_life(entry)
+            check_can_have_life(entry)
             if parts.get(owner, {}).keys() & pasted.keys() and parts[owner] != _merged(
                 parts[owner], pasted, mode
             ):
@@ -265,8 +268,8 @@ def _owners(draft: Draft) -> dict[str, str]:
 
 
 def _replaced_modes(name: str, old: Entry, new: Entry) -> Iterator[relcore.Note]:
-    kept = common_causes.mode_ids(new)
-    if gone := [mode for mode in common_causes.mode_ids(old) if mode not in kept]:
+    kept = drafts.mode_ids(new)
+    if gone := [mode for mode in drafts.mode_ids(old) if mode not in kept]:
         text = f"{name}: the pasted failure modes took the place of {quoted_cells(gone)}."
         yield relcore.Note(text, "cells-unused", "warning")
 

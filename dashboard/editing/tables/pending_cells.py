@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.tables import cell_edits, part_cells, rows
-from dashboard.editing.tables.cell_edits import CellEditResult
+from dashboard.editing.tables.edit_result import CellEditResult
 from dashboard.editing.tables.rows import Row
 
 _CAUSE_COLUMNS = rows.CAUSE, rows.BETA

@@ -19,6 +19,7 @@ OWN_COLUMNS = {
 CAUSE, BETA = "Common cause", "Beta factor"
 SUBSYSTEM = "subsystem"
 OPTIONAL_COLUMNS = (*part_cells.PARAMETERS, *part_cells.FIELDS, *mode_cells.FIELDS, CAUSE, BETA)
+_AFTER_NAME = MODE, "Effect"
 ROLES = {"Source": "sources", "Sink": "sinks"}
 
 
@@ -71,7 +72,7 @@ def mode_rows(draft: Draft, entries: Iterable[Entry]) -> dict[str, tuple[str, st
         f"{entry['id']}/{mode}": (entry["id"], mode)
         for entry in entries
         if "life" not in entry
-        for mode in common_causes.mode_ids(drafts.part_of(draft, entry))
+        for mode in drafts.mode_ids(drafts.part_of(draft, entry))
     }
 
 
@@ -89,9 +90,10 @@ def cause_cells(draft: Draft) -> dict[str, Row]:
 def columns(table: str, wanted: Iterable[str] = (MODE, *OPTIONAL_COLUMNS)) -> tuple[str, ...]:
     """A table's columns, with those of the optional ones that are `wanted`."""
     chosen = set(wanted)
-    optional = (column for column in OPTIONAL_COLUMNS if column in chosen)
+    first = [column for column in _AFTER_NAME if column in chosen]
+    optional = (column for column in OPTIONAL_COLUMNS if column in chosen and column not in first)
     name, *of_drawing = OWN_COLUMNS[table]
-    return (name, *[MODE] * (MODE in chosen), *of_drawing, "Distribution", *optional, "Shared part")
+    return (name, *first, *of_drawing, "Distribution", *optional, "Shared part")
 
 
 def applicable_columns(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:

@@ -84,7 +84,9 @@ def _cause(panel: Panel, cause: SheetCause, number: int) -> None:
         ", separately in each copy" if cause.sheet else ""
     )
     scheme = " Alpha factors are taken as for non-staggered testing." * (model == "alpha")
-    text = f"It fails {members}. A new life or repair time applies to all of them.{scheme}"
+    text = (
+        f"It fails {members}. A new life, repair time or coverage applies to all of them.{scheme}"
+    )
     st.caption(escaping.markdown(text))
     form.button(
         "No common cause",
