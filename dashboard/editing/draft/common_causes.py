@@ -52,7 +52,7 @@ def _members(draft: Draft, ids: Collection[str]) -> list[str]:
     """The names in a common cause of the parts, and the modes ID/MODE, that have these `ids`."""
     return _unique(
         [
-            entry.get("component", entry["id"]) + suffix
+            (entry.get("component") or entry["id"]) + suffix
             for entry in filter(drafts.can_fail, drafts.elements(draft))
             for suffix in (
                 "",

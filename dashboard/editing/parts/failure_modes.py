@@ -41,18 +41,19 @@ def split(draft: Draft, ids: Collection[str], name: str = FIRST_NAME) -> Draft:
             return part
         # An alternative has the modes of its part, so it need not repeat what becomes one.
         alternatives = [
-            replace(other, **{k: None for k in ("life", "test") if _agree(other, part, k)})
+            replace(
+                other,
+                life=None if other.life == part.life else other.life,
+                test=None if other.test == part.test else other.test,
+            )
             for other in part.alternatives or ()
         ]
-        mode = Mode(name, part.life, test=part.test)
-        kept = drafts.without(part.part_fields(), "life", "test")
-        return Part(**kept | {"modes": [mode], "alternatives": alternatives})
+        kept = drafts.without(part.part_fields(), "life", "test", "alternatives")
+        return Part(
+            **kept, modes=[Mode(name, part.life, test=part.test)], alternatives=alternatives
+        )
 
     return _changed(draft, ids, with_first_mode, {None: name})
-
-
-def _agree(one: object, other: object, key: str) -> bool:
-    return bool(getattr(one, key) == getattr(other, key))
 
 
 def join(draft: Draft, ids: Collection[str], name: str) -> Draft:

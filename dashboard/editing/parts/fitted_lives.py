@@ -27,7 +27,7 @@ def part_locations(draft: Draft) -> dict[str, PartLocation]:
         for entry in filter(drafts.can_fail, drafts.elements(sheet)):
             place = f" (in {name})" if name and "component" not in entry else ""
             for mode in ("", *drafts.mode_ids(drafts.part_of(draft, entry))):
-                label = entry.get("component", entry["id"]) + (mode and f"/{mode}") + place
+                label = (entry.get("component") or entry["id"]) + (mode and f"/{mode}") + place
                 locations.setdefault(label, PartLocation(name, entry["id"], mode))
     return locations
 
