@@ -122,11 +122,17 @@ def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
 
 def _details(part: Entry, time_unit: str) -> list[str]:
     """The lines of a part's tooltip: its life or its modes, and then its other fields."""
-    modes, texts = part.get("modes", ()), drafts.field_texts(without(part, "modes"), time_unit)
-    lines = [f"{mode['id']}: {drafts.mode_text(mode, time_unit)}" for mode in modes[:_MAX_MODES]]
-    if others := modes[_MAX_MODES:]:
-        lines.append(f"and {format_count(len(others), 'more mode')}")
-    lines = lines or [texts.pop("life")]
+    if modes := part.get("modes"):
+        lines = [
+            f"{mode['id']}: {drafts.mode_text(mode, time_unit)}" for mode in modes[:_MAX_MODES]
+        ]
+        if others := modes[_MAX_MODES:]:
+            lines.append(f"and {format_count(len(others), 'more mode')}")
+    else:
+        lines = [lives.describe(part["life"], time_unit)]
+    if len(part) == 1:
+        return lines
+    texts = drafts.field_texts(without(part, "life", "modes"), time_unit)
     return lines + [f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items()]
 
 
