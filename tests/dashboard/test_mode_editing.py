@@ -11,7 +11,7 @@ from dashboard.canvas.subsystem_figures import subsystem_figures
 from dashboard.editing.diagram import clipboard, edits, subsystems, tree_clipboard
 from dashboard.editing.draft import common_causes, differences, drafts
 from dashboard.editing.parts import failure_modes, fitted_lives, part_fields
-from dashboard.state import copies
+from dashboard.state import copies, links
 from dashboard.state.sheet import Sheet
 from dashboard.state.workspace import Workspace
 from relcore import Alternative, CommonCause, Exponential, Mode, ModelError, Node, Part, ProofTest
@@ -44,7 +44,9 @@ def saved_and_read(draft):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_the_saved_copy_keeps_modes_whole(name):
+def test_the_saved_copy_and_a_link_keep_modes_whole(name):
+    link = links.Link(drafts.from_model(MODELS[name]), "design", {}, [])
+    assert drafts.to_network(links.read(links.write(link)).model) == MODELS[name]
     assert drafts.to_network(saved_and_read(drafts.from_model(MODELS[name]))) == MODELS[name]
 
 
