@@ -28,6 +28,11 @@ TEXT_OPTIONS = {
         "--skip-bad-cells", is_flag=True, help="Go on without the cells that cannot be read."
     ),
 }
+_MISSION_TIME = click.option(
+    "--mission-time",
+    metavar="TIME",
+    help='The mission time, in the model\'s unit or as in "15 years".',
+)
 _OPTIONS = (
     click.option("--source", "sources", multiple=True, metavar="ID", help="A source; repeatable."),
     click.option("--sink", "sinks", multiple=True, metavar="ID", help="A sink; repeatable."),
@@ -66,11 +71,7 @@ _OPTIONS = (
         "--directed/--undirected", default=None, help="Make every link one-way, or two-way."
     ),
     click.option("--time-unit", metavar="UNIT", help="The model's unit of time, such as h."),
-    click.option(
-        "--mission-time",
-        metavar="TIME",
-        help='The mission time, in the model\'s unit or as in "15 years".',
-    ),
+    _MISSION_TIME,
     click.option("--crews", type=int, metavar="N", help="At most this many repairs run at once."),
     click.option(
         "--idle-when-down/--running-when-down",
@@ -111,21 +112,22 @@ def with_designs(command: Callable[..., None]) -> Callable[..., None]:
     """Add FILES, which are one designs file or several models. `model` gets the designs by name."""
 
     @functools.wraps(command)
-    def run(files: tuple[str, ...], **others: Any) -> None:
+    def run(files: tuple[str, ...], mission_time: str | None, **others: Any) -> None:
         if len(files) == 1:
-            command(model=read_designs(files[0]), import_notes=(), **others)
+            saved = read_designs(files[0], mission_time=mission_time)
+            command(model=saved, import_notes=(), **others)
             return
         designs, notes = {}, list[str]()
         for file in dict.fromkeys(files):
             with checks.at(quote(file)):
-                reading = read(file)
+                reading = read(file, mission_time=mission_time)
                 if reading.error is not None:
                     raise reading.error
             designs[file] = reading.model
             notes += (note.reworded(f"{quote(file)}: {note.text}") for note in reading.notes)
         command(model=designs, import_notes=tuple(notes), **others)
 
-    return click.argument("files", nargs=-1, required=True)(run)
+    return click.argument("files", nargs=-1, required=True)(_MISSION_TIME(run))
 
 
 def chosen_columns(choices: Iterable[str]) -> dict[str, str]:

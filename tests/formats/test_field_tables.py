@@ -188,9 +188,9 @@ def test_a_length_beside_a_rate_with_a_unit_gets_a_warning_that_can_apply_it():
 
 
 def test_a_coverage_is_not_offered_as_a_duty_cycle():
-    notes = read("Tag,FIT,Diagnostic coverage\na,5,90%\nb,7,100%\n").notes
+    notes = read("Tag,FIT,Fault coverage\na,5,90%\nb,7,100%\n").notes
     offered = [c.options for note in notes for c in getattr(note, "choices", ())]
-    assert offered == [{"columns": {"Diagnostic coverage": "irrelevant"}}]
+    assert offered == [{"columns": {"Fault coverage": "irrelevant"}}]
 
 
 def test_names_and_numbers_with_no_headings_are_a_parts_list():

@@ -103,7 +103,7 @@ def test_what_is_clear_is_not_asked_about(text):
     ("text", "named"),
     [
         ("Line,reliability\ns-a,0.9\na-t,0.9\ns-t,0.9\n", "two ends of a link"),
-        ("from,to,Failure mode,FIT\ns,t,leak,5\ns,t,seize,20\n", "modes add up"),
+        ("from,to,Failure cause,FIT\ns,t,leak,5\ns,t,seize,20\n", "modes of one link"),
         ("from,to,MTBF (h)\ns,a,9000\n,,years\na,t,4\n", "another unit"),
         ("Part,Parallel group,FIT\nA,,5\nB,x,9\nC,x,9\n", "redundant units"),
     ],

@@ -111,7 +111,7 @@ _OFFERS = {
     "dist": Offer("a distribution", _all_words(lambda word: normalised_key(word) in FAMILIES)),
     "unit": Offer("the unit of a number", _all_words(roles.is_unit)),
     "id": Offer("the name", _names),
-    "mode": Offer("a failure mode", _names),
+    "mode": Offer("a failure mode", lambda content: _names(content) and not content.is_numeric),
     "shared": Offer("a part that rows share", _names),
     "common cause": Offer("a common-cause group", _names),
 }

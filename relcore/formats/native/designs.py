@@ -9,6 +9,7 @@ from relcore.errors import ModelError
 from relcore.formats.file_io import content_of
 from relcore.formats.limits import check_length
 from relcore.formats.native import document
+from relcore.formats.native.model_file import with_mission_time
 from relcore.formats.text import decoding, json_text
 from relcore.model import checks
 from relcore.model.networks.network import Network
@@ -17,13 +18,17 @@ from relcore.wording import quote
 FORMAT = "relcore-designs/1"
 
 
-def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
+def read_designs(
+    source: str | os.PathLike[str] | bytes, *, mission_time: float | str | None = None
+) -> dict[str, Network]:
     """The designs in a designs file.
 
     Parameters
     ----------
     source : str, path or bytes
         The file, or its content.
+    mission_time : float or str, optional
+        As for `load`. It applies to every design.
 
     Returns
     -------
@@ -45,7 +50,8 @@ def read_designs(source: str | os.PathLike[str] | bytes) -> dict[str, Network]:
             if name in designs:
                 raise ModelError(f"another design is named {quote(name)} too.")
         with checks.at(f"Design {quote(name)}"):
-            designs[name] = document.from_dict(entry["model"])
+            content = with_mission_time(entry["model"], {"mission_time": mission_time})
+            designs[name] = document.from_dict(content)
     return checked_designs(designs)
 
 

@@ -29,16 +29,20 @@ _READING_OPTIONS = (
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
     content = json_text.parse(text, may_hold_nan=node_link.is_node_link)
     if not node_link.is_node_link(content):
-        if isinstance(content, dict) and options.get("mission_time") is not None:
-            # A test's coverage may need it before the model can be made.
-            unit = checks.text(content.get("time_unit") or "", "time_unit")
-            content["mission_time"] = mission_time_in(unit, options)
-        model = document.from_dict(content)
+        model = document.from_dict(with_mission_time(content, options))
         draft.notes += unfinished.notes(content)
         return model
     draft.format = "node-link"
     attributes.fill(draft, node_link.parse(content))
     return None
+
+
+def with_mission_time(content: object, options: Options) -> object:
+    """A document with the user's mission time, which a test's coverage may need to be valid."""
+    if not isinstance(content, dict) or options.get("mission_time") is None:
+        return content
+    unit = checks.text(content.get("time_unit") or "", "time_unit")
+    return content | {"mission_time": mission_time_in(unit, options)}
 
 
 def _write(model: Model) -> tuple[str, list[Note]]:

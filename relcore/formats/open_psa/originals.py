@@ -14,6 +14,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 from xml.etree.ElementTree import Element
 
@@ -48,7 +49,15 @@ class Originals:
     def references(self) -> set[str]:
         """The other gates and events that these refer to."""
         named = {name for gate in self.gates for name in gate.inputs}
-        return named.union(*(group.members for group in self.groups)).difference(self.ids)
+        return named.union(*map(self.events_in, self.groups)).difference(self.ids)
+
+    def events_in(self, group: CommonCause) -> list[str]:
+        """The group's members, with its event in place of each failure mode."""
+        return [self._events_of_modes.get(name, name) for name in group.members]
+
+    @cached_property
+    def _events_of_modes(self) -> dict[str, str]:
+        return {f"{x.id}/{mode.id}": x.id for x in self.events for mode in x.modes or ()}
 
     def to_dict(self) -> dict[str, Any]:
         entries = tree_entries(self.gates, self.events)

@@ -10,7 +10,7 @@ from relcore.formats.format import XML_PROLOGUE
 from relcore.formats.open_psa.expressions import HISTOGRAM_RULE, Expressions, falls_on
 from relcore.formats.open_psa.left_out import note_left_out
 from relcore.formats.open_psa.model_attributes import ModelAttributes
-from relcore.formats.open_psa.originals import Restored
+from relcore.formats.open_psa.originals import Originals, Restored
 from relcore.formats.open_psa.scopes import Scopes, attribute, label, missing
 from relcore.formats.open_psa.tree_builder import TreeBuilder
 from relcore.formats.options import Options, Source
@@ -42,11 +42,12 @@ def read(draft: FileDraft, source: XmlSource, options: Options) -> FaultTree:
             text = f"The file names {quote(top)} as its top, but that is an input of another gate."
             draft.note(text, "top-is-input", option="top")
         # A saved model comes back with what is not under its top.
-        wanted += [member for group in restored.groups for member in group.members]
+        wanted += [member for group in restored.groups for member in restored.events_in(group)]
         wanted += builder.add(attributes.outside, draft)
     used = descendants(wanted, builder.gates)
-    groups = [group for group in builder.groups if used.intersection(group.members)]
-    used.update(member for group in groups for member in group.members)
+    saved = Originals(events=[*restored.events, *attributes.outside.events])
+    groups = [group for group in builder.groups if used.intersection(saved.events_in(group))]
+    used.update(member for group in groups for member in saved.events_in(group))
     events = [event for name in builder.events if name in used for event in builder.event(name)]
     timed = any(event.life and event.life.timed for event in events)
     needs_mission = expressions.mission_time_uses or (timed and not attributes.is_from_relcore)

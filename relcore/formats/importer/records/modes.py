@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.lives import NEVER_FAILS
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
 from relcore.formats.text.failure_classes import DETECTED, SAFE, UNDETECTED, FailureClass
 from relcore.formats.text.vocabulary import (
@@ -100,9 +101,9 @@ class _ModeBuilder:
         if "modes" in stated:
             raise ModelError("it has failure modes already. Give the figures to each mode.")
         fields = part.fields = {k: v for k, v in stated.items() if k not in _OF_DATA_SHEET}
-        if part.life is None and stated.keys() & {DIAGNOSTIC_COVERAGE, MODE_RATIO}:
-            raise ModelError("it has a share of a failure rate, but no failure rate.")
-        if part.life is None:
+        if part.life is None or not (part.life.timed or MODE_ROWS in stated):
+            if DIAGNOSTIC_COVERAGE in stated and part.life is not NEVER_FAILS:
+                raise ModelError("a diagnostic coverage needs a failure rate.")
             fields |= {"test": test} if (test := self._test_of(stated)) else {}
             return []
         rows = stated.get(MODE_ROWS) or [ModeRow("", FailureClass(), part.life, stated)]
@@ -226,13 +227,10 @@ class _ModeBuilder:
         """A β belongs to the group that its row names, or else to the part's own units."""
         part = self._part
         group, beta = part.fields.pop(CAUSE, ""), part.fields.pop(BETA, None)
-        if group and not any(row.name and CAUSE in row.fields for _, row in modes):
-            if all(mode.beta == beta for mode, _ in modes):
-                part.fields |= {CAUSE: group, BETA: beta}
-                return tuple(replace(mode, beta=None) for mode, _ in modes)
-            if all(not row.name or BETA in row.fields or beta is None for _, row in modes):
-                beta = None
         groups = {mode.id: row.fields.get(CAUSE, group) for mode, row in modes}
+        if group and all((groups[mode.id], mode.beta) == (group, beta) for mode, _ in modes):
+            part.fields |= {CAUSE: group, BETA: beta}
+            return tuple(replace(mode, beta=None) for mode, _ in modes)
         uses = Counter(groups.values())
         for mode, _ in modes:
             if name := groups[mode.id]:

@@ -140,8 +140,8 @@ def assign(layout: Layout) -> None:
         content = layout.contents[heading]
         if content.is_numeric and ("%" in heading or not content.is_whole):
             layout.meanings[heading] = _as_ratio(heading)
-        elif heading != min(layout.headings("mode"), key=lambda h: layout.meanings[h].rank):
-            layout.meanings[heading] = Meaning()
+    by_rank = sorted(layout.headings("mode"), key=lambda heading: layout.meanings[heading].rank)
+    layout.meanings |= {h: Meaning() for h in by_rank[1:] if h not in layout.set_by_user}
     if "mode" not in layout.roles:
         for heading in layout.unused():
             classes = [class_named(word, "mode") for word in layout.contents[heading].words]
@@ -287,9 +287,8 @@ def classes_in_words(layout: Layout) -> Iterator[Question]:
             sorting = Sorting(heading, values, groups, " and ".join(others), known)
             choices = [sorting.choice(known)] if any(known.values()) else []
             choices.append(read_as("it does not matter", {heading: IRRELEVANT}))
-            text = (
-                f"{holds(layout, heading)}. Which modes are {format_list(groups.values(), 'or')}?"
-            )
+            kinds = format_list(groups.values(), "or")
+            text = f"{holds(layout, heading)}. Which modes are {kinds}?"
             yield Question(text, "class-unclear", column=heading, choices=choices, sorting=sorting)
 
 
