@@ -146,6 +146,10 @@ def test_a_duty_cycle_applies_to_every_mode():
     assert model_of(text).part("PT").modes == (mode("DU", 30, test=YEARLY), mode("DD", 270))
 
 
+def test_an_empty_undetected_rate_gets_a_warning():
+    assert "no-undetected-rate" in codes("Tag,λDU (FIT),λDD (FIT),MTTR (h)\nPT,,270,8\n")
+
+
 def test_rates_of_zero_never_fail():
     text = "Tag,λDU (FIT),λDD (FIT),DC,TI (h),MTTR (h)\nPT,0,0,90%,8760,8\n"
     assert model_of(text).part("PT") == Part(relcore.Fixed(1.0))
@@ -323,6 +327,7 @@ def test_what_is_unclear_is_asked(text, answer, modes):
         ("Tag,Mode,FIT,MTTR (h)\nXV,a,30,4\n,b,,8\n", "'b' needs a failure rate"),
         ("Tag,Mode,FIT,Voting\nXV,a,30,1oo2\nXV,b,9,2oo3\n", "an earlier row"),
         ("Tag,Mode,FIT\nXV,a,30\nXV,a,9\n", "two of its failure modes"),
+        ("Tag,Mode,FIT\nXV,a,30\nxv,b,9\n", "an earlier row"),
         ("Figure,PT,XV\nλDU (FIT),30,900\nλDD (FIT),270,0\n", "transposed"),
     ],
 )

@@ -100,3 +100,9 @@ def test_csv_names_what_it_cannot_hold(mode, groups, lost):
     model = Network(links=[link], sources=["s"], sinks=["t"], common_cause=groups)
     (warning,) = warnings_of(relcore.export(model, "csv"))
     assert lost in warning
+
+
+def test_csv_keeps_the_beta_of_a_single_unit():
+    link = Link("s", "t", id="A", modes=[Mode("1.5", Exponential(1e-4), beta=0.1)])
+    model = Network(links=[link], sources=["s"], sinks=["t"])
+    assert relcore.read(relcore.export(model, "csv").data).model == model

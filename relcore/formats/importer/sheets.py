@@ -77,10 +77,11 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
     # No link joins the scores or the effects in an FMECA, although they share values.
     of_failures = (h for h, role in roles.items() if role in ("mode", *RATE_ROLES.values()))
     is_data_sheet = any(normalised_key(heading) != "mode" for heading in of_failures)
-    if is_data_sheet and not has_an_end and not {*roles.values()}.isdisjoint(NAME_ROLES):
-        return True
-    if has_an_end or likely_ends(candidates):
+    is_named = not {*roles.values()}.isdisjoint(NAME_ROLES)
+    if has_an_end or (likely_ends(candidates) and not (is_data_sheet and is_named)):
         return False
+    if is_data_sheet:
+        return True
     texts = [
         heading
         for heading, content in candidates.items()
@@ -89,7 +90,7 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
     if not has_header(grid, "nodes", options):
         return _has_names_and_numbers(table, contents, texts)
     has_names = len(texts) == 1 or (len(texts) > 1 and "count" in roles.values())
-    return has_names or not {*roles.values()}.isdisjoint(NAME_ROLES)
+    return has_names or is_named
 
 
 def _has_names_and_numbers(table: FileTable, contents: TableContents, texts: list[str]) -> bool:

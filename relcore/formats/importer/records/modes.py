@@ -44,6 +44,7 @@ _NOTES = {
     "safe failures of {}.",
     "detected-rate-derived": "λDD is not given for {}, so it was derived from λDU and the "
     "diagnostic coverage.",
+    "no-undetected-rate": "No λDU is given for {}, so it was taken to be 0.",
     "coverage-differs": "The diagnostic coverage of {} is not λDD / (λDD + λDU). The rates were "
     "used.",
     "partial-test-included": "The proof test of {} was taken to find every failure that the "
@@ -155,6 +156,8 @@ class _ModeBuilder:
         if not lives and row.failure_class.detection:
             return {"": row.life}
         lives = lives or {"D": row.life}
+        if not row.name and lives.keys().isdisjoint(("DU", "D")):
+            self._codes["no-undetected-rate"] = None
         for total in "DS":
             _divide_total(lives, total)
         if coverage is not None and "D" in lives:
@@ -232,11 +235,13 @@ class _ModeBuilder:
             part.fields |= {CAUSE: group, BETA: beta}
             return tuple(replace(mode, beta=None) for mode, _ in modes)
         uses = Counter(groups.values())
+        # Below its part's own row, as relcore writes it, a β is not meant for other rows.
+        has_own_row = any(mode.place != part.place for mode in part.mode_rows[:1])
         for mode, _ in modes:
             if name := groups[mode.id]:
                 name = f"{name}/{mode.id}" if name == group or uses[name] > 1 else name
                 part.mode_causes += ((mode.id, name, mode.beta),)
-            elif mode.beta and not self._is_redundant and self._is_whole:
+            elif mode.beta and not (self._is_redundant or has_own_row) and self._is_whole:
                 part.fields[BETA] = mode.beta  # It is reported as a β without effect.
         return tuple(replace(m, beta=None) if groups[m.id] else m for m, _ in modes)
 

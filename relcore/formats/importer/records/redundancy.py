@@ -109,6 +109,7 @@ class RedundancyCells:
             (scheme.times, scheme.extra) == (1, 0) and scheme.needed in (None, 1)
         ):
             # In a list that has only a "quantity required", that column is the quantity.
+            needed = needed or (1 if parallel > 1 else None)
             return (count, needed) if count else (needed or 1, None)
         n = scheme.needed if scheme.needed is not None else needed
         if n is None:

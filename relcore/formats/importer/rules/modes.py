@@ -24,7 +24,7 @@ from relcore.formats.text.failure_classes import (
 )
 from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.numerals import is_blank, size_of
-from relcore.formats.text.spelling import name_of, normalised_key, word_set, words_in
+from relcore.formats.text.spelling import name_of, normalised, normalised_key, word_set, words_in
 from relcore.formats.text.vocabulary import (
     DIAGNOSTIC_COVERAGE,
     LIFE_ROLES,
@@ -69,7 +69,9 @@ class PartRows(NamedTuple):
 
 
 def _names(layout: Layout, row: FileRow) -> tuple[str, ...]:
-    return tuple(name_of(row.cells.get(h, "")) for h in layout.headings("from", "to", *NAME_ROLES))
+    """Names that differ only in spelling are gathered, and the difference is then reported."""
+    headings = layout.headings("from", "to", *NAME_ROLES)
+    return tuple(normalised(name_of(row.cells.get(heading, ""))) for heading in headings)
 
 
 def rows_by_part(layout: Layout) -> list[PartRows]:
@@ -138,7 +140,9 @@ def assign(layout: Layout) -> None:
         return
     for heading in layout.recognised("mode"):
         content = layout.contents[heading]
-        if content.is_numeric and ("%" in heading or not content.is_whole):
+        if content.is_numeric and (
+            "%" in heading or (content.is_within(0, 1) and not content.is_whole)
+        ):
             layout.meanings[heading] = _as_ratio(heading)
     by_rank = sorted(layout.headings("mode"), key=lambda heading: layout.meanings[heading].rank)
     layout.meanings |= {h: Meaning() for h in by_rank[1:] if h not in layout.set_by_user}
