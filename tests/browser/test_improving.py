@@ -10,7 +10,6 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 import relcore
-from dashboard.state import samples
 from relcore import Exponential, Link, Network
 from tests.support.canvas import Canvas
 from tests.support.page import (
@@ -103,7 +102,7 @@ def test_the_weakest_part_is_duplicated_compared_and_reported(page, report_of):
 
 def test_the_report_is_ready_to_hand_in(visit, report_of, tmp_path):
     page = visit("?repair=with")
-    trip = samples.load("voting-sensors")
+    trip = relcore.load(Path(__file__).parents[1] / "data/safety/drawn-vote.json")
     tested = {"repair": Exponential(mean=8), "test": relcore.ProofTest(4380)}
     trip = trip.with_fields(dict.fromkeys(trip.parts, tested))
     inner = relcore.Subsystem(
