@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.support.page import fill, idle, press
 
-SHEET = "Tag,Failure rate (1/h),Test interval (h),Test coverage\nXV,2e-6,8760,70%\nPT,2e-7,8760,90%"
+SHEET = "Tag,Failure rate (1/h),Test interval (h),SFF\nXV,2e-6,8760,70%\nPT,2e-7,8760,90%"
 
 
 def test_unused_columns_withhold_the_band_through_an_edit_and_a_reload(visit):

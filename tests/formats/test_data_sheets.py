@@ -150,6 +150,12 @@ def test_an_empty_undetected_rate_gets_a_warning():
     assert "no-undetected-rate" in codes("Tag,λDU (FIT),λDD (FIT),MTTR (h)\nPT,,270,8\n")
 
 
+def test_a_pfd_is_passed_over_only_beside_rates():
+    text = "Tag,λDU (FIT),λDD (FIT),TI (h),MTTR (h),PFDavg,TM (h)\nPT,30,9,8760,8,1e-4,9e4\n"
+    assert (model_of(text).unused_columns, model_of(text).mission_time) == ((), 9e4)
+    assert model_of(f"{text}PLC,,,,,1e-5,\n").unused_columns == ("PFDavg",)
+
+
 def test_rates_of_zero_never_fail():
     text = "Tag,λDU (FIT),λDD (FIT),DC,TI (h),MTTR (h)\nPT,0,0,90%,8760,8\n"
     assert model_of(text).part("PT") == Part(relcore.Fixed(1.0))
@@ -303,6 +309,11 @@ def test_other_tables_get_no_modes(text):
             "Tag,Mode,FIT,Detection,TI (h)\nXV,a,3,Proof test,8760\nXV,b,5,Noise,8760\n",
             "hidden until a test: 'Proof test'",
             [mode("a", 3, test=YEARLY), mode("b", 5)],
+        ),
+        (
+            "Tag,Mode,FIT,Detection,DC,TI (h),MTTR (h)\nXV,a,30,Diagnostics,90%,8760,8\n",
+            "it is the detected share of each mode",
+            [mode("a DU", 3, test=YEARLY), mode("a DD", 27)],
         ),
         (
             "ID,Component,Failure mode,FIT,Voting\n1.1,XV,a,3,1oo2\n1.2,XV,b,5,1oo2\n",

@@ -153,8 +153,6 @@ class _ModeBuilder:
         lives = dict(row.fields.get(RATES, {}))
         if not lives and (coverage is None or row.failure_class.effect == SAFE):
             return {"": row.life}
-        if not lives and row.failure_class.detection:
-            return {"": row.life}
         lives = lives or {"D": row.life}
         if not row.name and lives.keys().isdisjoint(("DU", "D")):
             self._codes["no-undetected-rate"] = None

@@ -18,6 +18,7 @@ RULES = (
     data_sheets.rates_without_unit,
     data_sheets.columns_of_tests,
     modes.classes_in_words,
+    modes.coverage_beside_detection,
     modes.shared_cells,
     data_sheets.columns_without_effect,
     lives.only_candidate,

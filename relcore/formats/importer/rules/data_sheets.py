@@ -14,7 +14,7 @@ from relcore.formats.tables.rules import ask, holds
 from relcore.formats.text import keywords
 from relcore.formats.text.failure_classes import RATE_ROLES, class_in
 from relcore.formats.text.headings import meaning_of, roles_in
-from relcore.formats.text.numerals import is_number, size_of
+from relcore.formats.text.numerals import is_blank, is_number, size_of
 from relcore.formats.text.spelling import normalised_key, word_set, words_in
 from relcore.formats.text.units import Unit
 from relcore.formats.text.vocabulary import (
@@ -60,10 +60,6 @@ def assign(layout: Layout) -> None:
             or (role in _OF_TESTS and not has_tests)
         ):
             meanings[heading] = Meaning()
-    if has_tests and layout.roles.isdisjoint(("reliability", "unreliability")):
-        for heading in layout.headings("period"):
-            if heading in layout.set_by_user or "mission" in normalised_key(heading):
-                meanings[heading] = meanings[heading]._replace(role=MISSION)
     repairs = layout.recognised("repair")
     for heading in repairs if has_tests and repairs[1:] else ():
         # IEC 61508 has the MRT for a failure that a proof test finds, and the MTTR for the others.
@@ -85,6 +81,10 @@ def assign(layout: Layout) -> None:
         meanings[rates[0]] = meanings[rates[0]]._replace(role="rate")
     elif rates[1:] and layout.roles & _DANGEROUS_RATES:
         _pass_over_derived(layout)
+    if has_tests and layout.roles.isdisjoint(("reliability", "unreliability")):
+        for heading in layout.headings("period"):
+            if heading in layout.set_by_user or "mission" in normalised_key(heading):
+                meanings[heading] = meanings[heading]._replace(role=MISSION)
 
 
 def _add_symbols(layout: Layout) -> None:
@@ -98,11 +98,11 @@ def _add_symbols(layout: Layout) -> None:
 def _pass_over_derived(layout: Layout) -> None:
     """Beside the rates by class, a total or a safe failure fraction adds nothing."""
     rates = layout.headings(*RATE_ROLES.values())
-    has_gaps = any(row.cells.keys().isdisjoint(rates) for row in layout.table.rows)
+    without_rates = [row for row in layout.table.rows if not any(_has(row, h) for h in rates)]
     for heading in layout.recognised("ignore", "rate", "unreliability"):
         words = {*words_in(heading)}
         is_derived = words & _DERIVED or class_in(heading)[0].has_no_effect
-        is_needed = has_gaps and layout.meanings[heading].role != "ignore"
+        is_needed = any(_has(row, heading) for row in without_rates)
         is_derived = is_derived or all(_is_sum(row, heading, rates) for row in layout.table.rows)
         if is_derived and not is_needed and layout.contents[heading].has_amounts:
             layout.meanings[heading] = Meaning(detail=IRRELEVANT)
@@ -175,6 +175,10 @@ def columns_of_tests(layout: Layout) -> Iterator[Question]:
             text = f"{holds(layout, heading)}. What is it?"
             choices.append(read_as("it does not matter", {heading: IRRELEVANT}))
             yield ask(heading, text, "column-doubtful", [*choices, unused(heading)])
+
+
+def _has(row: FileRow, heading: str) -> bool:
+    return not is_blank(row.cells.get(heading, ""))
 
 
 def _is_sum(row: FileRow, heading: str, others: list[str]) -> bool:

@@ -237,11 +237,14 @@ def test_columns_of_part(layout: Layout, groups: Sequence[PartRows]) -> list[str
 def _says_what_is_hidden(layout: Layout) -> bool:
     if layout.roles & {"du rate", DIAGNOSTIC_COVERAGE}:
         return True
+    return all(each.detection or each.effect in (SAFE, NO_EFFECT) for each in _classes(layout))
+
+
+def _classes(layout: Layout) -> list[FailureClass]:
     try:
-        classes = [class_of(layout, row) for group in rows_by_part(layout) for row in group.modes]
+        return [class_of(layout, row) for group in rows_by_part(layout) for row in group.modes]
     except ModelError:
-        return True  # The error comes again, with its place, when the row is read.
-    return all(each.detection or each.effect in (SAFE, NO_EFFECT) for each in classes)
+        return []  # The error comes again, with its place, when the row is read.
 
 
 def names_of_rows(layout: Layout) -> Iterator[Question]:
@@ -300,6 +303,19 @@ def _tests_differ_by_mode(layout: Layout) -> bool:
     heading = layout.headings("test interval")[0]
     rows = [row for group in rows_by_part(layout) for row in group.modes[1:]]
     return len({is_blank(row.cells.get(heading, "")) for row in rows}) > 1
+
+
+def coverage_beside_detection(layout: Layout) -> Iterator[Question]:
+    """A diagnostic coverage may divide a mode's rate, or only sum up which modes are detected."""
+    for heading in layout.recognised(DIAGNOSTIC_COVERAGE) if "mode" in layout.roles else ():
+        if any(each.detection for each in _classes(layout)) and "du rate" not in layout.roles:
+            role = as_stated(layout.meanings[heading])
+            choices = [
+                read_as("it is the detected share of each mode", {heading: role}),
+                read_as("each mode is detected or not, as a whole", {heading: IRRELEVANT}),
+            ]
+            text = f"The rows say which modes are detected. Does {quote(heading)} apply as well?"
+            yield Question(text, "class-unclear", choices=choices)
 
 
 def shared_cells(layout: Layout) -> Iterator[Question]:
