@@ -199,7 +199,7 @@ def test_a_paste_renames_only_when_that_is_confirmed(base, text):
     assert means(base)[text.split()[0]] == BASE["Pump"]
 
 
-@pytest.mark.parametrize("heading", ["Weight", "Diagnostic coverage"])
+@pytest.mark.parametrize("heading", ["Weight", "SFF"])
 def test_an_unused_column_is_confirmed_first_each_time(blank, heading):
     for mean in (100, 200):
         before = blank.draft

@@ -153,7 +153,8 @@ def test_an_empty_undetected_rate_gets_a_warning():
 def test_a_pfd_is_passed_over_only_beside_rates():
     text = "Tag,λDU (FIT),λDD (FIT),TI (h),MTTR (h),PFDavg,TM (h)\nPT,30,9,8760,8,1e-4,9e4\n"
     assert (model_of(text).unused_columns, model_of(text).mission_time) == ((), 9e4)
-    assert model_of(f"{text}PLC,,,,,1e-5,\n").unused_columns == ("PFDavg",)
+    mixed = model_of(f"{text}PLC,,,,,1e-5,9e4\n".replace("TM", "Mission time"))
+    assert (mixed.parts["PLC"], mixed.mission_time) == (relcore.Fixed(unreliability=1e-5), 9e4)
 
 
 def test_rates_of_zero_never_fail():

@@ -81,7 +81,9 @@ def assign(layout: Layout) -> None:
         meanings[rates[0]] = meanings[rates[0]]._replace(role="rate")
     elif rates[1:] and layout.roles & _DANGEROUS_RATES:
         _pass_over_derived(layout)
-    if has_tests and layout.roles.isdisjoint(("reliability", "unreliability")):
+    # Otherwise a mission time is the time that a probability is for.
+    has_no_probability = layout.roles.isdisjoint(("reliability", "unreliability"))
+    if has_tests and (has_no_probability or layout.roles & _DANGEROUS_RATES):
         for heading in layout.headings("period"):
             if heading in layout.set_by_user or "mission" in normalised_key(heading):
                 meanings[heading] = meanings[heading]._replace(role=MISSION)
