@@ -16,6 +16,7 @@ from relcore.formats.tables.contents import TableContents
 from relcore.formats.tables.extraction import table_of
 from relcore.formats.tables.header import named_header
 from relcore.formats.text import keywords
+from relcore.formats.text.failure_classes import RATE_ROLES
 from relcore.formats.text.numerals import parse_numeral
 from relcore.formats.text.spelling import normalised_key
 from relcore.formats.text.vocabulary import NAME_ROLES
@@ -73,8 +74,14 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
         roles[h] in ("from", "to") and (normalised_key(h) != "source" or vocabulary.key_of(h))
         for h in candidates
     )
-    if has_an_end or likely_ends(candidates):
+    # No link joins the scores or the effects in an FMECA, although they share values.
+    of_failures = (h for h, role in roles.items() if role in ("mode", *RATE_ROLES.values()))
+    is_data_sheet = any(normalised_key(heading) != "mode" for heading in of_failures)
+    is_named = not {*roles.values()}.isdisjoint(NAME_ROLES)
+    if has_an_end or (likely_ends(candidates) and not (is_data_sheet and is_named)):
         return False
+    if is_data_sheet:
+        return True
     texts = [
         heading
         for heading, content in candidates.items()
@@ -83,7 +90,7 @@ def _is_parts_list(grid: CellGrid, options: Options) -> bool:
     if not has_header(grid, "nodes", options):
         return _has_names_and_numbers(table, contents, texts)
     has_names = len(texts) == 1 or (len(texts) > 1 and "count" in roles.values())
-    return has_names or not {*roles.values()}.isdisjoint(NAME_ROLES)
+    return has_names or is_named
 
 
 def _has_names_and_numbers(table: FileTable, contents: TableContents, texts: list[str]) -> bool:

@@ -96,6 +96,7 @@ _OFFERS = {
     **_offer("repair rate", "a repair rate", *_RATES[:2]),
     **_offer("test interval", "a proof test interval", *_TIMES),
     **_offer("full test interval", "an overhaul interval", *_TIMES),
+    **_offer("mission time", "the mission time", *_TIMES),
     "count": Offer("units that are all needed", _whole),
     "parallel": Offer("units of which one is needed", _whole),
     "needed": Offer("how many of the units are needed", _whole),
@@ -110,7 +111,7 @@ _OFFERS = {
     "dist": Offer("a distribution", _all_words(lambda word: normalised_key(word) in FAMILIES)),
     "unit": Offer("the unit of a number", _all_words(roles.is_unit)),
     "id": Offer("the name", _names),
-    "mode": Offer("a failure mode", _names),
+    "mode": Offer("a failure mode", lambda content: _names(content) and not content.is_numeric),
     "shared": Offer("a part that rows share", _names),
     "common cause": Offer("a common-cause group", _names),
 }

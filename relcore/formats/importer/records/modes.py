@@ -14,11 +14,13 @@ from typing import Any, NamedTuple
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.lives import NEVER_FAILS
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
 from relcore.formats.text.failure_classes import DETECTED, SAFE, UNDETECTED, FailureClass
 from relcore.formats.text.vocabulary import (
     DETECTED_BETA,
     DIAGNOSTIC_COVERAGE,
+    HIDDEN_REPAIR,
     MISSION,
     MODE_RATIO,
     PARTIAL_COVERAGE,
@@ -42,6 +44,7 @@ _NOTES = {
     "safe failures of {}.",
     "detected-rate-derived": "λDD is not given for {}, so it was derived from λDU and the "
     "diagnostic coverage.",
+    "no-undetected-rate": "No λDU is given for {}, so it was taken to be 0.",
     "coverage-differs": "The diagnostic coverage of {} is not λDD / (λDD + λDU). The rates were "
     "used.",
     "partial-test-included": "The proof test of {} was taken to find every failure that the "
@@ -99,18 +102,18 @@ class _ModeBuilder:
         if "modes" in stated:
             raise ModelError("it has failure modes already. Give the figures to each mode.")
         fields = part.fields = {k: v for k, v in stated.items() if k not in _OF_DATA_SHEET}
-        if part.life is None and stated.keys() & {DIAGNOSTIC_COVERAGE, MODE_RATIO}:
-            raise ModelError("it has a share of a failure rate, but no failure rate.")
-        if part.life is None:
+        if part.life is None or not (part.life.timed or MODE_ROWS in stated):
+            if DIAGNOSTIC_COVERAGE in stated and part.life is not NEVER_FAILS:
+                raise ModelError("a diagnostic coverage needs a failure rate.")
             fields |= {"test": test} if (test := self._test_of(stated)) else {}
             return []
         rows = stated.get(MODE_ROWS) or [ModeRow("", FailureClass(), part.life, stated)]
         self._check_ratios(rows)
         modes = [(mode, row) for row in rows for mode in self._modes_of(row)]
         fields.pop("test", None)
-        if [mode.id for mode, _ in modes] == ["D"] and MODE_ROWS not in stated:
-            part.life = modes[0][0].life
-            fields |= {"test": test} if (test := modes[0][0].test) else {}
+        if len(modes) == 1 and stated.keys().isdisjoint((RATES, MODE_ROWS, DIAGNOSTIC_COVERAGE)):
+            only = {"test": modes[0][0].test, "repair": modes[0][0].repair}
+            fields |= {key: value for key, value in only.items() if value}
         elif modes:
             fields["modes"] = self._with_common_causes(modes)
             part.life = FirstOfModes(tuple(mode.life for mode in fields["modes"]))
@@ -132,13 +135,14 @@ class _ModeBuilder:
         lives = self._lives_by_class(row)
         for symbol, life in lives.items():
             failure_class = FailureClass(*symbol) if symbol else row.failure_class
-            # A mode with no name is named by its class, and a plain part's by D.
-            name = row.name if row.name and len(lives) == 1 else f"{row.name} {symbol or 'D'}"
+            if symbol in ("", "D"):
+                symbol = "DU" if "test" in row.fields else "D"
+            name = row.name if row.name and len(lives) == 1 else f"{row.name} {symbol}"
             life = _share_of(life, row.fields.get(MODE_RATIO, 1))
             if life and row.name and AGEING_RATE in row.fields:
                 life = life.scaled(1 / row.fields[AGEING_RATE])
             if life:
-                with at(f"mode {quote(name.strip())}" if row.name else ""):
+                with at(f"mode {quote(name.strip())}"):
                     yield from self._tested(name.strip(), life, failure_class, row)
 
     def _lives_by_class(self, row: ModeRow) -> dict[str, Life | None]:
@@ -149,9 +153,9 @@ class _ModeBuilder:
         lives = dict(row.fields.get(RATES, {}))
         if not lives and (coverage is None or row.failure_class.effect == SAFE):
             return {"": row.life}
-        if not lives and row.failure_class.detection:
-            return {"": row.life}
         lives = lives or {"D": row.life}
+        if not row.name and lives.keys().isdisjoint(("DU", "D")):
+            self._codes["no-undetected-rate"] = None
         for total in "DS":
             _divide_total(lives, total)
         if coverage is not None and "D" in lives:
@@ -186,6 +190,8 @@ class _ModeBuilder:
             yield mode
             return
         test = self._test_of(fields)
+        if test and (after_test := fields.get(HIDDEN_REPAIR) or self._stated.get(HIDDEN_REPAIR)):
+            mode = replace(mode, repair=after_test)
         if test is None and failure_class.detection == UNDETECTED:
             if is_repaired and self._is_whole:
                 raise ModelError(f"{_NO_TEST}. Add it in a column such as 'Test interval (h)'.")
@@ -222,19 +228,18 @@ class _ModeBuilder:
         """A β belongs to the group that its row names, or else to the part's own units."""
         part = self._part
         group, beta = part.fields.pop(CAUSE, ""), part.fields.pop(BETA, None)
-        if group and not any(row.name and CAUSE in row.fields for _, row in modes):
-            if all(mode.beta == beta for mode, _ in modes):
-                part.fields |= {CAUSE: group, BETA: beta}
-                return tuple(replace(mode, beta=None) for mode, _ in modes)
-            if all(not row.name or BETA in row.fields or beta is None for _, row in modes):
-                beta = None
         groups = {mode.id: row.fields.get(CAUSE, group) for mode, row in modes}
+        if group and all((groups[mode.id], mode.beta) == (group, beta) for mode, _ in modes):
+            part.fields |= {CAUSE: group, BETA: beta}
+            return tuple(replace(mode, beta=None) for mode, _ in modes)
         uses = Counter(groups.values())
+        # Below its part's own row, as relcore writes it, a β is not meant for other rows.
+        has_own_row = any(mode.place != part.place for mode in part.mode_rows[:1])
         for mode, _ in modes:
             if name := groups[mode.id]:
                 name = f"{name}/{mode.id}" if name == group or uses[name] > 1 else name
                 part.mode_causes += ((mode.id, name, mode.beta),)
-            elif mode.beta and not self._is_redundant and self._is_whole:
+            elif mode.beta and not (self._is_redundant or has_own_row) and self._is_whole:
                 part.fields[BETA] = mode.beta  # It is reported as a β without effect.
         return tuple(replace(m, beta=None) if groups[m.id] else m for m, _ in modes)
 
@@ -246,7 +251,7 @@ class _ModeBuilder:
             return test and self._with_mission(test)
         if test is None or interval is None or coverage is None:
             raise ModelError(
-                "a partial test needs an interval and a coverage, and a proof test interval beside it."
+                "a partial test needs an interval, a coverage and a proof test interval."
             )
         if interval > test.interval:
             raise ModelError(
