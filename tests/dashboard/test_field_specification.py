@@ -124,7 +124,10 @@ def test_another_time_unit_scales_times_and_rates_only(path):
 @pytest.mark.parametrize("name", PARTS)
 @pytest.mark.parametrize("suffix", ["json", "graphml", "csv"])
 def test_a_file_holds_every_field(suffix, name, tmp_path):
-    part = replace(PARTS[name], alternatives=None) if suffix == "csv" else PARTS[name]
+    part = PARTS[name]
+    if suffix == "csv":
+        # A table has no alternatives, and gives a proof test only to a mode that is no trip.
+        part = replace(part, alternatives=None).with_value("modes.effect", None)
     file = tmp_path / f"model.{suffix}"
     relcore.save(network_with(part), file)
     assert relcore.load(file).part("pump") == part
