@@ -35,6 +35,7 @@ from relcore.analyses.efficiency.engine_comparison import (
     compare_engines,
 )
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.analyses.events import failed_parts, parts_of_events
 from relcore.analyses.field_data.fit import fit
 from relcore.analyses.importance.gate_probabilities import gate_probabilities
 from relcore.analyses.importance.importance import importance, importance_over_time
@@ -42,7 +43,6 @@ from relcore.analyses.importance.likeliest_cuts import (
     RankedCut,
     RankedCuts,
     likeliest_cuts,
-    parts_of_events,
     single_points_of_failure,
 )
 from relcore.analyses.model_notes import model_notes
@@ -350,6 +350,7 @@ __all__ = [
     "escape_cell",
     "export",
     "export_designs",
+    "failed_parts",
     "failure_orders",
     "fit",
     "format_count",

@@ -18,7 +18,9 @@ def blocks(page, language):
 
 def test_the_interface_is_what_was_promised():
     present = set(interface())
-    assert promised() - present == set(), "A released program may depend on these."
+    # An argument that has gained a default can still be given.
+    given = {line.removesuffix("=)") + ")" for line in present if line.endswith("=)")}
+    assert promised() - present - given == set(), "A released program may depend on these."
     assert present - promised() == set(), "If meant for ever: python -m tests.support.interface"
 
 

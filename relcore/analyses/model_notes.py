@@ -128,6 +128,7 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
     notes += expansion_notes.on_alpha_factors(network)
     notes += expansion_notes.on_causes_with_repair(network)
+    notes += expansion_notes.on_short_full_intervals(network)
     notes += expansion_notes.on_rounded_times(network)
     notes += expansion_notes.on_drifting_tests(network)
     timed = [name for name in expansion.units if parts[name].life.timed]

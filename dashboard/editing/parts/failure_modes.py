@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
-from dashboard.editing.draft import common_causes, drafts
+from dashboard.editing.draft import common_causes, drafts, members
 from dashboard.editing.draft.drafts import Draft
 from dashboard.editing.parts import part_fields
 from relcore import PART_FIELDS, Life, Mode, ModelError, Part
@@ -41,18 +41,19 @@ def split(draft: Draft, ids: Collection[str], name: str = FIRST_NAME) -> Draft:
             return part
         # An alternative has the modes of its part, so it need not repeat what becomes one.
         alternatives = [
-            replace(other, **{k: None for k in ("life", "test") if _agree(other, part, k)})
+            replace(
+                other,
+                life=None if other.life == part.life else other.life,
+                test=None if other.test == part.test else other.test,
+            )
             for other in part.alternatives or ()
         ]
-        mode = Mode(name, part.life, test=part.test)
-        kept = drafts.without(part.part_fields(), "life", "test")
-        return Part(**kept | {"modes": [mode], "alternatives": alternatives})
+        kept = drafts.without(part.part_fields(), "life", "test", "alternatives")
+        return Part(
+            **kept, modes=[Mode(name, part.life, test=part.test)], alternatives=alternatives
+        )
 
     return _changed(draft, ids, with_first_mode, {None: name})
-
-
-def _agree(one: object, other: object, key: str) -> bool:
-    return bool(getattr(one, key) == getattr(other, key))
 
 
 def join(draft: Draft, ids: Collection[str], name: str) -> Draft:
@@ -108,4 +109,4 @@ def _changed(
         for place, entry in entries.items()
     }
     draft = common_causes.with_modes_renamed(draft, entries.keys(), renamed)
-    return common_causes.with_entries(draft, changed)
+    return members.with_entries(draft, changed)

@@ -63,7 +63,7 @@ class PartLogic(NamedTuple):
         return in_series(p, q, self.causes)
 
 
-def parts_of_events(logic: Mapping[str, PartLogic]) -> dict[str, str]:
+def part_of_each_event(logic: Mapping[str, PartLogic]) -> dict[str, str]:
     return {event: name for name, part in logic.items() for event in part.events}
 
 
@@ -169,6 +169,6 @@ class ModeEvents:
 
     def check_names(self, taken: Sequence[str]) -> None:
         """Refuse a part or a cause that has the name of an event."""
-        events = parts_of_events(self.logic)
+        events = part_of_each_event(self.logic)
         for name in (name for name in taken if name in events and name not in self.logic):
             raise ModelError(f"{quote(name)} is also the name of a failure mode. Rename it.")
