@@ -30,7 +30,8 @@ _DISTRIBUTION = np.dtype(
     {
         "names": ["kind", "scale", "row", "least", "most", "cell_shift"],
         "formats": ["i8", "f8", "u8", "f8", "f8", "i8"],
-    }
+    },
+    align=True,
 )
 # A guide table has 2 to this power cells.
 _CELL_BITS = 13

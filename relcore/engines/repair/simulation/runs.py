@@ -7,11 +7,11 @@ number of threads or workers. Only sums are kept, so the memory does not grow wi
 """
 
 import math
-from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -22,6 +22,9 @@ from relcore.engines.repair.simulation.accumulators import (
     CAUSED,
     DOWN,
     DOWNTIME,
+    FIGURES,
+    HIDDEN_OUTAGES,
+    MEASURES,
     OUTAGES,
     Accumulators,
 )
@@ -34,7 +37,8 @@ from relcore.engines.repair.simulation.event_loop import (
 )
 from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.engines.repair.simulation.state import NONE, RUNNING, new_path_search, new_state
+from relcore.engines.repair.simulation.path_search import PathSearch
+from relcore.engines.repair.simulation.state import NONE, RUNNING, new_state
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.numerics import confidence_intervals
@@ -202,11 +206,16 @@ class RunTotals:
 
 
 def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
-    """Whether `simulate_independent` can make this run."""
+    """Whether `simulate_independent` can make this run, and is worth compiling for it.
+
+    It is no faster than the general loop unless the units fail about once each in a history.
+    """
     units, rules = model.units, model.rules
     if settings.is_long_run or settings.until_outage or settings.importance or settings.branches:
         return False
     if rules.idle_when_down or rules.tests.size or not model.graph.has_path:
+        return False
+    if np.sum(settings.times[-1] / (model.mean_lives + model.down_times)) < units.size:
         return False
     are_single = 0 < units.size == model.parts.size <= min(MOST_FAST_UNITS, rules.crews)
     return bool(are_single and (units["can_be_forced"] & (units["repair"] != NONE)).all())
@@ -221,18 +230,19 @@ def run_kernel(
     branches.
     """
     units, parts, rules = model.prepared(settings)
-    count, search = len(trials), new_path_search(*model.search_graph)
+    count, search = len(trials), PathSearch(*(array.copy() for array in model.search))
+    stages = search.sinks_needed.size
     accumulators = Accumulators(
         times=np.array(settings.times, float),
         levels=settings.levels,
-        figures=np.zeros((count, 4, settings.times.size)),
+        figures=np.zeros((count, len(FIGURES), settings.times.size)),
         exceedances=np.zeros((count, settings.levels.size)),
-        shares=np.zeros((count, 5, parts.size * settings.importance)),
+        shares=np.zeros((count, len(MEASURES), parts.size * settings.importance)),
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
     )
     if has_fast_path(model, settings) and not log_size:
-        state, scratch = new_state(units, parts), fast_path_workspace(units.size)
+        state, scratch = new_state(units, parts, stages), fast_path_workspace(units.size)
         done = simulate_independent(
             rules, search, accumulators, state, scratch, trials.start, most_steps
         )
@@ -249,7 +259,7 @@ def run_kernel(
         phases=np.full(units.size + 1, RUNNING, np.int64),
         branch_steps=np.zeros(1, np.int64),
     )
-    history, branch, waiting = (new_state(units, parts) for _ in range(3))
+    history, branch, waiting = (new_state(units, parts, stages) for _ in range(3))
     done = simulate(rules, search, workspace, accumulators, history, branch, waiting, trials.start)
     return accumulators, done, int(search.steps[0]), int(workspace.branch_steps[0])
 
@@ -291,9 +301,8 @@ def _run_chunk(
 
 def _cells(model: SimulationModel, settings: RunSettings) -> int:
     """The number of values that one trial records."""
-    return (
-        4 * settings.times.size + settings.levels.size + 5 * model.parts.size * settings.importance
-    )
+    shares = len(MEASURES) * model.parts.size * settings.importance
+    return len(FIGURES) * settings.times.size + settings.levels.size + shares
 
 
 def budget(request: Request) -> int:
@@ -302,13 +311,24 @@ def budget(request: Request) -> int:
 
 
 def run_pilot(
-    model: SimulationModel, settings: RunSettings, request: Request, trials: int = _PILOT_TRIALS
+    model: SimulationModel,
+    settings: RunSettings,
+    request: Request,
+    trials: int = _PILOT_TRIALS,
+    *,
+    patient: bool = True,
 ) -> RunTotals:
-    """The first few trials, which show what a trial costs."""
+    """The first few trials, which show what a trial costs.
+
+    Unless it is `patient`, it raises `TooLong` once one history has taken the steps of two chunks.
+    """
     request.work.check()
     count = min(trials, request.trials, max(_CELLS_IN_CHUNK // _cells(model, settings), 2))
-    with suppress(TooLong):
+    try:
         return _run_chunk(model, settings, range(count), 2 * _STEPS_IN_CHUNK)
+    except TooLong:
+        if not patient:
+            raise
     request.work.check()
     return _run_chunk(model, settings, range(1), MOST_STEPS_IN_HISTORY)
 
@@ -343,26 +363,40 @@ def run_plain(model: SimulationModel, settings: RunSettings, request: Request) -
     return extend_run(model, settings, request, first, trials)
 
 
+class Aim(NamedTuple):
+    """The figures that a biased run is for, and the relative half-width at 95% that is enough."""
+
+    figures: tuple[int, ...]
+    precision: float
+
+    @classmethod
+    def usual(cls, settings: RunSettings, request: Request) -> "Aim":
+        precision = _PRECISION * math.sqrt(min(_USUAL_TRIALS / request.trials, 10))
+        if settings.hidden:
+            return cls((HIDDEN_OUTAGES,), precision)
+        return cls((DOWN,) if settings.at_point else (DOWNTIME, OUTAGES), precision)
+
+    def shortfall(self, totals: RunTotals) -> float:
+        """How many times as many trials as those of `totals` would reach the precision."""
+        variance = max(totals.figures[figure, -1].relative_variance for figure in self.figures)
+        return variance / (self.precision / 2) ** 2
+
+
 def run_biased(
-    model: SimulationModel, settings: RunSettings, request: Request, steps: float
+    model: SimulationModel, settings: RunSettings, request: Request, steps: float, aim: Aim
 ) -> RunTotals | None:
     """Trials with branches, in rounds, until they are precise enough or the `steps` are spent.
 
     Returns None if the branches are too long to follow.
     """
-    watched = [(DOWN, -1)] if settings.at_point else [(DOWNTIME, -1), (OUTAGES, -1)]
-    wanted = (_PRECISION / 2) ** 2 * min(_USUAL_TRIALS / request.trials, 10)
     try:
         settings = replace(settings, branches=_branch_count(model, settings, request, steps))
         totals = run_pilot(model, settings, request, _FEWEST_TRIALS)
         for share in _ROUNDS:
             trials: float = affordable_trials(totals, share * steps)
             if share == 1:
-                relative_variance = max(
-                    totals.figures[figure].relative_variance for figure in watched
-                )
                 # A part's figures are rarer than the system's, so importance needs more trials.
-                precise = totals.trials * relative_variance / wanted * (1 + 4 * settings.importance)
+                precise = totals.trials * aim.shortfall(totals) * (1 + 4 * settings.importance)
                 trials = min(trials, max(precise, min(_ENOUGH_HISTORIES, request.trials)))
             totals = extend_run(model, settings, request, totals, int(trials))
     except TooLong:
