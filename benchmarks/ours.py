@@ -10,11 +10,17 @@ import numpy as np
 import relcore
 from benchmarks.instances import SCALE, SHAPE, instance
 from relcore.engines.exact import ExactSystem
-from relcore.structure.structure_function import forget_structures
+from relcore.structure import structure_function
+from relcore.structure.reduction.relevance import parts_on_no_path
 from relcore.work import Work
 
 TIME = 300.0
 CURVE = np.linspace(0, 1500, 200)
+
+
+def forget_structures() -> None:
+    structure_function.forget_structures()
+    parts_on_no_path.cache_clear()
 
 
 def exact(name: str) -> Callable[[], Any]:

@@ -92,7 +92,8 @@ TASKS = (
         _names(
             """importance importance_over_time Importance PartImportance AvailabilityImportance
             PartDowntime minimal_cuts CutList likeliest_cuts RankedCuts RankedCut
-            single_points_of_failure parts_of_events simple_paths PathList Path Grouping"""
+            single_points_of_failure parts_of_events failed_parts simple_paths
+            PathList Path Grouping"""
         ),
     ),
     Task(

@@ -267,6 +267,13 @@ def test_a_coverage_needs_no_modes_and_changes_no_life():
     assert [row.pfd_avg.value for row in rows] == close([untested, expected], 1e-7)
 
 
+@pytest.mark.parametrize(("mission", "is_short"), [(1000, True), (YEAR, False)])
+def test_a_mission_that_finds_failures_sooner_than_the_tests_has_a_warning(mission, is_short):
+    model = alone(life=Exponential(1e-6), test=ProofTest(YEAR, coverage=0.9), mission_time=mission)
+    notes = relcore.availability(model, first_outage=False).notes
+    assert any(note.code == "full-interval-short" for note in notes) == is_short
+
+
 def test_a_mode_is_swept_by_its_name_or_its_part():
     modes = [Mode("a", Exponential(1e-3), beta=0.1), Mode("b", Exponential(2e-3))]
     model = alone(modes=modes, count=2, needed=1, mission_time=100)

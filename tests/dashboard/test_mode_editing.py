@@ -11,7 +11,7 @@ from dashboard.canvas.subsystem_figures import subsystem_figures
 from dashboard.editing.diagram import clipboard, edits, subsystems, tree_clipboard
 from dashboard.editing.draft import common_causes, differences, drafts
 from dashboard.editing.parts import failure_modes, fitted_lives, part_fields
-from dashboard.state import copies
+from dashboard.state import copies, links
 from dashboard.state.sheet import Sheet
 from dashboard.state.workspace import Workspace
 from relcore import Alternative, CommonCause, Exponential, Mode, ModelError, Node, Part, ProofTest
@@ -44,8 +44,15 @@ def saved_and_read(draft):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_the_saved_copy_keeps_modes_whole(name):
+def test_the_saved_copy_and_a_link_keep_modes_whole(name):
+    link = links.Link(drafts.from_model(MODELS[name]), "design", {}, [])
+    assert drafts.to_network(links.read(links.write(link)).model) == MODELS[name]
     assert drafts.to_network(saved_and_read(drafts.from_model(MODELS[name]))) == MODELS[name]
+
+
+def test_recent_tells_models_apart_by_their_modes():
+    about = copies.written(drafts.from_model(MODELS["voted"]))["about"]
+    assert about == "2 parts (A, B), 3 failure modes"
 
 
 def test_the_drawing_marks_the_vote_the_modes_and_their_tests():
@@ -224,3 +231,21 @@ def test_a_fitted_life_goes_to_a_mode_and_never_takes_the_place_of_modes():
 def test_undo_names_the_mode(change, arguments, text):
     draft = drafts.from_model(MODELS["voted"])
     assert differences.describe(draft, change(draft, *arguments)) == text
+
+
+@pytest.mark.parametrize(
+    ("name", "events", "parts"),
+    [
+        ("voted", ["A/DD (unit 1)", "A/DU (unit 1)"], ()),
+        ("voted", ["A/DD (unit 1)", "A/DU (not covered, unit 3)", "B"], ("A", "B")),
+        ("tree", ["B/DD"], ("B",)),
+        ("subsystem", ["heat (not covered)"], ("A/P", "B/P")),
+    ],
+)
+def test_a_lesson_marks_the_parts_that_modes_put_out_of_action(name, events, parts):
+    assert relcore.failed_parts(MODELS[name], events) == parts
+
+
+def test_a_part_cannot_take_the_name_of_a_mode():
+    with pytest.raises(ModelError, match="both a part and a failure mode"):
+        edited(MODELS["voted"], edits.rename, {"B": "A/DU"})

@@ -24,7 +24,7 @@ from relcore.formats.text.failure_classes import (
 )
 from relcore.formats.text.headings import meaning_of, unit_in
 from relcore.formats.text.numerals import is_blank, size_of
-from relcore.formats.text.spelling import name_of, normalised_key, word_set, words_in
+from relcore.formats.text.spelling import name_of, normalised, normalised_key, word_set, words_in
 from relcore.formats.text.vocabulary import (
     DIAGNOSTIC_COVERAGE,
     LIFE_ROLES,
@@ -69,7 +69,9 @@ class PartRows(NamedTuple):
 
 
 def _names(layout: Layout, row: FileRow) -> tuple[str, ...]:
-    return tuple(name_of(row.cells.get(h, "")) for h in layout.headings("from", "to", *NAME_ROLES))
+    """Names that differ only in spelling are gathered, and the difference is then reported."""
+    headings = layout.headings("from", "to", *NAME_ROLES)
+    return tuple(normalised(name_of(row.cells.get(heading, ""))) for heading in headings)
 
 
 def rows_by_part(layout: Layout) -> list[PartRows]:
@@ -138,10 +140,12 @@ def assign(layout: Layout) -> None:
         return
     for heading in layout.recognised("mode"):
         content = layout.contents[heading]
-        if content.is_numeric and ("%" in heading or not content.is_whole):
+        if content.is_numeric and (
+            "%" in heading or (content.is_within(0, 1) and not content.is_whole)
+        ):
             layout.meanings[heading] = _as_ratio(heading)
-        elif heading != min(layout.headings("mode"), key=lambda h: layout.meanings[h].rank):
-            layout.meanings[heading] = Meaning()
+    by_rank = sorted(layout.headings("mode"), key=lambda heading: layout.meanings[heading].rank)
+    layout.meanings |= {h: Meaning() for h in by_rank[1:] if h not in layout.set_by_user}
     if "mode" not in layout.roles:
         for heading in layout.unused():
             classes = [class_named(word, "mode") for word in layout.contents[heading].words]
@@ -233,11 +237,14 @@ def test_columns_of_part(layout: Layout, groups: Sequence[PartRows]) -> list[str
 def _says_what_is_hidden(layout: Layout) -> bool:
     if layout.roles & {"du rate", DIAGNOSTIC_COVERAGE}:
         return True
+    return all(each.detection or each.effect in (SAFE, NO_EFFECT) for each in _classes(layout))
+
+
+def _classes(layout: Layout) -> list[FailureClass]:
     try:
-        classes = [class_of(layout, row) for group in rows_by_part(layout) for row in group.modes]
+        return [class_of(layout, row) for group in rows_by_part(layout) for row in group.modes]
     except ModelError:
-        return True  # The error comes again, with its place, when the row is read.
-    return all(each.detection or each.effect in (SAFE, NO_EFFECT) for each in classes)
+        return []  # The error comes again, with its place, when the row is read.
 
 
 def names_of_rows(layout: Layout) -> Iterator[Question]:
@@ -287,9 +294,8 @@ def classes_in_words(layout: Layout) -> Iterator[Question]:
             sorting = Sorting(heading, values, groups, " and ".join(others), known)
             choices = [sorting.choice(known)] if any(known.values()) else []
             choices.append(read_as("it does not matter", {heading: IRRELEVANT}))
-            text = (
-                f"{holds(layout, heading)}. Which modes are {format_list(groups.values(), 'or')}?"
-            )
+            kinds = format_list(groups.values(), "or")
+            text = f"{holds(layout, heading)}. Which modes are {kinds}?"
             yield Question(text, "class-unclear", column=heading, choices=choices, sorting=sorting)
 
 
@@ -297,6 +303,19 @@ def _tests_differ_by_mode(layout: Layout) -> bool:
     heading = layout.headings("test interval")[0]
     rows = [row for group in rows_by_part(layout) for row in group.modes[1:]]
     return len({is_blank(row.cells.get(heading, "")) for row in rows}) > 1
+
+
+def coverage_beside_detection(layout: Layout) -> Iterator[Question]:
+    """A diagnostic coverage may divide a mode's rate, or only sum up which modes are detected."""
+    for heading in layout.recognised(DIAGNOSTIC_COVERAGE) if "mode" in layout.roles else ():
+        if any(each.detection for each in _classes(layout)) and "du rate" not in layout.roles:
+            role = as_stated(layout.meanings[heading])
+            choices = [
+                read_as("it is the detected share of each mode", {heading: role}),
+                read_as("each mode is detected or not, as a whole", {heading: IRRELEVANT}),
+            ]
+            text = f"The rows say which modes are detected. Does {quote(heading)} apply as well?"
+            yield Question(text, "class-unclear", choices=choices)
 
 
 def shared_cells(layout: Layout) -> Iterator[Question]:
