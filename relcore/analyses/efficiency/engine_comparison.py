@@ -238,6 +238,7 @@ def compare_engines(
     )
 
 
+@stopwatch.machine_code_only()
 def _run(name: str, network: Network, request: Request) -> EngineRun:
     engine, per_trial = TABLE[name], None
     if not engine.samples:

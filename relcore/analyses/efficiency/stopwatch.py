@@ -1,7 +1,8 @@
 """The cost of a trial in processor time on one thread, which other programs hardly affect."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from typing import TypeVar
@@ -10,12 +11,23 @@ from relcore.engines.contract import Request
 from relcore.engines.dispatch import solve
 from relcore.engines.registry import TABLE
 from relcore.model.networks.network import Network
+from relcore.numerics.compiled import INTERPRET
 
 Value = TypeVar("Value")
 
 _LONG_ENOUGH_SECONDS = 0.03
 _FIRST_TRIALS, _GROWTH = 64, 8
 MOST_TRIALS = ContextVar("MOST_TRIALS", default=10_000_000)
+
+
+@contextmanager
+def machine_code_only() -> Iterator[None]:
+    """No job is interpreted in here, so an untimed first run leaves nothing to compile later."""
+    token = INTERPRET.set(False)
+    try:
+        yield
+    finally:
+        INTERPRET.reset(token)
 
 
 def timed(run: Callable[[], Value]) -> tuple[Value, float]:

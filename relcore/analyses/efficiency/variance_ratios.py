@@ -182,6 +182,7 @@ def _cases(network: Network, q: object, times: object, request: Request) -> Iter
         yield _RatioCase(value, network.with_unreliability(value), request)
 
 
+@stopwatch.machine_code_only()
 def _measure_all(
     cases: list[_RatioCase], rules: list[str], work: Work
 ) -> tuple[list[RatioPoint], list[Note]]:
