@@ -32,7 +32,7 @@ class Struct(types.Type):  # type: ignore[misc]
         return self.name, *self.fields.values()
 
 
-@extending.typeof_impl.register(tuple)
+@extending.typeof_impl.register(tuple)  # type: ignore[untyped-decorator]
 def _typeof(value: Any, context: Any) -> Any:
     kind = _typeof_tuple(value, context)
     if kind is None or not type(value).__module__.startswith("relcore."):
