@@ -92,7 +92,8 @@ TASKS = (
         _names(
             """importance importance_over_time Importance PartImportance AvailabilityImportance
             PartDowntime minimal_cuts CutList likeliest_cuts RankedCuts RankedCut
-            single_points_of_failure simple_paths PathList Path Grouping"""
+            single_points_of_failure parts_of_events failed_parts simple_paths
+            PathList Path Grouping"""
         ),
     ),
     Task(
@@ -101,7 +102,8 @@ TASKS = (
         "Improving a design",
         "../../using/improving-a-design.md",
         _names(
-            """sweep sweep_parameters Sweep SweepPoint AvailabilitySweepPoint compare Comparison
+            """sweep sweep_parameters with_parameter Sweep SweepPoint AvailabilitySweepPoint
+            compare Comparison
             ComparedDesign ComparedAvailability duplicate add_spare duplication_gains Gains
             PartGain AvailabilityGain allocate Allocation AllocatedDesign MEASURES Measure
             Figure MeasureName"""
@@ -137,7 +139,7 @@ TASKS = (
             """engines_for Engine
             EngineOutput ENGINES EngineName INTERVALS IntervalMethod CUT_RULES CutRule
             compare_engines EngineComparison EngineRun EngineEffort variance_ratios
-            VarianceRatios RatioPoint VarianceRatio connect warm_up"""
+            VarianceRatios RatioPoint VarianceRatio connect warm_up is_compiling"""
         ),
     ),
     Task(

@@ -35,6 +35,7 @@ from relcore.analyses.efficiency.engine_comparison import (
     compare_engines,
 )
 from relcore.analyses.efficiency.variance_ratios import RatioPoint, VarianceRatios, variance_ratios
+from relcore.analyses.events import failed_parts, parts_of_events
 from relcore.analyses.field_data.fit import fit
 from relcore.analyses.importance.gate_probabilities import gate_probabilities
 from relcore.analyses.importance.importance import importance, importance_over_time
@@ -67,7 +68,7 @@ from relcore.analyses.what_if.comparison import compare
 from relcore.analyses.what_if.gains import duplication_gains
 from relcore.analyses.what_if.longest_interval import longest_test_interval
 from relcore.analyses.what_if.sweep import sweep
-from relcore.analyses.what_if.sweep_parameters import sweep_parameters
+from relcore.analyses.what_if.sweep_parameters import sweep_parameters, with_parameter
 from relcore.cluster import connect
 from relcore.engines.contract import CUT_RULES, INTERVALS
 from relcore.engines.hazard.hazard_trial import HazardStep, HazardTrial, ListedCut, hazard_trial
@@ -142,6 +143,7 @@ from relcore.model.parts.records import Alternative, Mode, ProofTest, Spare
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.notes import Note
+from relcore.numerics.compiled import is_compiling
 from relcore.options import (
     CutRule,
     EngineName,
@@ -348,6 +350,7 @@ __all__ = [
     "escape_cell",
     "export",
     "export_designs",
+    "failed_parts",
     "failure_orders",
     "fit",
     "format_count",
@@ -364,6 +367,7 @@ __all__ = [
     "importance",
     "importance_over_time",
     "inclusion_exclusion",
+    "is_compiling",
     "layout",
     "life_trial",
     "likeliest_cuts",
@@ -376,6 +380,7 @@ __all__ = [
     "parse_life",
     "parse_number",
     "part_reliabilities",
+    "parts_of_events",
     "probability_plot",
     "read",
     "read_designs",
@@ -397,4 +402,5 @@ __all__ = [
     "to_fault_tree",
     "variance_ratios",
     "warm_up",
+    "with_parameter",
 ]

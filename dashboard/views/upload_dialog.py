@@ -1,5 +1,6 @@
 """Open a file or a pasted table."""
 
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import streamlit as st
@@ -17,7 +18,12 @@ from relcore import format_count
 
 _FORMATS = ", ".join(kind.title for kind in relcore.FORMATS.values())
 _WHAT_CAN_BE_OPENED = f"{_FORMATS}; a list of links, of parts or of gates, or a connection matrix."
-_TEMPLATES = {"links": "Links", "parts": "Parts list", "gates": "Gates"}
+_TEMPLATES = {
+    "links": "Links",
+    "parts": "Parts list",
+    "gates": "Gates",
+    "data-sheet": "Safety data sheet",
+}
 _EXAMPLE = "from, to, MTBF (h)\ns, a, 20000\na, t, 50000"
 
 
@@ -130,8 +136,13 @@ def _open(workspace: Workspace, upload: Upload[relcore.Reading]) -> None:
         return
     name = model.get("name") or PurePath(upload.name).stem or "Pasted table"
     workspace.open(Origin(model | {"name": name}, is_work=True))
-    st.session_state["upload-notes"] = (workspace.model_number, name, upload.reading().notes)
+    keep_notes(workspace, name, upload.reading().notes)
     navigation.go_to("design")
+
+
+def keep_notes(workspace: Workspace, name: str, notes: Sequence[relcore.Note]) -> None:
+    """Keep the notes on how the open model was read from what has this `name`."""
+    st.session_state["upload-notes"] = (workspace.model_number, name, notes)
 
 
 def show_notes(workspace: Workspace) -> None:

@@ -51,6 +51,22 @@ def on_causes_with_repair(network: Network) -> Iterator[Note]:
         yield Note(text, "cause-as-rate", parts=unrestored)
 
 
+def on_short_full_intervals(network: Network) -> Iterator[Note]:
+    """A short mission makes a test that misses failures look better than one that misses none."""
+    names = [
+        name
+        for name, test in (network._proof_tests.items() if network._has_several_events else ())
+        if test.is_partial and (test.full_interval or network.mission_time or 0) < test.interval
+    ]
+    if names:
+        text = (
+            f"The failures that the tests of {quoted_list(names)} miss are found sooner than those "
+            "that they find, because the full test interval, or else the mission time, is shorter "
+            "than the test interval. That is optimistic, so check these times."
+        )
+        yield Note(text, "full-interval-short", "warning", parts=names, option="mission_time")
+
+
 def on_rounded_times(network: Network) -> Iterator[Note]:
     expansion = expand(network)
     if not (rounded := expansion.rounded_times):

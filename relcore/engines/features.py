@@ -120,6 +120,10 @@ def _restored_parts_idle(network: Network) -> bool:
     return network.idle_when_down and any(part.is_restored for part in expand(network).parts)
 
 
+def _part_with_tests(network: Network) -> str | bool:
+    return _part_that(lambda part: part.tests and part.life.timed, network)
+
+
 def _of_fields(
     fields: Iterable[Field], find: Callable[[str, Network], str | bool]
 ) -> Iterator[Feature]:
@@ -169,7 +173,8 @@ FEATURES = {feature.key: feature for feature in _ALL_FEATURES}
 for _key, _words, _find in (
     ("crews", "parts that can wait for a repair crew", _parts_can_wait_for_a_crew),
     ("idle_when_down", "parts that idle while the system is down", _restored_parts_idle),
-    ("test", "proof tests", partial(_part_that, lambda part: part.tests and part.life.timed)),
+    ("test", "proof tests", _part_with_tests),
+    ("modes.test", "proof tests", _part_with_tests),
 ):
     FEATURES[_key] = replace(FEATURES[_key], words=_words, find=_find)
 
@@ -180,4 +185,4 @@ def features_in(network: Network, keys: Collection[str]) -> list[str]:
     A nested field is left to its parent, if that is among the `keys` too.
     """
     outermost = (FEATURES[key] for key in keys if key.rpartition(".")[0] not in keys)
-    return [words for feature in outermost if (words := feature.described_in(network))]
+    return list(dict.fromkeys(filter(None, (x.described_in(network) for x in outermost))))

@@ -39,6 +39,7 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
         - `sheet`, `component_sheet`: a workbook's sheets; "" for no component sheet.
         - `directed`: True makes every link one-way and False two-way.
         - `time_unit`: the model's unit, to which times and rates in other units are converted.
+        - `mission_time`: in the model's unit, or text such as "15 years", in place of the file's.
         - `encoding`, `decimal` ("." or ","), `format`: for a file in which they are ambiguous.
         - `skip_bad_cells`: go on without the cells that cannot be read, with a warning for each.
 
@@ -66,6 +67,7 @@ def from_networkx(
     node_life: Life | str | None = None,
     columns: Mapping[str, str] | None = None,
     time_unit: str | None = None,
+    mission_time: float | str | None = None,
 ) -> Network:
     """The network of any networkx graph, whose attributes are read as a file's columns are.
 
@@ -74,7 +76,7 @@ def from_networkx(
     graph : networkx.Graph
         Directed or not, with or without parallel edges.
     sources, sinks : iterable of nodes, optional
-    require, link_life, node_life, columns, time_unit : optional
+    require, link_life, node_life, columns, time_unit, mission_time : optional
         As for `load`.
 
     Returns
@@ -97,6 +99,7 @@ def from_networkx(
         node_life=node_life,
         columns=columns,
         time_unit=time_unit,
+        mission_time=mission_time,
     )
     model = _model_or_error(
         build_reading(lambda d: attributes.fill(d, node_link.of_networkx(graph)), options)

@@ -92,7 +92,7 @@ REPAIR = Exponential(mean=8)
         (Fixed(0), {}, WITHHELD, "sil-down-for-good"),
         (Fixed(unreliability=1e-4), {}, (2, None), "sil-may-stay-down"),
         (CABLE, {"spares": [Spare(Fixed(1), switch=0.9999)]}, (2, None), "sil-may-stay-down"),
-        (CABLE, {"spares": [Spare(repair=REPAIR)]}, (2, 1), None),
+        (CABLE, {"spares": [Spare(repair=REPAIR)]}, (2, 1), "pfh-hidden-failures"),
         (Fixed(1), {}, (2, 1), None),
     ],
 )

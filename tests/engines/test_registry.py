@@ -41,6 +41,8 @@ NEEDS = {
 }
 # Without repair these change no figure, but they divide a part into two events.
 DIVIDING = ("test.coverage", "modes.test.coverage")
+# Three parts in parallel have no single point of failure, whatever their modes are.
+UNSEEN = {("single_points_of_failure", f"modes{field}") for field in ("", ".beta", ".effect")}
 # The settings that are not a plain number or flag, and those for which 2 would have no effect.
 BLOCK = Subsystem(links=[Link("a", "b", Exponential(mean=300), id="D")], sources=["a"], sinks=["b"])
 SETTINGS = {
@@ -232,7 +234,7 @@ def test_a_field_changes_the_answer_of_an_analysis_that_takes_it(method, name):
             assert after is not None, path
             assert after == before or path in DIVIDING, path
         else:
-            assert after is None or after != before, path
+            assert after is None or after != before or (name, path) in UNSEEN, path
 
 
 @pytest.fixture

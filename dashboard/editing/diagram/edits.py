@@ -135,10 +135,19 @@ def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
     return reconcile(draft, _with_lives(after, {k: life for k, life in lives.items() if life}))
 
 
+def check_has_no_modes(part: Entry) -> None:
+    """For an edit that gives a part one life, which must not take the place of its modes."""
+    if modes := drafts.mode_ids(part):
+        raise ModelError(
+            f"it has failure modes ({drafts.first_names(modes)}). Give the life to one of them."
+        )
+
+
 def _with_lives(draft: Draft, lives: Mapping[str, Entry]) -> Draft:
     def checked(name: str, part: Entry, life: Entry) -> Entry:
-        part = part | {"life": life}
         try:
+            check_has_no_modes(part)
+            part = part | {"life": life}
             return part if len(part) == 1 else Part.from_dict(part).to_dict()
         except ModelError as error:
             raise error.at(f"Part '{name}'") from None
@@ -303,7 +312,18 @@ def reconcile(before: Draft, after: Draft) -> Draft:
     if "components" in after:
         kept = without(after["components"], *_no_longer_used(before, after, "component"))
         after = with_value(after, "components", kept or None)
+    _check_names_of_modes(after)
     return common_causes.reconcile(before, after)
+
+
+def _check_names_of_modes(draft: Draft) -> None:
+    """A model in which PART/MODE is also the name of a part could not be opened again."""
+    entries = list(elements(draft))
+    if with_slash := {e["id"] for e in entries if "/" in e["id"]}:
+        for entry in entries:
+            for mode in drafts.mode_ids(drafts.part_of(draft, entry)):
+                if (name := f"{entry['id']}/{mode}") in with_slash:
+                    raise ModelError(f"'{name}' would name both a part and a failure mode.")
 
 
 def _no_longer_used(before: Draft, after: Draft, key: str) -> set[str]:

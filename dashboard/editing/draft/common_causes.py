@@ -3,16 +3,25 @@
 Each sheet has causes of its own, whose members are named relative to that sheet.
 """
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, with_value, without
-from relcore import Fixed, ModelError, format_count
+from dashboard.editing.draft.members import (
+    MODE,
+    SHARED,
+    MemberFinder,
+    Place,
+    made_like,
+    name_with_mode,
+    part_and_mode,
+    with_entries,
+    with_mode_like,
+)
+from relcore import ModelError, format_count
 
-Place = tuple[str, str]
-"""A sheet's name, and an id on it."""
 FIRST_BETA = 0.1
 MODELS = {
     "beta": "Beta factor",
@@ -22,97 +31,12 @@ MODELS = {
 }
 _GREEK_LETTERS = "βγδεζηθικ"
 _FIRST_ALPHA = 0.95
-_COMMON_FIELDS = ("life", "repair", "effect")
-_SHARED = "\n"
-"""Takes the place of the sheet's name for a shared part, which belongs to no sheet."""
-_MODE = "\t"
-"""Takes the place of the sheet's name for a failure mode, which follows its part in a route."""
-_TABLES = ("nodes", "links")
 _MOST_COPIES = 10_000
 
 
 class SheetCause(NamedTuple):
     sheet: str
     entry: Entry
-
-
-class MemberFinder:
-    """Finds parts by their full names, such as "Train 1/Pump", and modes as PART/MODE."""
-
-    def __init__(self, draft: Draft) -> None:
-        self._entries = {
-            name: {entry["id"]: entry for entry in drafts.elements(sheet)}
-            for name, sheet in drafts.sheets(draft).items()
-        }
-        shared = draft.get("components", {})
-        self._entries[_SHARED] = {name: drafts.component_fields(c) for name, c in shared.items()}
-
-    def route(self, member: str, sheet: str = MAIN) -> list[Place]:
-        """The subsystem blocks that lead to a part, the part, and its mode if one is named.
-
-        It is empty if there is no such member.
-        """
-        if place := self._place(member, sheet):
-            return [place]
-        for slash in (index for index, letter in enumerate(member) if letter == "/"):
-            name, rest = member[:slash], member[slash + 1 :]
-            inner = self._entries.get(sheet, {}).get(name, {}).get("subsystem")
-            if inner and (inner_route := self.route(rest, inner)):
-                return [(sheet, name), *inner_route]
-            if (place := self._place(name, sheet)) and rest in mode_ids(self.at(place)):
-                return [place, (_MODE, rest)]
-        return []
-
-    def _place(self, part: str, sheet: str) -> Place | None:
-        if part in self._entries[_SHARED]:
-            return _SHARED, part
-        return (sheet, part) if lives.has_life(self._entries.get(sheet, {}).get(part, {})) else None
-
-    def at(self, place: Place) -> Entry:
-        return self._entries[place[0]][place[1]]
-
-    def part(self, member: str, sheet: str) -> Entry:
-        """The keys of a part. For a mode, those that the part would have with only that mode."""
-        if not (route := self.route(member, sheet)):
-            return {}
-        place, mode = _part_and_mode(route)
-        part = self.at(place)
-        if mode is None:
-            return part
-        own = part["modes"][mode_ids(part).index(mode)]
-        return without(part, "modes", *["repair"] * (own["life"]["dist"] == Fixed.dist)) | own
-
-    def common_fields(self, member: str, sheet: str) -> Entry:
-        """What the members of a common cause must agree on."""
-        return _common_fields(self.part(member, sheet))
-
-    def units(self, members: Sequence[str], sheet: str) -> int:
-        parts = [self.part(member, sheet) for member in members]
-        return sum(part.get("count", 1) + len(part.get("spares", ())) for part in parts)
-
-    def prefixes(self, wanted: str, sheet: str = MAIN) -> Iterator[str]:
-        """What goes before the names of a sheet's parts, in each of its copies."""
-        if sheet == wanted:
-            yield ""
-            return
-        for name, entry in self._entries[sheet].items():
-            if "subsystem" in entry:
-                yield from (f"{name}/{rest}" for rest in self.prefixes(wanted, entry["subsystem"]))
-
-
-def mode_ids(part: Entry) -> list[str]:
-    return [mode["id"] for mode in part.get("modes", ())]
-
-
-def _part_and_mode(route: list[Place]) -> tuple[Place, str | None]:
-    return (route[-2], route[-1][1]) if route[-1][0] == _MODE else (route[-1], None)
-
-
-def _common_fields(part: Entry) -> Entry:
-    fields = {key: part[key] for key in _COMMON_FIELDS if key in part}
-    fields = with_value(fields, "coverage", part.get("test", {}).get("coverage"))
-    modes = {mode["id"]: _common_fields(mode) for mode in part.get("modes", ())}
-    return with_value(fields, "modes", modes or None)
 
 
 def all_causes(draft: Draft) -> list[SheetCause]:
@@ -124,12 +48,26 @@ def all_causes(draft: Draft) -> list[SheetCause]:
     ]
 
 
+def _members(draft: Draft, ids: Collection[str]) -> list[str]:
+    """The names in a common cause of the parts, and the modes ID/MODE, that have these `ids`."""
+    return _unique(
+        [
+            (entry.get("component") or entry["id"]) + suffix
+            for entry in filter(drafts.can_fail, drafts.elements(draft))
+            for suffix in (
+                "",
+                *(f"/{mode}" for mode in drafts.mode_ids(drafts.part_of(draft, entry))),
+            )
+            if entry["id"] + suffix in ids
+        ]
+    )
+
+
 def add(draft: Draft, ids: Collection[str]) -> Draft:
-    """Add a cause for these parts. A single unit in a subsystem is grouped with its copies."""
+    """Add a cause for these parts or modes. One unit in a subsystem is grouped with its copies."""
     sheet, finder = draft.get("opened", MAIN), MemberFinder(draft)
-    parts = [e for e in drafts.elements(draft) if e["id"] in ids and drafts.can_fail(e)]
-    members = _unique([entry.get("component") or entry["id"] for entry in parts])
-    if finder.units(members, sheet) == 1 and lives.has_life(parts[0]):
+    members = _members(draft, ids)
+    if finder.units(members, sheet) == 1 and finder.route(members[0], sheet)[0][0] != SHARED:
         prefixes = list(islice(finder.prefixes(sheet), _MOST_COPIES + 1))
         if len(prefixes) > _MOST_COPIES:
             raise ModelError(f"It has over {_MOST_COPIES:,} copies: too many for one cause.")
@@ -144,19 +82,27 @@ def add(draft: Draft, ids: Collection[str]) -> Draft:
             return change(draft, number, members=members)
     name = next(drafts.free_names(drafts.all_names(draft), "Cause "))
     new = SheetCause(sheet, {"id": name, "members": members, "beta": FIRST_BETA})
-    return _checked(_with_causes(draft, [*causes, new]))
+    try:
+        return _checked(_with_causes(draft, [*causes, new]))
+    except ModelError as error:
+        if error.note.code == "unlike-members" and "modes" in finder.part(members[0], sheet):
+            raise ModelError(
+                "These parts do not have the same failure modes. In the panel, choose a mode that "
+                "is the same in all of them, and then Common cause of this mode."
+            ) from None
+        raise
 
 
-def leave(draft: Draft, ids: Collection[str]) -> Draft:
-    """Take parts out of their common causes."""
+def leave(draft: Draft, ids: Collection[str], *, with_modes: bool = True) -> Draft:
+    """Take parts or modes out of their common causes, and by default the parts' modes too."""
     finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
-    names = [
-        entry.get("component") or entry["id"]
-        for entry in drafts.elements(draft)
-        if entry["id"] in ids
-    ]
-    removed = {place for name in names for place in finder.route(name, sheet)}
-    return _with_members_kept(draft, removed.isdisjoint)
+    removed = {part_and_mode(finder.route(name, sheet)) for name in _members(draft, ids)}
+
+    def stays(route: list[Place]) -> bool:
+        place, mode = part_and_mode(route)
+        return removed.isdisjoint([(place, mode), (place, None if with_modes else mode)])
+
+    return _with_members_kept(draft, stays)
 
 
 def change(draft: Draft, number: int, /, **values: object) -> Draft:
@@ -210,22 +156,75 @@ def set_model(draft: Draft, number: int, model: str) -> Draft:
     return _checked(_with_causes(draft, causes))
 
 
+def modes_of(draft: Draft, cause: SheetCause) -> tuple[list[str], set[str | None]]:
+    """The modes that all the members' parts have, and those that are listed. None is a part."""
+    finder = MemberFinder(draft)
+    members = [part_and_mode(finder.route(name, cause.sheet)) for name in cause.entry["members"]]
+    first, *others = (drafts.mode_ids(finder.at(place)) for place, _ in members)
+    in_all = [name for name in first if all(name in other for other in others)]
+    return in_all, {mode for _, mode in members}
+
+
+def set_mode(draft: Draft, number: int, mode: str | None) -> Draft:
+    """Make a cause fail this mode of its members' parts, or with None the whole parts."""
+    finder, (sheet, entry) = MemberFinder(draft), all_causes(draft)[number]
+    members = [name_with_mode(finder.route(name, sheet), mode) for name in entry["members"]]
+    return change(draft, number, members=_unique(members))
+
+
 def remove(draft: Draft, number: int) -> Draft:
     return _with_causes(draft, [cause for k, cause in enumerate(all_causes(draft)) if k != number])
 
 
-def on_sheet(draft: Draft) -> dict[str, list[int]]:
-    """For each part or subsystem block that has causes, their indices in `all_causes`."""
-    marks: dict[str, list[int]] = {}
+def on_sheet(draft: Draft, *, by_mode: bool = False) -> dict[str, list[int]]:
+    """For each part or subsystem block that has causes, their indices in `all_causes`.
+
+    A cause of a mode counts for its part or, `by_mode`, for ID/MODE.
+    """
+    marks: dict[str, dict[str, list[int]]] = {}
     if not (causes := all_causes(draft)):
-        return marks
-    finder, visible = MemberFinder(draft), (draft.get("opened", MAIN), _SHARED)
+        return {}
+    finder, visible = MemberFinder(draft), (draft.get("opened", MAIN), SHARED)
     for number, (owner, entry) in enumerate(causes):
-        places = (place for member in entry["members"] for place in finder.route(member, owner))
-        for name in {name for sheet, name in places if sheet in visible}:
-            marks.setdefault(name, []).append(number)
+        for route in (finder.route(member, owner) for member in entry["members"]):
+            for (sheet, name), following in zip_longest(route, route[1:]):
+                is_of_mode = by_mode and following and following[0] == MODE
+                suffix = f"/{following[1]}" if is_of_mode else ""
+                if sheet in visible:
+                    numbers = marks.setdefault(name, {}).setdefault(suffix, [])
+                    numbers += [number] * (numbers[-1:] != [number])
     shared = ((e["id"], e.get("component")) for e in drafts.elements(draft))
-    return marks | {name: marks[part] for name, part in shared if part in marks}
+    marks |= {name: marks[part] for name, part in shared if part in marks}
+    return {name + suffix: numbers for name in marks for suffix, numbers in marks[name].items()}
+
+
+def with_like_members(draft: Draft, ids: Collection[str]) -> dict[Place, Entry]:
+    """These parts, and those that must have the same modes because of a cause of whole parts."""
+    finder, sheet = MemberFinder(draft), draft.get("opened", MAIN)
+    places = {finder.route(name, sheet)[0] for name in _members(draft, ids)}
+    ends = ({finder.route(m, c.sheet)[-1] for m in c.entry["members"]} for c in all_causes(draft))
+    groups = [group for group in ends if all(owner != MODE for owner, _ in group)]
+    while reached := [group for group in groups if group & places and group - places]:
+        places.update(*reached)
+    return {place: finder.at(place) for place in sorted(places)}
+
+
+def with_modes_renamed(
+    draft: Draft, places: Collection[Place], names: Mapping[str | None, str | None]
+) -> Draft:
+    """The draft with the causes as they will be when the modes of these parts have new names.
+
+    None stands for the whole part, which becomes a mode only in a cause that lists other modes.
+    """
+    finder, causes = MemberFinder(draft), []
+    for sheet, entry in all_causes(draft):
+        routes = [finder.route(member, sheet) for member in entry["members"]]
+        ends = list(map(part_and_mode, routes))
+        if any(mode for _, mode in ends):
+            modes = [names.get(mode, mode) if place in places else mode for place, mode in ends]
+            entry = entry | {"members": list(map(name_with_mode, routes, modes))}
+        causes.append(SheetCause(sheet, entry))
+    return _with_causes(draft, causes)
 
 
 def rerouted(draft: Draft, name_of: Callable[[list[Place]], str]) -> Draft:
@@ -243,7 +242,7 @@ def rerouted(draft: Draft, name_of: Callable[[list[Place]], str]) -> Draft:
 
 def renamed(draft: Draft, names: Mapping[str, str]) -> Draft:
     """The draft with the causes as they will be when its open sheet has these new names."""
-    visible = draft.get("opened", MAIN), _SHARED
+    visible = draft.get("opened", MAIN), SHARED
     return rerouted(
         draft,
         lambda route: "/".join(names.get(k, k) if sheet in visible else k for sheet, k in route),
@@ -321,46 +320,13 @@ def _with_identical_members(
     model = new.part(changed[-1], owner)
     parts: dict[Place, Entry] = {}
     for name in (name for name in members if now[name] != now[changed[-1]]):
-        place, mode = _part_and_mode(new.route(name, owner))
+        place, mode = part_and_mode(new.route(name, owner))
         part = without(parts.get(place) or new.at(place), "placeholder")
-        parts[place] = _like(part, model) if mode is None else _with_mode_like(part, mode, model)
-    if not parts:
-        return draft
-    sheets = {
-        name: sheet | {k: [parts.get((name, e["id"]), e) for e in sheet[k]] for k in _TABLES}
-        for name, sheet in drafts.sheets(draft).items()
-    }
-    shared = {
-        name: drafts.as_component(parts[_SHARED, name]) if (_SHARED, name) in parts else part
-        for name, part in draft.get("components", {}).items()
-    }
-    return with_value(drafts.with_sheets(draft, sheets), "components", shared or None)
-
-
-def _like(member: Entry, model: Entry) -> Entry:
-    """A part or a mode with the common fields of `model`. It keeps its own times of testing."""
-    # Its test moves along when one life becomes a mode, or the last mode becomes the life.
-    own = member.get("modes") or [member]
-    alike = without(member, *_COMMON_FIELDS, "modes", "test")
-    alike |= {key: model[key] for key in _COMMON_FIELDS if key in model}
-    if "modes" in model:
-        by_id = {mode["id"]: mode for mode in member.get("modes", ())}
-        if not by_id:
-            first = model["modes"][0]
-            by_id[first["id"]] = with_value(first, "test", member.get("test"))
-        return alike | {"modes": [_like(by_id.get(m["id"], m), m) for m in model["modes"]]}
-    test, coverage = own[0].get("test"), model.get("test", {}).get("coverage")
-    if coverage is not None:
-        test = without(model["test"], *["first"] * bool(test)) | (test or {})
-    return with_value(alike, "test", test and with_value(test, "coverage", coverage))
-
-
-def _with_mode_like(part: Entry, name: str, model: Entry) -> Entry:
-    def changed(mode: Entry) -> Entry:
-        mode = _like(mode, model)
-        return without(mode, "repair") if mode.get("repair") == part.get("repair") else mode
-
-    return part | {"modes": [changed(m) if m["id"] == name else m for m in part["modes"]]}
+        if mode is None:
+            parts[place] = without(made_like(part, model), "effect")
+        else:
+            parts[place] = with_mode_like(part, mode, model)
+    return with_entries(draft, parts) if parts else draft
 
 
 def _checked(draft: Draft) -> Draft:

@@ -1,15 +1,21 @@
 """Changes to a table's cells as edits. A refused cell does not stop the others."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from functools import partial
 
 import relcore
 from dashboard.editing.diagram import edits, series_parallel
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
 from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
-from dashboard.editing.tables import part_cells
+from dashboard.editing.tables import mode_cells, mode_edits, part_cells, rows
+from dashboard.editing.tables.edit_result import (
+    IS_SUBSYSTEM,
+    CellEditResult,
+    check_can_have_life,
+    column_of,
+)
+from dashboard.editing.tables.mode_cells import MODE
 from dashboard.editing.tables.rows import (
     BETA,
     CAUSE,
@@ -24,27 +30,7 @@ from relcore import PART_FIELDS, ModelError, Node
 
 OVERRULED = "a shared part, or a common cause, has one life, and another row gives it another."
 _HAS_SEVERAL = "it has several common causes. Change them in the panel beside the drawing."
-_IS_SUBSYSTEM = "it is a subsystem. Open it to change its parts."
-
-
-@dataclass
-class CellEditResult:
-    """The result of changing cells. Rows are named as they were before, or as they were added."""
-
-    draft: Draft
-    refused: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Why a cell was not taken, by its row and column."""
-    added: list[str | ModelError] = field(default_factory=list)
-    """The name of each new row, or why it has none."""
-    renamed: dict[str, str] = field(default_factory=dict)
-
-    @contextmanager
-    def cell(self, name: str, column: str) -> Iterator[None]:
-        """Record a ModelError that is raised inside as the refusal of this cell."""
-        try:
-            yield
-        except ModelError as error:
-            self.refused[name, column] = error.note.text
+_causes_of_rows = partial(common_causes.on_sheet, by_mode=True)
 
 
 def changed(
@@ -60,24 +46,38 @@ def changed(
     """
     outcome = CellEditResult(_without_rows(draft, deleted) if deleted else draft)
     edited = {**edited, **_add_rows(outcome, table, added)}
+    edited |= mode_edits.add_modes(outcome, table, added, edited)
     present = {entry["id"] for entry in outcome.draft[table]}
-    edited = {name: cells for name, cells in edited.items() if name in present}
+    modes = rows.mode_rows(outcome.draft, outcome.draft[table])
+    edited = {
+        name: cells if name in present else mode_edits.cells_of_mode(outcome, name, cells)
+        for name, cells in edited.items()
+        if name in present or name in modes
+    }
     drawing_steps = _set_ends, _set_switches, _set_votes
     part_steps = _set_shared, _leave_causes, _set_parts, _join_causes, _set_betas
-    for change in (*drawing_steps, *part_steps, _set_names):
+    for change in (
+        *drawing_steps,
+        *part_steps,
+        mode_edits.split_lives,
+        mode_edits.name_modes,
+        _set_names,
+    ):
         change(outcome, table, edited)
     return outcome
 
 
 def _without_rows(draft: Draft, names: Sequence[str]) -> Draft:
     """Delete as the canvas does: the other nodes stay in place, and a chain is closed again."""
+    modes = rows.mode_rows(draft, drafts.elements(draft))
+    draft = mode_edits.remove(
+        draft, [modes[k] for k in names if k in modes and modes[k][0] not in names]
+    )
+    if not (names := [name for name in names if name not in modes]):
+        return draft
     if tree_drafts.is_tree(draft):
         return edits.delete(draft, names)
     return series_parallel.delete_and_reconnect(edits.move(draft, drafts.positions(draft)), names)
-
-
-def _column(edited: Mapping[str, Row], column: str) -> dict[str, str]:
-    return {name: text(cells[column]) for name, cells in edited.items() if column in cells}
 
 
 def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict[str, Row]:
@@ -86,10 +86,16 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
     taken, nodes = drafts.names(draft), {node["id"] for node in draft["nodes"]}
     named = {text(cells.get(column)) for cells in added for column in ("Name", "From", "To")}
     unused = drafts.free_names(taken | named, "L")
+    with_modes = {part for part, _ in rows.mode_rows(draft, draft[table]).values()} if added else ()
     for cells in added:
+        if text(cells.get(MODE)) and text(cells.get("Name")) in taken:
+            outcome.added.append(rows.key(cells))
+            continue
         ends = {end.lower(): text(cells.get(end)) for end in ("From", "To") if table == "links"}
         try:
-            name = text(cells.get("Name")) or (next(unused) if ends else "")
+            name = text(cells.get("Name")) or (next(unused) if ends and not cells.get(MODE) else "")
+            if name in with_modes:
+                raise ModelError(f"for one more mode of '{name}', type its name under Mode.")
             drafts.check_new(name, taken)
             drafts.check_new(name, ends.values())
             for end in ends.values():
@@ -99,9 +105,10 @@ def _add_rows(outcome: CellEditResult, table: str, added: Sequence[Row]) -> dict
             continue
         nodes.update(ends.values())
         taken.update((name, *ends.values()))
-        outcome.added.append(name)
+        outcome.added.append(rows.key(cells | {"Name": name}))
         entries.append({"id": name, **ends})
-        cells_of[name] = {k: v for k, v in cells.items() if v and k != "Name"}
+        if not text(cells.get(MODE)):
+            cells_of[name] = {k: v for k, v in cells.items() if v and k != "Name"}
     outcome.draft = draft | {table: [*draft[table], *entries]}
     return cells_of
 
@@ -119,7 +126,7 @@ def _set_ends(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) ->
     links = {link["id"]: link for link in draft["links"]}
     nodes, taken = {node["id"] for node in draft["nodes"]}, drafts.names(draft)
     for column in ("From", "To"):
-        for name, end in _column(edited, column).items():
+        for name, end in column_of(edited, column).items():
             with outcome.cell(name, column):
                 _check_end(end, nodes, taken)
                 links[name] = links[name] | {column.lower(): end}
@@ -130,7 +137,7 @@ def _set_ends(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) ->
 
 def _set_switches(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     for column in SWITCHES:
-        flags = {k: BOOLEANS.get(cell.casefold()) for k, cell in _column(edited, column).items()}
+        flags = {k: BOOLEANS.get(cell.casefold()) for k, cell in column_of(edited, column).items()}
         outcome.refused |= {(k, column): "type yes or no." for k in flags if flags[k] is None}
         for on in (True, False):
             if not (names := [name for name, flag in flags.items() if flag is on]):
@@ -143,7 +150,7 @@ def _set_switches(outcome: CellEditResult, table: str, edited: Mapping[str, Row]
 
 def _set_votes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     votes = {}
-    for name, cell in _column(edited, "Vote").items():
+    for name, cell in column_of(edited, "Vote").items():
         with outcome.cell(name, "Vote"):
             votes[name] = Node(name, vote=whole_number(cell)).vote
     if votes:
@@ -151,7 +158,7 @@ def _set_votes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
 
 
 def _set_shared(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
-    if not (cells := _column(edited, "Shared part")):
+    if not (cells := column_of(edited, "Shared part")):
         return
     parts, taken = {}, drafts.all_names(outcome.draft) - outcome.draft.get("components", {}).keys()
     entries = {entry["id"]: entry for entry in outcome.draft[table]}
@@ -168,56 +175,83 @@ def _set_shared(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) 
 
 def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     draft, unit = outcome.draft, outcome.draft.get("time_unit", "")
-    entries = {entry["id"]: entry for entry in draft[table]}
+    entries, modes = (
+        {entry["id"]: entry for entry in draft[table]},
+        rows.mode_rows(draft, draft[table]),
+    )
     parts: dict[str, Entry] = {}
     wanted: dict[str, dict[str, str]] = {}
-    for name, cells in edited.items():
-        if typed := {k: text(cells[k]) for k in part_cells.COLUMNS if k in cells}:
-            if "subsystem" in entries[name]:
-                filled = (column for column, cell in typed.items() if cell not in ("", SUBSYSTEM))
-                outcome.refused |= {(name, column): _IS_SUBSYSTEM for column in filled}
-                continue
-            owner = entries[name].get("component", name)
-            fields = parts.get(owner) or drafts.part_of(draft, entries[name])
-            fields, refused = part_cells.changed(fields, typed, unit)
-            parts[owner if fields else name] = fields
-            outcome.refused |= {(name, column): reason for column, reason in refused.items()}
-            shown = part_cells.cells(fields)
-            wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
-    outcome.draft = with_parts(draft, parts)
+    # Modes come first, because the row of their part can remove them.
+    for name in sorted(edited, key=entries.__contains__):
+        part, mode = (name, None) if name in entries else modes.get(name, ("", None))
+        columns = part_cells.COLUMNS if mode is None else mode_cells.COLUMNS
+        typed = {k: text(edited[name][k]) for k in columns if k in edited[name]}
+        if mode is None and mode_edits.asks_for_modes(typed):
+            del typed["Distribution"]
+        if not (typed and part):
+            continue
+        if "subsystem" in entries[part]:
+            filled = (column for column, cell in typed.items() if cell not in ("", SUBSYSTEM))
+            outcome.refused |= {(name, column): IS_SUBSYSTEM for column in filled}
+            continue
+        owner = entries[part].get("component", part)
+        fields = parts.get(owner) or drafts.part_of(draft, entries[part])
+        fields, refused = _changed_row(fields, mode, typed, unit)
+        parts[owner if fields else part] = fields
+        outcome.refused |= {(name, column): reason for column, reason in refused.items()}
+        shown = _row_cells(fields, mode)
+        wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
+    try:
+        outcome.draft = with_parts(draft, parts)
+    except ModelError as error:  # The members of a common cause would no longer agree.
+        outcome.refused |= {(k, column): error.note.text for k in wanted for column in wanted[k]}
+        return
     if "components" in draft or common_causes.all_causes(draft):
-        for entry in (entry for entry in outcome.draft[table] if entry["id"] in wanted):
-            shown = part_cells.cells(drafts.part_of(outcome.draft, entry))
-            lost = (k for k, cell in wanted[entry["id"]].items() if shown.get(k, "") != cell)
-            outcome.refused |= {(entry["id"], column): OVERRULED for column in lost}
+        entries = {entry["id"]: entry for entry in outcome.draft[table]}
+        for name, cells in wanted.items():
+            part, mode = (name, None) if name in entries else modes[name]
+            shown = _row_cells(drafts.part_of(outcome.draft, entries[part]), mode)
+            lost = (column for column, cell in cells.items() if shown.get(column, "") != cell)
+            outcome.refused |= {(name, column): OVERRULED for column in lost}
 
 
-def check_can_have_life(entry: Entry) -> None:
-    if "subsystem" in entry:
-        raise ModelError(_IS_SUBSYSTEM)
-    if tree_drafts.is_gate(entry):
-        raise ModelError("it is a gate, which follows from its inputs.")
+def _row_cells(fields: Entry, mode: str | None) -> dict[str, str]:
+    if mode is None:
+        return part_cells.cells(fields)
+    return next((mode_cells.cells(m) for m in fields.get("modes", ()) if m["id"] == mode), {})
+
+
+def _changed_row(
+    fields: Entry, mode: str | None, typed: Mapping[str, str], unit: str
+) -> tuple[Entry, dict[str, str]]:
+    """`part_cells.changed` for the row of the part, or for that of one of its modes."""
+    if mode is None:
+        return part_cells.changed(fields, typed, unit)
+    modes, index = list(fields["modes"]), drafts.mode_ids(fields).index(mode)
+    modes[index], refused = mode_cells.changed(modes[index], typed, unit)
+    return fields | {"modes": modes}, refused
 
 
 def _leave_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     """This comes before the lives change, or a new life would spread to the other members."""
-    now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
+    now, marks = cause_cells(outcome.draft), _causes_of_rows(outcome.draft)
     leaving = []
-    for name, cell in _column(edited, CAUSE).items():
+    for name, cell in column_of(edited, CAUSE).items():
         if name in now and now[name][CAUSE] != cell:
             if cell and len(marks[name]) > 1:
                 outcome.refused[name, CAUSE] = _HAS_SEVERAL
             else:
                 leaving.append(name)
     if leaving:
-        outcome.draft = common_causes.leave(outcome.draft, leaving)
+        outcome.draft = common_causes.leave(outcome.draft, leaving, with_modes=False)
 
 
 def _join_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     groups: dict[str, list[str]] = {}
     now = cause_cells(outcome.draft)
     failing = {entry["id"] for entry in outcome.draft[table] if drafts.can_fail(entry)}
-    for name, cause in _column(edited, CAUSE).items():
+    failing.update(rows.mode_rows(outcome.draft, outcome.draft[table]))
+    for name, cause in column_of(edited, CAUSE).items():
         if cause and name not in failing:
             outcome.refused[name, CAUSE] = "it has no life of its own."
         elif cause and name not in now:
@@ -230,7 +264,7 @@ def _join_causes(outcome: CellEditResult, table: str, edited: Mapping[str, Row])
 
 
 def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
-    all_causes, marks = common_causes.all_causes(draft), common_causes.on_sheet(draft)
+    all_causes, marks = common_causes.all_causes(draft), _causes_of_rows(draft)
     members = [
         k
         for k, indices in marks.items()
@@ -240,13 +274,13 @@ def _with_cause(draft: Draft, cause: str, names: Sequence[str]) -> Draft:
     if len(common_causes.all_causes(joined)) == len(all_causes):
         return joined
     drafts.check_new(cause, drafts.all_names(draft))
-    return common_causes.change(joined, common_causes.on_sheet(joined)[names[0]][0], id=cause)
+    return common_causes.change(joined, _causes_of_rows(joined)[names[0]][0], id=cause)
 
 
 def _set_betas(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
-    now, marks = cause_cells(outcome.draft), common_causes.on_sheet(outcome.draft)
+    now, marks = cause_cells(outcome.draft), _causes_of_rows(outcome.draft)
     betas: dict[int, float] = {}
-    for name, cell in _column(edited, BETA).items():
+    for name, cell in column_of(edited, BETA).items():
         if cell == now.get(name, {}).get(BETA, ""):
             continue
         with outcome.cell(name, BETA):
@@ -268,7 +302,8 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
     def with_fields(entry: Entry) -> Entry:
         if not (fields := parts.get(entry["id"])):
             return entry
-        stale = PART_FIELDS if fields.get("life") == entry.get("life") else drafts.OWN_PART
+        has_same_life = all(fields.get(key) == entry.get(key) for key in ("life", "modes"))
+        stale = PART_FIELDS if has_same_life else drafts.OWN_PART
         return drafts.without(entry, *stale) | fields
 
     shared = {
@@ -281,7 +316,7 @@ def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
 
 def _set_names(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
     """Rows may swap names. One refusal can cause another, so the check is repeated."""
-    wanted = {old: new for old, new in _column(edited, "Name").items() if new != old}
+    wanted = {old: new for old, new in column_of(edited, "Name").items() if new != old}
     while wanted:
         taken = drafts.names(outcome.draft) - wanted.keys()
         for old, new in wanted.items():
@@ -290,6 +325,10 @@ def _set_names(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
             taken.add(old if (old, "Name") in outcome.refused else new)
         allowed = {old: new for old, new in wanted.items() if (old, "Name") not in outcome.refused}
         if allowed == wanted:
-            outcome.draft, outcome.renamed = edits.rename(outcome.draft, wanted), wanted
+            modes = rows.mode_rows(outcome.draft, outcome.draft[table]).items()
+            moved = {k: f"{wanted[part]}/{mode}" for k, (part, mode) in modes if part in wanted}
+            earlier = {old: moved.get(new, new) for old, new in outcome.renamed.items()}
+            outcome.draft = edits.rename(outcome.draft, wanted)
+            outcome.renamed = moved | earlier | wanted
             return
         wanted = allowed

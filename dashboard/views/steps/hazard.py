@@ -44,7 +44,13 @@ def show(lesson: Lesson) -> None:
         rule, q = _settings()
         count = many_trials.TrialCount(lesson.key("hazard-trials"))
     if q is not None:
-        network, drawn = lesson.network.with_unreliability(q), lesson.drawn.with_unreliability(q)
+        try:
+            network, drawn = (
+                model.with_unreliability(q) for model in (lesson.network, lesson.drawn)
+            )
+        except relcore.ModelError as error:
+            with left:
+                return widgets.hint(error.note)
         lesson = Lesson(network, drawn, lesson.time)
     with left:
         options = {"time": lesson.time, "seed": seed, "trial": number, "cut_rule": rule}
@@ -64,7 +70,10 @@ def show(lesson: Lesson) -> None:
         at, sampled = divmod(stepper.at, 2)
         step = trial.steps[at]
         failed = [part for earlier in trial.steps[: at + sampled] for part in earlier.failed]
-        lesson.draw(highlight=step.picked, failed=failed)
+        # The picked cut set no longer lists the events that occurred in earlier steps.
+        before = [part for earlier in trial.steps[:at] for part in earlier.failed]
+        picked = {*lesson.parts_down([*before, *step.picked])} - {*lesson.parts_down(before)}
+        lesson.draw(highlight=picked, failed=failed)
         stepper.buttons(f"Step {at + 1}: {'sample' if sampled else 'pick'}")
         explain(*(_sampling(trial, step) if sampled else _picking(trial, at)))
     with right:

@@ -5,8 +5,9 @@ from relcore.formats.draft import FileDraft, FileRow, FileTable, part_row
 from relcore.formats.format import Format
 from relcore.formats.graphs import attributes, node_link
 from relcore.formats.native import document, unfinished
-from relcore.formats.options import Options
+from relcore.formats.options import Options, mission_time_in
 from relcore.formats.text import json_text
+from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import NETWORK_FIELDS, Network
@@ -21,18 +22,27 @@ _READING_OPTIONS = (
     "component_sheet",
     "top",
     "skip_bad_cells",
+    "mission_time",
 )
 
 
 def _read(draft: FileDraft, text: str, options: Options) -> Model | None:
     content = json_text.parse(text, may_hold_nan=node_link.is_node_link)
     if not node_link.is_node_link(content):
-        model = document.from_dict(content)
+        model = document.from_dict(with_mission_time(content, options))
         draft.notes += unfinished.notes(content)
         return model
     draft.format = "node-link"
     attributes.fill(draft, node_link.parse(content))
     return None
+
+
+def with_mission_time(content: object, options: Options) -> object:
+    """A document with the user's mission time, which a test's coverage may need to be valid."""
+    if not isinstance(content, dict) or options.get("mission_time") is None:
+        return content
+    unit = checks.text(content.get("time_unit") or "", "time_unit")
+    return content | {"mission_time": mission_time_in(unit, options)}
 
 
 def _write(model: Model) -> tuple[str, list[Note]]:

@@ -30,7 +30,7 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion.causes import with_repair, without_repair
 from relcore.structure.expansion.copies import SubsystemWriter
 from relcore.structure.expansion.mode_wiring import with_events
-from relcore.structure.expansion.modes import ModeEvents, PartLogic, parts_of_events
+from relcore.structure.expansion.modes import ModeEvents, PartLogic, part_of_each_event
 from relcore.structure.expansion.probes import add_probes
 from relcore.structure.expansion.rounded_intervals import AdjustedTime, rounded_times, with_times
 from relcore.structure.graph import Graph
@@ -69,7 +69,7 @@ class Expansion:
     @cached_property
     def part_of(self) -> Mapping[str, str]:
         """For each event in `logic`, its part."""
-        return parts_of_events(self.logic)
+        return part_of_each_event(self.logic)
 
     @cached_property
     def lives(self) -> LifeTable:
@@ -199,7 +199,7 @@ def _present(causes: Iterable[Cause], units: Container[str]) -> list[Cause]:
 
 def _causes_by_part(causes: list[Cause], logic: Mapping[str, PartLogic]) -> dict[str, list[str]]:
     """The causes that fail each part. A cause of an event fails all the units of its part."""
-    part_of = parts_of_events(logic)
+    part_of = part_of_each_event(logic)
     by_part: dict[str, list[str]] = {}
     for cause in causes:
         for name in dict.fromkeys(part_of.get(member, member) for member in cause.members):
