@@ -10,6 +10,7 @@ import relcore
 from benchmarks.rows import Row, agree, cost
 from benchmarks.timing import measure
 from relcore import Constant, Exponential, Link, Lognormal, Network, ProofTest, Weibull
+from relcore.numerics.compiled import INTERPRET
 
 PARTS, YEAR, MISSION = 200, 8760.0, 87_600.0
 # The parts in each stage, the lives, the repairs and the tests.
@@ -49,6 +50,7 @@ def stages(width: int, life: str, repair: str, tests: str) -> Network:
 
 def solve(*case: Any) -> Callable[[], Any]:
     """The long run and the mission. The answer is the mission's mean unavailability."""
+    INTERPRET.set(False)  # Otherwise a kernel could be compiled during a timed run.
     model = stages(*case)
 
     def work() -> Any:
@@ -61,7 +63,7 @@ def solve(*case: Any) -> Callable[[], Any]:
 def without_repair_times(width: int, life: str, repair: str, tests: str) -> float:
     """The same mean, if a part is down only for its first failure since the last test.
 
-    A repair and a second failure each change it by a few percent.
+    Repairs add a few percent to it. It also leaves out the later lives of a Weibull part.
     """
     times, down = (np.arange(20_000) + 0.5) * MISSION / 20_000, []
     for link in stages(width, life, repair, tests).links:
@@ -79,6 +81,11 @@ def proof_tests() -> Iterator[Row]:
         width, life, repair, tests = case
         tested, untested = measure((solve, *case), (solve, width, life, repair, ""), seconds=0)
         work = f"{PARTS} parts, {width} in a stage, {life} lives, {repair} repairs, {tests}"
-        agree(work, tested.answer.value, without_repair_times(*case), 0.06)
+        agree(
+            work,
+            tested.answer.value,
+            without_repair_times(*case),
+            0.2 if life == "Weibull" else 0.05,
+        )
         ratio = tested.seconds / untested.seconds
         yield Row(work, cost(tested), f"without tests {cost(untested)}", ratio)

@@ -213,7 +213,7 @@ def _add_half_convolution(
     j = _nearest_panel(late.edges, last_j, time - start)
     from_zero = unfinished & (start == 0)
     reached = choose(from_zero, smaller(end, time - late.edges[j]), start)
-    i = _nearest_panel(early.edges, last_i, reached)
+    i = _nearest_panel(early.edges, last_i + 1, reached)
     if some(from_zero):
         # The panels of `early` before i all meet one panel of `late`, so the prefix rule integrates
         # them at once.
@@ -222,6 +222,7 @@ def _add_half_convolution(
         for k in lanes(0, ORDER):
             term = prefix_weights[i, k] * _polynomial(late_series, j, y + dy * NODES[k])
             terms[row, k] += choose(from_zero, term, 0.0)
+    unfinished, i = unfinished & (start < end), smaller(i, last_i)
     while some(unfinished):
         stop = smaller(smaller(end, early.edges[i + 1]), time - late.edges[j])
         overlaps = unfinished & (stop > start)
@@ -248,11 +249,16 @@ def _add_convolution(
 
 
 @inlined_kernel
-def convolution(one: Panels, other: Panels, times: Floats, terms: Floats) -> None:
-    """Add to each row of `terms` a term for each Gauss point. Their sum is the value at a time."""
+def convolution(one: Panels, other: Panels, times: Floats, values: Floats, terms: Floats) -> None:
+    """Set `values`. `terms` is [time, Gauss point] for a batch of the times, and is all zeros."""
     last, other_last = one.edges.size - 2, other.edges.size - 2
-    for row in rows(0, times.size):
-        _add_convolution(one, last, other, other_last, times[row], terms, row)
+    for first in range(0, times.size, terms.shape[0]):
+        for row in rows(0, smaller(terms.shape[0], times.size - first)):
+            _add_convolution(one, last, other, other_last, times[first + row], terms, row)
+            total = 0.0
+            for k in range(ORDER):
+                total, terms[row, k] = total + terms[row, k], 0.0
+            values[first + row] = total
 
 
 @helper

@@ -24,7 +24,7 @@ INACCURATE = "its equations cannot be solved to six digits"
 FEW_PANELS, _FEW_TIMES, _FEW_TERMS = 200, 3000, 500_000
 """Up to these sizes, a kernel's job may be interpreted."""
 
-_MOST_PANELS = 400_000
+_MOST_PANELS, _TIMES_AT_ONCE = 400_000, 512
 # A series times this vector is its mean.
 _MEAN = chebyshev.chebvander(2 * kernels.GAUSS - 1, ORDER - 1).T @ kernels.WEIGHTS
 # A series times this matrix is the series of its mean from the start of the panel to each time.
@@ -117,9 +117,9 @@ class Piecewise:
 
     def convolved(self, other: "Piecewise", times: Floats) -> Floats:
         is_tiny = times.size <= _FEW_TIMES and self.edges.size + other.edges.size <= FEW_PANELS
-        terms = np.zeros((times.size, ORDER))
-        kernels.convolution.sized(tiny=is_tiny)(self.panels, other.panels, times, terms)
-        return np.maximum(terms.sum(axis=1), 0)
+        values, terms = np.empty(times.size), np.zeros((_TIMES_AT_ONCE, ORDER))
+        kernels.convolution.sized(tiny=is_tiny)(self.panels, other.panels, times, values, terms)
+        return np.maximum(values, 0)
 
     def antiderivative(self, bases: Floats | None = None) -> "Piecewise":
         """The integral from 0. With `bases`, it starts from that value at each edge."""
