@@ -267,6 +267,7 @@ def test_every_public_function_of_a_model_is_in_the_registry_or_evaluates_nothin
     by_engines = {"analyze", "availability", "time_grid", "safety_stages", "longest_test_interval"}
     saving = {"save", "export", "export_designs", "to_dict", "to_fault_tree"}
     others = {"add_spare", "duplicate", "engines_for", "layout", "model_notes", "sweep_parameters"}
+    others |= {"failed_parts", "parts_of_events", "with_parameter"}
     assert functions - by_engines - saving - others == {name for _, name in ANALYSES}
 
 
