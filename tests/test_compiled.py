@@ -1,10 +1,13 @@
 """Kernels and their cache on disk. Each call is a new process, as the cache is for later ones."""
 
+import gc
 import os
 import subprocess
 import sys
 
 import pytest
+
+from relcore.numerics.compiled import _collector_paused
 
 KERNEL = """
 from relcore.numerics.compiled import kernel
@@ -94,3 +97,49 @@ def test_tiny_jobs_are_interpreted_until_they_add_up(tmp_path):
     )
     assert first == ["True", "1", "False"]
     assert second == ["True", "0", "False"]
+
+
+def test_the_collector_runs_again_after_two_threads_have_paused_it(monkeypatch):
+    first, is_enabled = _collector_paused(), gc.isenabled
+
+    def is_enabled_just_before_the_first_pause_ends():
+        answer = is_enabled()
+        first.__exit__(None, None, None)
+        return answer
+
+    first.__enter__()
+    monkeypatch.setattr(gc, "isenabled", is_enabled_just_before_the_first_pause_ends)
+    with _collector_paused():
+        pass
+    runs_again = is_enabled()
+    gc.enable()
+    assert runs_again
+
+
+LATER_NUMBA = """
+import sys
+import numba
+numba.version_info = numba.version_info._replace(short=(0, 999))
+
+import relcore
+from relcore.numerics.compiled import INTERPRET
+
+links = [relcore.Link(*ends, relcore.Exponential(1)) for ends in ("sa", "sb", "ab", "at", "bt")]
+bridge = relcore.Network(links=links, sources=["s"], sinks=["t"])
+for interpret in (False, True):
+    INTERPRET.set(interpret)
+    for engine in ("exact", "monte-carlo"):
+        print(relcore.analyze(bridge, engine, trials=200, seed=1).mttf.value)
+assert "relcore.numerics.compiler.dispatch" in sys.modules
+assert "relcore.numerics.compiler.pipeline" not in sys.modules
+"""
+
+
+@pytest.mark.slow
+def test_a_later_numba_compiles_the_engines_with_its_own_pipeline(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    output = subprocess.check_output([sys.executable, "-c", LATER_NUMBA], env=environment)
+    exact, simulated, *interpreted = map(float, output.split())
+    assert exact == pytest.approx(49 / 60, rel=1e-9)
+    assert [exact, simulated] == pytest.approx(interpreted, rel=1e-12)
+    assert list(tmp_path.rglob("*.nbi"))

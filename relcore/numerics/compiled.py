@@ -167,8 +167,9 @@ class Kernel(Generic[Arguments, Returned]):
 @contextmanager
 def _collector_paused() -> Iterator[None]:
     """numba makes millions of objects, and searching them for garbage takes a tenth of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+    # If another thread has paused the collector, that thread may resume it at any moment.
+    if was_enabled := gc.isenabled():
+        gc.disable()
     try:
         yield
     finally:
