@@ -12,6 +12,7 @@ The searches take thousands of values, so for large data they use the `condensed
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -74,10 +75,8 @@ class Likelihood:
         """At each of points[..., coordinate]; minus infinity outside `limits`."""
         points = np.asarray(points, dtype=float)
         rows = points.reshape(-1, len(self.parameters))
-        total, at_once = (
-            np.empty(len(rows)),
-            max(_VALUES_AT_ONCE // sum(t.size for t in self._terms), 1),
-        )
+        total = np.empty(len(rows))
+        at_once = max(_VALUES_AT_ONCE // sum(each.size for each in self._terms), 1)
         with np.errstate(all="ignore"):
             for first in range(0, len(rows), at_once):
                 batch = slice(first, first + at_once)
@@ -185,12 +184,15 @@ class Likelihood:
     def maximum(self) -> Maximum:
         """Raises ModelError, with the reason, if the data do not determine a maximum."""
         self.check_enough(len(self.parameters))
-        self._terms = condensed(self.observations, self.location > 0)
-        if self._terms is not self.observations.terms:
+        terms = condensed(self.observations, self.location > 0)
+        if terms is not self.observations.terms:
+            # The condensed rows are tried on a copy, because threads may share this object.
+            trial = copy(self)
+            trial._terms, trial._offset = terms, 0.0
             with suppress(ModelError):
-                if confirmed := self._confirmed(self._search()):
+                if confirmed := trial._confirmed(trial._search()):
+                    self._terms, self._offset = terms, trial._offset
                     return confirmed
-            self._terms = self.observations.terms
         return self._search()
 
     def _confirmed(self, maximum: Maximum) -> Maximum | None:

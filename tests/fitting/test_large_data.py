@@ -9,6 +9,7 @@ from scipy import optimize, stats
 import relcore
 from relcore import LifeData, Weibull
 from relcore.fitting.condensed import condensed
+from relcore.fitting.likelihood import Likelihood
 from relcore.fitting.observations import observations_of
 
 LAWS = {
@@ -95,3 +96,12 @@ def test_few_rows_stand_for_all_at_any_failure_free_time(location):
     assert np.log(life.density(kept)) @ weights == pytest.approx(
         np.log(life.density(ages)).sum(), abs=1e-6
     )
+
+
+def test_two_threads_may_both_find_the_maximum_of_one_likelihood():
+    likelihood = Likelihood(Weibull, sample("inspected"))
+    # From Python 3.12, each thread that finds a cached property empty runs its function.
+    for _ in range(2):
+        best = Likelihood.maximum.func(likelihood)
+        expected = log_likelihood(LAWS["weibull"](*np.exp(best.point)), likelihood.data)
+        assert likelihood.at(*best.point) == pytest.approx(expected, abs=1e-6)
