@@ -32,6 +32,8 @@ from relcore.work import Chunks
 _SAME_TIME = 1e-12
 # The rule's step is halved until a sum changes by less than this share, or this many times.
 _TOLERANCE, _FINEST_LEVEL = 1e-8, 8
+# It is also halved while the points miss more than this much of the spare's distribution.
+_MOST_MISSED = 0.01
 # Integrands are evaluated in batches of this many points.
 _VALUES_AT_ONCE = 1 << 14
 # The work grows with the product of the numbers of segments before and after each spare.
@@ -66,7 +68,7 @@ class _UnitLife:
             # If the life may last for ever, R is too close to its limit to show where the density
             # ends.
             end = onset + (1e299 if never_ends else last)
-            peaks = [onset + scale] * bool(late - early < 0.05 * scale)
+            peaks = [onset + scale] * bool(late - early < 0.25 * scale)
         starts = np.unique([0, onset])
         return cls(onset, rest, starts, scale, end, (never_ends, ends), np.array(peaks))
 
@@ -246,18 +248,21 @@ def _split_at_peaks(
 ) -> list[_Intervals]:
     """The intervals, split at narrow peaks, because the rule's points are densest at the ends."""
     extra_ageing, start = 1 - added.dormancy, added.before.starts[segment]
-    cuts = [np.full_like(width, peak - start) for peak in (*added.before.peaks, added.before.end)]
-    cuts += [
-        width - (peak - added.spare.onset - age) / extra_ageing
-        for peak in added.spare.peaks
-        if extra_ageing
-    ]
-    edges = np.sort(np.clip([0 * width, *cuts, width], 0, width), axis=0)
-    low, high = edges[:-1], edges[1:]
-    rows, columns = np.nonzero(high > low)
-    low, high = low[rows, columns], high[rows, columns]
-    ages = age[columns] + extra_ageing * (width[columns] - high)
-    return [_Intervals(times[columns], np.full(rows.size, segment), low, high - low, ages)]
+    peaks = (*added.before.peaks, added.before.end)
+    # Each edge has its distance from both ends, because only the shorter one keeps its digits.
+    cuts = [(0 * width + (peak - start), width - (peak - start)) for peak in peaks]
+    for peak in added.spare.peaks if extra_ageing else ():
+        to_end = (peak - added.spare.onset - age) / extra_ageing
+        cuts.append((width - to_end, to_end))
+    edges = np.clip([(0 * width, width), *cuts, (width, 0 * width)], 0, width).swapaxes(0, 1)
+    order = np.lexsort([-edges[1], edges[0]], axis=0)
+    from_start, to_end = np.take_along_axis(edges, order[None], axis=1)
+    is_near_end = to_end[:-1] < from_start[1:]
+    widths = np.where(is_near_end, -np.diff(to_end, axis=0), np.diff(from_start, axis=0))
+    pieces = rows, columns = np.nonzero(widths > 0)
+    ages = age[columns] + extra_ageing * to_end[1:][pieces]
+    segments = np.full(rows.size, segment)
+    return [_Intervals(times[columns], segments, from_start[pieces], widths[pieces], ages)]
 
 
 def _add_integrals(added: _AddedSpare, intervals: _Intervals, values: Floats) -> None:
@@ -265,6 +270,11 @@ def _add_integrals(added: _AddedSpare, intervals: _Intervals, values: Floats) ->
     active, known = np.arange(intervals.time.size), values.copy()
     # A table steps down to 0 where it is negligible, and no rule converges across that step.
     noise = 1e-248 if isinstance(added.before, ChebyshevTable) else 1e-298
+    # Two coarse rules agree if both step over the peak of the spare's density. But the sums for R
+    # and 1 - R must add up to the probability that the spare takes over and fails in the interval.
+    ages = intervals.age + np.outer([0, 1 - added.dormancy], intervals.width)
+    at_first, at_last = added.spare.rest.probabilities(ages)[0]
+    least_total = added.switch * (at_first - at_last - _MOST_MISSED)
     sums: Floats = np.zeros((3, active.size))
     for level in range(_FINEST_LEVEL + 1):
         earlier = sums[:, active]
@@ -274,7 +284,8 @@ def _add_integrals(added: _AddedSpare, intervals: _Intervals, values: Floats) ->
             sums[:, batch] = 0.5 * sums[:, batch] + _level_sum(added, chosen, level)
         values[:] = known + [np.bincount(intervals.time, row, values.shape[1]) for row in sums]
         allowed = _TOLERANCE * values[:, intervals.time[active]] + noise
-        active = active[(np.abs(sums[:, active] - earlier) > allowed).any(axis=0) | (level == 0)]
+        has_changed = (np.abs(sums[:, active] - earlier) > allowed).any(axis=0) | (level == 0)
+        active = active[has_changed | (sums[0, active] + sums[1, active] < least_total[active])]
         if not active.size:
             break
 
