@@ -378,3 +378,28 @@ def test_the_option_completes_a_model_file(tmp_path):
 @pytest.mark.parametrize("value", ["soon", "", -1, True, "3 cycles", float("nan"), [1]])
 def test_a_bad_mission_time_is_refused(value):
     assert "ission" in read("Tag,FIT\nPT,30\n", mission_time=value).problem
+
+
+def test_a_mode_with_no_test_does_not_take_the_overhaul_of_the_first_row():
+    text = (
+        "Part,Failure mode,Rate (FIT),Class,Test interval (h),Overhaul interval (h),PTC,MTTR (h)\n"
+        "V,a,100,DU,8760,87600,80%,8\nV,b,200,DD,,,,8\nV,c,300,DU,4380,,,8\n"
+    )
+    first, detected, _ = model_of(text).part("V").modes
+    assert first.test == ProofTest(8760, coverage=0.8, full_interval=87600)
+    assert detected.test is None
+
+
+@pytest.mark.parametrize(("failure_class", "is_noted"), [("SU", True), ("SD", False)])
+def test_the_unused_test_of_an_undetected_safe_mode_is_named(failure_class, is_noted):
+    text = (
+        "Part,Failure mode,Rate (FIT),Class,Test interval (h),MTTR (h)\n"
+        f"V,a,100,DU,8760,8\nV,b,200,{failure_class},8760,8\n"
+    )
+    assert ("trip-not-tested" in codes(text)) == is_noted
+
+
+@pytest.mark.parametrize(("voting", "is_noted"), [("1oo2D", True), ("1oo2", False)])
+def test_a_voting_with_diagnostics_is_named(voting, is_noted):
+    text = f"Tag,Voting,λDU (FIT),λDD (FIT),TI (h),MTTR (h)\nPLC,{voting},10,2000,8760,8\n"
+    assert ("diagnostic-voting" in codes(text)) == is_noted

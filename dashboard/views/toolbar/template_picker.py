@@ -52,9 +52,12 @@ def conversion_button(workspace: Workspace, *, on_created: Callable[[], None]) -
             workspace.load(replace(tree, name=f"{tree.name or 'System'}, as a tree"), is_work=False)
             on_created()
 
+    has_trips = any(mode.effect == "trip" for mode in network.modes.values())
+    caveat = " Its spurious trips can differ, so take those from the diagram." * has_trips
     st.button(
         "Show this diagram as a fault tree",
-        help="A copy with the same parts and the same answer. Undo brings the diagram back.",
+        help=f"A copy with the same parts and the same answer.{caveat} "
+        "Undo brings the diagram back.",
         on_click=convert,
         type="tertiary",
         icon=":material/account_tree:",

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from relcore.analyses.conversion.to_fault_tree import trips_differ
 from relcore.formats.format import Format
 from relcore.formats.importer.reading import read
 from relcore.formats.text.units import base_of
@@ -54,6 +55,9 @@ def losses(model: Model, read_back: Model, format: Format) -> list[Note]:
             f"{lacks} the setting of {format_list(settings, 'or')}, so figures with repair can "
             "change."
         )
+        notes.append(Note(text, _CODE, "warning"))
+    if trips_differ(model, read_back):
+        text = f"{lacks} how a trip passes the votes, so the frequency of spurious trips changes."
         notes.append(Note(text, _CODE, "warning"))
     lost = defaultdict(list)
     for what, name in (*_lost_fields(model, read_back), *_lost_groups(model, read_back)):

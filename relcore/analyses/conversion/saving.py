@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from relcore.analyses.conversion.losses import losses, losses_in
-from relcore.analyses.conversion.to_fault_tree import to_fault_tree
+from relcore.analyses.conversion.to_fault_tree import tree_of_failures
 from relcore.errors import ModelError
 from relcore.formats import registry
 from relcore.formats.file_io import write_bytes
@@ -109,7 +109,7 @@ def export(model: Model, format: FormatName = "json") -> Export:
 def _in_kind_of(format: str, model: Model) -> Model:
     """Convert a network to a fault tree, or the reverse, if the format holds only one kind."""
     if format == "open-psa":
-        return to_fault_tree(model)
+        return tree_of_failures(model)
     return model.as_network() if format != "json" and isinstance(model, FaultTree) else model
 
 

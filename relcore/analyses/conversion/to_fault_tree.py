@@ -5,11 +5,15 @@ steps, and each node of the BDD of the rest becomes two gates (Shannon decomposi
 that of building the BDD.
 """
 
+import math
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from relcore.engines import arguments, registry
-from relcore.errors import LimitError
+from relcore.errors import Declined, LimitError
 from relcore.formats.native.document import HEADING
 from relcore.model.kinds import Model
 from relcore.model.lifetimes import Fixed
@@ -22,6 +26,7 @@ from relcore.model.trees.gates import Event, Gate
 from relcore.model.unique_names import numbered_names
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.trip_tree import trip_tree
 from relcore.structure.gates.circuit import FALSE, TRUE, Circuit, circuit_of
 from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.reduction.blocks import BDDModule, Block
@@ -30,6 +35,10 @@ from relcore.work import Work
 
 _MOST_DIAGRAM_NODES = 12_000
 _TOP = "System fails"
+_TRIPS_DIFFER = (
+    "The fault tree fails exactly when the network does, but its gates do not show how a trip "
+    "passes the network's votes and links. Take the frequency of spurious trips from the network."
+)
 
 
 def to_fault_tree(model: Model) -> FaultTree:
@@ -37,6 +46,9 @@ def to_fault_tree(model: Model) -> FaultTree:
 
     A block diagram without loops gives the gates that one would draw. Any other network gives two
     gates for each node of its decision diagram, which is right but hard to read.
+
+    The gates state only how the system fails. If the tree would have other spurious trips than the
+    network, as for a drawn vote of 2 out of 2, a `UserWarning` says so.
 
     Parameters
     ----------
@@ -54,6 +66,35 @@ def to_fault_tree(model: Model) -> FaultTree:
     >>> [(gate.type, sorted(gate.inputs)) for gate in relcore.to_fault_tree(pair).gates]
     [('and', ['s-t', 's-t#2'])]
     """
+    tree = tree_of_failures(model)
+    if isinstance(model, Network) and trips_differ(model, tree):
+        warnings.warn(_TRIPS_DIFFER, stacklevel=2)
+    return tree
+
+
+def trips_differ(network: Network, converted: Network) -> bool:
+    """Whether other sets of parts may trip the `converted` model than trip the `network`."""
+    if converted is network or not network._has_trips:
+        return False
+    # Each part trips with a probability of its own, so equal results mean equal logic.
+    chances = {name: 1 / (len(network.parts) + at + 2) for at, name in enumerate(network.parts)}
+
+    def probability_of_trip(model: Network) -> float:
+        if (tree := trip_tree(model)) is None:
+            return 0.0
+        events = [Event(x.id, Fixed(unreliability=chances.get(x.id, 0.5))) for x in tree.events]
+        expansion = expand(replace(tree, events=events, common_cause=()))
+        structure = structure_of(expansion.graph, Work())
+        return float(structure.probabilities(expansion.lives, np.zeros(1), Work())[1][0])
+
+    try:
+        return not math.isclose(probability_of_trip(network), probability_of_trip(converted))
+    except (Declined, LimitError, TooLarge):
+        return network.is_coherent
+
+
+def tree_of_failures(model: Model) -> FaultTree:
+    """`to_fault_tree`, with no regard to spurious trips."""
     network = arguments.checked_network(model, "A fault tree", coherent=False, method=None)
     registry.require(registry.method_named("other"), network)
     if isinstance(network, FaultTree):

@@ -60,10 +60,16 @@ def solve_with_repair(
     wanted = [group for group in is_wanted if is_wanted[group]]
     skipped = [_LONG_RUN_SKIPPED] * (not long_run) + [_FIRST_OUTAGE_SKIPPED] * (not first_outage)
     result_of = partial(_result, network, engine, request, sides.on_test, skipped)
-    pass_on = (lambda exact: interim(result_of(exact, Trips(None)))) if interim else None
-    chosen = choice.find(network, engine, both_sides, wanted, pass_on)
-    spurious = spurious_trips(network, engine, request) if trips and long_run else Trips(None)
-    return result_of(chosen, spurious)
+
+    def trips_by(engine: str) -> Trips:
+        return spurious_trips(network, engine, request) if trips and long_run else Trips(None)
+
+    def with_exact_trips(exact: Chosen) -> Availability:
+        spurious = trips_by("exact")
+        return result_of(exact, spurious if spurious.frequency else Trips(None))
+
+    pass_on = (lambda exact: interim(with_exact_trips(exact))) if interim else None
+    return result_of(choice.find(network, engine, both_sides, wanted, pass_on), trips_by(engine))
 
 
 def _result(

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from relcore.analyses import requests
-from relcore.analyses.conversion.to_fault_tree import to_fault_tree
+from relcore.analyses.conversion.to_fault_tree import tree_of_failures
 from relcore.analyses.repair.availability import assessed_safety
 from relcore.engines import arguments
 from relcore.errors import LimitError
@@ -74,7 +74,7 @@ def safety_stages(
     network = arguments.checked_network(model, "Finding the stages")
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request([], trials, seed, confidence, work)
-    stages, tree, results = _stages_of(network, work), to_fault_tree(network), []
+    stages, tree, results = _stages_of(network, work), tree_of_failures(network), []
     for done, parts in enumerate(stages):
         step = replace(
             request, work=requests.step_of(work, done, len(stages), "Solving each stage")

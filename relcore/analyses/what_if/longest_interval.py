@@ -100,8 +100,9 @@ def longest_test_interval(
     while misses(low) and low > shortest:
         low, high = max(_index(_number(low) / 4), shortest), low
     if misses(low):
+        interval = f"{_number(low):g} {network.time_unit}".strip()
         raise ModelError(
-            f"No test interval meets the target. Even at an interval of {_number(low):g}, PFDavg "
+            f"No test interval meets the target. Even at an interval of {interval}, PFDavg "
             f"is {format_number(pfd_at(low).value, 3)}. The rest comes from repairs, from what the "
             "tests miss, or from other parts.",
             code="target-out-of-reach",

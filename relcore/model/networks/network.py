@@ -18,7 +18,7 @@ from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.subsystem import Subsystem, read_subsystems
 from relcore.model.parts.common_cause import CommonCause, read_causes
 from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part, PartData
-from relcore.model.parts.records import Mode, ProofTest
+from relcore.model.parts.records import Effect, Mode, ProofTest
 from relcore.model.system import System
 from relcore.notebook import MOST_ROWS, summary_html
 from relcore.wording import quote
@@ -162,6 +162,10 @@ class Network(System, nesting.MainDiagram):
         """For each name in `modes`, the name of its part and the mode."""
         parts = nesting.parts_in(self) if self._has_several_events else ()
         return {f"{name}/{m.id}": (name, m) for name, part in parts for m in part.modes or ()}
+
+    @property
+    def _has_trips(self) -> bool:
+        return any(mode.effect == Effect.TRIP for mode in self.modes.values())
 
     def _part_of(self, name: str) -> str:
         """The part that has the failure mode `name`. Any other name is returned as it is."""

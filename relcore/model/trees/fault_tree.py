@@ -5,6 +5,7 @@ that have not occurred. So a tree is a block diagram without loops, and every an
 accepts it.
 """
 
+from collections import Counter, deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -17,7 +18,9 @@ from relcore.model import checks
 from relcore.model.networks.diagram import Diagram, check_size
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
+from relcore.model.parts.part import Part
 from relcore.model.trees.gates import Event, Gate, descendants
+from relcore.model.unique_names import numbered_names
 from relcore.wording import quote
 
 
@@ -119,11 +122,63 @@ class FaultTree(Network):
         }
 
     def as_network(self) -> Network:
-        """The block diagram of a coherent tree, with a junction or a vote for each gate."""
+        """The block diagram of a coherent tree, with a junction or a vote for each gate.
+
+        In a tree with spurious trips, the inputs of an 'or' gate are put in series instead. Any one
+        of them then trips the system, as it does in the tree.
+        """
         if not self.is_coherent:
             text = "A tree with 'not' or 'xor' gates has no block diagram."
             raise ModelError(text, code="not-coherent")
-        return Network(**{f.name: getattr(self, f.name) for f in fields(Network)})
+        values = {f.name: getattr(self, f.name) for f in fields(Network)}
+        has_or_gates = any(gate.type == "or" for gate in self.gates)
+        return Network(**values | (_in_series(self) if has_or_gates and self._has_trips else {}))
+
+
+def _in_series(tree: FaultTree) -> dict[str, Any]:
+    """The fields of a network that has the inputs of each 'or' gate in series.
+
+    A gate is drawn once for each use. An event is a link, or else a shared component.
+    """
+    gates, events = {x.id: x for x in tree.gates}, {x.id: x for x in tree.events}
+    taken = {*tree.ids, *(group.id for group in tree.common_cause)}
+    node_ids, link_ids = numbered_names("N", taken), numbered_names("L", taken)
+    nodes, links, places = list[Node](), list[Link](), list[tuple[str, str, str]]()
+
+    def new_node(vote: int = 1) -> str:
+        nodes.append(Node(next(node_ids), vote=vote if vote > 1 else None))
+        return nodes[-1].id
+
+    def connect(start: str, end: str, component: str | None = None) -> None:
+        links.append(Link(start, end, id=next(link_ids), component=component, directed=True))
+
+    source, sink = new_node(), new_node()
+    # Each item ends in exactly one link, so that it is one input of a vote.
+    waiting = deque([(tree.top, source, sink)])
+    while waiting:
+        check_size(links=len(links) + len(places) + len(waiting))
+        name, start, end = waiting.popleft()
+        if (gate := gates.get(name)) and gate.type == "or":
+            joints = [start, *(new_node() for _ in gate.inputs[1:]), end]
+            waiting += zip(gate.inputs, joints, joints[1:], strict=False)
+        elif gate:
+            connect(vote := new_node(len(gate.inputs) + 1 - (gate.min or len(gate.inputs))), end)
+            waiting += ((each, start, vote) for each in gate.inputs)
+        elif events[name].state is None:
+            places.append((name, start, end))
+        else:
+            connect(new_node() if events[name].state else start, end)
+    uses = Counter(name for name, _, _ in places)
+    for name, start, end in places:
+        if uses[name] > 1:
+            connect(start, end, name)
+        else:
+            links.append(Link(start, end, id=name, directed=True, **events[name].part_fields()))
+    components = {
+        x.id: Part(**x.part_fields()) for x in tree.events if x.state is None and uses[x.id] != 1
+    }
+    ends = {"sources": [source], "sinks": [sink]}
+    return {"nodes": nodes, "links": links, "components": components, **ends}
 
 
 def _check_names(tree: FaultTree) -> None:

@@ -66,8 +66,12 @@ def _divided(
                 draft.report(ModelError(problem), row, heading)
     life = next(filter(None, (_filled(row, lives) for row in (part, *rows))), {})
     part.cells = _filled(rows[0], units) | part.cells
+    intervals = layout.headings("test interval", "test rate")
+    are_own_tests = not _filled(part, intervals) and any(_filled(row, intervals) for row in rows)
     for row in rows:
-        shared = _filled(part, [*tests, *units])
+        is_untested = are_own_tests and not _filled(row, intervals)
+        inherited = layout.headings(DIAGNOSTIC_COVERAGE) if is_untested else tests
+        shared = _filled(part, [*inherited, *units])
         if _filled(row, ratios) and not _filled(row, lives):
             shared |= life
         row.cells |= shared | _filled(row, list(shared))

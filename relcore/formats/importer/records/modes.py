@@ -54,6 +54,8 @@ _NOTES = {
     "repaired.",
     "ratios-incomplete": "The mode ratios of {} add up to less than 100%. The rest of the failure "
     "rate was left out.",
+    "trip-not-tested": "A safe failure is taken to trip at once, so the proof test of the "
+    "undetected safe failures of {} was not used.",
     "no-effect": "The failure modes of {} that have no effect were left out.",
 }
 
@@ -187,6 +189,8 @@ class _ModeBuilder:
             rows = self._stated.get(MODE_ROWS) or [row]
             if not (is_safe or is_repaired) and any("test" in other.fields for other in rows):
                 self._codes["no-repair"] = None
+            if row.failure_class == FailureClass(SAFE, UNDETECTED) and "test" in fields:
+                self._codes["trip-not-tested"] = None
             yield mode
             return
         test = self._test_of(fields)

@@ -69,6 +69,12 @@ class RedundancyCells:
 
     def fields(self, draft: FileDraft) -> dict[str, Any]:
         count, needed = self._count_and_needed(draft)
+        if re.fullmatch(r"\d+ ?oo ?\d+ ?d", without_accents(str(self._scheme_cell))):
+            draft.note(
+                f"{quote(self._scheme_cell)} was read as a plain vote. The D means that "
+                "diagnostics change the voting, and the model does not have that.",
+                "diagnostic-voting",
+            )
         if needed is not None and not 1 <= needed <= count:
             raise ModelError(f"{needed:,} of {count:,} units cannot be needed.")
         is_standby_scheme = self._scheme and self._standby_word
