@@ -56,6 +56,7 @@ def test_a_repaired_plant_from_its_downtime_to_a_spare(visit):
     open_sample(page, "Two-out-of-three trip")
     pick(page, "With repair")
     expect(page.locator(".st-key-answer")).to_contain_text("in the band of SIL 2")
+    open_tab(page, "PFD(t)")
     expect(page.locator(".st-key-unavailability")).to_contain_text("SIL 3")
     open_tab(page, "Safety function")
     expect(page.locator(".st-key-stages")).to_contain_text("91.5%")

@@ -20,7 +20,7 @@ from dashboard.report.document import TitleBlock
 from dashboard.report.network import network_report
 from dashboard.sections import comparison
 from dashboard.sections.comparison import ComparisonRequest
-from dashboard.state import browser_storage, samples
+from dashboard.state import browser_storage
 from dashboard.state.title_blocks import TitleBlocks
 from relcore import Exponential, Fixed, Link, Network, Node
 from relcore.cli import main
@@ -82,7 +82,7 @@ def cell(point, *names):
 @pytest.mark.slow
 @pytest.mark.parametrize("engine", ["auto", "bounds", "monte-carlo", "hazard", "rare-event"])
 def test_the_reports_command_gives_the_reports_figure(engine, tmp_path, monkeypatch):
-    network = samples.load("voting-sensors")
+    network = relcore.load(Path(__file__).parents[1] / "data/safety/drawn-vote.json")
     settings = Settings(engine, 300, 7, 0.9, "wilson", measure="reliability")
     report = network_report(network, settings, **WORK)
     assert relcore.load(save_source(report, tmp_path)) == network

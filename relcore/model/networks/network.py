@@ -322,7 +322,8 @@ class Network(System, nesting.MainDiagram):
             if member in self.modes:
                 raise ModelError(
                     f"The failure mode {quote(member)} is in a common cause, so one probability "
-                    "cannot take the place of its part's modes."
+                    "cannot take the place of its part's modes.",
+                    code="mode-in-common-cause",
                 )
         return self.with_fields({name: new_fields(self.part(name)) for name in names})
 
