@@ -20,6 +20,7 @@ Value = TypeVar("Value")
 
 # A rerun waits this long for a result before it shows a progress bar.
 PATIENCE_SECONDS = ContextVar("PATIENCE_SECONDS", default=0.5)
+HEAD_START_SECONDS = ContextVar("HEAD_START_SECONDS", default=0.05)
 _POLL_SECONDS = 0.3
 _FOLLOW_SECONDS = 1.0
 _COMPILING = "Compiling for the first use, which takes some seconds"
@@ -96,6 +97,13 @@ def run(
             if job.is_worth_retrying:
                 st.button("Try again", key=f"retry-{slot}", on_click=state.start)
     return None
+
+
+def let_the_chart_be_drawn(answer: object) -> None:
+    """Delay the rest of the page, which the browser would otherwise render before a new chart."""
+    earlier, st.session_state["drawn-answer"] = st.session_state.get("drawn-answer"), answer
+    if answer is not None and answer is not earlier:
+        time.sleep(HEAD_START_SECONDS.get())
 
 
 def _show_error(error: Exception, too_large: str) -> None:

@@ -1,7 +1,6 @@
 import pytest
 
 from dashboard.sections import uncertainty
-from dashboard.views import design
 from dashboard.views.design.what_if import sweeping
 from dashboard.views.engines import ratios
 from dashboard.widgets import jobs
@@ -31,7 +30,7 @@ _LITTLE_EFFORT = {
     ratios.SHARES_OF_LIFE: (1e-4, 1),
     # A page shows the results of its jobs, never their progress, and waits for no browser.
     jobs.PATIENCE_SECONDS: TIMEOUT_SECONDS,
-    design.HEAD_START_SECONDS: 0,
+    jobs.HEAD_START_SECONDS: 0,
 }
 
 

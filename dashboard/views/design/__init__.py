@@ -1,7 +1,5 @@
 """The Design page: the drawing of a model, with its results, which follow every edit."""
 
-import time
-from contextvars import ContextVar
 from typing import Any
 
 import streamlit as st
@@ -23,7 +21,6 @@ from dashboard.widgets import jobs
 from relcore import FaultTree, Measure, Network
 
 _CANVAS_HEIGHT = 330
-HEAD_START_SECONDS = ContextVar("HEAD_START_SECONDS", default=0.05)
 
 
 def show() -> None:
@@ -45,7 +42,7 @@ def show() -> None:
         if isinstance(network, FaultTree) and answer is not None:
             gates = _gate_probabilities(network, measure.definition, answer)
             overlay = overlay._replace(probabilities=gates)
-    _let_the_chart_be_drawn(answer)
+    jobs.let_the_chart_be_drawn(answer)
     with drawing:
         repairs = relcore.MEASURES[chosen.measure].with_repair
         edit_canvas(sheet, overlay, height=_CANVAS_HEIGHT, repairs=repairs)
@@ -61,13 +58,6 @@ def show() -> None:
         upload_dialog.show_notes(workspace)
     with tools:
         model_bar.show(workspace)
-
-
-def _let_the_chart_be_drawn(answer: Answer | None) -> None:
-    """Delay the rest of the page, which the browser would otherwise render before a new chart."""
-    earlier, st.session_state["design-answer"] = st.session_state.get("design-answer"), answer
-    if answer is not None and answer is not earlier:
-        time.sleep(HEAD_START_SECONDS.get())
 
 
 def _answer(

@@ -13,7 +13,7 @@ from dashboard.views.line import controls, solving, tabs
 from dashboard.views.line.solving import LineAnswer
 from dashboard.views.toolbar import link_button, recent_menu
 from dashboard.views.toolbar.save_menu import save_button
-from dashboard.widgets import downloads
+from dashboard.widgets import downloads, jobs
 from relcore import ConsecutiveLine, Optimum
 
 _TABS = (
@@ -28,13 +28,15 @@ _TABS = (
 
 
 def show() -> None:
-    state = current()
-    _toolbar(state)
+    state, tools = current(), st.container()
     side, main = st.columns([1, 3], gap="medium")
-    with side, st.container(key="line-controls"):
-        controls.show(state)
+    # The results are sent first, because the user waits for them after an edit.
     with main:
         _results(state.line)
+    with side, st.container(key="line-controls"):
+        controls.show(state)
+    with tools:
+        _toolbar(state)
 
 
 def _toolbar(state: LineState) -> None:
@@ -64,7 +66,7 @@ def _results(line: ConsecutiveLine) -> None:
         _tabs(line, answer, optimum)
     with top:
         widgets.headline(*_figures(line, answer, optimum))
-    # The picture is sent after the results, because the user waits for those after an edit.
+    jobs.let_the_chart_be_drawn(answer)
     with picture:
         table = {"unit": range(1, line.n + 1), **unit_states(line)}
         downloads.show_figure(line_picture(line), key="line-picture", name=line.name, data=table)

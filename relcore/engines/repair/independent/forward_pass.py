@@ -20,7 +20,7 @@ from relcore.structure.structure_function import StructureFunction
 from relcore.work import Work
 
 # Beyond these sizes, the compiled passes for every part's importance are quicker.
-_MOST_BLOCKS, _MOST_NODES = 3000, 1000
+_MOST_BLOCKS, _MOST_NODES, _LARGEST_DIAGRAM = 3000, 1000, 100
 _P, _Q, _INTENSITIES = 0, 1, slice(2, None)
 
 
@@ -60,7 +60,8 @@ class ForwardPass:
         """The pass for a structure whose parts have these kinds, or None if it is too large."""
         blocks = [*structure.reduction.blocks.blocks, structure.top]
         modules = [block for block in blocks if isinstance(block, BDDModule)]
-        if len(blocks) > _MOST_BLOCKS or sum(m.diagram.size for m in modules) > _MOST_NODES:
+        sizes = [module.diagram.size for module in modules]
+        if len(blocks) > _MOST_BLOCKS or sum(sizes) > _MOST_NODES or max(sizes) > _LARGEST_DIAGRAM:
             return None
         return cls(blocks, kind_of, work) if all(m.differences for m in modules) else None
 
