@@ -31,8 +31,8 @@ TASKS = (
         "../model-file.md",
         _names(
             """Network Link Node FaultTree Gate Event to_fault_tree Part Mode ProofTest Spare
-            Alternative CommonCause Subsystem Annotation model_notes layout Model PART_FIELDS
-            Field"""
+            Maintenance Alternative CommonCause Subsystem Annotation model_notes layout Model
+            PART_FIELDS SINK_FIELDS Field"""
         ),
     ),
     Task(
@@ -74,6 +74,7 @@ TASKS = (
         "../../using/availability.md",
         _names(
             """availability Availability SteadyState AvailabilityPoint Safety service_level
+            CostBreakdown PartCost
             ServiceLevel downtime_distribution DowntimeDistribution DowntimeBin DowntimeQuantile"""
         ),
     ),

@@ -134,10 +134,11 @@ from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
 from relcore.model.networks.annotation import Annotation
-from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.networks.subsystem import Subsystem
 from relcore.model.parts.common_cause import CommonCause
+from relcore.model.parts.maintenance import Maintenance
 from relcore.model.parts.part import PART_FIELDS, Part
 from relcore.model.parts.records import Alternative, Mode, ProofTest, Spare
 from relcore.model.trees.fault_tree import FaultTree
@@ -156,6 +157,7 @@ from relcore.options import (
 )
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
+from relcore.results.costs import CostBreakdown, PartCost
 from relcore.results.design import (
     AvailabilityGain,
     AvailabilitySweepPoint,
@@ -200,6 +202,7 @@ __all__ = [
     "INTERVALS",
     "MEASURES",
     "PART_FIELDS",
+    "SINK_FIELDS",
     "TEMPLATES",
     "AllocatedDesign",
     "Allocation",
@@ -223,6 +226,7 @@ __all__ = [
     "Comparison",
     "ConsecutiveLine",
     "Constant",
+    "CostBreakdown",
     "Costs",
     "CutList",
     "CutRule",
@@ -277,6 +281,7 @@ __all__ = [
     "Load",
     "Lognormal",
     "LongestInterval",
+    "Maintenance",
     "MarkovDiagram",
     "MarkovState",
     "MarkovTransition",
@@ -294,6 +299,7 @@ __all__ = [
     "PaperPoint",
     "Parameter",
     "Part",
+    "PartCost",
     "PartDowntime",
     "PartGain",
     "PartHistory",

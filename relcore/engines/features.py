@@ -16,6 +16,7 @@ from relcore.model.fields import Field
 from relcore.model.lifetimes import Exponential, Life
 from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks import nesting
+from relcore.model.networks.elements import SINK_FIELDS
 from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.structure.expanded_part import ExpandedPart
@@ -149,7 +150,7 @@ _ALL_FEATURES = (
     Feature(VOTES, VOTES, lambda network: expand(network).graph.has_votes),
     Feature(SHARED_PARTS, SHARED_PARTS, lambda network: bool(expand(network).graph.shared_parts)),
     Feature(ALL_SINKS, ALL_SINKS, lambda network: expand(network).graph.require_all),
-    *_of_fields(NETWORK_FIELDS.values(), _has_setting),
+    *_of_fields((*NETWORK_FIELDS.values(), *SINK_FIELDS.values()), _has_setting),
     *_of_fields(FIELDS_BY_PATH.values(), _part_with_field),
     *on_members(MEMBER_FIELDS),
     Feature(SAMPLED_SPARES, SAMPLED_SPARES, has_sampled_lives),

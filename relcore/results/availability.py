@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from relcore.notes import Note
+from relcore.results.costs import CostBreakdown
 from relcore.results.display import Summary, Table
 from relcore.results.estimate import Estimate
 from relcore.results.measures import AVAILABILITY, Measure
@@ -13,6 +14,8 @@ from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band, DataPriority
 
 _UNCERTAINTY_KEYS = ("uncertainty", "unavailability_uncertainty", "data_priorities")
+# The JSON and the table leave out such a field while it is None.
+_OPTIONAL = {"optional": True}
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +36,15 @@ class SteadyState(Record, Summary):
     trip_frequency : Estimate or None
         Spurious trips per unit of time, from the failure modes whose effect is "trip". Dangerous
         failures are ignored in it.
+    planned_unavailability, unplanned_unavailability : Estimate or None
+        With maintenance, the share of time in which the planned stops alone bring the system
+        down, and the rest of the unavailability. Otherwise they are None, and left out.
+    planned_outage_frequency : Estimate or None
+        With maintenance, the outages per unit of time that begin as a planned stop begins.
+    cost_rate : Estimate or None
+        If the model has running costs, their sum per unit of time.
+    cost_breakdown : CostBreakdown or None
+        The terms of `cost_rate`.
     """
 
     availability: Estimate | None = None
@@ -42,6 +54,11 @@ class SteadyState(Record, Summary):
     mean_down_time: Estimate | None = None
     hidden_failure_frequency: Estimate | None = None
     trip_frequency: Estimate | None = None
+    planned_unavailability: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    unplanned_unavailability: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    planned_outage_frequency: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    cost_rate: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    cost_breakdown: CostBreakdown | None = field(default=None, metadata=_OPTIONAL)
     # The model's reasons to withhold a SIL band. `service_level` sees only this record.
     _band_restrictions: tuple[Note, ...] = field(
         default=(), repr=False, compare=False, kw_only=True
@@ -79,6 +96,12 @@ class AvailabilityPoint(Record, Summary):
     expected_hidden_failures : Estimate or None
         The number of outages from 0 to `time` that begin with a hidden failure. Without proof
         tests it is None, and left out.
+    mean_planned_unavailability, mean_unplanned_unavailability : Estimate or None
+        With maintenance, the two terms of `mean_unavailability`, as in `SteadyState`.
+    expected_cost : Estimate or None
+        If the model has running costs, their sum from 0 to `time`.
+    cost_breakdown : CostBreakdown or None
+        The terms of `expected_cost`.
     """
 
     time: float
@@ -88,9 +111,13 @@ class AvailabilityPoint(Record, Summary):
     expected_failures: Estimate | None = None
     reliability: Estimate | None = None
     unreliability: Estimate | None = None
-    availability_before_test: Estimate | None = field(default=None, metadata={"optional": True})
-    unavailability_before_test: Estimate | None = field(default=None, metadata={"optional": True})
-    expected_hidden_failures: Estimate | None = field(default=None, metadata={"optional": True})
+    availability_before_test: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    unavailability_before_test: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    expected_hidden_failures: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    mean_planned_unavailability: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    mean_unplanned_unavailability: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    expected_cost: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    cost_breakdown: CostBreakdown | None = field(default=None, metadata=_OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,7 +155,7 @@ class Availability(Analysis, Table):
     uncertainty: Band | None = None
     unavailability_uncertainty: Band | None = None
     data_priorities: tuple[DataPriority, ...] = ()
-    safety: Safety | None = field(default=None, metadata={"optional": True})
+    safety: Safety | None = field(default=None, metadata=_OPTIONAL)
     _measure: ClassVar[Measure] = AVAILABILITY
 
     _rows_field = "points"

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import AT_ONCE
+from relcore.model.parts.maintenance import Maintenance
 from relcore.model.parts.part import PART_FIELDS, PartData
 from relcore.model.parts.records import ProofTest, Spare
 
@@ -27,6 +28,10 @@ class ExpandedPart:
     count: int = 1
     needed: int = 1
     spares: tuple[Spare, ...] = ()
+    delay: Life | None = None
+    maintenance: Maintenance | None = None
+    failure_cost: float | None = None
+    hand_back: bool | None = None
 
     @property
     def is_one_unit(self) -> bool:
@@ -36,7 +41,7 @@ class ExpandedPart:
     @property
     def is_restored(self) -> bool:
         """Whether any of its units is ever repaired, or restored at a proof test."""
-        is_own_restored = self.life.timed and bool(self.repair or self.tests)
+        is_own_restored = self.life.timed and bool(self.repair or self.tests or self.maintenance)
         return is_own_restored or any(spare.repair or self.tests for spare in self.spares)
 
     @property
@@ -64,10 +69,11 @@ class ExpandedPart:
         )
         # A coverage is a matter for `expansion.modes`. Only the times of the tests are kept here.
         tests = (ProofTest(part.test.interval, part.test.first),) if part.test else ()
-        count = part.count or 1
         copied = {key: getattr(part, key) for key in _COPIED_FIELDS}
         copied["repair"] = repair_of(part)
-        return cls(tests=tests, count=count, needed=part.needed or count, spares=spares, **copied)
+        return cls(
+            tests=tests, count=part.count or 1, needed=part.units_needed, spares=spares, **copied
+        )
 
 
 _COPIED_FIELDS = [

@@ -13,6 +13,7 @@ from typing import Any, Literal, get_args
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
+from relcore.results.costs import CostBreakdown
 from relcore.results.estimate import Estimate
 
 Group = Literal["steady", "over-time", "first-outage", "mttff", "importance"]
@@ -26,7 +27,8 @@ class OverTime:
 
     `expected_hidden_failures` counts the outages that begin with the failure of a unit that has
     proof tests. Like the `hidden_failure_frequency` of a `SteadyState`, a method may leave it None
-    if no unit has tests.
+    if no unit has tests. The planned and unplanned terms are for a model with maintenance, and the
+    costs for one with running costs.
     """
 
     availability: Estimate
@@ -34,6 +36,10 @@ class OverTime:
     mean_unavailability: Estimate | None
     expected_failures: Estimate | None
     expected_hidden_failures: Estimate | None = None
+    mean_planned_unavailability: Estimate | None = None
+    mean_unplanned_unavailability: Estimate | None = None
+    expected_cost: Estimate | None = None
+    cost_breakdown: CostBreakdown | None = None
 
 
 @dataclass(frozen=True)

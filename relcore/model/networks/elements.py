@@ -4,7 +4,8 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
 from relcore.errors import ModelError
-from relcore.model import checks
+from relcore.model import checks, fields
+from relcore.model.fields import Field, declare
 from relcore.model.lifetimes import Life
 from relcore.model.parts.part import PartData
 from relcore.wording import quote
@@ -23,10 +24,14 @@ class _Element(PartData):
         """The id of the part whose failure fails this node or link, if there is one."""
         return self.id if self.life is not None else self.component
 
+    def _fields_of_the_part(self) -> list[str]:
+        """A capacity may also limit a subsystem's copy, or one use of a shared part."""
+        return [key for key in self.part_fields() if key != "capacity"]
+
     def _check_part(self) -> None:
         if self.component is not None:
             checks.identifier(self.component, "component")
-            for key in self.part_fields():
+            for key in self._fields_of_the_part():
                 raise ModelError(f"give a '{key}' or a shared 'component', not both.")
         self._check_part_fields()
 
@@ -53,6 +58,11 @@ class Node(_Element):
         nodes that are reached.
     x, y : float, optional
         Its place in a drawing: pixels, with y growing downwards.
+    demand : float, optional
+        What this sink must receive. If any sink has a demand, the system works exactly when the
+        maximum flow meets every demand.
+    customers : float, optional
+        This sink's weight in SAIFI and SAIDI; by default, 1.
     """
 
     id: str
@@ -63,17 +73,40 @@ class Node(_Element):
     x: float | None = None
     y: float | None = None
     subsystem: str | None = None
+    demand: float | None = declare(
+        Field(
+            "Demand",
+            float,
+            help="What this sink must receive. The system then works while every demand is met.",
+            least=0,
+            column="demand",
+            sweep="demand",
+        )
+    )
+    customers: float | None = declare(
+        Field(
+            "Customers",
+            float,
+            help="The weight of this sink in SAIFI and SAIDI. By default, 1.",
+            least=0,
+            changes_behaviour=False,
+            column="customers",
+        )
+    )
 
     def __post_init__(self) -> None:
         try:
             checks.identifier(self.id, "id")
             if self.subsystem is not None:
                 checks.identifier(self.subsystem, "subsystem")
-                for key in (*self.part_fields(), *["component"] * (self.component is not None)):
+                for key in self._fields_of_the_part() + ["component"] * bool(self.component):
                     raise ModelError(f"a 'subsystem' takes no '{key}': give that to its parts.")
             self._check_part()
             if self.vote is not None:
                 checks.store(self, vote=checks.whole_number(self.vote, "vote", least=1))
+            for key, field in SINK_FIELDS.items():
+                if (value := getattr(self, key)) is not None:
+                    checks.store(self, **{key: fields.checked(field, value)})
             if (self.x is None) != (self.y is None):
                 raise ModelError("give both 'x' and 'y', or neither.")
             if self.x is not None:
@@ -85,6 +118,9 @@ class Node(_Element):
     def place(self) -> str:
         """How messages name this node."""
         return f"Node {quote(self.id)}"
+
+
+SINK_FIELDS: fields.Fields = {key: fields.fields_of(Node)[key] for key in ("demand", "customers")}
 
 
 @dataclass(frozen=True, slots=True, repr=False)

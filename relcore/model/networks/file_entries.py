@@ -7,11 +7,11 @@ from relcore.errors import ModelError
 from relcore.model import checks, fields
 from relcore.model.checks import at, keyed
 from relcore.model.networks.diagram import Diagram, check_size
-from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.parts.part import PART_FIELDS, PartData
 from relcore.wording import quote
 
-_NODE_KEYS = (*PART_FIELDS, "component", "subsystem", "vote", "x", "y")
+_NODE_KEYS = (*PART_FIELDS, "component", "subsystem", "vote", *SINK_FIELDS, "x", "y")
 _LINK_KEYS = ("id", "directed", *PART_FIELDS, "component")
 
 

@@ -13,6 +13,7 @@ from relcore.model.frozen_map import FrozenMap
 from relcore.model.lifetimes import Fixed, Life, UnknownLife
 from relcore.model.networks import nesting
 from relcore.model.networks.annotation import Annotation, checked_annotations, read_annotations
+from relcore.model.networks.demands import check_flow_fields
 from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.subsystem import Subsystem, read_subsystems
@@ -27,6 +28,16 @@ NETWORK_FIELDS = fields.with_paths(
     {
         "crews": Field("Repair crews", int, least=1, repair_only=True),
         "idle_when_down": Field("Idle when down", bool, default=False, repair_only=True),
+        "downtime_cost": Field(
+            "Downtime cost",
+            float,
+            help="The cost of each unit of time for which the system is down.",
+            quantity="rate",
+            least=0,
+            changes_behaviour=False,
+            repair_only=True,
+        ),
+        "flow_unit": Field("Unit of flow", str, default="", changes_behaviour=False),
         "common_cause": Field("Common causes", tuple, read_causes),
         "subsystems": Field("Subsystems", Mapping, read_subsystems),
         "annotations": Field(
@@ -36,7 +47,9 @@ NETWORK_FIELDS = fields.with_paths(
     }
 )
 """The optional keys of a network that only the model file and GraphML hold."""
-_OF_RESTORING = {"repair", "test", "spares.repair", "modes.repair", "modes.test"}
+_OF_RESTORING = {"repair", "test", "spares.repair", "modes.repair", "modes.test", "maintenance"}
+
+_OF_RUNNING_COSTS = {"failure_cost", "maintenance.cost", "downtime_cost"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +73,10 @@ class Network(System, nesting.MainDiagram):
         At most this many repairs run at once: first come, first served, never interrupted.
     idle_when_down : bool
         Whether working parts neither age nor fail while the system is down.
+    downtime_cost : float, optional
+        The cost of each unit of time for which the system is down.
+    flow_unit : str, optional
+        The label of capacities and demands, such as "MW".
     annotations : sequence of Annotation, optional
         Text notes on the drawing.
     unused_columns : sequence of str, optional
@@ -94,11 +111,15 @@ class Network(System, nesting.MainDiagram):
     subsystems: Mapping[str, Subsystem] = field(default_factory=dict)
     annotations: Sequence[Annotation] | None = None
     unused_columns: Sequence[str] = ()
+    downtime_cost: float | None = None
+    flow_unit: str = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.crews is not None:
-            checks.store(self, crews=fields.checked(NETWORK_FIELDS["crews"], self.crews))
+        for key in ("crews", "downtime_cost"):
+            if (value := getattr(self, key)) is not None:
+                checks.store(self, **{key: fields.checked(NETWORK_FIELDS[key], value)})
+        checks.text(self.flow_unit, "flow_unit")
         fields.checked(NETWORK_FIELDS["idle_when_down"], self.idle_when_down)
         checks.store(
             self, unused_columns=checks.tuple_of(self.unused_columns, "unused_columns", str)
@@ -113,6 +134,7 @@ class Network(System, nesting.MainDiagram):
         self._check_references(components, subsystems)
         if subsystems:
             nesting.check_nesting(self)
+        check_flow_fields(self)
         if self.common_cause or subsystems:
             nesting.check_causes(self)
         if self._has_several_events:
@@ -226,11 +248,17 @@ class Network(System, nesting.MainDiagram):
     def _fields_in_use(self) -> frozenset[str]:
         """The paths of the fields that any part uses, and the `NETWORK_FIELDS` that are set.
 
-        "common_cause" is there too if only a subsystem has one.
+        "common_cause" is there too if only a subsystem has one, "capacity" if only a node or
+        link without a life has one, and "demand" if a sink has one.
         """
         paths = {key for key in NETWORK_FIELDS if getattr(self, key)}
         if any(subsystem.common_cause for subsystem in self._used_subsystems.values()):
             paths.add("common_cause")
+        diagrams = (self, *self._used_subsystems.values())
+        if any(e.capacity is not None for diagram in diagrams for e in diagram.elements):
+            paths.add("capacity")
+        if self.demands:
+            paths.add("demand")
         if self._defined_parts:
             paths.add("life")
         for part in self._defined_parts:
@@ -245,8 +273,24 @@ class Network(System, nesting.MainDiagram):
 
     @cached_property
     def is_repairable(self) -> bool:
-        """Whether any part, spare or failure mode has a repair or a proof test."""
+        """Whether any part, spare or failure mode has a repair, a proof test or maintenance."""
         return not self._fields_in_use.isdisjoint(_OF_RESTORING)
+
+    @property
+    def has_maintenance(self) -> bool:
+        """Whether any part has planned stops."""
+        return "maintenance" in self._fields_in_use
+
+    @property
+    def has_running_costs(self) -> bool:
+        """Whether any failure, any planned stop or the system's downtime has a cost."""
+        return not self._fields_in_use.isdisjoint(_OF_RUNNING_COSTS)
+
+    @cached_property
+    def demands(self) -> Mapping[str, float]:
+        """The demand of each sink that has one, in the order of `sinks`."""
+        stated = {node.id: node.demand for node in self.nodes if node.demand is not None}
+        return FrozenMap({sink: stated[sink] for sink in self.sinks if sink in stated})
 
     @property
     def has_proof_tests(self) -> bool:
@@ -427,6 +471,7 @@ class Network(System, nesting.MainDiagram):
                     "crews",
                     "idle_when_down",
                     "unused_columns",
+                    "flow_unit",
                 )
             },
             name=name,

@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING, Any, Self
 
 from relcore.errors import ModelError
 from relcore.model import checks, fields
-from relcore.model.fields import Field, declare, list_field
+from relcore.model.fields import Field, declare, list_field, record_field
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import check_lasts
 from relcore.model.lifetimes.first_of_modes import NO_MODES, FirstOfModes
+from relcore.model.parts.maintenance import Maintenance
 from relcore.model.parts.records import (
     LIFE,
     REPAIR,
@@ -38,7 +39,7 @@ MAX_MODES = 1000
 
 # The sections of the panel.
 _REPAIR_GROUP, _REDUNDANCY_GROUP, _COST_GROUP = "Repair and proof test", "Count and spares", "Cost"
-_MODES_GROUP = "Failure modes"
+_MODES_GROUP, _MAINTENANCE_GROUP, _CAPACITY_GROUP = "Failure modes", "Maintenance", "Capacity"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, repr=False)
@@ -50,6 +51,8 @@ class PartData:
     Parameters
     ----------
     repair, test, count, needed, spares, cost, alternatives, modes : optional
+        As for `Part`.
+    delay, maintenance, failure_cost, hand_back, capacity : optional
         As for `Part`.
     """
 
@@ -92,7 +95,7 @@ class PartData:
         Field(
             "Needed",
             int,
-            help="How many of the units must work. By default, all.",
+            help="How many of the units must work. By default all, or 1 with a capacity.",
             least=1,
             column="needed",
             headings="needed required reqd minrequired benötigt erforderlich requis requeridos "
@@ -141,11 +144,64 @@ class PartData:
             group=_MODES_GROUP,
         )
     )
+    delay: Life | None = declare(
+        replace(
+            REPAIR,
+            label="Delay",
+            help="The mean wait for parts or people before each repair. It occupies no crew.",
+            column="delay",
+            headings="logisticdelay mldt",
+            sweep="delay",
+            group=_REPAIR_GROUP,
+        )
+    )
+    maintenance: Maintenance | None = declare(
+        record_field("Maintenance", Maintenance, repair_only=True, group=_MAINTENANCE_GROUP)
+    )
+    failure_cost: float | None = declare(
+        Field(
+            "Failure cost",
+            float,
+            help="The cost of each failure of one unit.",
+            least=0,
+            changes_behaviour=False,
+            repair_only=True,
+            column="failure cost",
+            sweep="failure_cost",
+            group=_COST_GROUP,
+        )
+    )
+    hand_back: bool | None = declare(
+        Field(
+            "Hand back",
+            bool,
+            help="A repaired unit takes over again from a spare that comes after it in the order.",
+            repair_only=True,
+            column="hand back",
+            group=_REDUNDANCY_GROUP,
+        )
+    )
+    capacity: float | None = declare(
+        Field(
+            "Capacity",
+            float,
+            help="The most that one working unit carries. By default, there is no limit.",
+            least=0,
+            column="capacity",
+            sweep="capacity",
+            group=_CAPACITY_GROUP,
+        )
+    )
 
     def part_fields(self) -> dict[str, Any]:
         """The `PART_FIELDS` that are stated here. The life that follows from `modes` is not."""
         keys = _OPTIONAL_FIELDS if self.modes else PART_FIELDS
         return {key: value for key in keys if (value := getattr(self, key)) is not None}
+
+    @property
+    def units_needed(self) -> int:
+        """How many of its units must work: `needed`, or else all, or 1 if it has a capacity."""
+        return self.needed or (1 if self.capacity is not None else self.count or 1)
 
     @property
     def _has_several_events(self) -> bool:
@@ -155,7 +211,8 @@ class PartData:
     def _mode_as_part(self, mode: Mode) -> "Part":
         """The part as it would be if `mode` were the only way in which it fails."""
         repair = mode.repair or (self.repair if mode.life.timed else None)
-        return Part(mode.life, repair=repair, test=mode.test, count=self.count, needed=self.needed)
+        needed = self.needed if self.capacity is None else self.units_needed
+        return Part(mode.life, repair=repair, test=mode.test, count=self.count, needed=needed)
 
     @property
     def _fields_in_use(self) -> frozenset[str]:
@@ -217,6 +274,20 @@ class PartData:
                 "life or proof test. To weigh a unit with other modes, compare two designs."
             )
 
+    def _check_maintenance(self, life: Life) -> None:
+        for key in () if life.timed else ("maintenance", "failure_cost"):
+            if getattr(self, key):
+                raise ModelError(
+                    "a fixed probability is a constant unavailability, so it takes no "
+                    f"'{PART_FIELDS[key].label}'. Give the part a life in time, such as an MTBF."
+                )
+        units: tuple[Any, ...] = (self, *(self.spares or ()), *(self.modes or ()))
+        if self.delay and not any(unit.repair for unit in units):
+            raise ModelError(
+                "a delay is the wait before a repair, and it has no repair. Give it a repair "
+                "time, which may be 0."
+            )
+
     def _check_fields_together(self) -> None:
         """The rules that involve more than one field."""
         if (self.needed or 1) > (self.count or 1):
@@ -228,12 +299,15 @@ class PartData:
                 if count > 1:
                     raise ModelError(f"two of its alternative parts are named {quote(name)}.")
         if self.life is None:
-            for key in self.part_fields():
+            allowed = () if self.capacity is None else ("capacity", "count")
+            for key in (key for key in self.part_fields() if key not in allowed):
                 raise ModelError(f"it has no life, so it takes no '{PART_FIELDS[key].label}'.")
         elif self.modes:
             self._check_modes(self.modes)
         else:
             check_life_takes(self.life, self.repair, self.test)
+        if self.life is not None:
+            self._check_maintenance(self.life)
         if self.spares and self._has_several_events:
             raise ModelError(
                 "spares cannot be combined with failure modes or a test coverage. For units that "
@@ -270,7 +344,8 @@ class Part(PartData):
         A failure stays hidden until the next test. Without a `repair`, the part is then restored
         at once.
     count, needed : int, optional
-        `count` identical independent units, of which `needed` must work; by default, all.
+        `count` identical independent units, of which `needed` must work; by default all, or 1 if
+        the part has a `capacity`.
     spares : sequence of Spare, optional
         Units that wait, and take over in this order.
     cost : float, optional
@@ -279,6 +354,18 @@ class Part(PartData):
         Units of other types that `allocate` may put in its place.
     modes : sequence of Mode, optional
         The ways in which each unit can fail. A unit is down while any of them is.
+    delay : Life, optional
+        The wait for parts or people before each repair. It does not occupy a crew.
+    maintenance : Maintenance, optional
+        Its planned stops. Without a `repair`, a failed unit waits for its next stop.
+    failure_cost : float, optional
+        The cost of each failure of one unit.
+    hand_back : bool, optional
+        If true, a repaired unit takes over again, at once and without fail, from a spare that
+        comes after it in the order. That spare goes back to waiting.
+    capacity : float, optional
+        The most that one working unit carries; by default, there is no limit. It matters once a
+        sink has a demand. A node or link may have one without a life.
 
     Examples
     --------

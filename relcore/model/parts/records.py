@@ -12,6 +12,11 @@ LIFE = Field("Life", Life, Life.from_dict)
 REPAIR = Field("Repair", Life, duration_from_dict, quantity="time", repair_only=True)
 
 
+def _call_text(record: FieldRecord, left_out_if_none: tuple[str, ...]) -> str:
+    shown = {k: v for k, v in vars(record).items() if v is not None or k not in left_out_if_none}
+    return f"{type(record).__name__}({', '.join(f'{k}={v!r}' for k, v in shown.items())})"
+
+
 @dataclass(frozen=True)
 class ProofTest(FieldRecord):
     """A periodic test. A failure stays hidden until the next test. A working part keeps its age.
@@ -95,8 +100,7 @@ class ProofTest(FieldRecord):
         return self.coverage is not None and self.coverage < 1
 
     def __repr__(self) -> str:
-        shown = (f"{k}={v!r}" for k, v in vars(self).items() if v is not None or k == "first")
-        return f"ProofTest({', '.join(shown)})"
+        return _call_text(self, left_out_if_none=("coverage", "full_interval"))
 
     @property
     def start(self) -> float:
@@ -126,6 +130,8 @@ class Spare(FieldRecord):
         How fast it ages in standby, relative to a running unit: 0 is cold and 1 is hot.
     switch : float
         The probability that it takes over. If it does not, it counts as failed.
+    test : ProofTest, optional
+        A failure while it waits stays hidden until this test, or until it is called on.
     """
 
     life: Life | None = declare(LIFE)
@@ -159,6 +165,18 @@ class Spare(FieldRecord):
             sweep="switch",
         )
     )
+    test: ProofTest | None = declare(_INNER_TEST)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.test and self.test.is_partial:
+            raise ModelError(
+                "the test of a spare finds every failure, so it takes no coverage.",
+                code="spares-with-modes",
+            )
+
+    def __repr__(self) -> str:
+        return _call_text(self, left_out_if_none=("test",))
 
     @property
     def standby_type(self) -> str:

@@ -43,6 +43,8 @@ class FaultTree(Network):
     events : sequence of Event
     name, description, time_unit, mission_time, crews, idle_when_down, unused_columns : optional
         As for `Network`.
+    downtime_cost, flow_unit : optional
+        As for `Network`. A tree has no capacities, so its `flow_unit` is not used.
     common_cause, annotations, components, subsystems
         As for `Network`, but a tree has neither components nor subsystems.
 

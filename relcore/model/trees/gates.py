@@ -96,6 +96,8 @@ class Event(PartData):
             checks.text(self.label, "label")
             if self.state is not None:
                 checks.boolean(self.state, "state")
+            if self.capacity is not None:
+                raise ModelError("a fault tree has no flow, so an event takes no capacity.")
             self._check_part_fields()
             if (self.life is None) == (self.state is None):
                 raise ModelError("give it a 'life', or for a house event a 'state'; not both.")
