@@ -79,6 +79,16 @@ TASKS = (
         ),
     ),
     Task(
+        "capacity.md",
+        "Find how much gets through, and to whom",
+        "Capacity, and each sink",
+        "../../using/capacity.md",
+        _names(
+            """Throughput FlowLevel LostOutput PerSink SinkFigures FlowState
+            SinkFlow ElementFlow"""
+        ),
+    ),
+    Task(
         "safety-functions.md",
         "Assess a safety function",
         "Safety functions",

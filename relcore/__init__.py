@@ -157,6 +157,16 @@ from relcore.options import (
 )
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
+from relcore.results.capacity import (
+    ElementFlow,
+    FlowLevel,
+    FlowState,
+    LostOutput,
+    PerSink,
+    SinkFigures,
+    SinkFlow,
+    Throughput,
+)
 from relcore.results.costs import CostBreakdown, PartCost
 from relcore.results.design import (
     AvailabilityGain,
@@ -235,6 +245,7 @@ __all__ = [
     "DowntimeBin",
     "DowntimeDistribution",
     "DowntimeQuantile",
+    "ElementFlow",
     "Engine",
     "EngineComparison",
     "EngineEffort",
@@ -257,6 +268,8 @@ __all__ = [
     "Fits",
     "FittedDistribution",
     "Fixed",
+    "FlowLevel",
+    "FlowState",
     "FormatName",
     "Gains",
     "Gamma",
@@ -281,6 +294,7 @@ __all__ = [
     "Load",
     "Lognormal",
     "LongestInterval",
+    "LostOutput",
     "Maintenance",
     "MarkovDiagram",
     "MarkovState",
@@ -310,6 +324,7 @@ __all__ = [
     "Path",
     "PathLife",
     "PathList",
+    "PerSink",
     "Point",
     "ProbabilityPlot",
     "ProofTest",
@@ -326,6 +341,8 @@ __all__ = [
     "Result",
     "Safety",
     "ServiceLevel",
+    "SinkFigures",
+    "SinkFlow",
     "Sorting",
     "Spare",
     "Stage",
@@ -338,6 +355,7 @@ __all__ = [
     "SweepPoint",
     "TableLoad",
     "Term",
+    "Throughput",
     "UnknownLife",
     "VarianceRatio",
     "VarianceRatios",

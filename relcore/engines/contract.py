@@ -1,6 +1,6 @@
 """The one signature of every engine: `solve(model, request) -> Solution`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import get_args
 
@@ -26,7 +26,8 @@ class Request:
 
     If `mttf` is false, an engine may skip the MTTF. An engine that improves its solution in rounds
     passes each one to `interim`. If `modest` is true, other engines will be tried too, so this one
-    should stop early when more work gains little.
+    should stop early when more work gains little. If `by_part` is false, the throughput needs no
+    losses by part.
     """
 
     times: Floats
@@ -38,6 +39,7 @@ class Request:
     mttf: bool = True
     precision: float = 1e-4
     modest: bool = False
+    by_part: bool = True
     interim: Callable[["Solution"], object] = ignore_interim
     work: Work = field(default_factory=Work)
 
@@ -56,3 +58,21 @@ class Solution:
 
     def noted(self, note: Note) -> "Solution":
         return replace(self, notes=(*self.notes, note))
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlowFigures:
+    """A method's answer on the throughput, at one time or in the long run.
+
+    `levels` has each flow with its probability, in any order. `losses` has the Shapley value of
+    each part of the expansion, by name, as a share of the demand. They add up to `lost_share`, less
+    what is lost even when every part works. They are None if they were not found.
+    """
+
+    levels: tuple[tuple[float, Estimate], ...]
+    shortfall: Estimate
+    demand_met: Estimate
+    lost_share: Estimate
+    delivered_share: Estimate
+    losses: Mapping[str, Estimate] | None = None
+    notes: tuple[Note, ...] = ()

@@ -24,6 +24,7 @@ _GROUPS: Mapping[Group, str] = {
     "first-outage": "the probability of no outage",
     "mttff": "the mean time to the first outage",
     "importance": "the parts' importance",
+    "throughput": "the throughput",
 }
 _BOUNDED = Note(
     "Where guaranteed bounds on the availability are narrower than its simulation, they are given.",

@@ -10,13 +10,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+from relcore.engines.contract import FlowFigures
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
 from relcore.results.costs import CostBreakdown
 from relcore.results.estimate import Estimate
 
-Group = Literal["steady", "over-time", "first-outage", "mttff", "importance"]
+Group = Literal["steady", "over-time", "first-outage", "mttff", "importance", "throughput"]
 # The reason for declining "mttff" when its value is finite but too large for a float.
 MEAN_TOO_LONG = "the mean is too long to be computed"
 
@@ -65,7 +66,8 @@ class Findings:
     """Tuples over times follow `request.times`, and `importance` is by part number.
 
     `first_outage` has the probabilities of no outage, and of at least one, by each time. An `mttff`
-    that is known to be infinite is an infinite Estimate.
+    that is known to be infinite is an infinite Estimate. Like `importance`, `throughput` is at the
+    request's one time, or in the long run if it has no time.
     """
 
     steady: SteadyState | None = None
@@ -73,6 +75,7 @@ class Findings:
     first_outage: tuple[tuple[Estimate, Estimate], ...] | None = None
     mttff: Estimate | None = None
     importance: tuple[PartShares, ...] | None = None
+    throughput: FlowFigures | None = None
     notes: tuple[Note, ...] = ()
     declined: Mapping[Group, str] = field(default_factory=dict)
     """For a group left out, a clause such as "the repair of 'pump' is not exponential"."""
