@@ -49,7 +49,7 @@ _FIELDS_WITHOUT_REPAIR = frozenset(
     | {"spares", "spares.life", "spares.dormancy", "spares.switch"}
     | {"modes", "modes.life", "modes.beta", "modes.effect"}
 )
-_REPAIRS = frozenset({"repair", "spares.repair", "modes.repair"})
+_REPAIRS = frozenset({"repair", "spares.repair", "modes.repair", "hand_back"})
 _PROOF_TESTS = frozenset(
     f"{owner}test{field}"
     for owner in ("", "modes.")

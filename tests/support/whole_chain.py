@@ -89,6 +89,9 @@ class WholeChain:
             unit = self.units[at]
             full = len(self._having(status, unit.part, RUNS)) == self.parts[unit.part].count
             after = changed(status, at, WAITS if full else RUNS)
+            if full and self.parts[unit.part].hand_back:
+                last = max(self._having(status, unit.part, RUNS))
+                after = changed(changed(after, at, RUNS), max(last, at), WAITS)
             rate = 1 / Decimal(unit.repair.mean_time)
             yield self._state(after, tuple(other for other in queue if other != at)), rate
         if self.idle and not self.works(self._failed(status)):
@@ -201,6 +204,17 @@ class WholeChain:
         """A, U, the mean U and the expected outages."""
         now, spent = map(self._means, self._at(time))
         return [now[0], now[1], spent[1] / time if time else now[1], spent[2]]
+
+    @precisely
+    def unit_failures(self, time=None):
+        """By part: the units that have gone down by `time`, or their long-run rate."""
+        weights = self._long_run if time is None else self._at(time)[1]
+        totals = dict.fromkeys(self.parts, 0.0)
+        for state, weight in weights.items():
+            for (status, _), rate in self.moves[state]:
+                for unit, old, new in zip(self.units, state[0], status, strict=True):
+                    totals[unit.part] += float(weight * rate) * (old != new == DOWN)
+        return totals
 
     @precisely
     def intensity(self, time):

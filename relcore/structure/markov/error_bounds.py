@@ -113,6 +113,29 @@ class TruncatedChain:
         error = largest_relative_error(np.array(error), np.array(1.0))
         return BoundedValues(values, values, error, self._truncated_flow)
 
+    def unit_failures(self, times: Floats | None) -> BoundedValues:
+        """A column for each group with the expected number of its units' failures so far.
+
+        There is a row for each time. Without `times`, the one row has the long-run rates.
+        """
+        space = self.space
+        if space.local.size > _MOST_CELLS:
+            raise Declined(TOO_LARGE)
+        rates = space.tables.loss_rates[space.local]
+        rates = rates * space.up[:, None] if self.system.idle_when_down else rates
+        if times is None:
+            values = (self._stationary @ rates)[None]
+            time_in_error, truncated_flow = self._steady_errors[:1], self._truncated_flow
+        else:
+            rewards = np.column_stack([space.truncated_rates, rates])
+            _, totals = transient(space.chain, rewards, times, self.work)
+            values, truncated_flow = totals[:, 1:], float(totals[:, 0].sum())
+            time_in_error = self._bound_at_times(totals[:, 0]) * times
+        most_lost = space.tables.units_lost.max(initial=1)
+        most_rates = [sum(t.rate * t.units for t in g.unit_types) for g in self.system.groups]
+        errors = np.outer(time_in_error, most_rates) * most_lost
+        return BoundedValues(values, values, largest_relative_error(errors, values), truncated_flow)
+
     def importance(self, times: Floats, sizes: list[int]) -> BoundedValues:
         """A row for each group with the five means of `_importance_rewards`.
 

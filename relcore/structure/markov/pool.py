@@ -1,6 +1,6 @@
 """The Markov chain of one independent part: a pool of exponential units and their spares.
 
-The units may have a repair or not. All their times must be exponential. Both functions raise
+The units may have a repair or not. All their times must be exponential. The functions raise
 `Declined` if the chain is too large.
 """
 
@@ -39,6 +39,21 @@ def long_run(part: ExpandedPart, work: Work) -> tuple[float, float, float]:
         solution = solver.solve(lambda chain: chain.steady(), until_outage=False)
         p, q, frequency = solution.bounded.values.tolist()
     return p, q, frequency
+
+
+def unit_failures(part: ExpandedPart, times: Floats | None, work: Work) -> Floats:
+    """The expected number of failures of all its units by each time, or else their long-run rate.
+
+    The long run has one value.
+    """
+    solver = _solver(part, work)
+    if times is None and not any(unit_type.repair_rate for unit_type in solver.system.unit_types):
+        return np.zeros(1)
+    horizon = np.inf if times is None else float(times.max(initial=0))
+    solution = solver.solve(
+        lambda chain: chain.unit_failures(times), until_outage=False, horizon=horizon
+    )
+    return solution.bounded.values[:, 0]
 
 
 def _solver(part: ExpandedPart, work: Work) -> TruncationSolver:

@@ -48,6 +48,8 @@ class GroupTables:
         By state: the numbers of parts down, of units down, and of units down that can be repaired.
     failure_rates, part_failure_rate
         By state: the total rate of all failures, and of those that take a part down.
+    loss_rates
+        By state: the rate at which units go down. One failure may take several, if switches fail.
     first_transition, repairs
         State s has the transitions from `first_transition[s]` to before `first_transition[s + 1]`.
         The first `repairs[s]` of them are repairs. In a system with a queue, repairs are not
@@ -84,12 +86,16 @@ class GroupTables:
                     transitions.append(_Listed(start + target, rate, len(failed_types), queued))
                 first_transition.append(len(transitions))
                 to_repair = sum(down for _, down, rate in by_type if rate)
-                rates = state.part_failure_rate, sum(failure.rate for failure in state.failures)
+                rates = (
+                    state.part_failure_rate,
+                    sum(failure.rate for failure in state.failures),
+                    sum(failure.rate * len(failure.failed_types) for failure in state.failures),
+                )
                 state_rows.append((state.failed, sum(state.down), to_repair, len(repairs), *rates))
                 after_repair.append([start + target for target in state.after_repair])
-        columns = np.array(state_rows).reshape(-1, 6).T
+        columns = np.array(state_rows).reshape(-1, 7).T
         self.failed, self.down, self.to_repair, self.repairs = columns[:4].astype(np.int32)
-        self.part_failure_rate, self.failure_rates = columns[4:]
+        self.part_failure_rate, self.failure_rates, self.loss_rates = columns[4:]
         self.starts, self.first_transition = np.array(starts, np.int32), np.array(first_transition)
         self.targets = np.array([listed.target for listed in transitions], np.int32)
         self.rates = np.array([listed.rate for listed in transitions])

@@ -54,20 +54,22 @@ class UnitGroup:
 
     If `needed` is given, the group is one part, which works while that many units run. Otherwise
     each unit is a part of its own, and the group has `always_down` further parts that never work.
+    With `hand_back`, a repaired unit takes over from a running unit of a later type.
     """
 
     unit_types: tuple[UnitType, ...] = ()
     count: int = 0
     needed: int | None = None
     always_down: int = 0
+    hand_back: bool = False
 
     @classmethod
     def of(cls, part: ExpandedPart, copies: int = 1) -> "UnitGroup":
         """The group of one part, or of several `copies` of a part that has only one unit.
 
-        The part must have no proof tests, and all its times must be exponential.
+        The part must have no tests, delay or maintenance, and all its times must be exponential.
         """
-        assert not part.tests
+        assert not any((part.tests, part.delay, part.maintenance))
 
         def rate(time: Life | None) -> float:
             constant = 0.0 if time is None else rate_of(time)
@@ -84,7 +86,9 @@ class UnitGroup:
             key._replace(units=sum(unit_type.units for unit_type in run))
             for key, run in groupby(units, lambda unit_type: unit_type._replace(units=1))
         )
-        return cls(unit_types, part.count * copies, part.needed if copies == 1 else None)
+        needed = part.needed if copies == 1 else None
+        hand_back = bool(part.hand_back) and len(unit_types) > 1
+        return cls(unit_types, part.count * copies, needed, hand_back=hand_back)
 
     @property
     def units(self) -> int:
@@ -183,10 +187,8 @@ def local_states(group: UnitGroup, depth: int) -> tuple[LocalState, ...]:
             for unit_type, a, b in zip(group.unit_types, *units, strict=True)
         )
         failures = [failure for failure in _failures(group, units) if failure[1] > 0]
-        # A repaired unit runs if one is missing, and otherwise waits as a spare.
-        runs = int(sum(units.running) < group.count)
         after_repair = tuple(
-            number(units.changed(index, runs, 1 - runs))
+            number(_after_repair(group, units, index))
             if down[index] and unit_type.repair_rate
             else NO_STATE
             for index, unit_type in enumerate(group.unit_types)
@@ -204,6 +206,16 @@ def local_states(group: UnitGroup, depth: int) -> tuple[LocalState, ...]:
             )
         )
     return tuple(states)
+
+
+def _after_repair(group: UnitGroup, units: _UnitCounts, repaired: int) -> _UnitCounts:
+    """A repaired unit runs if one is missing or hands back to it, and otherwise waits."""
+    if sum(units.running) < group.count:
+        return units.changed(repaired, running=1)
+    last = max(index for index, running in enumerate(units.running) if running)
+    if group.hand_back and last > repaired:
+        return units.changed(repaired, running=1).changed(last, running=-1, waiting=1)
+    return units.changed(repaired, waiting=1)
 
 
 def _failures(
@@ -262,8 +274,8 @@ class MarkovSystem:
     @cached_property
     def is_regenerative(self) -> bool:
         """Whether the system is back in its initial state whenever there is nothing to repair."""
-        alike = all(len(group.unit_types) <= 1 for group in self.groups)
-        return alike and all(unit_type.repair_rate for unit_type in self.unit_types)
+        in_order = all(len(group.unit_types) <= 1 or group.hand_back for group in self.groups)
+        return in_order and all(unit_type.repair_rate for unit_type in self.unit_types)
 
     @cached_property
     def starts_up(self) -> bool:

@@ -121,6 +121,36 @@ def test_a_stiff_system_is_right_at_any_time(crews, large, request):
     check(network, [1e-3, 7, 1e12, 1e21], whole(network))
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_hand_back_and_costs_agree_with_the_whole_chain(seed):
+    rng = random.Random(seed)
+    spares = [
+        Spare(mean(life), repair=mean(15), dormancy=rng.choice([0, 0.2]), switch=0.9)
+        for life in rng.sample([40, 80, 300], 1 + seed % 2)
+    ]
+    supply = {"spares": spares, "count": 1 + (seed % 4 == 0), "hand_back": seed != 9}
+    links = [
+        Link("s", "a", mean(300), id="supply", repair=mean(9), failure_cost=70, **supply),
+        Link("a", "t", mean(500), id="fan", repair=mean(4), failure_cost=3),
+        Link("a", "t", mean(500), id="twin", repair=mean(4)),
+    ]
+    rules = {"crews": rng.choice([None, 1]), "idle_when_down": seed % 3 == 0}
+    network = Network(
+        links=links[: 3 - seed % 2], sources=["s"], sinks=["t"], downtime_cost=11, **rules
+    )
+    reference, result = whole(network), solved(network, [25], ALL[:2])
+    (point,) = result.over_time
+    for time, down, cost, breakdown in (
+        (None, reference.steady()[1], result.steady.cost_rate, result.steady.cost_breakdown),
+        (25, 25 * reference.over_time(25)[2], point.expected_cost, point.cost_breakdown),
+    ):
+        failures = reference.unit_failures(time)
+        repairs = {"supply": 70 * failures["supply"], "fan": 3 * failures["fan"]}
+        assert {part.id: part.repairs.value for part in breakdown.parts} == close(repairs)
+        assert breakdown.downtime.value == close(11 * down)
+        assert cost.value == close(sum(repairs.values()) + 11 * down)
+
+
 def test_a_part_that_is_never_repaired_is_right_at_any_time():
     network = voted([(1e9, None), (1e3, 2), (2e3, 5)], 1, crews=1)
     check(network, [1e-3, 1e6, 1e10], whole(network))
@@ -131,8 +161,12 @@ def test_a_pool_agrees_with_the_whole_chain(seed):
     rng = random.Random(seed)
     part = any_part(rng, spares=rng.randint(1, 2))
     part = part if part.life.timed else replace(part, life=mean(70))
+    part = replace(part, hand_back=seed % 2 == 0)
     reference, times = WholeChain({"pool": part}, lambda failed: not failed), [0, 1e-3, 30]
     assert pool.long_run(part, Work()) == close(reference.steady())
+    for time in (None, 30):
+        (failures,) = pool.unit_failures(part, time and np.array([time]), Work())
+        assert failures == close(reference.unit_failures(time)["pool"])
     for time, *figures in zip(times, *pool.over_time(part, np.array(times), Work()), strict=True):
         assert figures == close([*reference.over_time(time)[:2], reference.intensity(time)])
 

@@ -4,8 +4,9 @@ The *mixture* has one system for each outcome of the parts with a fixed probabil
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,13 @@ from relcore.engines.repair.contract import (
     OverTime,
     PartShares,
 )
+from relcore.engines.repair.costs import running_cost
 from relcore.engines.repair.markov.lumping import Mixture
 from relcore.errors import Declined
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import SteadyState
+from relcore.results.costs import CostBreakdown
 from relcore.results.estimate import Estimate
 from relcore.structure.markov.truncation import (
     BUDGET,
@@ -36,6 +39,9 @@ from relcore.structure.markov.truncation import (
 
 _STAGE = "Solving the Markov chain"
 _exactly = Estimate.exactly
+_Pricing = Callable[
+    [Sequence[Estimate], Sequence[Estimate], Estimate], tuple[Estimate, CostBreakdown]
+]
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
@@ -43,11 +49,15 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         mixture = Mixture.of_network(network)
     except Declined as refusal:
         return Findings(declined=dict.fromkeys(wanted, str(refusal)))
-    return solve_mixture(mixture, request, wanted)
+    pricing = partial(running_cost, network) if network.has_running_costs else None
+    return solve_mixture(mixture, request, wanted, pricing)
 
 
-def solve_mixture(mixture: Mixture, request: Request, wanted: Collection[Group]) -> Findings:
-    finder = _MixtureFigures(mixture, request, wanted)
+def solve_mixture(
+    mixture: Mixture, request: Request, wanted: Collection[Group], pricing: _Pricing | None = None
+) -> Findings:
+    """With `pricing`, which is `running_cost` for the network, the findings have costs too."""
+    finder = _MixtureFigures(mixture, request, wanted, pricing)
     findings = finder.findings()
     request.work.report(1.0, _STAGE)
     return replace(findings, notes=(*findings.notes, *_accuracy_notes(finder.solutions)))
@@ -56,8 +66,15 @@ def solve_mixture(mixture: Mixture, request: Request, wanted: Collection[Group])
 class _MixtureFigures(GroupFinder):
     """`solutions` collects every solved chain, for the notes on accuracy."""
 
-    def __init__(self, mixture: Mixture, request: Request, wanted: Collection[Group]) -> None:
+    def __init__(
+        self,
+        mixture: Mixture,
+        request: Request,
+        wanted: Collection[Group],
+        pricing: _Pricing | None,
+    ) -> None:
         super().__init__(wanted)
+        self.pricing = pricing
         self.mixture, self.times = mixture, np.asarray(request.times, dtype=float)
         self.work, self._solvers = request.work, dict[tuple[object, ...], TruncationSolver]()
         self.solutions: list[ChainSolution] = []
@@ -73,9 +90,17 @@ class _MixtureFigures(GroupFinder):
     def steady(self) -> SteadyState:
         constants = np.array([1.0, 0, 0]), np.array([0.0, 1, 0])
         up, down, frequency = self._weighted_mean(lambda chain: chain.steady(), constants)
-        shares = _probability(up), _probability(down), _exactly(frequency)
+        ((cost, breakdown),) = self._costs(np.array([down]), None)
+        steady = SteadyState(
+            _probability(up),
+            _probability(down),
+            _exactly(frequency),
+            cost_rate=cost,
+            cost_breakdown=breakdown,
+        )
         if frequency > 0 and math.isfinite(1 / float(frequency)):
-            return SteadyState(*shares, _exactly(up / frequency), _exactly(down / frequency))
+            mean_up, mean_down = _exactly(up / frequency), _exactly(down / frequency)
+            return replace(steady, mean_up_time=mean_up, mean_down_time=mean_down)
         cause = (
             "the system stays down"
             if not up
@@ -83,7 +108,7 @@ class _MixtureFigures(GroupFinder):
         )
         text = f"In the long run {cause}, so it has no mean up time or mean down time."
         self.notes.append(Note(text, "no-long-run-outages"))
-        return SteadyState(*shares)
+        return steady
 
     def over_time(self) -> tuple[OverTime, ...]:
         times = self.times
@@ -98,9 +123,30 @@ class _MixtureFigures(GroupFinder):
                 _probability(down),
                 _probability(downtime / t if t else down),
                 _exactly(outages),
+                expected_cost=cost,
+                cost_breakdown=breakdown,
             )
-            for t, (up, down, _, downtime, outages) in zip(times, values, strict=True)
+            for t, (up, down, _, downtime, outages), (cost, breakdown) in zip(
+                times, values, self._costs(values[:, 3], times), strict=True
+            )
         )
+
+    def _costs(
+        self, downtimes: Floats, times: Floats | None
+    ) -> Sequence[tuple[Estimate | None, CostBreakdown | None]]:
+        """The cost up to each time, or without `times` the long-run cost rate."""
+        if self.pricing is None:
+            return [(None, None)] * downtimes.size
+        members = self.mixture.members
+        by_group = self._weighted_mean(lambda chain: chain.unit_failures(times), None, times)
+        failures = np.zeros((downtimes.size, sum(map(len, members))))
+        for group, parts in enumerate(members):
+            failures[:, parts] = by_group[:, [group]] / len(parts)
+        no_stops = [_exactly(0)] * failures.shape[1]
+        return [
+            self.pricing([*map(_exactly, of_parts)], no_stops, _exactly(downtime))
+            for of_parts, downtime in zip(failures, downtimes, strict=True)
+        ]
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
         times = self.times
@@ -156,7 +202,7 @@ class _MixtureFigures(GroupFinder):
         horizon = math.inf if times is None or not times.size else float(times.max())
         if math.isinf(horizon) and not until_outage:
             # Parts without repair have all failed in the long run, unless they stop ageing when the
-            # system stays down. Only the importance depends on that.
+            # system stays down. Only the importance and the costs depend on that.
             systems = [
                 system if constants is None and system.idle_when_down else system.in_long_run()
                 for system in systems
