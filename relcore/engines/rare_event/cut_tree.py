@@ -22,9 +22,10 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices
 from relcore.numerics.compiled import helper
-from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
+from relcore.structure.cuts.flow_network import ABSENT, FlowNetwork
 from relcore.structure.cuts.heuristic_cut import KnownCuts, find_likely_cut
 from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, CutSearch
+from relcore.structure.flow.augmenting_paths import SINK, SOURCE
 
 # Each row is a sampling strategy, and a trial follows a mixture of them with the weights in column
 # WEIGHT. A strategy chooses child j in proportion to P(j) × (the child's importance + OFFSET × the

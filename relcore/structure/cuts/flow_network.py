@@ -23,9 +23,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relcore.arrays import Indices
+from relcore.structure.flow.augmenting_paths import SINK, SOURCE, sorted_arcs
 from relcore.structure.graph import PERFECT, Graph
-
-SOURCE, SINK = 0, 1
 
 # How a case treats an arc.
 AS_IT_IS, ABSENT, ASSUMED_FAILED, ASSUMED_WORKING = range(4)
@@ -108,13 +107,11 @@ def flow_network(graph: Graph, *, all_cases: bool = True) -> FlowNetwork:
     arcs = _ArcList(graph)
     only_case = np.full(len(arcs.parts), AS_IT_IS, dtype=np.int8)
     only_case[arcs.absent] = ABSENT
-    tails = np.array(arcs.tails, dtype=np.int32)
-    order = np.argsort(tails, kind="stable")
-    place = np.argsort(order)
+    order, first, head, mate = sorted_arcs(arcs.tails, arcs.node_count)
     return FlowNetwork(
-        first=np.searchsorted(tails[order], np.arange(arcs.node_count + 1)).astype(np.int32),
-        head=tails[order ^ 1],
-        mate=place[order ^ 1].astype(np.int32),
+        first=first,
+        head=head,
+        mate=mate,
         part=np.array(arcs.parts, dtype=np.int32)[order],
         cases=np.array(
             [case[order] for case in (_cases(graph, arcs) if all_cases else [only_case])]

@@ -16,8 +16,9 @@ import numpy as np
 
 from relcore.arrays import Floats, Indices
 from relcore.numerics.compiled import helper, kernel
-from relcore.structure.cuts.flow_network import ABSENT, SINK, SOURCE, FlowNetwork
+from relcore.structure.cuts.flow_network import ABSENT, FlowNetwork
 from relcore.structure.cuts.min_cut import FAILED, NO_CUT, OPEN, WORKING, CutSearch, find_cut
+from relcore.structure.flow.augmenting_paths import SINK, SOURCE
 from relcore.structure.graph import PERFECT
 
 _MOST_KNOWN = 400

@@ -28,7 +28,7 @@ The compiled code:
 
 The statistics:
 
-- `runs`: running trials in chunks within a budget, and the sums and intervals over them.
+- `runs`: running trials in chunks within a budget, and the sums over them.
 - `cut_set_approximation`: a rough estimate, made beforehand, of the outages that a run should see.
 - `run_results`: whether a biased run is needed, and which run gives each figure.
 - `first_outage`: the mean time to the first outage.

@@ -18,12 +18,12 @@ from relcore.engines.repair.simulation.accumulators import DOWNTIME, OUTAGES
 from relcore.engines.repair.simulation.first_outage import mean_time_to_first_outage
 from relcore.engines.repair.simulation.model import TOO_MANY_UNITS, RunSettings, SimulationModel
 from relcore.engines.repair.simulation.run_results import RunResults, TransientResults
-from relcore.engines.repair.simulation.runs import PowerSums
 from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import clipped, complement, correlated_quotient, scaled
+from relcore.numerics.power_sums import PowerSums
 from relcore.results.availability import SteadyState
 from relcore.results.estimate import Estimate
 

@@ -27,8 +27,9 @@ from relcore.engines.repair.simulation.cut_set_approximation import (
     MissedOutages,
 )
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.engines.repair.simulation.runs import PowerSums, RunTotals
+from relcore.engines.repair.simulation.runs import RunTotals
 from relcore.notes import Note
+from relcore.numerics.power_sums import PowerSums
 from relcore.results.estimate import Estimate
 
 # The sizes here are effective sample sizes.
