@@ -11,6 +11,7 @@ A feature is looked for only when a method that does not take it is tried.
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import not_
 
 from relcore.model.fields import Field
 from relcore.model.lifetimes import Exponential, Life
@@ -18,17 +19,26 @@ from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks import nesting
 from relcore.model.networks.elements import SINK_FIELDS
 from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.parts.common_cause import same_life
 from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives
-from relcore.structure.expansion.causes import MEMBER_FIELDS
+from relcore.structure.expansion.causes import MEMBER_FIELDS, shared_stops
 from relcore.wording import quote
 
 VOTES, SHARED_PARTS, ALL_SINKS = "votes", "shared parts", "sinks that must all be fed"
 SAMPLED_SPARES = "spares that have no exact method"
 NOT_EXPONENTIAL = "lives or repair times that are not exponential"
-GENERAL_SPARES = "spares with proof tests, or with repair and times that are not exponential"
+GENERAL_SPARES = (
+    "spares with proof tests, a delay or maintenance, or with repair and times that are not "
+    "exponential"
+)
 FIXED_WITH_SPARES = "a fixed probability with spares"
+# No method takes these, because the model does not say what they mean.
+_AGE_WITH_MODES = "maintenance by age of a part whose failure modes are restored separately"
+_STOPS_WITHOUT_FAILURES = "maintenance of a part none of whose modes makes it fail in time"
+_UNLIKE_DELAYS = "members of a common cause that have different delays"
+_UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"
 
 
 @dataclass(frozen=True)
@@ -104,9 +114,55 @@ def _has_time_not_exponential(part: ExpandedPart) -> bool:
 
 
 def _has_general_repaired_spares(part: ExpandedPart) -> bool:
-    return (
-        bool(part.spares) and part.is_restored and (bool(part.tests) or not _is_exponential(part))
-    )
+    if not part.spares:
+        return False
+    if part.maintenance or any(spare.test for spare in part.spares):
+        return True
+    return part.is_restored and (bool(part.tests or part.delay) or not _is_exponential(part))
+
+
+def _part_with_maintained_modes(
+    has_feature: Callable[[list[ExpandedPart]], bool], network: Network
+) -> str | bool:
+    """The first maintained part with several events that has the feature.
+
+    `has_feature` gets those events of its first unit that have maintenance.
+    """
+    if not (network.has_maintenance and network._has_several_events):
+        return False
+    expansion = expand(network)
+    for name, logic in expansion.logic.items():
+        events = map(expansion.parts_by_name.__getitem__, logic.units[0])
+        if network.part(name).maintenance and has_feature([x for x in events if x.maintenance]):
+            return name
+    return False
+
+
+def _are_renewed_separately(events: list[ExpandedPart]) -> bool:
+    return len(events) > 1 and not all(event.calendar for event in events)
+
+
+def _cause_whose_members(
+    have_feature: Callable[[list[ExpandedPart]], bool], network: Network
+) -> str | bool:
+    if network._fields_in_use.isdisjoint({"delay", "maintenance"}):
+        return False
+    expansion = expand(network)
+    for cause in expansion.groups:
+        members = [expansion.details[name] for name in cause.members]
+        if have_feature([member.with_certain_stops_on_calendar() for member in members]):
+            return cause.id
+    return False
+
+
+def _have_unlike_delays(members: list[ExpandedPart]) -> bool:
+    return not all(same_life(member.delay, members[0].delay) for member in members)
+
+
+def _are_restored_only_by_unlike_stops(members: list[ExpandedPart]) -> bool:
+    if any(member.repair or member.tests for member in members):
+        return False
+    return any(member.maintenance for member in members) and not shared_stops(members)
 
 
 def _parts_can_wait_for_a_crew(network: Network) -> bool:
@@ -165,6 +221,15 @@ _ALL_FEATURES = (
         FIXED_WITH_SPARES,
         FIXED_WITH_SPARES,
         partial(_part_that, lambda part: part.spares and not part.life.timed),
+    ),
+    *(
+        Feature(words, words, partial(find, test), repair_only=True)
+        for words, find, test in (
+            (_AGE_WITH_MODES, _part_with_maintained_modes, _are_renewed_separately),
+            (_STOPS_WITHOUT_FAILURES, _part_with_maintained_modes, not_),
+            (_UNLIKE_DELAYS, _cause_whose_members, _have_unlike_delays),
+            (_UNLIKE_STOPS, _cause_whose_members, _are_restored_only_by_unlike_stops),
+        )
     ),
 )
 FEATURES = {feature.key: feature for feature in _ALL_FEATURES}

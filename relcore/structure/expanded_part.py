@@ -1,12 +1,16 @@
 """One independent part of an expanded model, with all that engines need to know of it."""
 
+import math
 from dataclasses import dataclass, fields, replace
 
 from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import AT_ONCE
-from relcore.model.parts.maintenance import Maintenance
+from relcore.model.parts.maintenance import Basis, Maintenance
 from relcore.model.parts.part import PART_FIELDS, PartData
 from relcore.model.parts.records import ProofTest, Spare
+
+Recurring = ProofTest | Maintenance
+"""A schedule: something that happens at its `start`, and after every `interval` from then on."""
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,7 @@ class ExpandedPart:
 
     A failure is found at once, or else at the first test of any of the schedules in `tests`. A
     unit with no `repair` is restored at that test, and with neither it is never restored. A
-    `repair` is `AT_ONCE` only where there are no tests.
+    `repair` is `AT_ONCE` only where there are no tests, or where a `delay` comes before it.
 
     `spares` have their `life` and `repair` filled in. When a running unit fails, the waiting ones
     are tried in a fixed order, the part's own units first. A restored unit runs at once if fewer
@@ -45,6 +49,46 @@ class ExpandedPart:
         return is_own_restored or any(spare.repair or self.tests for spare in self.spares)
 
     @property
+    def calendar(self) -> Maintenance | None:
+        """Its maintenance, if that is on a calendar."""
+        plan = self.maintenance
+        return plan if plan and plan.basis == Basis.CALENDAR else None
+
+    @property
+    def schedules(self) -> tuple[Recurring, ...]:
+        """Its tests and its stops on a calendar."""
+        return (*self.tests, self.calendar) if self.calendar else self.tests
+
+    @property
+    def is_staggered(self) -> bool:
+        return bool(self.count > 1 and self.maintenance and self.maintenance.stagger)
+
+    def unit(self, number: int) -> "ExpandedPart":
+        """One of the `count` units, numbered from 0, with its own turn if they are staggered."""
+        plan = self.maintenance
+        if plan and plan.stagger:
+            first = plan.start + number * plan.interval / self.count
+            plan = replace(plan, first=first, stagger=None)
+        return replace(self, count=1, needed=1, maintenance=plan)
+
+    def with_certain_stops_on_calendar(self) -> "ExpandedPart":
+        """The same part, with a calendar for maintenance by age whose times cannot vary.
+
+        Only a repair or a test can start the interval again, and only after a failure.
+        """
+        plan = self.maintenance
+        if not plan or self.calendar or self.spares:
+            return self
+        onset, rest = self.life._from_onset()
+        can_fail = onset < plan.interval if rest.timed else onset <= plan.interval
+        if can_fail and (self.repair or self.tests):
+            return self
+        period = max(plan.interval + plan.duration, math.nextafter(plan.duration, math.inf))
+        return replace(
+            self, maintenance=replace(plan, basis=Basis.CALENDAR, interval=period, first=plan.start)
+        )
+
+    @property
     def own_unit(self) -> Spare:
         """One of the part's own units as a `Spare`, since it waits as the first spare does."""
         first = self.spares[0] if self.spares else Spare()
@@ -61,7 +105,7 @@ class ExpandedPart:
 
         def repair_of(unit: PartData | Spare) -> Life | None:
             repair = unit.repair or part.repair
-            return None if part.test and repair == AT_ONCE else repair
+            return None if part.test and repair == AT_ONCE and not part.delay else repair
 
         spares = tuple(
             replace(spare, life=spare.life or part.life, repair=repair_of(spare))

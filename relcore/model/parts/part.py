@@ -212,7 +212,10 @@ class PartData:
         """The part as it would be if `mode` were the only way in which it fails."""
         repair = mode.repair or (self.repair if mode.life.timed else None)
         needed = self.needed if self.capacity is None else self.units_needed
-        return Part(mode.life, repair=repair, test=mode.test, count=self.count, needed=needed)
+        delay = self.delay if repair else None
+        return Part(
+            mode.life, repair=repair, delay=delay, test=mode.test, count=self.count, needed=needed
+        )
 
     @property
     def _fields_in_use(self) -> frozenset[str]:

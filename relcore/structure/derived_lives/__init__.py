@@ -25,7 +25,7 @@ from relcore.structure.expanded_part import ExpandedPart
 def life_of(part: ExpandedPart) -> Life:
     """The life of the whole part, with its count and spares, if nothing is repaired."""
     spares = tuple(
-        replace(spare, life=spare.life or part.life, repair=None)
+        replace(spare, life=spare.life or part.life, repair=None, test=None)
         for spare in part.spares
         if spare.switch > 0
     )
@@ -37,7 +37,7 @@ def life_of(part: ExpandedPart) -> Life:
         return k_out_of_n_life(part.life, part.count, part.needed, others)
     if _is_erlang(part.life, spares) and part.needed == part.count:
         return Gamma(len(spares) + 1, part.life.mean_time / part.count)
-    return WithSpares(replace(part, repair=None, tests=(), spares=spares))
+    return WithSpares(ExpandedPart(part.life, count=part.count, needed=part.needed, spares=spares))
 
 
 def _is_erlang(life: Life, spares: tuple[Spare, ...]) -> bool:

@@ -32,7 +32,11 @@ from relcore.structure.expansion.copies import SubsystemWriter
 from relcore.structure.expansion.mode_wiring import with_events
 from relcore.structure.expansion.modes import ModeEvents, PartLogic, part_of_each_event
 from relcore.structure.expansion.probes import add_probes
-from relcore.structure.expansion.rounded_intervals import AdjustedTime, rounded_times, with_times
+from relcore.structure.expansion.rounded_intervals import (
+    AdjustedTime,
+    rounded_times,
+    with_schedules,
+)
 from relcore.structure.graph import Graph
 
 _Cached = TypeVar("_Cached")
@@ -78,17 +82,16 @@ class Expansion:
 
     @cached_property
     def rounded_times(self) -> Mapping[float, AdjustedTime]:
-        """The stated times of proof tests that `parts` adjusts, and what each becomes."""
-        return rounded_times({test for part in self.details.values() for test in part.tests})
+        """The stated times of tests and stops that `parts` adjusts, and what each becomes."""
+        return rounded_times({x for part in self.details.values() for x in part.schedules})
 
     @cached_property
     def parts(self) -> tuple[ExpandedPart, ...]:
         """What each unit is made of and how it is repaired, by part number."""
-        parts, adjusted = dict(self.details), self.rounded_times
-        for name, part in self.details.items() if adjusted else ():
-            parts[name] = replace(
-                part, tests=tuple(with_times(test, adjusted) for test in part.tests)
-            )
+        parts, adjusted = {}, self.rounded_times
+        for name, stated in self.details.items():
+            part = with_schedules(stated, adjusted) if adjusted else stated
+            parts[name] = part.with_certain_stops_on_calendar()
         parts |= with_repair(self.groups, parts)
         return tuple(
             parts.get(name) or ExpandedPart(self.units[name]) for name in self.graph.part_names
@@ -175,7 +178,8 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
     details = {
         name: ExpandedPart.of(part)
         for name, part in stated.items()
-        if (part._is_detailed or name in cause_ids) and name not in events.logic
+        if (part._is_detailed or part.failure_cost or name in cause_ids)
+        and name not in events.logic
     } | events.details
     groups = (*between_parts, *events.own_causes)
     for name, unit in (details | without_repair(groups, details)).items():

@@ -3,6 +3,9 @@
 For a life with no repair, the group's `split` says how a member's life is divided. For the figures
 with repair, a cause always has a rate, and its share is that of a member's failures in the long
 run.
+
+A cause has its members' delay, and costs as much as the failures of all the units that it fails.
+Planned stops renew it only if all its members stop together. Otherwise no stop prevents or ends it.
 """
 
 from collections import defaultdict
@@ -13,12 +16,15 @@ from functools import lru_cache
 from relcore.errors import ModelError
 from relcore.model.lifetimes import Exponential, Fixed, Life
 from relcore.model.parts.common_cause import Cause, same_life
+from relcore.model.parts.maintenance import Maintenance
 from relcore.structure.derived_lives.shares import hazard_share, probability_share
 from relcore.structure.expanded_part import ExpandedPart
 
 MEMBER_FIELDS = frozenset(
     {"life", "repair", "test", "test.interval", "test.first", "count", "needed"}
     | {"spares", "spares.life", "spares.repair", "spares.dormancy", "spares.switch"}
+    | {"delay", "maintenance", "maintenance.interval", "maintenance.duration"}
+    | {"maintenance.basis", "maintenance.first", "maintenance.stagger"}
     # `modes` turns these into members that have only the fields above.
     | {"test.coverage", "test.full_interval", "modes", "modes.id", "modes.life", "modes.repair"}
     | {"modes.beta", "modes.effect", "modes.test", "modes.test.interval", "modes.test.first"}
@@ -27,6 +33,8 @@ MEMBER_FIELDS = frozenset(
 """The fields of a member that this module handles. A member with any other field is refused."""
 
 _NEVER_FAILS = Fixed(1.0)
+# Only a part with a life in time can have maintenance.
+_NEVER_FAILS_IN_TIME = Exponential(1e-300)
 # Shares that add up to 1 can leave this much by rounding.
 _ROUNDING = 1e-14
 
@@ -66,10 +74,16 @@ def with_repair(
     divided = {}
     for name, member_causes in causes_of(causes).items():
         part, share = parts[name], _independent_share(member_causes)
-        if share < _ROUNDING:
+        if share < _ROUNDING and part.maintenance:
+            own_life = _with_life(
+                replace(part, repair=None, delay=None, tests=()), _NEVER_FAILS_IN_TIME
+            )
+            divided[name] = own_life.with_certain_stops_on_calendar()
+        elif share < _ROUNDING:
             divided[name] = _split(part, 0.0, "hazard")
         elif part.repair or part.tests:
-            divided[name] = _with_life(part, _scaled_up(part.life, share))
+            longer = _with_life(part, _scaled_up(part.life, share))
+            divided[name] = longer.with_certain_stops_on_calendar()
         else:
             divided[name] = _split(part, share, "hazard")
     for cause in causes:
@@ -90,11 +104,30 @@ def _cause_with_repair(members: Sequence[ExpandedPart]) -> ExpandedPart:
 
     A member with neither a test nor a repair is never restored, so it does not start a repair.
     """
-    life, repair = members[0].life, next((m.repair for m in members if m.repair), None)
-    if repair and not all(member.tests for member in members):
-        return ExpandedPart(life, repair)
+    repaired = next((member for member in members if member.repair), members[0])
+    cost = sum((m.failure_cost or 0) * (m.count + len(m.spares)) for m in members)
+    cause = ExpandedPart(
+        members[0].life,
+        repaired.repair,
+        delay=repaired.delay,
+        maintenance=shared_stops(members),
+        failure_cost=cost or None,
+    )
+    if cause.repair and not all(member.tests for member in members):
+        return cause
     tests = {(test.start, test.interval): test for member in members for test in member.tests}
-    return ExpandedPart(life, repair, tuple(tests.values()))
+    return replace(cause, tests=tuple(tests.values()))
+
+
+def shared_stops(members: Sequence[ExpandedPart]) -> Maintenance | None:
+    """The calendar, without its cost, on which all the units of the members stop together."""
+    plans = {
+        replace(plan, cost=0.0, first=plan.start, stagger=None)
+        if (plan := member.calendar) and not (member.spares or member.is_staggered)
+        else None
+        for member in members
+    }
+    return plans.pop() if len(plans) == 1 else None
 
 
 # The units of a part have equal events, and an edit of a model leaves most events as they are.

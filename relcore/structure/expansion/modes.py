@@ -11,6 +11,9 @@ mode's beta factor is one more common cause. The names are:
 
 If all of a part's units are needed, each event keeps the part's count. Otherwise every unit has
 events of its own, because units that are down for different reasons must be counted together.
+
+A planned stop renews all the modes of a unit, so each event has the part's maintenance. Only the
+first has its cost.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -82,6 +85,19 @@ def _qualified(stem: str, *qualifiers: str) -> str:
     return f"{stem} ({', '.join(qualifiers)})" if qualifiers else stem
 
 
+def _with_maintenance(
+    part: PartData, shares: Iterable[tuple[_Share, float | None]]
+) -> Iterator[tuple[_Share, float | None]]:
+    """The shares with the part's maintenance and failure cost. A fixed probability has neither."""
+    plan = part.maintenance
+    for share, beta in shares:
+        event = share.part
+        if event.life.timed and (plan or part.failure_cost):
+            event = replace(event, maintenance=plan, failure_cost=part.failure_cost)
+            plan = plan and replace(plan, cost=0.0)
+        yield share._replace(part=event), beta
+
+
 @dataclass
 class ModeEvents:
     """The events of the parts that fail in several ways.
@@ -100,7 +116,7 @@ class ModeEvents:
     def add(self, name: str, part: PartData) -> None:
         count = part.count or 1
         is_voted = (part.needed or count) < count
-        shares = list(self._shares(name, part))
+        shares = list(_with_maintenance(part, self._shares(name, part)))
         if len(self.details) + len(shares) * (count if is_voted else 1) > MAX_EVENTS:
             raise LimitError(
                 f"Each unit of {quote(name)} needs an event for each of its failure modes, and a "
@@ -111,7 +127,7 @@ class ModeEvents:
         for share, beta in shares:
             if is_voted:
                 events = [share.name(f"unit {unit}") for unit in range(1, count + 1)]
-                self.details |= dict.fromkeys(events, replace(share.part, count=1, needed=1))
+                self.details |= {event: share.part.unit(n) for n, event in enumerate(events)}
             else:
                 events = [share.name()]
                 self.details[share.name()] = share.part

@@ -1,10 +1,10 @@
-"""Proof test intervals that would be in a simple ratio but for rounding, such as 0.0833 and 0.25.
+"""Intervals that would be in a simple ratio but for rounding, such as 0.0833 and 0.25.
 
-Tests in a simple ratio stay synchronised, so their parts are often down together. Taken as typed,
-such intervals would drift through all phases in the long run, which is about 10% optimistic for two
-parts. So a time is adjusted to a/b of another interval if it is a rounding of that value, and is
-closer to it than coincidence would explain. The simpler the ratio is, the less likely is a
-coincidence.
+Proof tests and calendar stops in a simple ratio stay synchronised, so their parts are often down
+together. Taken as typed, such intervals would drift through all phases in the long run, which is
+about 10% optimistic for two tested parts. So a time is adjusted to a/b of another interval if it is
+a rounding of that value, and is closer to it than coincidence would explain. The simpler the ratio
+is, the less likely is a coincidence.
 """
 
 import math
@@ -13,12 +13,16 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from relcore.arrays import Floats, Ints
+from relcore.model.parts.maintenance import Maintenance
 from relcore.model.parts.records import ProofTest
+from relcore.structure.expanded_part import ExpandedPart, Recurring
+
+_Schedule = TypeVar("_Schedule", ProofTest, Maintenance)
 
 # The ratio a/b is simple if a b is at most this. Drifting then changes a pair by 0.1% or more.
 _MOST_PRODUCT = 400
@@ -40,13 +44,13 @@ class AdjustedTime(NamedTuple):
     of: float
 
 
-def rounded_times(tests: Collection[ProofTest]) -> dict[float, AdjustedTime]:
+def rounded_times(schedules: Collection[Recurring]) -> dict[float, AdjustedTime]:
     """The intervals and first times that are to be changed, by the value that was stated.
 
     The long run hardly depends on a small change in a first time, so first times are changed only
     along with some interval.
     """
-    intervals = {test.interval for test in tests}
+    intervals = {schedule.interval for schedule in schedules}
     if not 2 <= len(intervals) <= MOST_INTERVALS:
         return {}
     references, matches = _ReferenceIntervals(), {}
@@ -55,7 +59,7 @@ def rounded_times(tests: Collection[ProofTest]) -> dict[float, AdjustedTime]:
         references.add(interval, adjusted)
         matches[interval] = adjusted
     if _changed(matches):
-        firsts = {test.first for test in tests if test.first} - intervals
+        firsts = {schedule.first for schedule in schedules if schedule.first} - intervals
         matches |= {first: references.match(first) for first in sorted(firsts)}
     return _changed(matches)
 
@@ -81,11 +85,21 @@ def _nearest(ratios: Floats, time: float, others: Floats) -> tuple[Ints, Floats]
         return nearest, np.abs(actual / ratios[nearest] - 1)
 
 
-def with_times(test: ProofTest, adjusted: Mapping[float, AdjustedTime]) -> ProofTest:
+def with_times(schedule: _Schedule, adjusted: Mapping[float, AdjustedTime]) -> _Schedule:
     def new(time: float) -> float:
         return adjusted[time].time if time in adjusted else time
 
-    return replace(test, interval=new(test.interval), first=test.first and new(test.first))
+    interval = new(schedule.interval)
+    if isinstance(schedule, Maintenance) and interval <= schedule.duration:
+        return schedule
+    return replace(schedule, interval=interval, first=schedule.first and new(schedule.first))
+
+
+def with_schedules(part: ExpandedPart, adjusted: Mapping[float, AdjustedTime]) -> ExpandedPart:
+    """The part with the `adjusted` times in its tests and its calendar."""
+    tests = tuple(with_times(test, adjusted) for test in part.tests)
+    plan = with_times(part.calendar, adjusted) if part.calendar else part.maintenance
+    return replace(part, tests=tests, maintenance=plan)
 
 
 def _changed(matches: Mapping[float, AdjustedTime | None]) -> dict[float, AdjustedTime]:

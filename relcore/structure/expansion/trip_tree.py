@@ -16,12 +16,14 @@ from relcore.errors import Declined
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
+from relcore.model.parts.maintenance import Basis
 from relcore.model.parts.records import Effect
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.model.unique_names import numbered_names
 from relcore.structure.expansion.copies import SubsystemWriter
 from relcore.structure.expansion.wiring import Wiring
+from relcore.wording import quote
 
 
 def trip_tree(network: Network) -> FaultTree | None:
@@ -60,10 +62,21 @@ def _events(network: Network) -> dict[str, Event]:
             replace(m, effect=Effect.FAIL) for m in part.modes or () if m.effect == Effect.TRIP
         ]
         if trips:
+            # In this tree a stopped unit would count as tripped, and only trips would renew it.
+            if (plan := part.maintenance) and (plan.duration or plan.basis == Basis.AGE):
+                raise Declined(
+                    f"{quote(name)} can trip, and has planned stops that take time or come by age"
+                )
             count = part.count or 1
             untripped = count - (part.needed or count) + 1
             events[name] = Event(
-                name, modes=trips, repair=part.repair, count=count, needed=untripped
+                name,
+                modes=trips,
+                repair=part.repair,
+                delay=part.delay if part.repair or any(m.repair for m in trips) else None,
+                maintenance=part.maintenance if any(m.life.timed for m in trips) else None,
+                count=count,
+                needed=untripped,
             )
     return events
 
