@@ -41,7 +41,10 @@ def _assumptions(network: Network, repair: bool) -> Iterator[str]:
     else:
         yield "Every part starts new, and one that fails is neither repaired nor replaced."
         if network.is_repairable:
-            yield "The model's repair times and proof tests are not used in this report."
+            unused = (
+                "repair times, planned maintenance" if network.has_maintenance else "repair times"
+            )
+            yield f"The model's {unused} and proof tests are not used in this report."
     yield "The parts' data are taken as given: no interval here includes their uncertainty."
 
 
@@ -83,10 +86,7 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
     if spares:
         yield "Spares take over in their order, with no delay, when a running unit fails."
         if repair and network.is_repairable:
-            yield (
-                "A repaired unit does not take over again from its spare: it waits until a "
-                "running unit fails."
-            )
+            yield from _on_repaired_spares(network)
         yield (
             "A waiting spare ages at a rate given by its dormancy, from 0 (cold) to 1 (hot), "
             "and takes over with that age."
@@ -98,6 +98,27 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
             "failed and the next is tried."
             if any(spare.switch < 1 for spare in spares)
             else "Switching to a spare never fails."
+        )
+
+
+def _on_repaired_spares(network: Network) -> Iterator[str]:
+    parts = {name: part for name, part in network.detailed_parts.items() if part.spares}
+    handing_back = [name for name, part in parts.items() if part.hand_back]
+    if handing_back:
+        yield (
+            f"In {digits.quoted_names(handing_back)}, a repaired unit takes over again from a "
+            "spare that comes after it in the order, at once and without fail. That spare then "
+            "waits again."
+        )
+    if len(handing_back) < len(parts):
+        yield (
+            f"{'Elsewhere, a' if handing_back else 'A'} repaired unit does not take over again "
+            "from its spare: it waits until a running unit fails."
+        )
+    if any(spare.test for part in parts.values() for spare in part.spares or ()):
+        yield (
+            "If a spare with a test fails while it waits, that stays hidden until its next test, "
+            "or until it is called on."
         )
 
 
@@ -147,12 +168,47 @@ def _on_tests(network: Network) -> Iterator[str]:
     )
 
 
+def _on_maintenance(network: Network) -> Iterator[str]:
+    maintained = [part for part in network.detailed_parts.values() if part.maintenance]
+    if not maintained:
+        return
+    bases = {part.maintenance.basis for part in maintained if part.maintenance}
+    yield "A planned stop makes a unit as good as new, and needs no crew."
+    if "age" in bases:
+        yield "By age, a unit is stopped when it has run for the interval since it was last new."
+    if "calendar" in bases:
+        yield (
+            "On a calendar, a unit is stopped whatever its state. The stop ends any delay, repair "
+            "or hidden failure."
+        )
+    if any(not (part.repair or part.test or part.modes) for part in maintained):
+        yield "A maintained part with no repair time stays failed until its next stop."
+    if any(part.spares for part in maintained):
+        yield "Spares have no planned stops. A spare takes over for a unit that is stopped."
+    yield (
+        "Planned downtime is the time in which the stops in progress would alone bring the system "
+        "down. It counts in the unavailability and in the outages. All other downtime is "
+        "unplanned, such as a failure while a redundant unit is stopped."
+    )
+
+
 def _on_repair(network: Network) -> Iterator[str]:
     yield "Every part starts new and working, and a repair makes it as good as new."
-    if network.has_proof_tests:
+    parts = network.detailed_parts.values()
+    if any(unit.test for part in parts for unit in part.modes or (part,)):
         yield from _on_tests(network)
+    elif any(spare.test for part in parts for spare in part.spares or ()):
+        yield "The failure of a running unit is detected at once."
     else:
         yield "A failure is detected at once."
+    if any(part.delay for part in parts):
+        yield "A delay comes between finding a failure and its repair. It occupies no crew."
+    yield from _on_maintenance(network)
+    if network.has_running_costs:
+        yield (
+            "The running cost is that of each failure and each planned stop of one unit, and of "
+            "the system's downtime, planned or not. It is not discounted, and has no purchase cost."
+        )
     if network.crews:
         most = "One repair runs" if network.crews == 1 else f"At most {network.crews} repairs run"
         yield f"{most} at a time: first come, first served, and never interrupted."

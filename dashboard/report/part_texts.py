@@ -1,5 +1,6 @@
 """The fields of a part, or a common cause, as short texts for the report."""
 
+from functools import partial
 from itertools import groupby
 
 from dashboard.charts.life_fit import data_used
@@ -26,8 +27,12 @@ def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, st
     texts = drafts.field_texts(part.to_dict(), time_unit)
     texts.pop("needed", None)
     texts.pop("alternatives", None)
-    if part.cost is not None:
-        texts["cost"] = _all_digits(part.cost)
+    for key in texts.keys() & {"cost", "failure_cost", "capacity"}:
+        texts[key] = _all_digits(getattr(part, key))
+    if part.delay:
+        texts["delay"] = _repair(part.delay, time_unit, "mean")
+    if part.maintenance:
+        texts["maintenance"] = f"every {_time(part.maintenance.interval, time_unit)}"
     if part.repair:
         texts["repair"] = _repair(part.repair, time_unit)
     if part.test:
@@ -35,7 +40,7 @@ def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, st
     if part.modes:
         texts["modes"] = ", ".join(mode.id for mode in part.modes)
     if part.count:
-        texts["count"] = f"{part.needed or part.count:,} of {part.count:,} needed"
+        texts["count"] = f"{part.units_needed:,} of {part.count:,} needed"
     if part.spares:
         runs = groupby(_spare(spare, time_unit, repair) for spare in part.spares)
         texts["spares"] = "; then ".join(f"{len(list(run)):,} {text}" for text, run in runs)
@@ -61,6 +66,23 @@ def mode_texts(part: Part, mode: Mode, time_unit: str = "", *, repair: bool) -> 
         texts["Repair"] = _repair(time, time_unit) if time else without
     if mode.beta is not None:
         texts["Common cause"] = f"β = {_percent(mode.beta)}"
+    return texts
+
+
+def maintenance_texts(part: Part, time_unit: str = "") -> dict[str, str]:
+    """A part's row of the maintenance plan, by heading. It is empty without planned stops."""
+    if (plan := part.maintenance) is None:
+        return {}
+    texts = {
+        "Basis": plan.basis,
+        "Interval": _time(plan.interval, time_unit),
+        "Duration": _time(plan.duration, time_unit),
+        "Cost of a stop": _all_digits(plan.cost),
+    }
+    if plan.basis == "calendar":
+        texts["First stop"] = _time(plan.start, time_unit)
+        if plan.stagger or (part.count or 1) > 1:
+            texts["Staggered"] = drafts.value_text(bool(plan.stagger))
     return texts
 
 
@@ -115,20 +137,22 @@ def _percent(share: float) -> str:
     return digits.percent(share, 12)
 
 
-def _repair(time: Life, unit: str) -> str:
+def _time(time: float, unit: str) -> str:
+    return digits.in_natural_unit(time, unit) or _all_digits(time)
+
+
+def _repair(time: Life, unit: str, mean_name: str = "MTTR") -> str:
     if time == lives.AT_ONCE:
-        return "MTTR=0, restored at once"
+        return "MTTR=0, restored at once" if mean_name == "MTTR" else "none"
     if isinstance(time, Exponential):
         mean = float(f"{time.mean_time:.12g}")
         natural = digits.in_natural_unit(time.mean_time, unit)
-        return f"Exponential MTTR={natural or lives.number_text(mean)}"
+        return f"Exponential {mean_name}={natural or lives.number_text(mean)}"
     return lives.describe(time.to_dict(), unit)
 
 
 def _test(test: ProofTest, unit: str) -> str:
-    def text(time: float) -> str:
-        return digits.in_natural_unit(time, unit) or _all_digits(time)
-
+    text = partial(_time, unit=unit)
     facts = [f"every {text(test.interval)}"]
     if test.start != test.interval:
         facts.append(f"first at {text(test.start)}")
@@ -147,9 +171,10 @@ def _spare(spare: Spare, unit: str, repair: bool) -> str:
         facts.append(lives.describe(spare.life.to_dict(), unit))
     if spare.repair and repair:
         facts.append(f"repair {_repair(spare.repair, unit)}")
-    return ", ".join(
-        facts + _other_fields(spare, "spares", unit, described=("life", "repair", "dormancy"))
-    )
+    if spare.test and repair:
+        facts.append(f"tested {_test(spare.test, unit)}")
+    described = ("life", "repair", "dormancy", "test")
+    return ", ".join(facts + _other_fields(spare, "spares", unit, described=described))
 
 
 def _other_fields(

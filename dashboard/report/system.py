@@ -18,6 +18,7 @@ from dashboard.report.part_texts import (
     alternative_texts,
     cause_text,
     fit_remarks,
+    maintenance_texts,
     mode_texts,
     part_texts,
 )
@@ -90,6 +91,7 @@ class SystemDescription:
             self._add_table(network, "Parts", caption, rows, points, legend)
             parts = [name for name in rows if name in network.parts]
             self._add_modes(network, whose, parts)
+            self._add_maintenance(network, whose, parts)
             self._add_alternatives(network, whose, parts)
         if groups := network.common_cause:
             rows = {
@@ -119,6 +121,13 @@ class SystemDescription:
         if rows:
             caption = f"The failure modes of one unit of each part of {whose}.{_on_units(network)}"
             self._add_table(network, "Failure modes", caption, rows, {}, (), in_order=True)
+
+    def _add_maintenance(self, network: Network, whose: str, parts: Sequence[str]) -> None:
+        plans = {name: maintenance_texts(network.part(name), network.time_unit) for name in parts}
+        rows = {name: {"Part": name} | texts for name, texts in plans.items() if texts}
+        if rows and self.measure.with_repair:
+            caption = f"The maintenance plan of {whose}, for each unit.{_on_units(network)}"
+            self._add_table(network, "Maintenance plan", caption, rows, {}, (), in_order=True)
 
     def _add_alternatives(self, network: Network, whose: str, parts: Sequence[str]) -> None:
         rows = {

@@ -119,8 +119,7 @@ def _stages_or_reason(network: Network, settings: Settings, **work: Any) -> relc
 def _voting(network: Network, stage: Stage) -> str:
     """Such as 2oo3, for a stage that is one part. The drawing shows the voting of any other."""
     part, *others = map(network.part, stage.parts)
-    count = part.count or 1
-    return "" if others or part.spares else f"{part.needed or count}oo{count}"
+    return "" if others or part.spares else f"{part.units_needed}oo{part.count or 1}"
 
 
 def part_rates(context: Context) -> Iterator[DataTable]:

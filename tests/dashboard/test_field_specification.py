@@ -13,7 +13,7 @@ import relcore
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.parts.part_fields import FIELDS, choices, exponential_times, label_of
 from dashboard.editing.tables import cell_edits, mode_cells, pasted_cells, rows
-from dashboard.report.part_texts import alternative_texts, mode_texts, part_texts
+from dashboard.report.part_texts import alternative_texts, maintenance_texts, mode_texts, part_texts
 from dashboard.state.workspace import Workspace
 from relcore import Alternative, Exponential, Life, Link, Mode, ModelError, Network, Part, Spare
 from relcore.analyses.what_if.sweep_parameters import checked_change
@@ -21,7 +21,9 @@ from relcore.analyses.what_if.sweep_parameters import checked_change
 MODEL_FILE_PAGE = Path(__file__).parents[2] / "docs/reference/model-file.md"
 # Without values of their own, these are the life and the repair of the part.
 INHERITED = {f"{owner}.{key}" for owner in ("spares", "alternatives") for key in ("life", "repair")}
-NOT_GENERATED = {"life", "alternatives.name", "modes.id", "modes.life", *INHERITED}
+# The test of a spare finds every failure.
+NOT_OF_A_SPARE = {"spares.test.coverage", "spares.test.full_interval"}
+NOT_GENERATED = {"life", "alternatives.name", "modes.id", "modes.life", *INHERITED, *NOT_OF_A_SPARE}
 VALUES = [path for path, field in FIELDS.items() if not field.fields and path not in NOT_GENERATED]
 """The paths of the numbers, flags, choices and distributions."""
 # A row has no room for a list of alternatives, and no analysis that is swept reads them.
@@ -37,9 +39,11 @@ def example(path):
     if words := choices(field):
         return next(word for word in words if word != field.default)
     if field.kind is Life:
-        return Exponential(mean=40.5 - rank)
+        return Exponential(mean=60.5 - rank)
     if field.kind is int:
         return 200 - 3 * rank
+    if path == "maintenance.duration":  # It must stay below half of the interval.
+        return 100.5
     return (63 - rank) / 128 if field.quantity == "probability" else 900.5 - rank
 
 
@@ -53,6 +57,12 @@ def changed(path):
     if field.kind is Life:
         return Exponential(mean=value.mean / 2)
     return value - 1 if field.kind is int else value / 2
+
+
+def with_changed(part, path):
+    if path == "maintenance.basis":
+        part = part.with_value("maintenance.first", None).with_value("maintenance.stagger", None)
+    return part.with_value(path, changed(path))
 
 
 def plain(value):
@@ -80,9 +90,12 @@ def network_with(part):
 # No one part can have every field: spares, a coverage and failure modes exclude each other.
 LIFE = Exponential(mean=7000)
 PARTS = {
-    "coverage": example_part(Part(LIFE), ("modes", "spares")),
+    "coverage": example_part(Part(LIFE), ("modes", "spares", "hand_back")),
     "spares": example_part(Part(LIFE, spares=[Spare()]), ("modes", "test.coverage")),
-    "modes": example_part(Part(modes=[Mode("worn", LIFE)]), ("test", "spares", "alternatives.")),
+    "modes": example_part(
+        Part(modes=[Mode("worn", LIFE)]),
+        ("test", "spares", "hand_back", "alternatives.", "maintenance", "failure_cost"),
+    ),
 }
 
 
@@ -92,7 +105,7 @@ def part_with(path):
 
 def test_the_example_parts_have_every_field():
     in_use = set().union(*(part._fields_in_use for part in PARTS.values()))
-    assert in_use == FIELDS.keys() - INHERITED
+    assert in_use == FIELDS.keys() - INHERITED - NOT_OF_A_SPARE
     for part in PARTS.values():
         assert network_with(part)._fields_in_use == part._fields_in_use
 
@@ -146,7 +159,7 @@ def test_the_components_table_shows_and_changes_the_field(path):
     assert column in rows.columns("links")
     assert row[column] == typed(example(path))
     result = cell_edits.changed(draft, "links", {rows.key(row): {column: typed(changed(path))}})
-    assert drafts.to_network(result.draft).part("pump") == part.with_value(path, changed(path))
+    assert drafts.to_network(result.draft).part("pump") == with_changed(part, path)
 
 
 @pytest.mark.parametrize("name", ["spares", "coverage"])
@@ -176,6 +189,7 @@ def test_a_sweep_finds_and_changes_the_field(path):
 def test_the_report_gives_the_value(path):
     part = part_with(path)
     rows = [part_texts(part, repair=True), alternative_texts(part.alternatives[0], repair=True)]
+    rows.append(maintenance_texts(part))
     rows += [mode_texts(part, mode, repair=True) for mode in part.modes or ()]
     texts, value = " ".join(text for row in rows for text in row.values()), example(path)
     is_share = FIELDS[path].quantity == "probability"
@@ -202,14 +216,13 @@ def test_the_panel_shows_and_changes_the_field(path):
     assert not app.exception
     field, value = FIELDS[path], example(path)
     # A distribution is changed by the mean in its form.
-    label, controls = label_of(field).lower(), (*app.text_input, *app.number_input)
+    label = label_of(field).lower().removeprefix("maintenance ")
+    controls = (*app.text_input, *app.number_input)
     controls += (*app.checkbox, *app.selectbox)
     shown = (value, typed(value))
     (control,) = (c for c in controls if c.value in shown and label in c.label.lower())
     control.set_value(type(control.value)(plain(changed(path)))).run()
-    assert drafts.to_network(workspace.draft).part("pump") == part_with(path).with_value(
-        path, changed(path)
-    )
+    assert drafts.to_network(workspace.draft).part("pump") == with_changed(part_with(path), path)
 
 
 @pytest.mark.parametrize(

@@ -255,7 +255,7 @@ def test_a_table_copied_from_the_page_is_pasted_back(base, table, is_headed):
     shown = rows.rows(base.draft, table)
     columns = target(base, table, shown[0]["Name"], "Name").columns
     shown[1] |= {"MTBF": "77", "One-way": False}
-    lines = [[part_cells.heading(column, "h") for column in columns]] * is_headed
+    lines = [[part_cells.heading(column, base.draft) for column in columns]] * is_headed
     lines += [[str(row.get(column, "")) for column in columns] for row in shown]
     pasted = paste(base, "\n".join(map("\t".join, lines)), (table, shown[0]["Name"], "Name"))
     assert not warnings(pasted)

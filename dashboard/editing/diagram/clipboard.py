@@ -15,8 +15,9 @@ from dashboard.editing.draft.drafts import (
     with_value,
     without,
 )
+from dashboard.editing.draft.lives import has_life
 from dashboard.editing.draft.members import MemberFinder
-from relcore import PART_FIELDS, ModelError, Part
+from relcore import ModelError, Part
 
 
 class Pasted(NamedTuple):
@@ -202,7 +203,7 @@ def _in_unit(piece: Draft, unit: str) -> Draft:
         ) from None
 
     def converted(entry: Entry) -> Entry:
-        part = {key: entry[key] for key in PART_FIELDS if key in entry}
+        part = drafts.part_of(piece, entry) if has_life(entry) else {}
         return entry | Part.from_dict(part).scaled(factor).to_dict() if part else entry
 
     shared = {

@@ -131,7 +131,12 @@ def set_life(draft: Draft, ids: Collection[str], life: Life | None) -> Draft:
 def set_lives(draft: Draft, lives: Mapping[str, Entry | None]) -> Draft:
     """`set_life` with a life for each id. Of several for one shared part, the last is used."""
     removed = [name for name, life in lives.items() if life is None]
-    after = _change(draft, removed, lambda entry: without(entry, *OWN_PART, "component"))
+
+    def never_failing(entry: Entry) -> Entry:
+        kept = drafts.fields_without_life(unshared(draft, entry))
+        return without(entry, *OWN_PART, "component") | kept
+
+    after = _change(draft, removed, never_failing)
     return reconcile(draft, _with_lives(after, {k: life for k, life in lives.items() if life}))
 
 
@@ -158,7 +163,7 @@ def _with_lives(draft: Draft, lives: Mapping[str, Entry]) -> Draft:
             raise ModelError(f"'{name}' is a subsystem: open it to change its parts.")
         if "component" in entry:
             return entry
-        part = checked(name, drafts.part_of(draft, entry), lives[name])
+        part = checked(name, drafts.stated_fields(draft, entry), lives[name])
         return without(entry, "placeholder") | part
 
     component_of = {
@@ -230,7 +235,10 @@ def set_shared(draft: Draft, parts: Mapping[str, str]) -> Draft:
     def join(entry: Entry) -> Entry:
         if "subsystem" in entry:
             raise ModelError(f"'{entry['id']}' is a subsystem: only parts can be shared.")
-        return without(entry, *OWN_PART) | {"component": parts[entry["id"]]}
+        name, joined = parts[entry["id"]], without(entry, *OWN_PART)
+        if "capacity" in entry and "capacity" not in drafts.component_fields(shared[name]):
+            joined["capacity"] = entry["capacity"]
+        return joined | {"component": name}
 
     new = {place: name for place, name in parts.items() if name in new_parts}
     joined = _change(common_causes.with_shared_members(draft, new), parts, join)
@@ -239,11 +247,15 @@ def set_shared(draft: Draft, parts: Mapping[str, str]) -> Draft:
 
 def unshare(draft: Draft, ids: Collection[str]) -> Draft:
     """Give each its own copy of the part it shared."""
+    return reconcile(draft, _change(draft, ids, lambda entry: unshared(draft, entry)))
 
-    def separate(entry: Entry) -> Entry:
-        return without(entry, "component") | drafts.part_of(draft, entry)
 
-    return reconcile(draft, _change(draft, ids, separate))
+def unshared(draft: Draft, entry: Entry) -> Entry:
+    """A node or link with its own copy of any part that it shares. The lower capacity holds."""
+    part = drafts.part_of(draft, entry)
+    if "capacity" in entry and "capacity" in part:
+        part = part | {"capacity": min(entry["capacity"], part["capacity"])}
+    return without(entry, "component") | part
 
 
 def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
@@ -274,7 +286,7 @@ def rename(draft: Draft, names: Mapping[str, str]) -> Draft:
 
 
 def set_heading(draft: Draft, /, **values: Any) -> Draft:
-    """Set `name`, `description`, `time_unit`, `mission_time` or `require`; None removes one."""
+    """Set keys of the whole model, such as `name` or `mission_time`; None removes one."""
     drafts.to_network(drafts.blank() | values)
     had_mission = "mission_time" in draft
     for key, value in values.items():
@@ -312,6 +324,9 @@ def reconcile(before: Draft, after: Draft) -> Draft:
     if "components" in after:
         kept = without(after["components"], *_no_longer_used(before, after, "component"))
         after = with_value(after, "components", kept or None)
+        if any("component" in e and "capacity" in e for e in drafts.all_elements(after)):
+            # The model has a rule for the count of a shared part, one use of which has a capacity.
+            drafts.checked(drafts.opened(after, drafts.MAIN))
     _check_names_of_modes(after)
     return common_causes.reconcile(before, after)
 

@@ -111,7 +111,7 @@ def _link_in_series(draft: Draft, link: Entry, life: Entry | None) -> Draft:
 
 def _link_copy(draft: Draft, link: Entry) -> Entry:
     name = drafts.claim_name(link["id"], drafts.names(draft))
-    return drafts.without(link, "component") | drafts.part_of(draft, link) | {"id": name}
+    return edits.unshared(draft, link) | {"id": name}
 
 
 def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:

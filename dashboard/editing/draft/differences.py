@@ -14,9 +14,11 @@ _HEADING = {
     "mission_time": "the mission time",
     "crews": "the repair crews",
     "idle_when_down": "idling when down",
+    "downtime_cost": "the downtime cost",
     "annotations": "a note",
     "top": "the top event",
 }
+_QUOTED = ("time_unit", "crews", "downtime_cost")
 _OF_SHEET = {"sources": "the sources", "sinks": "the sinks", "require": "the sinks needed"}
 _FIELDS = {**PART_FIELDS["modes"].fields, **PART_FIELDS}
 _OF_ENTRY = {
@@ -153,7 +155,7 @@ def _heading_text(draft: Draft, key: str, unit: str) -> str:
     """A value that is short enough to quote, or else nothing."""
     if key == "mission_time" and key in draft:
         return lives.number_text(draft[key], "time", unit)
-    return str(draft.get(key, "")) if key in ("time_unit", "crews") else ""
+    return drafts.value_text(draft.get(key, "")) if key in _QUOTED else ""
 
 
 def _from_to(old: str, new: str) -> str:

@@ -33,6 +33,8 @@ MAIN = ""
 SHEET_KEYS = ("sources", "sinks", "require", "common_cause", "nodes", "links")
 OWN_PART = (*PART_FIELDS, "placeholder")
 """The keys of a node or link that are removed when it stops being a part of its own."""
+CAPACITY_KEYS = ("capacity", "count")
+"""The `PART_FIELDS` that a node or link may have without a life."""
 FIRST_LIFE = {"dist": "fixed", "reliability": 0.9}
 NO_PARTS = "Nothing can fail yet. Select a node or a link and give it a life."
 MOST_DRAWN = 1000
@@ -122,10 +124,23 @@ def on_every_sheet(draft: Draft, change: Callable[[Entry], Entry]) -> Draft:
 
 
 def part_of(draft: Draft, entry: Entry) -> Entry:
-    """The `PART_FIELDS` of a node or link, whether its own or those of the part it shares."""
+    """The `PART_FIELDS` of a node or link, whether its own or those of the part it shares.
+
+    They are empty if it never fails, even if it has a capacity.
+    """
     if "component" in entry:
         return component_fields(draft["components"][entry["component"]])
-    return {key: entry[key] for key in PART_FIELDS if key in entry}
+    return {key: entry[key] for key in PART_FIELDS if key in entry} if can_fail(entry) else {}
+
+
+def fields_without_life(fields: Entry) -> Entry:
+    """Those of a part's fields that it keeps if it never fails: its capacity, with its count."""
+    return {k: fields[k] for k in CAPACITY_KEYS if k in fields} if "capacity" in fields else {}
+
+
+def stated_fields(draft: Draft, entry: Entry) -> Entry:
+    """`part_of`, or the capacity of a node or link that never fails."""
+    return part_of(draft, entry) or fields_without_life(entry)
 
 
 def life_of(draft: Draft, entry: Entry) -> Entry | None:

@@ -39,6 +39,8 @@ def choices(field: Field) -> list[str]:
 
 def label_of(field: Field) -> str:
     """The name of the one number that stands for the field. For a distribution it is the mean."""
+    if field.path.startswith("spares.test."):
+        return f"Spare {field.label.lower()}"
     return "MTTR" if field.path.rpartition(".")[2] == "repair" else field.label
 
 
@@ -64,7 +66,7 @@ def number_format(field: Field, time_unit: str) -> NumberFormat:
     """How the one number that stands for the field is typed."""
     if field.kind in (int, tuple):
         return NumberFormat("count", is_optional=True)
-    is_cost = field.path.rpartition(".")[2] == "cost"
+    is_cost = field.path.endswith("cost")
     return NumberFormat("cost" if is_cost else field.quantity, time_unit, is_optional=True)
 
 
@@ -85,7 +87,15 @@ def with_spare_count(part: Part, count: int) -> Part:
     if (most := PART_FIELDS["spares"].most) and count > most:
         raise ModelError(f"a part has at most {most:,} spares.")
     spares = tuple(part.spares or ())
-    return replace(part, spares=(spares + (spares[-1:] or (Spare(),)) * count)[:count])
+    spares = (spares + (spares[-1:] or (Spare(),)) * count)[:count]
+    return replace(part, spares=spares, hand_back=part.hand_back if spares else None)
+
+
+def with_basis(part: Part, basis: str | None) -> Part:
+    """The part with another basis of maintenance. By age, it has no first stop and no stagger."""
+    if basis != "calendar":
+        part = part.with_value("maintenance.first", None).with_value("maintenance.stagger", None)
+    return part.with_value("maintenance.basis", basis)
 
 
 def item_value(part: Part, path: str, index: int) -> Any:

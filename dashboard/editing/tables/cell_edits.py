@@ -7,7 +7,9 @@ import relcore
 from dashboard.editing.diagram import edits, series_parallel
 from dashboard.editing.draft import common_causes, drafts, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
-from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
+from dashboard.editing.draft.lives import has_life
+from dashboard.editing.parts import capacities
+from dashboard.editing.parts.part_fields import BOOLEANS, parse_value, whole_number
 from dashboard.editing.tables import mode_cells, mode_edits, part_cells, rows
 from dashboard.editing.tables.edit_result import (
     IS_SUBSYSTEM,
@@ -188,6 +190,10 @@ def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
         typed = {k: text(edited[name][k]) for k in columns if k in edited[name]}
         if mode is None and mode_edits.asks_for_modes(typed):
             del typed["Distribution"]
+        if mode is None and part_cells.CAPACITY in typed and limits_one_use(entries[part]):
+            with outcome.cell(name, part_cells.CAPACITY):
+                capacity = parse_value(PART_FIELDS["capacity"], typed.pop(part_cells.CAPACITY), "")
+                draft = outcome.draft = capacities.set_capacity(draft, [name], capacity)
         if not (typed and part):
             continue
         if "subsystem" in entries[part]:
@@ -195,9 +201,9 @@ def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
             outcome.refused |= {(name, column): IS_SUBSYSTEM for column in filled}
             continue
         owner = entries[part].get("component", part)
-        fields = parts.get(owner) or drafts.part_of(draft, entries[part])
+        fields = parts.get(owner) or drafts.stated_fields(draft, entries[part])
         fields, refused = _changed_row(fields, mode, typed, unit)
-        parts[owner if fields else part] = fields
+        parts[owner if has_life(fields) else part] = fields
         outcome.refused |= {(name, column): reason for column, reason in refused.items()}
         shown = _row_cells(fields, mode)
         wanted[name] = {k: shown.get(k, "") for k in typed if k not in refused}
@@ -210,9 +216,14 @@ def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
         entries = {entry["id"]: entry for entry in outcome.draft[table]}
         for name, cells in wanted.items():
             part, mode = (name, None) if name in entries else modes[name]
-            shown = _row_cells(drafts.part_of(outcome.draft, entries[part]), mode)
+            shown = _row_cells(drafts.stated_fields(outcome.draft, entries[part]), mode)
             lost = (column for column, cell in cells.items() if shown.get(column, "") != cell)
             outcome.refused |= {(name, column): OVERRULED for column in lost}
+
+
+def limits_one_use(entry: Entry) -> bool:
+    """Whether its capacity is that of one copy of a subsystem, or of one use of a shared part."""
+    return drafts.is_block(entry) and capacities.is_own(entry)
 
 
 def _row_cells(fields: Entry, mode: str | None) -> dict[str, str]:
@@ -294,13 +305,13 @@ def _set_betas(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
 
 
 def with_parts(draft: Draft, parts: Mapping[str, Entry]) -> Draft:
-    """Give nodes, links and shared parts these `PART_FIELDS`. With none, it never fails."""
+    """Give nodes, links and shared parts these `PART_FIELDS`. With no life, it never fails."""
     before = draft
-    if perfect := [name for name, fields in parts.items() if not fields]:
+    if perfect := [name for name, fields in parts.items() if not has_life(fields)]:
         draft = edits.set_life(draft, perfect, None)
 
     def with_fields(entry: Entry) -> Entry:
-        if not (fields := parts.get(entry["id"])):
+        if (fields := parts.get(entry["id"])) is None:
             return entry
         has_same_life = all(fields.get(key) == entry.get(key) for key in ("life", "modes"))
         stale = PART_FIELDS if has_same_life else drafts.OWN_PART

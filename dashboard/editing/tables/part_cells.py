@@ -2,14 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import relcore
 from dashboard.editing.draft import lives
-from dashboard.editing.draft.drafts import FIRST_LIFE, Entry, value_text
-from dashboard.editing.parts import part_fields
+from dashboard.editing.draft.drafts import (
+    CAPACITY_KEYS,
+    FIRST_LIFE,
+    Draft,
+    Entry,
+    fields_without_life,
+    value_text,
+)
+from dashboard.editing.parts import capacities, part_fields
 from relcore import Exponential, Field, Life, ModelError, Part, format_list
 
 NEVER = "never fails"
@@ -19,17 +25,22 @@ MODES = "failure modes"
 DISTRIBUTIONS = (NEVER, *_FORMS, MODES)
 PARAMETERS = {p.label: p for _, form in _FORMS.values() for p in form.parameters}
 """The parameters of lives, by column. Forms that give a parameter the same label share a column."""
+_OF_SPARE_TEST = ("spares.test.interval", "spares.test.first")
 FIELDS = {
     part_fields.label_of(field): field
     for path, field in part_fields.FIELDS.items()
-    if field.column and not path.startswith("modes")
+    if (field.column and not path.startswith("modes")) or path in _OF_SPARE_TEST
 }
 """The other fields of a part, by column."""
+CAPACITY = relcore.PART_FIELDS["capacity"].label
 COLUMNS = ("Distribution", *PARAMETERS, *FIELDS)
 
 
-def heading(column: str, unit: str) -> str:
+def heading(column: str, draft: Draft) -> str:
     """The column's name, with the unit of its numbers."""
+    if column == CAPACITY and (flow_unit := draft.get("flow_unit")):
+        return f"{column} ({flow_unit})"
+    unit = draft.get("time_unit")
     declared = PARAMETERS.get(column) or FIELDS.get(column)
     units = {"time": f" ({unit})", "rate": f" (per {unit})"} if unit else {}
     return column + units.get(declared.quantity if declared else "", "")
@@ -53,12 +64,12 @@ def cells(part: Entry, unit: str = "") -> dict[str, str]:
     """The cells that are not empty, from a part's keys in a model file."""
     if not part:
         return {"Distribution": NEVER}
-    title, values = MODES, {}
+    title, values = MODES if "modes" in part else NEVER, {}
     if life := part.get("life"):
         forms = relcore.DISTRIBUTIONS.get(life["dist"], relcore.UnknownLife).forms
         form = next(form for form in forms if life.keys() >= set(form.required))
         title, values = form.title, {p.label: life.get(p.name) for p in form.parameters}
-    if len(part) > 1:
+    if len(part) > 1 or not life:
         values |= {column: _field_cell(part, field) for column, field in FIELDS.items()}
     texts = {
         column: _text(value, (PARAMETERS.get(column) or FIELDS[column]).quantity, unit)
@@ -70,15 +81,17 @@ def cells(part: Entry, unit: str = "") -> dict[str, str]:
 
 def _field_cell(part: Entry, field: Field) -> object:
     """None if the field has its default. Spares that differ in it show all their values."""
-    key, _, nested_key = field.path.partition(".")
+    key, *nested_keys = field.path.split(".")
     if (entry := part.get(key)) is None:
         return None
-    if not nested_key:
+    if not nested_keys:
         return len(entry) if field.kind is tuple else entry
     records = entry if isinstance(entry, list) else [entry]
-    values = [record.get(nested_key, field.default) for record in records]
+    for outer_key in nested_keys[:-1]:
+        records = [record.get(outer_key, {}) for record in records]
+    values = [record.get(nested_keys[-1], field.default) for record in records]
     if any(value != values[0] for value in values):
-        return "; ".join(map(_text, values))
+        return "; ".join("none" if value is None else _text(value) for value in values)
     return None if values[0] == field.default else values[0]
 
 
@@ -101,9 +114,9 @@ def _text(value: object, quantity: relcore.Quantity = "", unit: str = "") -> str
 
 def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, dict[str, str]]:
     """A part's keys after the valid `typed` cells, and by column why the others are refused."""
-    part = Part.from_dict(fields) if fields else None
+    part = Part.from_dict(fields) if lives.has_life(fields) else None
     refused: dict[str, str] = {}
-    steps: dict[tuple[str, ...], Callable[[Part | None], Part | None]] = {}
+    steps: dict[tuple[str, ...], Callable[[Part], Part]] = {}
     life_cells = {column: text for column, text in typed.items() if column not in FIELDS}
     if part and part.modes and life_cells.get("Distribution", "").casefold() != NEVER:
         filled = (
@@ -114,8 +127,11 @@ def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, 
         )
     elif life_cells:
         life = _typed_life(part.life if part else None, life_cells, unit, refused)
+        part = (part or Part(life, **fields)) if life else None
         accepted = tuple(column for column in life_cells if column not in refused)
-        steps[accepted] = partial(_with_life, life)
+        steps[accepted] = partial(Part.with_value, path="life", value=life)
+    if part is None:
+        return _never_failing(fields_without_life(fields), typed, refused), refused
     for column in (column for column in FIELDS if column in typed):
         steps[column,] = partial(_with_field, FIELDS[column], typed[column], unit)
     # Two passes are needed because a later cell may make an earlier one valid. For example, a
@@ -127,20 +143,28 @@ def changed(fields: Entry, typed: Mapping[str, str], unit: str) -> tuple[Entry, 
                 del steps[columns]
             except ModelError as error:
                 refused |= dict.fromkeys(columns if is_last_pass else (), error.note.text)
-    return part.to_dict() if part else {}, refused
+    return part.to_dict(), refused
 
 
-def _with_life(life: Life | None, part: Part | None) -> Part | None:
-    if life is None:
-        return None
-    return replace(part, life=life) if part else Part(life)
+def _never_failing(fields: Entry, typed: Mapping[str, str], refused: dict[str, str]) -> Entry:
+    """The keys of a node or link with no life. The cells that it cannot take are `refused`."""
+    # The capacity comes first, because the count needs it.
+    for column in sorted(typed.keys() & FIELDS.keys(), key=lambda k: FIELDS[k].path != "capacity"):
+        field = FIELDS[column]
+        try:
+            if field.path in CAPACITY_KEYS:
+                value = part_fields.parse_value(field, typed[column], "")
+                fields = capacities.with_value(fields, field.path, value)
+            elif typed[column]:
+                raise ModelError("it never fails. Give it a life first.")
+        except ModelError as error:
+            refused[column] = error.note.text
+    return fields
 
 
-def _with_field(field: Field, text: str, unit: str, part: Part | None) -> Part | None:
-    if part is None:
-        if text:
-            raise ModelError("it never fails. Give it a life first.")
-        return None
+def _with_field(field: Field, text: str, unit: str, part: Part) -> Part:
+    if field.path == "maintenance.basis":
+        return part_fields.with_basis(part, part_fields.parse_value(field, text, unit))
     if field.path == "spares":
         return part_fields.with_spare_count(part, part_fields.whole_number(text) or 0)
     if field.kind is not Life:

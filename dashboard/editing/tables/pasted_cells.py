@@ -14,8 +14,9 @@ import relcore
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import common_causes, drafts
 from dashboard.editing.draft.drafts import Draft, Entry
+from dashboard.editing.draft.lives import has_life
 from dashboard.editing.draft.tree_drafts import is_gate, is_tree
-from dashboard.editing.parts import failure_modes
+from dashboard.editing.parts import capacities, failure_modes
 from dashboard.editing.parts.part_fields import BOOLEANS
 from dashboard.editing.tables import cell_edits, mode_cells, part_cells, rows
 from dashboard.editing.tables.edit_result import (
@@ -172,11 +173,10 @@ def _under_own_headings(draft: Draft, target: Target, reading: PartsReading) -> 
 
 def _own_columns(draft: Draft, table: str, headings: Sequence[str]) -> dict[str, str]:
     """The column under each of these headings, if all are the table's own."""
-    unit = draft.get("time_unit", "")
     known = {
         heading.casefold(): column
         for column in rows.applicable_columns(draft, rows.columns(table))
-        for heading in (column, part_cells.heading(column, unit))
+        for heading in (column, part_cells.heading(column, draft))
     }
     columns = {heading: known.get(heading.casefold(), "") for heading in headings}
     return columns if len({*columns.values()} - {""}) == len(headings) else {}
@@ -217,12 +217,17 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
         try:
             if model_name is None:
                 drafts.check_new(name, taken)
+            if "capacity" in pasted and mode is None and cell_edits.limits_one_use(entry):
+                draft = capacities.set_capacity(draft, [entry["id"]], pasted["capacity"])
+                if not (pasted := drafts.without(dict(pasted), "capacity")):
+                    result.names.append(entry["id"])
+                    continue
             check_can_have_life(entry)
             if parts.get(owner, {}).keys() & pasted.keys() and parts[owner] != _merged(
                 parts[owner], pasted, mode
             ):
                 raise ModelError(cell_edits.OVERRULED)
-            fields = _merged(parts.get(owner) or drafts.part_of(draft, entry), pasted, mode)
+            fields = _merged(parts.get(owner) or drafts.stated_fields(draft, entry), pasted, mode)
         except ModelError as error:
             result.unused.append(f"{name}: {error.note.text}")
             continue
@@ -231,7 +236,7 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
                 *result.notes,
                 *_replaced_modes(name, drafts.part_of(draft, entry), fields),
             )
-        parts[owner if fields else model_name or name] = fields
+        parts[owner if has_life(fields) else model_name or name] = fields
         result.names.append(model_name or name)
     result.notes = (*result.notes, *_notes_on_coverage(draft, parts))
     blocks = [{"id": name} for name in parts if name not in taken]
@@ -244,7 +249,7 @@ def matched(draft: Draft, reading: PartsReading, *, add: bool = False) -> Matche
         result.draft = result.draft | {"unused_columns": list(unused)}
     if common_causes.all_causes(draft):
         after = (e for e in drafts.elements(result.draft) if parts.get(e["id"]))
-        lost = [e["id"] for e in after if drafts.part_of(result.draft, e) != parts[e["id"]]]
+        lost = [e["id"] for e in after if drafts.stated_fields(result.draft, e) != parts[e["id"]]]
         result.unused += [f"{name}: {cell_edits.OVERRULED}" for name in lost]
     return result
 
@@ -297,7 +302,7 @@ def _merged(fields: Entry, pasted: Mapping[str, Any], mode: str | None) -> Entry
         for key in pasted.keys() - failure_modes.FIELDS.keys():
             raise ModelError(f"a failure mode has no {PART_FIELDS[key].label.lower()}.")
         return failure_modes.with_values(Part.from_dict(fields), mode, **pasted).to_dict()
-    values = Part.from_dict(fields).part_fields() if fields else {}
+    values = Part.from_dict(fields).part_fields() if has_life(fields) else dict(fields)
     if pasted.get("life"):
         edits.check_has_no_modes(fields)
     if "modes" in pasted or "life" in pasted:
@@ -305,9 +310,8 @@ def _merged(fields: Entry, pasted: Mapping[str, Any], mode: str | None) -> Entry
     values |= pasted
     if values.get("life") or values.get("modes"):
         return Part(**values).to_dict()
-    if any(value is not None for value in pasted.values()):
-        labels = relcore.format_list(
-            PART_FIELDS[key].label.lower() for key in pasted if key != "life"
-        )
+    kept = drafts.fields_without_life({k: v for k, v in values.items() if v is not None})
+    if others := [key for key, value in pasted.items() if value is not None and key not in kept]:
+        labels = relcore.format_list(PART_FIELDS[key].label.lower() for key in others)
         raise ModelError(f"it never fails, so it takes no {labels}. Give it a life first.")
-    return {}
+    return kept

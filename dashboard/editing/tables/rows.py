@@ -41,12 +41,14 @@ def rows(draft: Draft, table: str) -> list[Row]:
         else:
             drawing_cells = {k: entry["id"] in names for k, names in roles.items()}
             drawing_cells["Vote"] = str(entry.get("vote", ""))
-        fields = drafts.part_of(draft, entry)
+        fields = drafts.stated_fields(draft, entry)
         part = part_cells.cells(fields, unit)
         if "subsystem" in entry:
             part = {"Distribution": SUBSYSTEM}
         else:
             part |= causes.get(entry["id"], {})
+        if "capacity" in entry:
+            part[part_cells.CAPACITY] = drafts.value_text(entry["capacity"])
         yield {
             "Name": entry["id"],
             **drawing_cells,
@@ -98,7 +100,9 @@ def columns(table: str, wanted: Iterable[str] = (MODE, *OPTIONAL_COLUMNS)) -> tu
 
 def applicable_columns(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:
     """Those of these columns that this kind of model has."""
-    absent = (*ROLES, "Vote", "Shared part") if tree_drafts.is_tree(draft) else ()
+    absent = (
+        (*ROLES, "Vote", "Shared part", part_cells.CAPACITY) if tree_drafts.is_tree(draft) else ()
+    )
     return tuple(name for name in names if name not in absent)
 
 

@@ -200,7 +200,7 @@ def _column(name: str, draft: Draft) -> Any:
         kinds = [*part_cells.DISTRIBUTIONS, *[rows.SUBSYSTEM] * ("subsystems" in draft)]
         return st.column_config.SelectboxColumn(options=kinds)
     return st.column_config.TextColumn(
-        part_cells.heading(name, draft.get("time_unit", "")),
+        part_cells.heading(name, draft),
         help=_HELP.get(name) or None,
         pinned=name in ("Name", mode_cells.MODE),
         alignment="right" if name in rows.OPTIONAL_COLUMNS else None,

@@ -16,6 +16,7 @@ from dashboard.views.design.panel import raise_refusal
 from dashboard.widgets.inputs import Form, confidence_choice, persistent, whole_field
 
 _MOST_TRIALS = 10**12
+_OPERATION, _OF_OPERATION = "Crews and downtime cost", ("crews", "idle_when_down", "downtime_cost")
 _ENGINE_HELP = (
     "**auto** is exact if the model is small enough. Otherwise it chooses the best method for each "
     "time." + "".join(f"\n\n**{name}**: {engine.summary}" for name, engine in ENGINES.items())
@@ -56,9 +57,9 @@ def _with_repair(workspace: Workspace, simulating: bool) -> None:
     draft, form = workspace.draft, _form(workspace)
     # A change of `expanded` would replace the section, so it follows only a change of model.
     starts_open = st.session_state.setdefault("repair-policy-starts-open", {}).setdefault(
-        workspace.model_number, "crews" in draft or "idle_when_down" in draft
+        workspace.model_number, not draft.keys().isdisjoint(_OF_OPERATION)
     )
-    policy = st.expander("Crews and idling", starts_open, key="repair-policy", on_change="rerun")
+    policy = st.expander(_OPERATION, starts_open, key="repair-policy", on_change="rerun")
     if policy.open:
         with policy:
             form.number(
@@ -68,6 +69,16 @@ def _with_repair(workspace: Workspace, simulating: bool) -> None:
                 partial(_set_heading, workspace, "crews"),
                 NumberFormat("count", least=1, is_optional=True),
                 placeholder="No limit",
+            )
+            unit = draft.get("time_unit")
+            form.number(
+                f"Downtime cost (per {unit})" if unit else "Downtime cost",
+                "model-downtime-cost",
+                draft.get("downtime_cost"),
+                partial(_set_heading, workspace, "downtime_cost"),
+                NumberFormat("cost", is_optional=True),
+                help="The cost of each unit of time for which the system is down.",
+                placeholder="None",
             )
             form.flag(
                 "Idle when down",

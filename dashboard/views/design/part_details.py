@@ -15,8 +15,10 @@ from typing import Any
 
 import streamlit as st
 
-from dashboard.editing.parts import failure_modes, part_fields
-from dashboard.views.design.selection import Selection
+from dashboard.editing.draft.tree_drafts import is_tree
+from dashboard.editing.parts import capacities, failure_modes, part_fields
+from dashboard.formatting import digits
+from dashboard.views.design.selection import DIFFERS, Selection
 from relcore import PART_FIELDS, Alternative, Field, Part, Spare, format_list
 
 _GROUPS = {
@@ -24,16 +26,19 @@ _GROUPS = {
     for title in dict.fromkeys(field.group for field in PART_FIELDS.values() if field.group)
 }
 _ALWAYS_SHOWN = list(_GROUPS)[:2]
-_MODES = PART_FIELDS["modes"].group
+_MODES, _CAPACITY = PART_FIELDS["modes"].group, PART_FIELDS["capacity"].group
+_MOST_NAMED_IN_MENU = 2
 _ALTERNATIVE_CHOICE = "Alternative to edit"
 
 
 def show(selection: Selection) -> None:
-    if not selection.parts:
-        return
     offered = []
     for title, fields in _GROUPS.items():
         name, is_used = next(iter(fields)), selection.uses(*fields)
+        if title == _CAPACITY:
+            is_used = _capacities(selection) != {None}
+        if not (is_used or _applies(selection, name)):
+            continue
         if title == _MODES:
             offered += [title] * (not all(part.modes for part in selection.parts))
         elif is_used or title in _ALWAYS_SHOWN or name in selection.panel.starts_open:
@@ -44,6 +49,20 @@ def show(selection: Selection) -> None:
         _add_menu(selection, offered)
 
 
+def _applies(selection: Selection, key: str) -> bool:
+    """Whether a field that is not in use is shown or offered for this selection."""
+    parts = selection.parts
+    if key == "capacity":
+        return not is_tree(selection.panel.sheet.draft)
+    if key == "delay":
+        return selection.uses("repair", "spares.repair", "modes.repair")
+    if key == "hand_back":
+        return all(part.spares for part in parts)
+    if key in ("maintenance", "failure_cost"):
+        return bool(parts) and all(part.life.timed for part in parts)
+    return bool(parts)
+
+
 def _add_menu(selection: Selection, titles: Sequence[str]) -> None:
     def add(title: str) -> None:
         if title == _MODES:
@@ -51,13 +70,16 @@ def _add_menu(selection: Selection, titles: Sequence[str]) -> None:
         else:
             selection.panel.starts_open[next(iter(_GROUPS[title]))] = True
 
+    named = format_list(titles, "or")
+    if len(titles) > _MOST_NAMED_IN_MENU:
+        named = ", ".join([*sorted(titles, key=len)[:_MOST_NAMED_IN_MENU], "…"])
     selection.form.choice(
         "Add to the part",
         "part-add",
         {title: title for title in titles},
         None,
         add,
-        placeholder=f"Add {format_list(titles, 'or').lower()}",
+        placeholder=f"Add {named.lower()}",
         label_visibility="collapsed",
     )
 
@@ -77,7 +99,9 @@ def _section(selection: Selection, title: str, fields: dict[str, Field], is_used
                 "part needs a life in time, such as an MTBF."
             )
             return
-        for field in fields.values():
+        for key, field in fields.items():
+            if not (selection.uses(key) or _applies(selection, key)):
+                continue
             if field.path in _SPECIAL_CONTROLS:
                 _SPECIAL_CONTROLS[field.path](selection)
             else:
@@ -94,12 +118,54 @@ def _count_and_needed(selection: Selection) -> None:
 
 
 def _with_count(part: Part, count: int | None) -> Part:
-    needed = part.needed if part.needed and part.needed < (count or 1) else None
-    return replace(part, count=None if count == 1 else count, needed=needed)
+    counted = replace(part, count=None if count == 1 else count, needed=None)
+    return _with_needed(counted, part.needed and min(part.needed, count or 1))
 
 
 def _with_needed(part: Part, needed: int | None) -> Part:
-    return replace(part, needed=None if needed == (part.count or 1) else needed)
+    by_default = replace(part, needed=None)
+    return by_default if needed == by_default.units_needed else replace(part, needed=needed)
+
+
+def _maintenance(selection: Selection) -> None:
+    """The interval creates the record. The fields of a calendar are shown only with one."""
+    fields = PART_FIELDS["maintenance"].fields
+    selection.field(fields["interval"], reshapes=True)
+    if not all(plans := [part.maintenance for part in selection.parts]):
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        selection.field(fields["duration"], "Duration")
+        selection.field(fields["cost"], "Cost of a stop")
+    basis = fields["basis"]
+    get_basis = partial(selection.value_of, basis.path)
+    selection.control(basis, basis.label, f"part-{basis.path}", get_basis, part_fields.with_basis)
+    if all(plan and plan.basis == "calendar" for plan in plans):
+        selection.field(fields["first"])
+        if selection.uses("maintenance.stagger") or all(p.count for p in selection.parts):
+            selection.field(fields["stagger"])
+
+
+def _capacities(selection: Selection) -> set[float | None]:
+    sheet = selection.panel.sheet
+    return {capacities.capacity_of(sheet.draft, entry) for entry in sheet.selected}
+
+
+def _capacity(selection: Selection) -> None:
+    """It is for all that is selected, also the wires and junctions."""
+    panel, field, values = selection.panel, PART_FIELDS["capacity"], _capacities(selection)
+    unit = panel.sheet.draft.get("flow_unit")
+    selection.form.number(
+        f"{field.label} ({unit})" if unit else field.label,
+        "part-capacity",
+        None if len(values) > 1 else next(iter(values)),
+        lambda capacity: panel.edit(capacities.set_capacity, panel.ids, capacity),
+        part_fields.number_format(field, ""),
+        help=field.help,
+        placeholder=DIFFERS if len(values) > 1 else "No limit",
+    )
+    (entry, *others) = panel.sheet.selected
+    if not (others or selection.parts) and "count" in entry:
+        st.caption(f"It has {digits.number(entry['count'], 12)} units, each with this capacity.")
 
 
 def _spares_of(part: Part) -> Sequence[Spare]:
@@ -146,34 +212,44 @@ def _choose_item(selection: Selection, label: str, titles: dict[int, str], **opt
 def _spare(selection: Selection, chosen: int | None) -> None:
     fields = PART_FIELDS["spares"].fields
 
-    def value_of(key: str, part: Part) -> Any:
-        return getattr(_spares_of(part)[chosen or 0], key)
-
-    def with_value(key: str, part: Part, value: Any) -> Part:
-        change = {key: fields[key].default if value is None else value}
-        changed = [
-            replace(spare, **change) if chosen in (None, index) else spare
-            for index, spare in enumerate(_spares_of(part))
-        ]
-        return replace(part, spares=changed)
+    if chosen is not None:
+        selection = replace(selection, item=lambda _: chosen)
+    life_of, with_life = (
+        partial(access, fields["life"].path)
+        for access in (selection.value_of, selection.with_value)
+    )
 
     def with_own_life(part: Part, is_ticked: bool) -> Part:
-        return with_value(
-            "life", part, (value_of("life", part) or part.life) if is_ticked else None
-        )
+        """The first spare of another type, such as a generator for the mains, hands back."""
+        if not is_ticked:
+            return with_life(part, None)
+        if not any(spare.life for spare in _spares_of(part)):
+            part = replace(part, hand_back=True)
+        return with_life(part, life_of(part) or part.life)
+
+    def control(field: Field, **options: Any) -> None:
+        access = (partial(each, field.path) for each in (selection.value_of, selection.with_value))
+        name = field.path.replace("spares.", "spare-")
+        selection.control(field, part_fields.label_of(field), name, *access, **options)
 
     with st.container(horizontal=True, gap="xsmall"):
         for key, field in fields.items():
-            if key not in ("life", "repair"):
-                access = partial(value_of, key), partial(with_value, key)
-                selection.control(field, field.label, f"spare-{key}", *access)
-    has_own_life = all(value_of("life", part) for part in selection.parts)
+            if key not in ("life", "repair", "test"):
+                control(field, reshapes=key == "dormancy")
+    # A cold spare cannot fail while it waits, so a test would find nothing.
+    with st.container(gap="xsmall"):
+        is_tested = selection.uses("spares.test")
+        if is_tested or any(selection.value_of("spares.dormancy", p) for p in selection.parts):
+            control(fields["test"].fields["interval"], reshapes=True)
+        if is_tested:
+            control(fields["test"].fields["first"])
+    has_own_life = all(map(life_of, selection.parts))
     tick = partial(selection.enter, with_own_life)
     selection.form.flag("Another unit type", "spare-type", has_own_life, tick)
-    if has_own_life:
-        life, _ = selection.common(partial(value_of, "life"))
-        set_life = partial(selection.enter, partial(with_value, "life"))
-        selection.life_controls(life, "spare-life", set_life)
+    with st.container(gap="xsmall"):
+        if has_own_life:
+            life, _ = selection.common(life_of)
+            selection.life_controls(life, "spare-life", partial(selection.enter, with_life))
 
 
 def _alternatives(selection: Selection) -> None:
@@ -262,4 +338,6 @@ _SPECIAL_CONTROLS: dict[str, Callable[[Selection], None]] = {
     "needed": lambda selection: None,  # It stands beside the count.
     "spares": _spares,
     "alternatives": _alternatives,
+    "maintenance": _maintenance,
+    "capacity": _capacity,
 }

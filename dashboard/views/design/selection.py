@@ -18,7 +18,7 @@ from relcore import Field, Life, Part
 Getter = Callable[[Part], Any]
 Setter = Callable[[Part, Any], Part]
 
-_DIFFERS = "Differs"
+DIFFERS = "Differs"
 # What an empty control means, where that is not obvious.
 _PLACEHOLDERS = {
     "repair": "Never repaired",
@@ -26,13 +26,20 @@ _PLACEHOLDERS = {
     "test.first": "After one interval",
     "test.coverage": "Finds every failure",
     "needed": "All",
+    "delay": "No delay",
+    "maintenance.interval": "No planned stops",
+    "maintenance.duration": "0",
+    "maintenance.cost": "0",
+    "maintenance.first": "After one interval",
+    "spares.test.interval": "Failures show at once",
+    "spares.test.first": "After one interval",
     "alternatives.repair": "As the part",
     "modes.repair": "As the part",
     "modes.beta": "None",
 }
 _PLACEHOLDERS |= {f"modes.{k}": text for k, text in _PLACEHOLDERS.items() if k.startswith("test.")}
 _SHOWN_AFTER = {"coverage": "interval", "full_interval": "coverage"}
-"""A field of a record that is shown only once it, or this other field, has a value."""
+"""A field of a test that is shown only once it, or this other field, has a value."""
 
 
 @dataclass(frozen=True)
@@ -121,10 +128,10 @@ class Selection:
                 None if differs else value or "",
                 lambda word: entered(word or None),
                 help=field.help or None,
-                placeholder=_DIFFERS,
+                placeholder=DIFFERS,
             )
         elif field.kind is Life:
-            placeholder = _DIFFERS if differs else _PLACEHOLDERS.get(field.path)
+            placeholder = DIFFERS if differs else _PLACEHOLDERS.get(field.path)
             with st.container(gap="xsmall"):
                 self.life_controls(value, name, entered, duration=field, placeholder=placeholder)
                 if value or differs:
@@ -146,11 +153,13 @@ class Selection:
             partial(self.enter, setter),
             number_format,
             help=field.help or None,
-            placeholder=_DIFFERS if differs else self._placeholder(field),
+            placeholder=DIFFERS if differs else self._placeholder(field),
             **options,
         )
 
     def _placeholder(self, field: Field) -> str | None:
+        if field.path == "needed" and self.uses("capacity"):
+            return "1"
         if not field.path.endswith(".full_interval"):
             return _PLACEHOLDERS.get(field.path)
         if mission := self.panel.sheet.draft.get("mission_time"):

@@ -32,8 +32,7 @@ def listen(
     """Take a paste into the table, which has the rows of these `names` in these `columns`."""
 
     def receive(pasted: dict[str, Any]) -> None:
-        unit = sheet.draft.get("time_unit", "")
-        by_heading = {part_cells.heading(column, unit): column for column in columns}
+        by_heading = {part_cells.heading(column, sheet.draft): column for column in columns}
         shown = [by_heading[heading] for heading in pasted["headings"] if heading in by_heading]
         below = names[pasted["row"] :] if shown else ()
         target = Target(table, below, shown, pasted["height"], pasted["width"])

@@ -152,7 +152,7 @@ class PartData:
             column="delay",
             headings="logisticdelay mldt",
             sweep="delay",
-            group=_REPAIR_GROUP,
+            group="Delay before repair",
         )
     )
     maintenance: Maintenance | None = declare(
