@@ -26,6 +26,7 @@ from benchmarks import (
     repair,
     repair_simulation,
     safety_function,
+    sinks,
     uncertainty,
 )
 from benchmarks.rows import Row, agree, cost, faster
@@ -155,6 +156,7 @@ GROUPS = {
         repair_simulation.first_outage,
         repair_simulation.many_parts_with_crews,
         crews.crews,
+        sinks.sinks,
         safety_function.safety_function,
         allocation.allocation,
         uncertainty.band_coverage,

@@ -26,6 +26,7 @@ threads : int, optional
 """
 
 from relcore.analyses.allocation.allocate import allocate
+from relcore.analyses.capacity.per_sink import per_sink
 from relcore.analyses.conversion.saving import Export, export, save
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.efficiency.engine_comparison import (
@@ -405,6 +406,7 @@ __all__ = [
     "parse_number",
     "part_reliabilities",
     "parts_of_events",
+    "per_sink",
     "probability_plot",
     "read",
     "read_designs",

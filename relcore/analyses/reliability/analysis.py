@@ -98,14 +98,18 @@ def analyze(
     if interim is not None:
         request = replace(request, interim=lambda early: interim(_result(model, request, early)))
     draws = checked_draws(draws)
-    if engine == "auto":
-        result = _result(model, request, auto.solve(model, request))
-    else:
-        with dispatch.advising(engine, model, request):
-            result = _result(model, request, dispatch.solve(TABLE[engine], model, request))
+    result = _result(model, request, solve_without_repair(model, engine, request))
     if uncertainty:
         return with_uncertainty(result, model, drawn_reliability, draws, seed, request)
     return result
+
+
+def solve_without_repair(model: Model, engine: str, request: Request) -> Solution:
+    """The solution of "auto" or of one engine. A refusal says which engines to use instead."""
+    if engine == "auto":
+        return auto.solve(model, request)
+    with dispatch.advising(engine, model, request):
+        return dispatch.solve(TABLE[engine], model, request)
 
 
 def _result(model: Model, request: Request, solution: Solution) -> Result:

@@ -51,7 +51,7 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
     >>> round(level.pfd_avg.value, 5), level.sil_low_demand
     (0.00871, 2)
     """
-    down, hours = steady.unavailability, _hours_in(time_unit)
+    down, hours = steady.unavailability, hours_in(time_unit)
     hourly = _per_hour(steady.failure_frequency, hours)
     pfh = _per_hour(_for_pfh(steady.hidden_failure_frequency, steady.failure_frequency), hours)
     bands = sil_bands(down, pfh, steady._band_restrictions, _LONG_RUN, has_hours=bool(hours))
@@ -69,7 +69,7 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
 
 def safety_of(network: Network, result: Availability, mission: AvailabilityPoint | None) -> Safety:
     """`mission` is the point at the mission's end. If there is one, it decides the bands."""
-    steady, hours = result.steady, _hours_in(network.time_unit)
+    steady, hours = result.steady, hours_in(network.time_unit)
     outages = steady.hidden_failure_frequency, steady.failure_frequency
     long_run = steady.unavailability, _per_hour(_for_pfh(*outages), hours)
     pfd = pfh = None
@@ -178,7 +178,8 @@ def _on_uncertainty(network: Network, result: Availability) -> Iterator[Note]:
         yield Note(text, "sil-data-uncertain", "warning", option="uncertainty")
 
 
-def _hours_in(time_unit: str) -> float | None:
+def hours_in(time_unit: str) -> float | None:
+    """The length of the unit in hours, or None if it is not a time."""
     try:
         return float(units.ratio(time_unit, "h")) if time_unit else None
     except ModelError:

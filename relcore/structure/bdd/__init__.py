@@ -11,4 +11,5 @@ width of the frontier, but only linearly with the length of the network.
 - `levels` merges equal states, `build` keeps the search in its budget, and `diagram` is the result.
 - `pruning` keeps only the likeliest states, for guaranteed bounds.
 - `evaluate` and `sensitivity` are passes over a finished BDD, including one from `gates/`.
+- `every_sink` finds, from one BDD, the probability that each of many nodes is reached.
 """

@@ -17,7 +17,7 @@ from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
 from relcore.structure.bdd.diagram import BDD, TERMINALS
 from relcore.structure.bdd.levels import Levels
-from relcore.structure.bdd.ordering import find_order
+from relcore.structure.bdd.ordering import Order, find_order
 from relcore.structure.bdd.partitions import Partitions, WidePartitions
 from relcore.structure.bdd.pruning import Pruner
 from relcore.structure.bdd.reachability import Reachability
@@ -29,6 +29,7 @@ from relcore.work import Work
 PACK_PARTITIONS = ContextVar("PACK_PARTITIONS", default=True)
 MAX_DIAGRAM_NODES = 100_000_000
 MAX_LEVEL_WORDS = 8_000_000
+TOO_WIDE = "the network is too wide for a decision diagram"
 
 _WORDS_BEFORE_PROJECTING = 600_000
 _FIRST_WORDS, _WORDS_IN_CALL = 8_000, 200_000
@@ -57,10 +58,14 @@ class FrontierSearch(NamedTuple):
         """The search over a reduced graph; None if that is a single link, or has none."""
         if not core.edge_count or (core.edge_count == 1 and not core.require_all):
             return None
-        order = find_order(core)
+        return cls.in_order(core, find_order(core))
+
+    @classmethod
+    def in_order(cls, core: Graph, order: Order | None) -> "FrontierSearch":
+        """The search that takes the links in this order."""
         schedule = order and make_schedule(core, order.edges)
         if order is None or schedule is None:
-            raise TooLarge("the network is too wide for a decision diagram")
+            raise TooLarge(TOO_WIDE)
         predicted = order.log_states[np.maximum(schedule.starts[1:] - 1, 0)]
         if core.has_one_way_links or core.has_votes:
             return cls(Reachability(schedule, len(core.sinks)), schedule, predicted)

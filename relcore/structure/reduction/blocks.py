@@ -59,6 +59,18 @@ class Block(NamedTuple):
     second: int
 
 
+def combined_states(first: Floats, second: Floats, *, series: bool) -> Floats:
+    """The state of a block from those of its members. The rows are p, q, and failure intensities.
+
+    A member's failure matters if the other works (in series) or has failed (in parallel).
+    """
+    both, either = (0, 1) if series else (1, 0)
+    block: Floats = first * second[both]
+    block[either] += second[either]
+    block[2:] += second[2:] * first[both]
+    return block
+
+
 class Blocks:
     """Terms over a graph's parts: first the parts themselves, then one term for each block.
 

@@ -91,13 +91,11 @@ def _main_block(source: int, sinks: Sequence[int], links: Adjacency) -> Flags:
     return inside
 
 
-@lru_cache(maxsize=4)
-def parts_on_no_path(graph: Graph) -> list[int]:
-    """Parts that certainly lie on no path. Within one-way loops, some such parts may be missed."""
+def with_one_source(graph: Graph) -> Graph:
+    """The graph with one more node, which never fails, feeds the sources, and is the only source."""
     new_source = len(graph.node_names)
     new_links = [(new_source, source, 1, PERFECT) for source in graph.sources]
-    # Add a single source that never fails, which `relevant_edges` needs.
-    single_source = replace(
+    return replace(
         graph,
         node_names=(*graph.node_names, ""),
         node_parts=(*graph.node_parts, PERFECT),
@@ -106,6 +104,12 @@ def parts_on_no_path(graph: Graph) -> list[int]:
         edge_names=(*graph.edge_names, *[""] * len(new_links)),
         sources=(new_source,),
     )
+
+
+@lru_cache(maxsize=4)
+def parts_on_no_path(graph: Graph) -> list[int]:
+    """Parts that certainly lie on no path. Within one-way loops, some such parts may be missed."""
+    single_source = with_one_source(graph)
     used = single_source.edge_table[relevant_edges(single_source)]
     on_path = np.append(used[:, 3], np.take(single_source.node_parts, used[:, :2]))
     return np.setdiff1d(np.arange(len(graph.part_names)), on_path).tolist()

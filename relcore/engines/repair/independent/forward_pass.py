@@ -15,7 +15,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.structure.bdd.schedule import FAILS, WORKS
-from relcore.structure.reduction.blocks import BDDModule, Block
+from relcore.structure.reduction.blocks import BDDModule, Block, combined_states
 from relcore.structure.structure_function import StructureFunction
 from relcore.work import Work
 
@@ -71,7 +71,7 @@ class ForwardPass:
         for index, (block, members, finished) in enumerate(self._steps, len(values)):
             inputs = [values[member] for member in members]
             if isinstance(block, Block):
-                values[index] = _of_block(*inputs, series=block.series)
+                values[index] = combined_states(*inputs, series=block.series)
             else:
                 values[index] = _of_module(block, inputs, states.shape[::2])
             for member in finished:
@@ -79,15 +79,6 @@ class ForwardPass:
         system = values[index].copy()
         np.minimum(system[:2], 1, out=system[:2])
         return system
-
-
-def _of_block(first: Floats, second: Floats, *, series: bool) -> Floats:
-    """A member's failure matters if the other works (in series) or has failed (in parallel)."""
-    both, either = (_P, _Q) if series else (_Q, _P)
-    block: Floats = first * second[both]
-    block[either] += second[either]
-    block[_INTENSITIES] += second[_INTENSITIES] * first[both]
-    return block
 
 
 def _of_module(module: BDDModule, members: list[Floats], shape: tuple[int, ...]) -> Floats:

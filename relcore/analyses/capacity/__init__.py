@@ -1,0 +1,1 @@
+"""How much gets through, and to whom."""

@@ -1,0 +1,362 @@
+"""`per_sink`: every sink's own figures, and the customer indices that follow from them.
+
+For independent parts, the sinks that need only a path are solved together. Any other sink is solved
+as a model of its own, by whatever method that model allows.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from relcore.analyses import requests
+from relcore.analyses.capacity.period import HOURS_IN_A_YEAR, checked_period
+from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
+from relcore.analyses.reliability.analysis import solve_without_repair
+from relcore.analyses.repair.service_level import hours_in
+from relcore.engines import arguments
+from relcore.engines.contract import Request
+from relcore.engines.notes import apart_from_mttf
+from relcore.engines.registry import ENGINES, TABLE, engine_names
+from relcore.engines.repair import choice, proof_test_times
+from relcore.engines.repair.contract import Group
+from relcore.errors import Declined, LimitError
+from relcore.model import checks
+from relcore.model.kinds import Model
+from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.network import Network
+from relcore.model.unique_names import claim_with_primes
+from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import quotient, scaled, total
+from relcore.options import EngineName
+from relcore.results.availability import AvailabilityPoint, SteadyState
+from relcore.results.capacity import PerSink, SinkFigures
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point
+from relcore.structure.expansion import expand
+from relcore.wording import quote, quoted_list
+from relcore.work import CancelEvent, Progress, Work
+
+_INSTANT_SWITCHING = Note(
+    "Each sink is judged as if it were the only one. Isolation and switching are taken to be "
+    "instant, so a failure interrupts only the sinks that it cuts off.",
+    "instant-switching",
+)
+_NO_YEAR = Note(
+    "SAIFI, SAIDI and CAIDI are for a year, so they need a model whose time unit is a time.",
+    "no-time-unit",
+    option="time_unit",
+)
+_NO_CUSTOMERS = Note("No sink has customers, so there is no SAIFI, SAIDI or CAIDI.", "no-customers")
+_NO_INTERRUPTIONS = Note("No interruption begins in the long run, so there is no CAIDI.", "no-caidi")
+_ONLY_LONG_RUN = Note(
+    "SAIFI, SAIDI, CAIDI and the frequencies of interruptions are given for the long run, with "
+    "repair.",
+    "figure-not-given",
+    option="measure",
+)
+
+
+class _Solved(NamedTuple):
+    """One sink: its state at each time, of which an infinite one is the long run, and the engine.
+
+    Without repair, the availability stands for the reliability.
+    """
+
+    states: Sequence[SteadyState]
+    engine: str = "exact"
+    guaranteed: bool = True
+    notes: tuple[Note, ...] = ()
+
+
+def per_sink(
+    model: Model,
+    engine: EngineName = "auto",
+    *,
+    time: float | None = None,
+    measure: Literal["reliability", "availability"] | None = None,
+    times: Iterable[float] | float | None = None,
+    trials: int = 10_000,
+    seed: int | None = None,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+    cancel: CancelEvent | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> PerSink:
+    """Every sink's own figures, and the customer indices SAIFI, SAIDI and CAIDI.
+
+    Each sink is judged as if it were the only one. A sink with a `demand` is served while the
+    maximum flow to it meets that demand, and any other sink while a path leads to it.
+
+    Parameters
+    ----------
+    model : Network
+        Its `require` makes no difference. With repair, `idle_when_down` is refused.
+    engine : str
+        As for `analyze` or, with repair, for `availability`.
+    time : float, optional
+        By default the mission time or, with repair, the long run.
+    measure : {"reliability", "availability"}, optional
+        Whether failed parts stay failed, or are repaired. By default they are repaired if the
+        model is repairable and no `time` is given.
+    times : float or iterable of float, optional
+        Further times, for each sink's `points`.
+    trials, seed, confidence, progress, cancel, executor, threads : optional
+        See the common parameters in `help(relcore)`.
+
+    Returns
+    -------
+    PerSink
+
+    Examples
+    --------
+    >>> life, repair = relcore.Exponential(mean=8760), relcore.Exponential(mean=4)
+    >>> lines = [relcore.Link(*ends, life, repair=repair) for ends in ("sa", "ab")]
+    >>> feeder = relcore.Network(links=lines, sources=["s"], sinks=["a", "b"], time_unit="h")
+    >>> result = relcore.per_sink(feeder, measure="availability")
+    >>> round(result.saifi.value, 2), round(result.caidi.value, 2)
+    (1.5, 4.0)
+    """
+    curve = arguments.checked_times([] if times is None else times)
+    network = arguments.checked_network(model, "The analysis of each sink", method=None)
+    arguments.check_lives_known(network)
+    if time is None and curve.size and network.mission_time is None:
+        is_repaired = network.is_repairable if measure is None else measure == "availability"
+        time = None if is_repaired else curve.max()
+    chosen, time = checked_period(network, measure, time)
+    repaired = chosen.with_repair
+    checks.one_of(engine, "engine", engine_names("availability") if repaired else ENGINES)
+    if repaired and network.idle_when_down and len(network.sinks) > 1:
+        raise LimitError(
+            "With 'Idle when down', the parts stop ageing when the whole system is down, so no "
+            "sink can be judged as if it were the only one. Turn that setting off.",
+            code="sinks-not-separable",
+            option="idle_when_down",
+        )
+    request = requests.checked_request(
+        [], trials, seed, confidence, Work(progress, cancel, executor, threads)
+    )
+    request = replace(request, times=np.append(math.inf if time is None else time, curve))
+    connections, ends = _connections(network)
+    solved = _together(network, connections, ends, engine, request, repaired=repaired)
+    waiting = [sink for sink in network.sinks if sink not in solved]
+    for done, sink in enumerate(waiting):
+        step = replace(request, work=requests.step_of(request.work, done, len(waiting), "Sinks"))
+        solve = _alone_with_repair if repaired else _alone_without_repair
+        solved[sink] = solve(_with_only(network, sink), engine, step)
+    nodes, hours = {node.id: node for node in network.nodes}, hours_in(network.time_unit)
+    point_times = None if times is None else curve.tolist()
+    sinks = tuple(
+        _sink_figures(nodes[sink], solved[sink].states, point_times, hours, repaired=repaired)
+        for sink in network.sinks
+    )
+    indices, index_notes = _indices(sinks, hours) if time is None else ({}, [_ONLY_LONG_RUN])
+    finite = request.times[np.isfinite(request.times)]
+    on_model = (
+        notes_with_repair(connections, finite) if repaired else notes_without_repair(connections)
+    )
+    engines = dict.fromkeys(solved[sink].engine for sink in network.sinks)
+    return PerSink(
+        **requests.heading(
+            request,
+            exact=all(TABLE[name].exact for name in engines),
+            engine=" + ".join(engines),
+            guaranteed=all(each.guaranteed for each in solved.values()),
+        ),
+        measure=chosen.name,
+        time=time,
+        sinks=sinks,
+        **(dict.fromkeys(("saifi", "saidi", "caidi")) | indices),
+        notes=(
+            *_on_cut_off(connections, ends),
+            *_notes_by_sink(solved),
+            _INSTANT_SWITCHING,
+            *index_notes,
+            *(note for note in on_model if note.code != "no-path"),
+        ),
+    )
+
+
+def _connections(network: Network) -> tuple[Network, dict[str, str]]:
+    """The model in which every sink needs a path and has no demand, and each sink's node in it.
+
+    A sink that is a subsystem gets a node after it, since its own name is that of its inlet.
+    """
+    ends = {sink: sink for sink in network.sinks}
+    blocks = [sink for sink in network.sinks if sink in network._blocks]
+    if not (blocks or network.demands or (network.require == "any" and len(ends) > 1)):
+        return network, ends
+    taken = {*(element.id for element in network.elements), *network.components}
+    ends |= {block: claim_with_primes(block, taken) for block in blocks}
+    nodes = [_without_sink_fields(node) for node in network.nodes]
+    return replace(
+        network,
+        nodes=[*nodes, *(Node(ends[block]) for block in blocks)],
+        links=[*network.links, *(Link(block, ends[block], directed=True) for block in blocks)],
+        sinks=list(ends.values()),
+        require="all",
+    ), ends
+
+
+def _without_sink_fields(node: Node) -> Node:
+    is_plain = node.demand is None and node.customers is None
+    return node if is_plain else replace(node, demand=None, customers=None)
+
+
+def _with_only(network: Network, sink: str) -> Network:
+    if len(network.sinks) == 1:
+        return network
+    nodes = [n if n.id == sink and n.demand else _without_sink_fields(n) for n in network.nodes]
+    return replace(network, nodes=nodes, sinks=[sink])
+
+
+def _together(
+    network: Network,
+    connections: Network,
+    ends: Mapping[str, str],
+    engine: str,
+    request: Request,
+    *,
+    repaired: bool,
+) -> dict[str, _Solved]:
+    """As many sinks as one exact pass can give. A demand that any one unit can carry needs a path."""
+    from relcore.engines import every_sink
+
+    diagrams = (network, *network._used_subsystems.values())
+    limited = (*network._defined_parts, *(e for diagram in diagrams for e in diagram.elements))
+    least = min((part.capacity for part in limited if part.capacity is not None), default=math.inf)
+    sinks = [sink for sink in network.sinks if network.demands.get(sink, 0) <= least]
+    if len(sinks) < 2 or engine not in ("auto", "exact"):
+        return {}
+    solve = every_sink.with_repair if repaired else every_sink.without_repair
+    try:
+        states = solve(connections, [ends[sink] for sink in sinks], request.times, request.work)
+    except (Declined, LimitError):
+        return {}
+    has_frequency = np.isinf(request.times).tolist()
+    return {
+        sink: _Solved(
+            [_exact_state(*row[: 2 + has]) for row, has in zip(rows, has_frequency, strict=True)]
+        )
+        for sink, rows in zip(sinks, states.transpose(1, 2, 0).tolist(), strict=True)
+        if not math.isnan(rows[0][2])
+    }
+
+
+def _exact_state(up: float, down: float, frequency: float | None = None) -> SteadyState:
+    exactly = Estimate.exactly
+    has_outages = frequency and math.isfinite(1 / frequency)
+    return SteadyState(
+        exactly(up),
+        exactly(down),
+        None if frequency is None else exactly(frequency),
+        mean_down_time=exactly(down / frequency) if frequency and has_outages else None,
+    )
+
+
+def _alone_without_repair(network: Network, engine: str, request: Request) -> _Solved:
+    solution = solve_without_repair(network, engine, replace(request, mttf=False))
+    return _Solved(
+        [SteadyState(point.reliability, point.unreliability) for point in solution.points],
+        solution.engine,
+        TABLE[solution.engine].exact or all(point.guaranteed for point in solution.points),
+        tuple(apart_from_mttf(solution.notes)),
+    )
+
+
+def _alone_with_repair(network: Network, engine: str, request: Request) -> _Solved:
+    finite = request.times[np.isfinite(request.times)]
+    is_wanted: dict[Group, bool] = {
+        "steady": finite.size < request.times.size,
+        "over-time": finite.size > 0,
+    }
+    asked = replace(request, times=proof_test_times.sides(network, finite).after)
+    chosen = choice.find(network, engine, asked, [g for g in is_wanted if is_wanted[g]])
+    found = chosen.findings
+    states = [found.steady or SteadyState()] * is_wanted["steady"]
+    states += [SteadyState(p.availability, p.unavailability) for p in found.over_time or ()]
+    states += [SteadyState()] * (request.times.size - len(states))
+    used = engine if engine == "bounds" else "exact" if chosen.exact else "monte-carlo"
+    return _Solved(states, used, used != "monte-carlo", found.notes)
+
+
+def _sink_figures(
+    node: Node,
+    states: Sequence[SteadyState],
+    times: Sequence[float] | None,
+    hours: float | None,
+    *,
+    repaired: bool,
+) -> SinkFigures:
+    """`hours` is the length of the model's unit of time."""
+    state, *later = states
+    point_class = AvailabilityPoint if repaired else Point
+    points = times and tuple(
+        point_class(time, then.availability, then.unavailability)
+        for time, then in zip(times, later, strict=True)
+    )
+    sink = SinkFigures(node.id, 1 if node.customers is None else node.customers, node.demand)
+    up, down, frequency = state.availability, state.unavailability, state.failure_frequency
+    if not repaired:
+        return replace(sink, reliability=up, unreliability=down, points=points or None)
+    if hours and frequency and down:
+        sink = replace(
+            sink,
+            outages_per_year=scaled(frequency, HOURS_IN_A_YEAR / hours),
+            hours_down_per_year=scaled(down, HOURS_IN_A_YEAR),
+        )
+    return replace(
+        sink,
+        availability=up,
+        unavailability=down,
+        failure_frequency=frequency,
+        mean_down_time=state.mean_down_time,
+        points=points or None,
+    )
+
+
+def _indices(
+    sinks: Sequence[SinkFigures], hours: float | None
+) -> tuple[dict[str, Estimate], list[Note]]:
+    """The indices that can be given, and notes on the others.
+
+    The intervals are the means of the sinks' bounds, which hold however the sinks are correlated.
+    """
+    customers = math.fsum(sink.customers for sink in sinks)
+    if not (hours and customers):
+        return {}, [_NO_CUSTOMERS if hours else _NO_YEAR]
+    terms = [
+        (scaled(outages, sink.customers / customers), scaled(down, sink.customers / customers))
+        for sink in sinks
+        if (outages := sink.outages_per_year) and (down := sink.hours_down_per_year)
+    ]
+    if len(terms) < len(sinks):  # The method's own note says why.
+        return {}, []
+    saifi, saidi = map(total, zip(*terms, strict=True))
+    if not saifi.value:
+        return {"saifi": saifi, "saidi": saidi}, [_NO_INTERRUPTIONS]
+    return {"saifi": saifi, "saidi": saidi, "caidi": quotient(saidi, saifi)}, []
+
+
+def _on_cut_off(connections: Network, ends: Mapping[str, str]) -> Iterator[Note]:
+    graph = expand(connections).graph
+    reached = {graph.node_names[node] for node in graph.reached()}
+    if cut_off := [sink for sink, end in ends.items() if end not in reached]:
+        text = f"No path leads to {quoted_list(cut_off)}, even with every part working."
+        yield Note(text, "no-path", "warning", parts=cut_off)
+
+
+def _notes_by_sink(solved: Mapping[str, _Solved]) -> Iterator[Note]:
+    """Each of the methods' notes once. One that is not about every sink names its sinks."""
+    sinks_of = defaultdict(list)
+    for sink, each in solved.items():
+        for note in each.notes:
+            sinks_of[note].append(sink)
+    for note, sinks in sinks_of.items():
+        place = f"Sink {quote(sinks[0])}" if len(sinks) == 1 else f"Sinks {quoted_list(sinks)}"
+        yield note if len(sinks) == len(solved) else note.reworded(f"{place}: {note.text}")

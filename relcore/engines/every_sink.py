@@ -1,0 +1,84 @@
+"""The exact figures of all the sinks at once, for independent parts with or without repair.
+
+Each function returns states [p, q or intensity of outages; sink; time], or raises `Declined`. Only
+the long run has an intensity. It is NaN for a sink where rounding may have changed it too much.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from relcore.arrays import Flags, Floats
+from relcore.engines.exact import RELATIVE_ERROR
+from relcore.engines.registry import method_named
+from relcore.engines.repair.independent import long_run, over_time
+from relcore.engines.repair.independent.system import OUTAGES, SYSTEM_ROWS, IndependentSystem
+from relcore.engines.repair.proof_test_times import sides
+from relcore.errors import Declined
+from relcore.model.networks.network import Network
+from relcore.structure.expansion import expand
+from relcore.structure.sink_tree import SinkTree, intensity_error
+from relcore.work import Chunks, Work
+
+# The most pairs of a node and a time in one batch, which bounds the memory.
+_VALUES_AT_ONCE = 500_000
+
+
+def _tree_of(network: Network, sinks: Sequence[str], work: Work) -> SinkTree:
+    graph = expand(network).graph
+    number_of = {name: node for node, name in enumerate(graph.node_names)}
+    return SinkTree(graph, np.array([number_of[name] for name in sinks]), work)
+
+
+def without_repair(network: Network, sinks: Sequence[str], times: Floats, work: Work) -> Floats:
+    if refusal := method_named("exact", with_repair=False).refusal(network):
+        raise Declined(refusal)
+    tree, expansion = _tree_of(network, sinks, work), expand(network)
+    batches = []
+    for batch in Chunks(times.size, max(_VALUES_AT_ONCE // len(expansion.graph.node_names), 1)):
+        work.report(batch.start / times.size, "Evaluating the decision diagram")
+        p, q = expansion.lives.probabilities(times[batch.start : batch.stop])
+        batches.append(tree(np.array([p, q, np.zeros_like(p)]), work))
+    return np.concatenate(batches, axis=2)
+
+
+def with_repair(network: Network, sinks: Sequence[str], times: Floats, work: Work) -> Floats:
+    """An infinite time stands for the long run."""
+    system, is_finite = _SinkSystem(network, sinks, work), np.isfinite(times)
+    states = np.zeros((3, len(sinks), times.size))
+    if is_finite.any():
+        over_time.prepare(system, after := sides(network, times[is_finite]).after)
+        states[:2, :, is_finite] = system.at(after)[SYSTEM_ROWS:].reshape(3, len(sinks), -1)[:2]
+    if not is_finite.all():
+        figures = long_run.averages(system, shares=False)
+        means = figures[SYSTEM_ROWS:].reshape(3, -1)
+        error = system.tree.subtracts * intensity_error(means, figures[OUTAGES])
+        means[OUTAGES, error > RELATIVE_ERROR * means[OUTAGES]] = np.nan
+        states[:, :, ~is_finite] = means[..., None]
+    np.minimum(states[:2], 1, out=states[:2])
+    return states
+
+
+class _SinkSystem(IndependentSystem):
+    """Its row OUTAGES has the sum of the parts' intensities. The sinks' states follow its rows."""
+
+    def __init__(self, network: Network, sinks: Sequence[str], work: Work) -> None:
+        super().__init__(network, work)
+        self._network, self._sinks = network, sinks
+
+    @cached_property
+    def tree(self) -> SinkTree:
+        return _tree_of(self._network, self._sinks, self.work)
+
+    def row_count(self, *, shares: bool) -> int:
+        return SYSTEM_ROWS + 3 * len(self._sinks)
+
+    def figures(self, states: Floats, *, shares: bool = False) -> Floats:
+        of_parts = np.nan_to_num(states, posinf=1e200)[:, self.kind_of]
+        own_rows = np.zeros((SYSTEM_ROWS, states.shape[2]))
+        own_rows[OUTAGES] = of_parts[OUTAGES].sum(axis=0)
+        return np.vstack([own_rows, *self.tree(of_parts, self.work)])
+
+    def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
+        raise Declined("outages at fixed times are counted for one sink at a time")
