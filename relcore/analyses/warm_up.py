@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from relcore.analyses.allocation.allocate import allocate
+from relcore.analyses.capacity.per_sink import per_sink
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.importance.importance import importance
 from relcore.analyses.importance.likeliest_cuts import likeliest_cuts
@@ -71,6 +72,7 @@ def _use_network_kernels() -> None:
     analyze(one_way, times=[1])
     analyze(network, "monte-carlo", times=[1], trials=500_000)
     importance(network, 1e-9)
+    per_sink(replace(network, sinks=["d", "e"]), time=1)
     importance(network, 1, engine="monte-carlo", trials=64)
     minimal_cuts(to_fault_tree(network), limit=1)
     allocate(network.with_fields({name: {"cost": 1} for name in network.parts}), 0.1, budget=20)

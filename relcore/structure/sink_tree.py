@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.arrays import Floats, Ints
+from relcore.arrays import Flags, Floats, Ints
 from relcore.structure.bdd.every_sink import SinkDiagram
 from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.reduction.blocks import combined_states
@@ -78,7 +78,10 @@ class SinkTree:
         # Each round doubles the number of pieces that a node's state covers.
         entries = self._entries
         while (entries != entries[-1]).any():
-            nodes, entries = combined_states(nodes, nodes[:, entries], series=True), entries[entries]
+            nodes, entries = (
+                combined_states(nodes, nodes[:, entries], series=True),
+                entries[entries],
+            )
         sinks = np.where(self._is_reached[:, None], nodes[:, self._sinks], _ALWAYS_DOWN)
         np.minimum(sinks[:2], 1, out=sinks[:2])
         return sinks
@@ -141,8 +144,8 @@ def _joined_by_shared_parts(graph: Graph, components: list[_Piece]) -> list[_Pie
     return [piece for number, piece in enumerate(components) if number not in joins_parent]
 
 
-def _graph_of(graph: Graph, piece: _Piece, is_wanted: Ints) -> tuple[Graph, Ints, Ints]:
-    """The piece as a graph from its entry to its wanted nodes, and its nodes' and parts' numbers."""
+def _graph_of(graph: Graph, piece: _Piece, is_wanted: Flags) -> tuple[Graph, Ints, Ints]:
+    """A graph from the piece's entry to its wanted nodes, and its nodes' and parts' old numbers."""
     table = graph.edge_table[sorted(piece.edges)]
     nodes = np.unique(table[:, :2])
     is_entry = nodes == piece.entry

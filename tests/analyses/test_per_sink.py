@@ -90,7 +90,9 @@ FEATURES = {
     "constant lives": ring(Constant(90), repair=Constant(10)),
     "counts": ring(count=3, needed=2),
     "spares": ring(spares=[relcore.Spare()]),
-    "a common cause": ring(settings={"common_cause": [relcore.CommonCause("x", ["sa", "bc"], beta=0.1)]}),
+    "a common cause": ring(
+        settings={"common_cause": [relcore.CommonCause("x", ["sa", "bc"], beta=0.1)]}
+    ),
     "modes": ring(None, modes=[relcore.Mode("x", LIFE), relcore.Mode("y", Exponential(mean=99))]),
     "a subsystem": with_block_as_sink(),
 }
@@ -169,7 +171,9 @@ def test_simulated_figures_cover_the_exact_ones():
     simulated = relcore.per_sink(network, "monte-carlo", trials=500, seed=1, confidence=0.999)
     assert (simulated.exact, simulated.seed) == (False, 1)
     for key in ("saifi", "saidi", "caidi"):
-        assert getattr(simulated, key).low < getattr(exact, key).value < getattr(simulated, key).high
+        assert (
+            getattr(simulated, key).low < getattr(exact, key).value < getattr(simulated, key).high
+        )
 
 
 @pytest.mark.slow

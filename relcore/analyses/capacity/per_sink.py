@@ -52,7 +52,9 @@ _NO_YEAR = Note(
     option="time_unit",
 )
 _NO_CUSTOMERS = Note("No sink has customers, so there is no SAIFI, SAIDI or CAIDI.", "no-customers")
-_NO_INTERRUPTIONS = Note("No interruption begins in the long run, so there is no CAIDI.", "no-caidi")
+_NO_INTERRUPTIONS = Note(
+    "No interruption begins in the long run, so there is no CAIDI.", "no-caidi"
+)
 _ONLY_LONG_RUN = Note(
     "SAIFI, SAIDI, CAIDI and the frequencies of interruptions are given for the long run, with "
     "repair.",
@@ -224,7 +226,7 @@ def _together(
     *,
     repaired: bool,
 ) -> dict[str, _Solved]:
-    """As many sinks as one exact pass can give. A demand that any one unit can carry needs a path."""
+    """The sinks that one exact pass gives. A demand that every unit can carry needs only a path."""
     from relcore.engines import every_sink
 
     diagrams = (network, *network._used_subsystems.values())

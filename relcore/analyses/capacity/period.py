@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from relcore.engines import arguments
 from relcore.model import checks
-from relcore.model.networks.network import Network
 from relcore.results.measures import AVAILABILITY, RELIABILITY, Measure
 
 HOURS_IN_A_YEAR = 8760

@@ -2,7 +2,7 @@
 
 An extra sink is joined to each of the nodes by a link of its own, the node's *selector*. With one
 selector working and the others failed, the system works exactly when that node is reached. So a
-pass down and a pass up with all selectors failed give every node's figures, at its selector's level.
+pass down and a pass up with all selectors failed give each node's figures at its selector's level.
 
 Each probability is a sum of products, and keeps its relative accuracy. The intensity of outages is
 its derivative along the parts' failure intensities, which the same passes carry. That has terms of
@@ -87,7 +87,7 @@ class SinkDiagram(NamedTuple):
         return cls(diagram, part_count, diagram.parts.argsort()[-sinks.size :])
 
     def figures(self, states: Floats, work: Work) -> Floats:
-        """From the parts' states to the sinks'. Both are [p, q or intensity; part or sink; case]."""
+        """The sinks' states from the parts', both as [p, q or intensity; part or sink; case]."""
         diagram, cases = self.diagram, states.shape[2]
         of_levels = np.zeros((cases, diagram.parts.size, 3))
         is_part = (diagram.parts != PERFECT) & (diagram.parts < self.part_count)

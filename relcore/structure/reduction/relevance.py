@@ -92,7 +92,7 @@ def _main_block(source: int, sinks: Sequence[int], links: Adjacency) -> Flags:
 
 
 def with_one_source(graph: Graph) -> Graph:
-    """The graph with one more node, which never fails, feeds the sources, and is the only source."""
+    """The graph with a new only source, which never fails and feeds the former sources."""
     new_source = len(graph.node_names)
     new_links = [(new_source, source, 1, PERFECT) for source in graph.sources]
     return replace(
