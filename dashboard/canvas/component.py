@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard.canvas import edit_queue
+from dashboard.canvas import edit_queue, outage_marks
 from dashboard.canvas.bundle import bundle
 from dashboard.canvas.scene import Overlay, mistake_marks, scene
 from dashboard.canvas.subsystem_figures import subsystem_figures
@@ -48,6 +48,8 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
     elif drafts.is_drawable(draft):
         figures = subsystem_figures(draft, repairs=repairs)
         shown = scene(draft, sheet.positions, overlay, figures=figures, prefix=sheet.prefix)
+        if overlay and overlay.outage:
+            shown = outage_marks.marked(shown, overlay.outage, sheet.prefix)
         shown["mistakes"] = mistake_marks(draft)
         shown["selection"], notice = [*sheet.selection, *sheet.selected_notes], ""
     else:

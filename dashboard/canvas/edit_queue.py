@@ -56,6 +56,12 @@ def _duplicate(draft: Draft, step: Step) -> Draft:
     return clipboard.paste(draft, clipboard.copy(draft, step["ids"], step["notes"]))
 
 
+def _change_service(sheet: Sheet, step: Step) -> None:
+    change = sheet.out_of_service.take_out if step["out"] else sheet.out_of_service.put_back
+    ids = set(step["ids"])
+    change(sheet.draft, sheet.prefix, [e for e in drafts.elements(sheet.draft) if e["id"] in ids])
+
+
 def _unpack(draft: Draft, step: Step) -> Draft:
     for block in [n["id"] for n in draft["nodes"] if n["id"] in step["ids"] and "subsystem" in n]:
         draft = subsystems.unpack(draft, block)
@@ -107,6 +113,8 @@ _COMMANDS: Mapping[str, Callable[[Sheet, Step], object]] = {
         [*drafts.names(sheet.draft), *text_notes.on_sheet(sheet.draft)]
     ),
     "cells": lambda sheet, step: pastes.receive(sheet, step["text"]),
+    "service": _change_service,
+    "end-outage": lambda sheet, step: sheet.out_of_service.end(),
     "undo": lambda sheet, step: sheet.workspace.undo(),
     "redo": lambda sheet, step: sheet.workspace.redo(),
     "open": lambda sheet, step: sheet.enter(step["id"]),

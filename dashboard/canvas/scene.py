@@ -5,11 +5,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from dashboard.computing.outage import Outage
 from dashboard.editing.diagram import mistakes, text_notes, wrapped_rows
-from dashboard.editing.draft import common_causes, drafts, lives
+from dashboard.editing.draft import common_causes, drafts, lives, sinks
 from dashboard.editing.draft.drafts import Draft, Entry, without
 from dashboard.formatting import digits, escaping
-from relcore import PART_FIELDS, format_count
+from relcore import PART_FIELDS, SINK_FIELDS, format_count
 
 Scene = dict[str, Any]
 
@@ -21,7 +22,7 @@ _MAX_MODES = 12
 
 @dataclass(frozen=True)
 class Shading:
-    """A number for each part, by id, drawn as its colour. `title` heads the legend."""
+    """A number for each part or sink, by id, drawn as its colour. `title` heads the legend."""
 
     title: str
     values: Mapping[str, float]
@@ -31,12 +32,14 @@ class Overlay(NamedTuple):
     """Results shown on a drawing: a shading, and a badge on each single point of failure.
 
     A fault tree also shows the cut set that is `lit`, and its gates' and events' `probabilities`.
+    The editor of a network also shows the `outage` that the user is trying.
     """
 
     shading: Shading | None = None
     badged: Collection[str] = ()
     lit: Collection[str] = ()
     probabilities: Shading | None = None
+    outage: Outage | None = None
 
 
 def scene(
@@ -53,6 +56,8 @@ def scene(
     shading, badged, *_ = overlay or Overlay()
     captioned = sum(map(drafts.can_fail, drafts.elements(draft))) <= _MAX_CAPTIONS
     items = {entry["id"]: _item(draft, entry, captioned) for entry in drafts.elements(draft)}
+    for entry in drafts.elements(draft):
+        _mark_flow_fields(draft, entry, items[entry["id"]])
     for name, role in (("sources", "source"), ("sinks", "sink")):
         for node in draft[name]:
             items[node][role] = True
@@ -76,7 +81,7 @@ def scene(
         if highlight and not (item.get("lit") or item.get("failed")):
             item["faded"] = True
     title = ": ".join(filter(None, [draft.get("name"), draft.get("opened")]))
-    notes = text_notes.on_sheet(draft)
+    notes, has_demand = text_notes.on_sheet(draft), bool(sinks.demanding(draft))
     return {
         "title": title,
         "file": escaping.file_name(title, "drawing"),
@@ -84,7 +89,8 @@ def scene(
         "causes": causes,
         "nodes": placed["nodes"],
         "links": [items[link["id"]] for link in draft["links"]],
-        "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1,
+        "everySink": draft.get("require") == "all" and len(draft["sinks"]) > 1 and not has_demand,
+        "hasDemand": has_demand,
         "shading": shading and _shade(items.values(), shading, captioned, prefix),
         "badges": _BADGE_TITLE if any("badged" in i for i in items.values()) else None,
     }
@@ -96,7 +102,7 @@ def mistake_marks(draft: Draft) -> list[Entry]:
 
 
 def _item(draft: Draft, entry: Entry, captioned: bool) -> Entry:
-    item = without(entry, *PART_FIELDS, "component")
+    item = without(entry, *PART_FIELDS, *SINK_FIELDS, "component")
     if kind := entry.get("subsystem"):
         return item | {"part": True, "caption": kind, "detail": f"A copy of {kind}"}
     part = drafts.part_of(draft, entry)
@@ -132,7 +138,7 @@ def _details(part: Entry, time_unit: str) -> list[str]:
         lines = [lives.describe(part["life"], time_unit)]
     if len(part) == 1:
         return lines
-    texts = drafts.field_texts(without(part, "life", "modes"), time_unit)
+    texts = drafts.field_texts(without(part, "life", "modes", "capacity"), time_unit)
     return lines + [f"{PART_FIELDS[key].label}: {text}" for key, text in texts.items()]
 
 
@@ -147,6 +153,25 @@ def _marks(part: Entry) -> Entry:
         noun = f"{kinds.pop()} spare" if len(kinds) == 1 else "spare"
         marks["spares"] = format_count(len(spares), noun) if len(spares) > 1 else noun
     return marks
+
+
+def _mark_flow_fields(draft: Draft, entry: Entry, item: Entry) -> None:
+    """Write the capacity and the demand on an item, and them and the customers in its tooltip."""
+    part, unit, lines = drafts.part_of(draft, entry) or entry, draft.get("flow_unit", ""), []
+    if (count := part.get("count", 1)) > 1:
+        item["count"] = count
+    if (capacity := entry.get("capacity", part.get("capacity"))) is not None:
+        text = f"{count:,} × " * (count > 1) + digits.flow(capacity, unit)
+        needed = part.get("needed", 1)
+        item["capacity"] = text + f", {needed:,} needed" * (needed > 1)
+        lines.append(f"Capacity: {text}")
+    if "demand" in entry:
+        item["demand"] = f"needs {digits.flow(entry['demand'], unit)}"
+        lines.append(f"Demand: {digits.flow(entry['demand'], unit)}")
+    if "customers" in entry:
+        lines.append(f"Customers: {digits.number(entry['customers'], 15)}")
+    if lines:
+        item["detail"] = "\n".join(filter(None, [item.get("detail"), *lines]))
 
 
 def _mark_causes(
@@ -173,19 +198,20 @@ def _mark_causes(
 def _shade(
     items: Collection[Entry], shading: Shading, captioned: bool, prefix: str
 ) -> dict[str, str] | None:
-    """Give the parts their levels, from 0 to 1, and return the legend.
+    """Give the parts or sinks their levels, from 0 to 1, and return the legend.
 
     A level shows the magnitude of a value and not its sign, so zero is always the palest shade.
     """
     values = {k: v for k, v in shading.values.items() if v is not None and not math.isnan(v)}
     finite = [value for value in values.values() if math.isfinite(value)]
     high = max(map(abs, finite), default=0.0)
-    shaded = [(item, values.get(item.get("shared") or prefix + item["id"])) for item in items]
-    for item, value in shaded:
-        if value is not None and item.get("part"):
+    for item in items:
+        value = values.get(item.get("shared", ""), values.get(prefix + item["id"]))
+        if value is not None and (item.get("part") or item.get("sink")):
             item["level"] = round(min(abs(value) / (high or 1), 1), 3)
-            item["detail"] += f"\n{shading.title}: {digits.number(value)}"
-            if captioned and "shared" not in item:
+            line = f"{shading.title}: {digits.number(value)}"
+            item["detail"] = "\n".join(filter(None, [item.get("detail"), line]))
+            if (captioned or item.get("sink")) and "shared" not in item:
                 item["caption"] = digits.number(value, digits=3)
     if not values:
         return None

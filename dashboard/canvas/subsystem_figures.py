@@ -20,12 +20,23 @@ def subsystem_figures(draft: Draft, *, repairs: bool) -> dict[str, str]:
         return {}
     if sum(map(drafts.can_fail, drafts.all_elements(draft))) > _MAX_PARTS:
         return {}
+    # Such a figure is for a path through the subsystem, which may not carry the demand.
+    if _has_capacities_inside(draft):
+        return {}
     try:
         whole = drafts.to_network(drafts.unplaced(drafts.opened(draft, MAIN)))
     except RelcoreError:
         return {}
     network = whole.subsystem(draft["opened"]) if "opened" in draft else whole
     return _figures(network, repairs and whole.is_repairable)
+
+
+def _has_capacities_inside(draft: Draft) -> bool:
+    inner = (sheet for name, sheet in drafts.sheets(draft).items() if name != MAIN)
+    entries = (entry for sheet in inner for entry in drafts.elements(sheet))
+    return any(
+        "capacity" in entry or "capacity" in drafts.part_of(draft, entry) for entry in entries
+    )
 
 
 @lru_cache(maxsize=64)

@@ -72,6 +72,12 @@ def time(value: float, unit: str, digits: int = 6) -> str:
     return with_unit(number(value, digits), unit)
 
 
+def flow(value: float, unit: str, *, of: float | None = None) -> str:
+    """A capacity, a demand or a flow with the model's unit of flow: '50 MW', or '30 of 50 MW'."""
+    text = number(value) if of is None else f"{number(value)} of {number(of)}"
+    return text + unit if unit == "%" else with_unit(text, shortened(unit, 12))
+
+
 def in_natural_unit(value: float, unit: str) -> str:
     """'48 h' for a time that was stated in another unit than the model's. Otherwise it is empty."""
     text = relcore.format_value(value, "time", unit)

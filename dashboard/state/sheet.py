@@ -7,8 +7,9 @@ from typing import Concatenate, ParamSpec
 import streamlit as st
 
 from dashboard.editing.diagram import edits, text_notes
-from dashboard.editing.draft import common_causes, drafts
+from dashboard.editing.draft import common_causes, drafts, sinks
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry, Positions
+from dashboard.state.out_of_service import OutOfService
 from dashboard.state.workspace import Workspace
 
 Arguments = ParamSpec("Arguments")
@@ -41,6 +42,7 @@ class Sheet:
         self._notes: Collection[int] = ()
         self._last_life: Entry | None = None
         self._side_effect: tuple[Draft, str] | None = None
+        self._out_of_service = OutOfService()
 
     def _reset_if_model_changed(self) -> None:
         if self._model != self.workspace.model_number:
@@ -104,7 +106,7 @@ class Sheet:
 
     @property
     def side_effect(self) -> str:
-        """What the edit that gave the present draft did to the common causes."""
+        """What the edit that gave the present draft did to the common causes and the demands."""
         draft, text = self._side_effect or (None, "")
         return text if draft is self.workspace.draft else ""
 
@@ -118,6 +120,11 @@ class Sheet:
     def last_life(self, life: Entry) -> None:
         self._reset_if_model_changed()
         self._last_life = life
+
+    @property
+    def out_of_service(self) -> OutOfService:
+        self._reset_if_model_changed()
+        return self._out_of_service
 
     @property
     def selected(self) -> list[Entry]:
@@ -177,5 +184,6 @@ class Sheet:
             return drafts.opened(edits.reconcile(before, change(before, *args, **kwargs)), MAIN)
 
         self.workspace.edit(changed)
-        if losses := common_causes.losses(before, self.draft):
+        sentences = (module.losses(before, self.draft) for module in (common_causes, sinks))
+        if losses := " ".join(filter(None, sentences)):
             self._side_effect = self.workspace.draft, f"{losses} Undo takes this back."

@@ -23,6 +23,8 @@ function selected({ nodes, links, notes, selection }) {
   };
 }
 
+const sinkCount = ({ nodes }) => nodes.filter((node) => node.sink).length;
+
 function toggle(editor, name, help, among, state, step) {
   const pressed = among.every((item) => item[state]);
   const run = () => editor.send({ ids: among.map(({ id }) => id), on: !pressed, ...step });
@@ -92,7 +94,7 @@ function roleCommands(editor, { items, nodes, links, blocks, count }) {
     {
       name: "Needs every sink",
       help: "The system works only while every sink is reached, not just one",
-      when: count === 0 && editor.scene.nodes.filter((node) => node.sink).length > 1,
+      when: count === 0 && !editor.scene.hasDemand && sinkCount(editor.scene) > 1,
       quick: true,
       pressed: everySink,
       run: () => editor.send({ op: "require", on: !everySink }),
@@ -149,6 +151,38 @@ function groupCommands(editor, { items, blocks, parts }) {
   ];
 }
 
+// These change only what the drawing shows. They have buttons where a model is about flows.
+function serviceCommands(editor, { items, count }) {
+  const { hasDemand, outage } = editor.scene;
+  const quick = hasDemand || Boolean(outage) || sinkCount(editor.scene) > 1;
+  const change = (out) => () => editor.send({ op: "service", out });
+  const hasUnits = items.some((item) => item.count > 1);
+  return [
+    {
+      name: "Take out of service",
+      help: `See what still gets through${hasUnits ? ", one unit at a time" : ""}. The model stays as it is.`,
+      keys: ["O"],
+      when: items.some((item) => !item.failed),
+      quick: quick && items.some((item) => item.part || item.capacity),
+      run: change(true),
+    },
+    {
+      name: "Put back in service",
+      keys: ["Shift+O"],
+      when: items.some((item) => item.out),
+      quick,
+      run: count > 0 ? change(false) : () => editor.endOutage(),
+    },
+    {
+      name: "Show the flows",
+      help: "See what each part carries while everything works",
+      when: count === 0 && hasDemand && !outage,
+      quick,
+      run: change(true),
+    },
+  ];
+}
+
 function editCommands(editor, { count }) {
   const remove = (step) => () => editor.send({ op: "delete", ...step });
   return [
@@ -198,6 +232,7 @@ export function commands(editor) {
     editCommands,
     roleCommands,
     groupCommands,
+    serviceCommands,
     arrangeCommands,
     sheetCommands,
   ];

@@ -7,7 +7,7 @@ const changed = (items, change) => items.map((item) => ({ ...item, ...change(ite
 const has = (items, id) => items.some((item) => item.id === id);
 
 const CLIPBOARD = "relcore.clipboard";
-const CHANGE_NOTHING = ["select", "all", "copy", "open", "back"];
+const CHANGE_NOTHING = ["select", "all", "copy", "open", "back", "service", "end-outage"];
 
 // A step that is not listed here becomes visible only when the server answers.
 const REPLAYS = {

@@ -2,7 +2,7 @@
 
 import { commands } from "./commands.js";
 import { EditingFrame } from "./editing_frame.js";
-import { svg } from "./elements.js";
+import { html, svg } from "./elements.js";
 import {
   GRID,
   addNode,
@@ -15,7 +15,7 @@ import {
   shifted,
 } from "./gestures.js";
 import { middleOf } from "./routes.js";
-import { button, group } from "./toolbar.js";
+import { button, group, refill } from "./toolbar.js";
 import { find, rename } from "./text_entry.js";
 import { PADDING } from "./viewport.js";
 
@@ -37,7 +37,7 @@ const READABLE_SCALE = 0.85;
 const NUDGES = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] };
 const OTHER_SHORTCUTS = [
   ["Move the selection", "Arrows"],
-  ["Select nothing, or go back up", "Esc"],
+  ["Select nothing, go back up, or put all back in service", "Esc"],
   ["Rename, or open a subsystem", "Double click"],
   ["Move the view", "Right drag"],
 ];
@@ -54,6 +54,8 @@ export class Editor extends EditingFrame {
     this.added = 0;
     // Where the pointer is, or where the menu was opened.
     this.pointer = null;
+    this.banner = html("div", { class: "outage", "aria-live": "polite" });
+    this.toolbar.after(this.banner);
     this.addButtons();
     this.listen();
   }
@@ -89,6 +91,7 @@ export class Editor extends EditingFrame {
     const isNewSheet = sheetOf(data) !== sheetOf(this.data);
     const wasDrawnHere = this.queue.awaits(this.lastPlaced);
     const wasWrapped = this.isWrapped();
+    if (Boolean(data.scene.outage) !== Boolean(this.scene?.outage)) this.viewport.isHeld = false;
     this.data = data;
     this.queue.receive(data, transmit);
     if (isNewSheet) this.choose(data.scene.links.length > 0 || data.notice ? "select" : "link");
@@ -157,6 +160,24 @@ export class Editor extends EditingFrame {
       element.setAttribute("aria-pressed", String(tool === this.tool));
     }
     this.showState(isBlank && this.tool === "link" ? FIRST_STEPS : [], TOOLS[this.tool][2]);
+    this.showBanner();
+  }
+
+  // While parts are out of service, a banner gives the result, and the way back.
+  showBanner() {
+    const { outage } = this.scene;
+    this.banner.classList.toggle("short", outage?.works === false);
+    if (!outage) return refill(this.banner, []);
+    const name = outage.isEmpty ? "Hide the flows" : "Put all back in service";
+    const remark = "The model is unchanged, and so are the figures above and below.";
+    refill(this.banner, [
+      html("p", {}, html("b", {}, outage.text), " ", outage.isEmpty ? "" : remark),
+      button(name, () => this.endOutage(), { key: "Esc" }),
+    ]);
+  }
+
+  endOutage() {
+    this.send({ op: "end-outage" });
   }
 
   send(...steps) {
@@ -275,6 +296,7 @@ export class Editor extends EditingFrame {
     if (this.endGesture) super.escape();
     else if (this.scene.selection.length > 0 || this.data.problem) this.select([]);
     else if (depth >= 0) this.send({ op: "back", depth });
+    else if (this.scene.outage) this.endOutage();
     else super.escape();
   }
 

@@ -8,10 +8,10 @@ import {
   distinguishing,
   enclosing,
   footprint,
+  junctionNote,
   nodeShape,
   noteShape,
   overlaps,
-  roleOf,
   textBox,
 } from "./shapes.js";
 import { spacedApart } from "./spacing.js";
@@ -44,8 +44,18 @@ function placeLinkBox(link, occupied, otherRoutes) {
   occupied.push(withMarks(link, link.box));
 }
 
-export function withMarks({ units, spares }, box) {
-  return { ...footprint({ ...box, units, spares }), w: Math.max(box.w, spares ? 150 : 0) };
+export function withMarks({ units, spares, capacity, part }, box) {
+  const marked = footprint({ ...box, units, spares, capacity, part });
+  return { ...marked, w: Math.max(box.w, spares ? 150 : 0) };
+}
+
+// A link that can fail has a box. A wire has one only to hold the text of its capacity.
+function withBox(link, name) {
+  if (link.part)
+    return { ...link, box: link.bare ? BARE_BOX : textBox(name, link.caption, "label") };
+  return link.capacity
+    ? { ...link, box: { ...textBox("", link.capacity, "junction"), h: 16 } }
+    : link;
 }
 
 // Among one-way wires, a block that conducts in both directions is marked, and so are its wires.
@@ -84,7 +94,7 @@ function placeName(node, name, headings) {
   const [dx, dy] = SIDES.reduce((best, side) =>
     crowding(side) < crowding(best) - 0.05 ? side : best,
   );
-  const box = textBox(name, roleOf(node).toUpperCase(), "label");
+  const box = textBox(name, junctionNote(node), "junction");
   const reach = (node.w / 2) * (dx && dy ? 0.4 : 1);
   node.label = { ...box, x: dx * (reach + box.w / 2), y: dy * (reach + box.h / 2) };
 }
@@ -109,11 +119,7 @@ export function networkLayout(scene, isDragged = false) {
   const labelOf = distinguishing(idsOf([...scene.nodes, ...scene.links]), "label");
   const shapes = scene.nodes.map((node) => nodeShape(node, blockNameOf(node.id)));
   const nodes = isDragged ? shapes : spacedApart(shapes);
-  const sized = scene.links.map((link) =>
-    link.part
-      ? { ...link, box: link.bare ? BARE_BOX : textBox(labelOf(link.id), link.caption, "label") }
-      : link,
-  );
+  const sized = scene.links.map((link) => withBox(link, labelOf(link.id)));
   const links = scene.isUpright ? routedUpright(sized, nodes) : routed(sized, nodes);
   markDirections(nodes, links);
   const notes = (scene.notes ?? []).map(noteShape);

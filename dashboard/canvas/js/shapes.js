@@ -11,6 +11,8 @@ export const LINE_HEIGHT = 14;
 export const SPARE_DROP = 26;
 // The height that the number of units takes above a part.
 const UNITS_RISE = 22;
+const CAPACITY_RISE = 17;
+const SHADED_SINK = 28;
 const WIDEST_NOTE = 220;
 const WIDEST_TEXT = 104;
 const WIDEST_CAPTION = 128;
@@ -27,7 +29,7 @@ function shortened(caption) {
 
 function measure(name, caption, kind) {
   const lines = wrappedName(name, NAME_SIZE, WIDEST_TEXT, kind === "block" ? 3 : 2);
-  const note = caption ? shortened(caption) : "";
+  const note = caption && kind !== "junction" ? shortened(caption) : (caption ?? "");
   const nameWidth = Math.max(...lines.map((line) => textWidth(line, NAME_SIZE)));
   const noteWidth = textWidth(note, CAPTION_SIZE);
   const height = lines.length * LINE_HEIGHT + (note ? 12 : 0);
@@ -73,18 +75,25 @@ export function roleOf(node) {
   return [node.source && "source", node.sink && "sink"].filter(Boolean).join(", ");
 }
 
+// The line under a junction's name. A figure that shades a sink takes the place of its demand.
+export function junctionNote(node) {
+  const pieces = [roleOf(node).toUpperCase(), node.capacity, node.caption ?? node.demand];
+  return pieces.filter(Boolean).join(" · ");
+}
+
 export function nodeShape(node, name = node.id) {
   if (node.part) {
     const box = textBox(name, node.caption, "block");
     return { ...node, ...box, w: box.w + (node.subsystem ? 14 : 0) };
   }
-  const size = node.vote ? 40 : roleOf(node) ? 18 : 11;
+  const size = node.vote ? 40 : node.level !== undefined ? SHADED_SINK : roleOf(node) ? 18 : 11;
   return { ...node, w: size, h: size, round: true };
 }
 
 // A node's box, with the marks above and below it.
-export function footprint({ x, y, w, h, units, spares }) {
-  const [above, below] = [units ? UNITS_RISE : 0, spares ? SPARE_DROP : 0];
+export function footprint({ x, y, w, h, units, spares, capacity, part }) {
+  const above = units ? UNITS_RISE : capacity && part ? CAPACITY_RISE : 0;
+  const below = spares ? SPARE_DROP : 0;
   return { x, y: y + (below - above) / 2, w, h: h + above + below };
 }
 

@@ -122,7 +122,8 @@ function tags(item) {
   return [
     role,
     item.voteLabel && `vote ${item.voteLabel}`,
-    item.units,
+    item.capacity ?? item.units,
+    item.demand,
     item.bothWays && "⇄ two-way",
   ];
 }
@@ -166,20 +167,26 @@ export function partBox(item, box, colours) {
 
 function junction(node, colours) {
   const r = node.w / 2;
-  const stroke = node.lit ? colours.lit : roleOf(node) ? colours.terminal : colours.wire;
+  const tone = node.badged ? colours.warning : colours.terminal;
+  const isShaded = node.level !== undefined;
+  const stroke = node.lit ? colours.lit : roleOf(node) && !isShaded ? tone : colours.wire;
   const fill = node.vote || (node.sink && !node.source) ? colours.paper : stroke;
+  const noteInk = roleOf(node) && !isShaded ? tone : colours.ink;
+  const voteInk = isShaded ? inkOnShade(node.level) : colours.ink;
   return [
     svg("circle", { class: "halo", r: Math.max(r + 6, 15), fill: "none" }),
-    svg("circle", { class: "body", r, fill, stroke, "stroke-width": 2 }),
-    node.sink && !node.vote && svg("circle", { r: r - 4, fill: stroke }),
-    node.vote &&
-      textElement(node.voteLabel, 4.5, NAME_SIZE, colours.ink, { "font-weight": "bold" }),
+    svg("circle", {
+      class: "body",
+      r,
+      fill: isShaded ? shade(node.level) : fill,
+      stroke,
+      "stroke-width": 2,
+    }),
+    node.sink && !node.vote && !isShaded && svg("circle", { r: r - 4, fill: stroke }),
+    node.vote && textElement(node.voteLabel, 4.5, NAME_SIZE, voteInk, { "font-weight": "bold" }),
     node.failed && cross(node, colours),
-    at(
-      node.label,
-      {},
-      textLines(node.label, colours.ink, colours.terminal, { "font-weight": "bold" }),
-    ),
+    node.badged && !node.vote && warningBadge({ x: 0, y: 0 }, colours),
+    at(node.label, {}, textLines(node.label, colours.ink, noteInk, { "font-weight": "bold" })),
   ];
 }
 
@@ -219,12 +226,23 @@ function arrowhead(route, fill) {
   return at(tip, {}, svg("path", { class: "arrow", d: "M0 0L-11 5.2V-5.2Z", fill, transform }));
 }
 
-// The two arrowheads are in the middle, because at a junction they could belong to any wire.
-function bothWays(route, fill) {
-  const [a, b] = [0.45, 0.55].map((t) => pointOn(route, t));
+// A shape at the share `t` of a route, turned to follow it.
+function along(route, t, attributes) {
+  const [a, b] = [t - 0.05, t + 0.05].map((share) => pointOn(route, share));
   const transform = `rotate(${((Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI).toFixed(1)})`;
+  return at(pointOn(route, t), {}, svg("path", { ...attributes, transform }));
+}
+
+// The two arrowheads are in the middle, because at a junction they could belong to any wire.
+function bothWays({ route, box }, fill) {
   const d = "M11 0L2 5V-5ZM-11 0L-2 5V-5Z";
-  return at(pointOn(route, 0.5), {}, svg("path", { class: "both-ways", d, fill, transform }));
+  return along(route, box ? 0.2 : 0.5, { class: "both-ways", d, fill });
+}
+
+// The direction in which a two-way link carries its flow.
+function flowArrow({ route, backwards }, fill) {
+  const d = backwards ? "M-8 0L6 7V-7Z" : "M8 0L-6 7V-7Z";
+  return along(route, backwards ? 0.12 : 0.88, { class: "flow-arrow", d, fill });
 }
 
 // When zoomed out, a link's box is too small to see, so its line is shaded too. The border keeps
@@ -239,12 +257,13 @@ function tint(path, level, colours) {
 
 export function lineSymbol(link, colours) {
   const path = { d: pathOf(link.route), fill: "none" };
-  const usual = link.part && link.level === undefined && !link.faded ? colours.part : colours.wire;
+  const isBlue = link.flow > 0 || (link.part && link.level === undefined && !link.faded);
+  const usual = isBlue ? colours.part : colours.wire;
   const stroke = link.lit ? colours.lit : link.failed || link.stray ? colours.warning : usual;
   const tip = stroke === colours.wire && !link.faded ? colours.ink : stroke;
   const style = {
     stroke,
-    "stroke-width": link.lit ? 3.2 : 1.5,
+    "stroke-width": Math.max(link.lit ? 3.2 : 1.5, 1.5 + 3.5 * (link.flow ?? 0)),
     "stroke-dasharray": link.failed ? "5 4" : link.stray && "1.5 3",
   };
   return svg(
@@ -255,14 +274,17 @@ export function lineSymbol(link, colours) {
     svg("path", { class: "line", ...path, ...style }),
     link.level > LEAST_TINTED && tint(path, link.level, colours),
     link.directed && arrowhead(link.route, tip),
-    link.bothWays && bothWays(link.route, tip),
+    link.flow > 0 && !link.directed ? flowArrow(link, tip) : link.bothWays && bothWays(link, tip),
   );
 }
 
 export function linkBoxSymbol(link, colours) {
   // An opaque backing keeps the line from showing through a faded box.
   const { opacity, ...attributes } = symbolAttributes(link, "link-box");
-  const backing = link.faded && rectangle(link.box, 0, { fill: colours.paper });
-  const box = svg("g", { opacity }, partBox(link, link.box, colours));
+  const backing = (link.faded || !link.part) && rectangle(link.box, 0, { fill: colours.paper });
+  const body = link.part
+    ? partBox(link, link.box, colours)
+    : textElement(link.capacity, 4, CAPTION_SIZE, colours.ink, { "font-weight": "bold" });
+  const box = svg("g", { opacity }, body);
   return at(link.box, attributes, tooltip(link), backing, box);
 }

@@ -5,19 +5,21 @@ from typing import NamedTuple
 
 import relcore
 from dashboard.editing.diagram import edits, placement, text_notes
-from dashboard.editing.draft import common_causes, drafts, tree_drafts
+from dashboard.editing.draft import common_causes, drafts, sinks, tree_drafts
 from dashboard.editing.draft.drafts import (
     MAIN,
     Draft,
     Entry,
-    can_fail,
     elements,
+    limits_flow,
     with_value,
     without,
 )
 from dashboard.editing.draft.lives import has_life
 from dashboard.editing.draft.members import MemberFinder
 from relcore import ModelError, Part
+
+_HEADING = ("format", "kind", "time_unit", "flow_unit")
 
 
 class Pasted(NamedTuple):
@@ -29,13 +31,13 @@ class Pasted(NamedTuple):
 def copy(draft: Draft, ids: Collection[str], notes: Collection[int] = ()) -> Draft:
     """A draft of the chosen nodes with the links between them, and of the chosen notes.
 
-    The ends of a link that can fail are copied as junctions, if they were not chosen too.
+    The ends of a chosen link are copied as junctions, if they were not chosen too.
     """
     wanted = set(ids)
     links = [
         link
         for link in draft["links"]
-        if {link["from"], link["to"]} <= wanted or (link["id"] in wanted and can_fail(link))
+        if {link["from"], link["to"]} <= wanted or (link["id"] in wanted and limits_flow(link))
     ]
     ends = {link[end] for link in links for end in ("from", "to")}
     nodes = [
@@ -47,7 +49,7 @@ def copy(draft: Draft, ids: Collection[str], notes: Collection[int] = ()) -> Dra
     sheets = drafts.sheets(draft)
     kept = {MAIN: {"nodes": nodes, "links": links, **roles}}
     kept |= {name: sheets[name] for name in inner_sheets(sheets, nodes)}
-    heading: Draft = {key: draft[key] for key in ("format", "kind", "time_unit") if key in draft}
+    heading: Draft = {key: draft[key] for key in _HEADING if key in draft}
     piece = drafts.with_sheets(heading, kept, MAIN)
     used = {entry.get("component") for entry in drafts.all_elements(piece)}
     shared = {name: part for name, part in draft.get("components", {}).items() if name in used}
@@ -88,7 +90,7 @@ def checked(piece: Draft | None, draft: Draft) -> Draft:
 def paste(draft: Draft, piece: Draft | None, at: placement.Point | None = None) -> Draft:
     """Add a copied piece around `at`, or else where it was; in either case on a free spot.
 
-    A whole system takes the place of a blank sheet.
+    A whole system takes the place of a blank sheet. A sink with a demand or customers stays a sink.
     """
     piece = checked(piece, draft)
     piece = edits.move(piece, drafts.positions(piece)) if _lacks_coordinates(piece) else piece
@@ -105,10 +107,23 @@ def paste(draft: Draft, piece: Draft | None, at: placement.Point | None = None) 
     )
     occupied = {"nodes": [*draft["nodes"], *text_notes.on_sheet(draft).values()]}
     dy += placement.free_offset(occupied, [placement.shifted(entry, dx, dy) for entry in items])
-    pasted, names = add(draft, piece, dx, dy)
-    return pasted | {
-        k: draft[k] or [names[name] for name in piece[k]] for k in ("sources", "sinks")
-    }
+    pasted, names = add(_with_flow_unit(draft, piece), piece, dx, dy)
+    roles = {k: draft[k] or [names[name] for name in piece[k]] for k in ("sources", "sinks")}
+    loads = [names[node["id"]] for node in piece["nodes"] if sinks.fields_of(node)]
+    return edits.set_role(pasted | roles, loads, "sinks", True)
+
+
+def _with_flow_unit(draft: Draft, piece: Draft) -> Draft:
+    """A model that has no unit of flow takes that of the pasted capacities and demands."""
+    entries = (*drafts.all_elements(piece), *piece.get("components", {}).values())
+    unit = piece.get("flow_unit")
+    if not unit or not any("capacity" in entry or "demand" in entry for entry in entries):
+        return draft
+    if (own_unit := draft.get("flow_unit", unit)) != unit:
+        raise ModelError(
+            f"What was copied has its flows in '{unit}', and this model has them in '{own_unit}'."
+        )
+    return draft | {"flow_unit": unit}
 
 
 def add(draft: Draft, piece: Draft, dx: float, dy: float) -> Pasted:

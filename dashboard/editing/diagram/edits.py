@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from dashboard.editing.diagram import wrapped_rows
-from dashboard.editing.draft import common_causes, drafts, tree_drafts
+from dashboard.editing.draft import common_causes, drafts, sinks, tree_drafts
 from dashboard.editing.draft.drafts import (
     OWN_PART,
     Draft,
@@ -118,6 +118,7 @@ def set_role(draft: Draft, ids: Collection[str], role: str, marked: bool) -> Dra
     """Add nodes to the "sources" or the "sinks", or take them out."""
     wanted = set(ids)
     if not marked:
+        draft = sinks.cleared(draft, wanted) if role == "sinks" else draft
         return draft | {role: [name for name in draft[role] if name not in wanted]}
     added = [node["id"] for node in draft["nodes"] if node["id"] in wanted]
     return draft | {role: list(dict.fromkeys([*draft[role], *added]))}

@@ -8,8 +8,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
-from dashboard.editing.draft import drafts, tree_drafts
-from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block
+from dashboard.editing.draft import drafts, sinks, tree_drafts
+from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block, limits_flow
 from relcore import format_count, format_list
 
 Kind = Literal["break", "bypass", "double-input", "loose"]
@@ -49,6 +49,7 @@ class _Graph:
     def __init__(self, sheet: Draft) -> None:
         self.sheet = sheet
         self.sources, self.sinks = sheet["sources"], sheet["sinks"]
+        self.demanding = sinks.demanding(sheet)
         self.nodes = {node["id"]: node for node in sheet["nodes"]}
         self.arcs: list[_Arc] = []
         for link in (link for link in sheet["links"] if link["from"] != link["to"]):
@@ -86,15 +87,15 @@ class _Graph:
         return leading
 
     def works(self, reached: Collection[str]) -> bool:
-        needed = all if self.sheet.get("require") == "all" else any
-        return needed(sink in reached for sink in self.sinks)
+        needed = all if self.demanding or self.sheet.get("require") == "all" else any
+        return needed(sink in reached for sink in self.demanding or self.sinks)
 
     def origin(self, wire: _Arc) -> str:
         """Where a wire comes from, going back through junctions that have only one wire in."""
         name, came_from, passed = wire.start, wire.end, set()
-        while not (is_block(self.nodes[name]) or name in self.sources or name in passed):
+        while not (limits_flow(self.nodes[name]) or name in self.sources or name in passed):
             inputs = [arc for arc in self.entering[name] if arc.start != came_from]
-            if len(inputs) != 1 or can_fail(inputs[0].link):
+            if len(inputs) != 1 or limits_flow(inputs[0].link):
                 break
             passed.add(name)
             name, came_from = inputs[0].start, name
@@ -195,12 +196,12 @@ def _bypasses(graph: _Graph) -> Iterator[Mistake]:
 
 def _bypasses_of_everything(graph: _Graph) -> Iterator[str]:
     """One wire of each path on which nothing can fail: the newest that the parts do not need."""
-    sources = [name for name in graph.sources if not is_block(graph.nodes[name])]
+    sources = [name for name in graph.sources if not limits_flow(graph.nodes[name])]
     marked: set[str] = set()
 
     def never_fails(arc: _Arc) -> bool:
         return not (
-            can_fail(arc.link) or is_block(graph.nodes[arc.end]) or arc.link["id"] in marked
+            limits_flow(arc.link) or limits_flow(graph.nodes[arc.end]) or arc.link["id"] in marked
         )
 
     def is_spare(wire: str) -> bool:
@@ -229,7 +230,7 @@ def _bypasses_of_some(graph: _Graph) -> Iterator[tuple[str, set[str]]]:
     wires = [
         (origin, arc)
         for arc in graph.arcs
-        if not can_fail(arc.link) and "vote" not in graph.nodes[arc.end]
+        if not limits_flow(arc.link) and "vote" not in graph.nodes[arc.end]
         if len(graph.entering[arc.end]) > 1 and len(graph.leaving[origin := graph.origin(arc)]) > 1
     ]
     if not wires:

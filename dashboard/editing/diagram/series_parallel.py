@@ -8,8 +8,8 @@ from itertools import product
 
 from dashboard.editing.diagram import clipboard, edits, placement, wiring, wrapped_rows
 from dashboard.editing.diagram.wiring import Crossing, crossings, nodes_by_id
-from dashboard.editing.draft import drafts
-from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block
+from dashboard.editing.draft import drafts, sinks
+from dashboard.editing.draft.drafts import Draft, Entry, can_fail, is_block, limits_flow
 from relcore import ModelError
 
 _VERTICAL_STEP = 90.0
@@ -74,7 +74,7 @@ def in_series(draft: Draft, ids: Collection[str], life: Entry | None = None) -> 
             draft, name, [], after=True, part=edits.new_part(draft, life)
         )
         draft, sink = wiring.insert_beside(draft, block, [], after=True)
-        return draft | {"sinks": [sink if other == name else other for other in draft["sinks"]]}
+        return sinks.moved(draft, {name: sink})
     links = [crossing.link for crossing in crossings(draft, {name})[after]]
     return wiring.insert_beside(draft, name, links, after=after, part=edits.new_part(draft, life))[
         0
@@ -82,7 +82,7 @@ def in_series(draft: Draft, ids: Collection[str], life: Entry | None = None) -> 
 
 
 def _contains_parts(draft: Draft, piece: Collection[str]) -> bool:
-    return any(map(is_block, drafts.elements(clipboard.copy(draft, piece))))
+    return any(map(limits_flow, drafts.elements(clipboard.copy(draft, piece))))
 
 
 def _independent_copy(draft: Draft, piece: Collection[str]) -> Draft:
@@ -140,7 +140,7 @@ def _piece_in_series(draft: Draft, piece: set[str]) -> Draft:
         dy = placement.free_offset(draft, [placement.shifted(node, dx) for node in copied["nodes"]])
     draft, names = clipboard.add(draft, copied, dx, dy)
     draft = wiring.moved_ends(draft, [(c.link, c.inner, names[c.inner]) for c in outward])
-    draft = draft | {"sinks": [names.get(name, name) for name in draft["sinks"]]}
+    draft = sinks.moved(draft, names)
     directed = not outward or any(c.link.get("directed") for c in outward)
     pairs = list(product(lasts, [names[name] for name in firsts]))
     if needs_junction:
@@ -171,15 +171,17 @@ def in_parallel(draft: Draft, ids: Collection[str]) -> Draft:
     """A copy of the selection, joined to the same neighbours."""
     piece = wiring.piece_of(draft, ids)
     inward, outward = crossings(draft, piece)
-    with_links = [c.link for c in (*inward, *outward) if c.link["id"] in ids and can_fail(c.link)]
+    with_links = [
+        c.link for c in (*inward, *outward) if c.link["id"] in ids and limits_flow(c.link)
+    ]
     if not piece or not (with_links or _contains_parts(draft, piece)):
-        links = [link for link in draft["links"] if link["id"] in ids and can_fail(link)]
+        links = [link for link in draft["links"] if link["id"] in ids and limits_flow(link)]
         if not links:
             raise ModelError("Select the blocks or links to copy in parallel.")
         for link in links:
             draft = draft | {"links": [*draft["links"], _link_copy(draft, link)]}
         return draft
-    draft = _with_separating_junctions(draft, piece, with_links)
+    draft = _with_separating_junctions(_with_loads_outside(draft, piece), piece, with_links)
     nodes, copied = nodes_by_id(draft), _independent_copy(draft, piece)
     boundary = [crossing for side in crossings(draft, piece) for crossing in side]
     level = placement.middle([nodes[c.outer] for c in boundary])[1] if boundary else None
@@ -189,6 +191,15 @@ def in_parallel(draft: Draft, ids: Collection[str]) -> Draft:
         link_copy = wiring.rewired(_link_copy(draft, link), inner, names[inner])
         draft = draft | {"links": [*draft["links"], link_copy]}
     return draft | {k: draft[k] + [names[name] for name in copied[k]] for k in ("sources", "sinks")}
+
+
+def _with_loads_outside(draft: Draft, piece: set[str]) -> Draft:
+    """Move each demand or set of customers to a junction after its block, for the copy to feed."""
+    for name in [n["id"] for n in draft["nodes"] if n["id"] in piece and sinks.fields_of(n)]:
+        onward = [crossing.link for crossing in crossings(draft, {name})[1]]
+        draft, junction = wiring.insert_beside(draft, name, onward, after=True)
+        draft = sinks.moved(draft, {name: junction})
+    return draft
 
 
 def _with_room_beside(
@@ -213,7 +224,7 @@ def _with_separating_junctions(draft: Draft, piece: set[str], chosen: Sequence[E
     nodes = nodes_by_id(draft)
     inward, outward = crossings(draft, piece)
     is_branch = not any(
-        can_fail(c.link)
+        limits_flow(c.link)
         or (is_block(nodes[c.outer]) and wiring.only_leads_to(draft, c.outer, piece, "from"))
         for c in inward
         if c.link not in chosen
@@ -221,7 +232,7 @@ def _with_separating_junctions(draft: Draft, piece: set[str], chosen: Sequence[E
     for after, side in enumerate((inward, outward)):
         for link, inner, outer in side:
             adds_vote_input = after and "vote" in nodes[outer] and not is_branch
-            if adds_vote_input or (can_fail(link) and link not in chosen):
+            if adds_vote_input or (limits_flow(link) and link not in chosen):
                 draft, _ = wiring.insert_beside(draft, inner, [link], after=bool(after))
     return draft
 
@@ -253,12 +264,12 @@ def set_two_way(draft: Draft, ids: Collection[str], two_way: bool) -> Draft:
 def delete_and_reconnect(draft: Draft, ids: Collection[str]) -> Draft:
     """Delete nodes and links. The neighbours of a piece that was in series are joined by wires."""
     chosen, after = set(ids), edits.delete(draft, ids)
-    if not any(map(is_block, drafts.elements(after))):
+    if not any(map(limits_flow, drafts.elements(after))):
         return after
     remaining, nodes = nodes_by_id(after), nodes_by_id(draft)
     for piece in wrapped_rows.connected_groups(chosen & nodes.keys(), draft["links"]):
         inward, outward = crossings(draft, piece)
-        if not inward or not outward or any(can_fail(c.link) for c in (*inward, *outward)):
+        if not inward or not outward or any(limits_flow(c.link) for c in (*inward, *outward)):
             continue
         if any(wiring.is_terminal(draft, name) for name in piece):
             continue
@@ -294,7 +305,7 @@ def _is_in_series(
         c.outer
         for c in (*inward, *outward)
         if not is_block(nodes[c.outer]) and not wiring.is_terminal(draft, c.outer)
-        if len(links := wiring.links_at(draft, c.outer)) == 2 and not any(map(can_fail, links))
+        if len(links := wiring.links_at(draft, c.outer)) == 2 and not any(map(limits_flow, links))
     }
     if pass_through:
         return _is_in_series(

@@ -4,8 +4,8 @@ from collections.abc import Collection, Sequence
 
 from dashboard.editing.diagram import clipboard, edits, placement, wiring
 from dashboard.editing.diagram.wiring import Crossing
-from dashboard.editing.draft import common_causes, drafts
-from dashboard.editing.draft.drafts import MAIN, Draft, Entry, can_fail, with_value, without
+from dashboard.editing.draft import common_causes, drafts, sinks
+from dashboard.editing.draft.drafts import MAIN, Draft, Entry, limits_flow, with_value, without
 from dashboard.editing.draft.members import Place
 from relcore import ModelError
 
@@ -20,9 +20,9 @@ def make(draft: Draft, ids: Collection[str]) -> Draft:
         if wiring.is_terminal(draft, name):
             raise ModelError(f"'{name}' is a source or a sink, so it stays outside a subsystem.")
     inward, outward = wiring.crossings(draft, piece)
-    # A chosen link that can fail goes inside, and a wire takes its place outside.
+    # A chosen link that can fail or has a capacity goes inside, and a wire takes its place outside.
     enclosed = {
-        c.link["id"] for c in (*inward, *outward) if c.link["id"] in ids and can_fail(c.link)
+        c.link["id"] for c in (*inward, *outward) if c.link["id"] in ids and limits_flow(c.link)
     }
     inner = clipboard.copy(draft, piece)
     if not enclosed and not any(map(drafts.is_block, drafts.elements(inner))):
@@ -55,8 +55,8 @@ def make(draft: Draft, ids: Collection[str]) -> Draft:
 
 
 def _outside(crossing: Crossing, enclosed: Collection[str]) -> str:
-    """What a crossing leads to once it has left the subsystem: a node, or a link that can fail."""
-    stays = can_fail(crossing.link) and crossing.link["id"] not in enclosed
+    """What a crossing leads to once it has left the subsystem: a node, or a link that stays."""
+    stays = limits_flow(crossing.link) and crossing.link["id"] not in enclosed
     return crossing.link["id"] if stays else crossing.outer
 
 
@@ -177,9 +177,9 @@ def unpack(draft: Draft, name: str) -> Draft:
         after = wiring.wire(after, names[sink], end)
     if sheet.get("require") == "all" and len(piece["sinks"]) > 1:
         after = edits.set_vote(after, end, len(piece["sinks"]))
+    after = sinks.moved(after, {name: end})
     nodes = [without(n, "subsystem") if n["id"] == name else n for n in after["nodes"]]
-    sinks = [end if node_id == name else node_id for node_id in after["sinks"]]
-    after = edits.reconcile(draft, after | {"nodes": nodes, "sinks": sinks})
+    after = edits.reconcile(draft, after | {"nodes": nodes})
     return wiring.without_needless_junctions(after, [name, end, *names.values()])
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from dashboard.editing.diagram import edits, placement, wrapped_rows
 from dashboard.editing.draft import drafts
-from dashboard.editing.draft.drafts import Draft, Entry, is_block
+from dashboard.editing.draft.drafts import Draft, Entry, is_block, limits_flow
 
 
 class Crossing(NamedTuple):
@@ -117,11 +117,11 @@ def without_needless_junctions(draft: Draft, names: Iterable[str]) -> Draft:
     """Remove those of `names` that are junctions with just one wire in and one wire out."""
     for name in names:
         node = nodes_by_id(draft).get(name)
-        if node is None or is_block(node) or "vote" in node or is_terminal(draft, name):
+        if node is None or limits_flow(node) or "vote" in node or is_terminal(draft, name):
             continue
         inward, outward = crossings(draft, {name})
         links = [crossing.link for crossing in (*inward, *outward)]
-        are_wires = all(link.get("directed") and not is_block(link) for link in links)
+        are_wires = all(link.get("directed") and not limits_flow(link) for link in links)
         if len(inward) == len(outward) == 1 and are_wires:
             draft = edits.delete(moved_ends(draft, [(links[0], name, outward[0].outer)]), [name])
     return draft

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from dashboard.editing.draft import drafts, lives
 from dashboard.editing.draft.drafts import MAIN, Draft, Entry
-from relcore import PART_FIELDS, format_list
+from relcore import PART_FIELDS, SINK_FIELDS, format_list
 
 _MOST_NAMES = 3
 _HEADING = {
@@ -12,15 +12,16 @@ _HEADING = {
     "description": "the description",
     "time_unit": "the time unit",
     "mission_time": "the mission time",
+    "flow_unit": "the unit of flow",
     "crews": "the repair crews",
     "idle_when_down": "idling when down",
     "downtime_cost": "the downtime cost",
     "annotations": "a note",
     "top": "the top event",
 }
-_QUOTED = ("time_unit", "crews", "downtime_cost")
-_OF_SHEET = {"sources": "the sources", "sinks": "the sinks", "require": "the sinks needed"}
-_FIELDS = {**PART_FIELDS["modes"].fields, **PART_FIELDS}
+_QUOTED = ("time_unit", "crews", "downtime_cost", "flow_unit")
+_OF_SHEET = {"sources": "the sources", "require": "the sinks needed"}
+_FIELDS = {**PART_FIELDS["modes"].fields, **PART_FIELDS, **SINK_FIELDS}
 _OF_ENTRY = {
     **{key: f"the {field.label.lower()}" for key, field in _FIELDS.items()},
     **dict.fromkeys(("from", "to", "directed"), "the direction"),
@@ -56,6 +57,8 @@ def _differences(before: Draft, after: Draft) -> Iterator[str]:
         old, new = _by_id(drafts.elements(old_sheet)), _by_id(drafts.elements(new_sheet))
         yield from (text + place for text in _added_or_deleted(old, new))
         yield from _changed_modes(old, new, unit, place)
+        if old_sheet["sinks"] != new_sheet["sinks"]:
+            yield f"changing the sinks{place}"
         yield from _changed_fields(old, new, unit, place)
         causes = (_by_id(sheet.get("common_cause", ())) for sheet in (old_sheet, new_sheet))
         yield from (text + place for text in _changed_causes(*causes))

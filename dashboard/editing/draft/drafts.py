@@ -2,8 +2,8 @@
 
 It always lists its nodes, every link has an id and joins two of them, and every life is valid.
 It may lack sources, sinks or links, a vote may lack its inputs, and a test's coverage may lack both
-a full interval and the mission time. A draft is never changed in place, so successive drafts share
-most of their entries.
+a full interval and the mission time. All its demands may be 0. A draft is never changed in place,
+so successive drafts share most of their entries.
 
 A draft has two keys that a finished file lacks. A part whose life nobody has chosen yet has
 "placeholder". While a subsystem is edited, its nodes and links stand in the place of the main ones,
@@ -84,6 +84,11 @@ def can_fail(entry: Entry) -> bool:
 def is_block(entry: Entry) -> bool:
     """Whether it is drawn as a box: a part, or a subsystem."""
     return can_fail(entry) or "subsystem" in entry
+
+
+def limits_flow(entry: Entry) -> bool:
+    """Whether it is a block or has a capacity. No edit may then treat it as a plain connection."""
+    return is_block(entry) or "capacity" in entry
 
 
 def sheets(draft: Draft) -> dict[str, Entry]:
@@ -363,10 +368,11 @@ def _check_sheet(sheet: Any) -> None:
 
 
 def _restored_sheet(completed: Entry, original: Entry) -> Entry:
-    """A checked sheet, with the votes, sources and sinks that `_completed` changed restored."""
+    """A checked sheet, with what `_completed` changed restored."""
 
     def restored(entry: Entry, old: Entry) -> Entry:
         entry = with_value(entry, "vote", Node(entry["id"], vote=old.get("vote")).vote)
+        entry = entry | {"demand": 0.0} if old.get("demand") == 0 else entry
         return entry | {"placeholder": True} if old.get("placeholder") else entry
 
     lists = {key: list(map(restored, completed[key], original[key])) for key in ("nodes", "links")}
@@ -376,8 +382,11 @@ def _restored_sheet(completed: Entry, original: Entry) -> Entry:
 def _completed(draft: Draft) -> Network:
     """A valid network with the draft's nodes and links, whatever it still lacks."""
 
+    def plain(node: Entry) -> Entry:
+        return without(node, "vote", *["demand"] * (node.get("demand") == 0))
+
     def completed(sheet: Entry) -> Entry:
-        nodes = [without(node, "vote") for node in sheet["nodes"]] or [{"id": "none"}]
+        nodes = list(map(plain, sheet["nodes"])) or [{"id": "none"}]
         sources, sinks = sheet["sources"] or [nodes[0]["id"]], sheet["sinks"] or [nodes[-1]["id"]]
         return sheet | {"nodes": nodes, "sources": sources, "sinks": sinks}
 

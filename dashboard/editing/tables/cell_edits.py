@@ -5,7 +5,7 @@ from functools import partial
 
 import relcore
 from dashboard.editing.diagram import edits, series_parallel
-from dashboard.editing.draft import common_causes, drafts, tree_drafts
+from dashboard.editing.draft import common_causes, drafts, sinks, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
 from dashboard.editing.draft.lives import has_life
 from dashboard.editing.parts import capacities
@@ -56,7 +56,7 @@ def changed(
         for name, cells in edited.items()
         if name in present or name in modes
     }
-    drawing_steps = _set_ends, _set_switches, _set_votes
+    drawing_steps = _set_ends, _set_switches, _set_votes, _set_sink_fields
     part_steps = _set_shared, _leave_causes, _set_parts, _join_causes, _set_betas
     for change in (
         *drawing_steps,
@@ -157,6 +157,16 @@ def _set_votes(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
             votes[name] = Node(name, vote=whole_number(cell)).vote
     if votes:
         outcome.draft = edits.set_votes(outcome.draft, votes)
+
+
+def _set_sink_fields(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:
+    for column, key in rows.SINK_COLUMNS.items():
+        draft, values = outcome.draft, {}
+        for name, cell in column_of(edited, column).items():
+            with outcome.cell(name, column):
+                values[name] = sinks.checked(draft, name, key, sinks.read(draft, key, cell))
+        if values:
+            outcome.draft = sinks.set_values(draft, key, values)
 
 
 def _set_shared(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -> None:

@@ -30,6 +30,7 @@ _MOST_QUOTED = 12
 _GROUP_COLUMNS = ("Shared part", rows.CAUSE)
 # These are no fields of a part, so a reading does not have their values.
 _DRAWING_COLUMNS = {*rows.SWITCHES, "Vote", *_GROUP_COLUMNS, rows.BETA, mode_cells.OWN_BETA}
+_DRAWING_COLUMNS |= rows.SINK_COLUMNS.keys()
 _DISTRIBUTIONS = {name.casefold() for name in (*part_cells.DISTRIBUTIONS, *relcore.DISTRIBUTIONS)}
 NOTES_ON_ROWS = ("rows-skipped", "rows-unused", "names-by-position")
 

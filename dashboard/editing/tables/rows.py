@@ -7,6 +7,7 @@ from dashboard.editing.draft import common_causes, drafts, lives, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.editing.tables import mode_cells, part_cells
 from dashboard.editing.tables.mode_cells import MODE
+from relcore import SINK_FIELDS
 
 Row = dict[str, Any]
 """By column. A cell that is not listed is empty."""
@@ -18,7 +19,11 @@ OWN_COLUMNS = {
 }
 CAUSE, BETA = "Common cause", "Beta factor"
 SUBSYSTEM = "subsystem"
-OPTIONAL_COLUMNS = (*part_cells.PARAMETERS, *part_cells.FIELDS, *mode_cells.FIELDS, CAUSE, BETA)
+SINK_COLUMNS = {field.label: key for key, field in SINK_FIELDS.items()}
+OPTIONAL_COLUMNS = (
+    *(*part_cells.PARAMETERS, *part_cells.FIELDS, *mode_cells.FIELDS, CAUSE, BETA),
+    *SINK_COLUMNS,
+)
 _AFTER_NAME = MODE, "Effect"
 ROLES = {"Source": "sources", "Sink": "sinks"}
 
@@ -41,6 +46,11 @@ def rows(draft: Draft, table: str) -> list[Row]:
         else:
             drawing_cells = {k: entry["id"] in names for k, names in roles.items()}
             drawing_cells["Vote"] = str(entry.get("vote", ""))
+            drawing_cells |= {
+                column: drafts.value_text(entry[k])
+                for column, k in SINK_COLUMNS.items()
+                if k in entry
+            }
         fields = drafts.stated_fields(draft, entry)
         part = part_cells.cells(fields, unit)
         if "subsystem" in entry:
@@ -93,16 +103,17 @@ def columns(table: str, wanted: Iterable[str] = (MODE, *OPTIONAL_COLUMNS)) -> tu
     """A table's columns, with those of the optional ones that are `wanted`."""
     chosen = set(wanted)
     first = [column for column in _AFTER_NAME if column in chosen]
-    optional = (column for column in OPTIONAL_COLUMNS if column in chosen and column not in first)
     name, *of_drawing = OWN_COLUMNS[table]
+    of_drawing += [column for column in SINK_COLUMNS if column in chosen and table == "nodes"]
+    chosen -= {*first, *SINK_COLUMNS}
+    optional = (column for column in OPTIONAL_COLUMNS if column in chosen)
     return (name, *first, *of_drawing, "Distribution", *optional, "Shared part")
 
 
 def applicable_columns(draft: Draft, names: Iterable[str]) -> tuple[str, ...]:
     """Those of these columns that this kind of model has."""
-    absent = (
-        (*ROLES, "Vote", "Shared part", part_cells.CAPACITY) if tree_drafts.is_tree(draft) else ()
-    )
+    of_networks = (*ROLES, *SINK_COLUMNS, "Vote", "Shared part", part_cells.CAPACITY)
+    absent = of_networks if tree_drafts.is_tree(draft) else ()
     return tuple(name for name in names if name not in absent)
 
 

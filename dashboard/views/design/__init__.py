@@ -6,8 +6,9 @@ import streamlit as st
 
 import relcore
 from dashboard import widgets
-from dashboard.canvas import Shading, Sheet, edit_canvas
+from dashboard.canvas import Overlay, Shading, Sheet, edit_canvas
 from dashboard.charts.system import headline
+from dashboard.computing import outage
 from dashboard.computing.gate_probabilities import gate_measure, gate_probabilities
 from dashboard.computing.settings import Settings
 from dashboard.sections import catalog
@@ -42,6 +43,8 @@ def show() -> None:
         if isinstance(network, FaultTree) and answer is not None:
             gates = _gate_probabilities(network, measure.definition, answer)
             overlay = overlay._replace(probabilities=gates)
+        if sheet.out_of_service.is_shown:
+            overlay = Overlay(outage=_outage(sheet))
     jobs.let_the_chart_be_drawn(answer)
     with drawing:
         repairs = relcore.MEASURES[chosen.measure].with_repair
@@ -81,6 +84,14 @@ def _answer(
     if answer is not None:
         draw(answer)
     return answer
+
+
+def _outage(sheet: Sheet) -> outage.Outage:
+    network, units = sheet.workspace.system, sheet.out_of_service.units(sheet.workspace.draft)
+    if network is None:
+        return outage.Outage(units, reason="Finish the drawing to see what gets through.")
+    found = jobs.run("outage", outage.solve, network, tuple(units.items()), label="Flows")
+    return found or outage.Outage(units, reason="The flows are not computed yet.")
 
 
 def _gate_probabilities(tree: FaultTree, measure: Measure, answer: Answer) -> Shading | None:

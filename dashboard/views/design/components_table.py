@@ -17,12 +17,13 @@ from dashboard.state.sheet import Sheet
 from dashboard.state.view import scoped_key
 from dashboard.state.workspace import Workspace
 from dashboard.views.design import table_paste
-from relcore import ModelError, format_count
+from relcore import SINK_FIELDS, ModelError, format_count
 
 _HELP = {
     "From": "A name that is new adds a junction.",
     "To": "A name that is new adds a junction.",
     "Vote": "How many of its incoming links must work.",
+    **{field.label: field.help for field in SINK_FIELDS.values()},
     rows.CAUSE: "Identical parts with the same name here can fail together.",
     rows.BETA: "The share of a member's failures that come from the common cause.",
     "Shared part": "Rows with the same name here are one physical part, with one life.",
@@ -32,7 +33,7 @@ _HELP = {
     **{column: part_cells.help_text(column) for column in part_cells.COLUMNS},
 }
 _ADDED_COLUMNS = (
-    *(*part_cells.FIELDS, rows.CAUSE, rows.BETA),
+    *(*part_cells.FIELDS, rows.CAUSE, rows.BETA, *rows.SINK_COLUMNS),
     *(mode_cells.MODE, *mode_cells.FIELDS, *part_cells.PARAMETERS),
 )
 _HEIGHT_OF_DRAWING = 220

@@ -9,11 +9,18 @@ import streamlit as st
 
 from dashboard.canvas import Sheet
 from dashboard.editing.diagram import edits, subsystems
-from dashboard.editing.draft import drafts, tree_drafts
+from dashboard.editing.draft import drafts, sinks, tree_drafts
 from dashboard.editing.draft.drafts import Entry, can_fail, is_link
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import escaping
-from dashboard.views.design import cause_panel, mode_panel, part_details, tree_panel, unknown_lives
+from dashboard.views.design import (
+    cause_panel,
+    mode_panel,
+    part_details,
+    sink_panel,
+    tree_panel,
+    unknown_lives,
+)
 from dashboard.views.design.panel import Panel
 from dashboard.views.design.selection import Selection
 from dashboard.views.life_form import life_form
@@ -44,6 +51,7 @@ def show(panel: Panel) -> None:
             if len(selected) == 1 and "vote" in selected[0]:
                 _vote(panel, selected[0])
             if selected:
+                sink_panel.show(selection)
                 _sharing(panel, selected)
                 cause_panel.show(panel, selected)
                 part_details.show(selection)
@@ -68,6 +76,8 @@ def _model_settings(panel: Panel) -> None:
     unit_help = "A label for every time and rate. Changing it converts no number."
     form.text("Time unit", *heading("time_unit"), reshapes=True, help=unit_help)
     if not tree_drafts.is_tree(draft):
+        sink_panel.unit_field(panel, "model-flow-unit")
+    if not (tree_drafts.is_tree(draft) or sinks.demanding(draft)):
         form.flag(
             "Needs every sink",
             "model-require",
