@@ -21,6 +21,7 @@ _WHAT_CAN_BE_OPENED = f"{_FORMATS}; a list of links, of parts or of gates, or a 
 _TEMPLATES = {
     "links": "Links",
     "parts": "Parts list",
+    "plant": "Maintained plant",
     "gates": "Gates",
     "data-sheet": "Safety data sheet",
 }

@@ -78,6 +78,12 @@ _OPTIONS = (
         default=None,
         help="Whether working parts stop ageing while the system is down.",
     ),
+    click.option(
+        "--downtime-cost", type=float, metavar="COST", help="The cost of a unit of time down."
+    ),
+    click.option(
+        "--demand", metavar="AMOUNT", help='The demand of each sink that has none, as in "40 MW".'
+    ),
     click.option("--top", metavar="GATE", help="The top gate, if a fault tree's file has several."),
     *TEXT_OPTIONS.values(),
     click.option(

@@ -40,6 +40,8 @@ def load(path: Source, **options: Unpack[Options]) -> Model:
         - `directed`: True makes every link one-way and False two-way.
         - `time_unit`: the model's unit, to which times and rates in other units are converted.
         - `mission_time`: in the model's unit, or text such as "15 years", in place of the file's.
+        - `downtime_cost`: the cost of each unit of time for which the system is down.
+        - `demand`: a number, or text such as "40 MW", for each sink that has none in the file.
         - `encoding`, `decimal` ("." or ","), `format`: for a file in which they are ambiguous.
         - `skip_bad_cells`: go on without the cells that cannot be read, with a warning for each.
 

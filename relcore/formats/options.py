@@ -36,6 +36,8 @@ class Options(TypedDict, total=False):
     format: FormatName | None
     crews: int | None
     idle_when_down: bool | None
+    downtime_cost: float | None
+    demand: float | str | None
     top: str | None
     skip_bad_cells: bool | None
 
@@ -81,5 +83,7 @@ def check_options(options: Options) -> None:
         checks.whole_number(row, "total_rows", least=0)
     if options.get("crews") is not None:
         checks.whole_number(options["crews"], "crews", least=1)
+    if options.get("downtime_cost") is not None:
+        checks.number(options["downtime_cost"], "downtime_cost", least=0)
     if not isinstance(options.get("columns"), Mapping | None):
         raise ModelError("'columns' must map headings to roles, as in {'Outages': 'rate'}.")

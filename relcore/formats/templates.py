@@ -15,6 +15,12 @@ Power supply,2,1oo2,12,4
 Controller,1,,5,8
 Fan,4,,20,2
 """,
+    "plant": """\
+Tag,Configuration,Capacity (%),MTBF (h),MTTR (h),Logistic delay (h),PM interval (h),\
+PM duration (h),PM basis,Staggered,Failure cost,PM cost,Downtime cost (per h)
+Inlet filter,2x100%,100,9000,6,2,4380,4,age,,400,150,2500
+Compressor,3x50%,50,4000,40,168,8760,336,calendar,yes,30000,45000,
+""",
     "gates": """\
 Name,Gate,Inputs,Description,Failure probability,MTBF (h)
 No flow,OR,Valve; Both pumps,The line gives no flow,,

@@ -193,7 +193,7 @@ def test_nothing_is_asked_or_warned_of_where_it_makes_no_difference(heading, fir
         ("Flow rate (m3/h)", "30", "40"),
         ("Data rate", "10", "100"),
         ("Rating", "30 kW", "< 45 kW"),
-        ("Repair cost (EUR)", "300", "400"),
+        ("Annual repair cost (EUR)", "300", "400"),
         ("P (MW);Q (MVAr);R;X", "3;1;0,003;0,01", "4;2;0,002;0,02"),
         ("Built", "2019-04-01", "2020-05-06"),
         ("Site", "North", "North"),

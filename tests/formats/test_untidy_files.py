@@ -118,7 +118,7 @@ def test_a_layout_that_would_be_misread_gives_no_model(text, named):
         ("name;FIT", "20 x capacitor;5", "several-in-name"),
         ("B10 life (h)", "900", "family-assumed"),
         ("beta;eta;Current age (h)", "2;900;500", "column-doubtful"),
-        ("FIT;MTTR (h);Logistic delay (h)", "5;2;6", "column-doubtful"),
+        ("FIT;MTTR (h);Lead time (h)", "5;2;6", "column-doubtful"),
         ("FIT;Qty;Description", "5;2;Redundant supply", "column-doubtful"),
     ],
 )

@@ -24,6 +24,7 @@ _DESCRIPTIVE = {
     "description": "the description",
     "mission_time": "the mission time",
     "annotations": "the notes on the drawing",
+    "flow_unit": "the unit of flow",
 }
 _COMPARED_SEPARATELY = ("common_cause", "subsystems")
 
@@ -113,7 +114,8 @@ def _lost_fields(model: Network, read_back: Network) -> Iterator[tuple[str, str]
             continue
         for key, field in PART_FIELDS.items():
             saved_value, read_value = getattr(part, key), getattr(parts_read_back[name], key)
-            is_derived = (key == "needed" and part.count is None) or (key == "life" and part.modes)
+            needs_same = part.units_needed == parts_read_back[name].units_needed
+            is_derived = (key == "needed" and needs_same) or (key == "life" and part.modes)
             if saved_value == read_value or is_derived:
                 continue
             is_fitted = (

@@ -19,6 +19,7 @@ from relcore.formats.text.units import is_clock_time
 from relcore.model.checks import at
 from relcore.model.fields import Field, read_fields
 from relcore.model.networks.diagram import check_size
+from relcore.model.networks.elements import SINK_FIELDS
 from relcore.model.networks.network import NETWORK_FIELDS
 from relcore.model.parts.part import PART_FIELDS, Part
 from relcore.model.unique_names import claim_with_primes
@@ -28,7 +29,9 @@ _MAP_AXES = ("Longitude", "Latitude")
 _PIXELS_A_DEGREE = 60
 # A cost is read like a column, because other programs store all kinds of values under that name.
 _JSON_FIELDS = {key: spec for key, spec in PART_FIELDS.items() if key not in ("life", "cost")}
-_JSON_FIELDS["subsystem"] = Field("Subsystem", str)
+_JSON_FIELDS |= {**SINK_FIELDS, "subsystem": Field("Subsystem", str)}
+JSON_SETTINGS = {key: spec for key, spec in NETWORK_FIELDS.items() if spec.kind is not str}
+"""The settings of a network that a graph file holds as JSON. The others are plain text."""
 _SETTINGS = {
     normalised_key(key): key
     for key in ("time_unit", "mission_time", "require", "sources", "sinks", *NETWORK_FIELDS)
@@ -120,7 +123,7 @@ def fill(draft: FileDraft, graph: FileGraph) -> None:
         draft.tables.append(FileTable("model", ["life"], complete_rows, from_graph=True))
     draft.settings = _settings(graph.attributes, {*names.values(), *draft.aliases})
     draft.settings |= _take_fields(
-        _with_standard_names(graph.attributes), NETWORK_FIELDS, "The graph"
+        _with_standard_names(graph.attributes), JSON_SETTINGS, "The graph"
     )
     if graph.arrowhead_conflicts:
         draft.note(
@@ -263,7 +266,9 @@ def _shared(components: object) -> list[FileRow]:
 def _settings(attributes: Mapping[str, Any], nodes: set[str]) -> dict[str, Any]:
     values = _with_standard_names(attributes)
     settings = {
-        key: str(values[key]) for key in ("description", "time_unit", "require") if key in values
+        key: str(values[key])
+        for key in ("description", "time_unit", "flow_unit", "require")
+        if key in values
     }
     converted: dict[str, Any] = {"name": str(values.get("name", values.get("label", "")))}
     unit = str(values.get("unit", values.get("units", "")))

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from relcore.errors import ModelError
 from relcore.formats.format import Format
-from relcore.formats.graphs.attributes import FileEdge, FileGraph, fill
+from relcore.formats.graphs.attributes import JSON_SETTINGS, FileEdge, FileGraph, fill
 from relcore.formats.limits import check_columns, check_depth
 from relcore.formats.native import document
 from relcore.formats.text import xml_text
@@ -19,8 +19,8 @@ from relcore.formats.text.xml_text import XmlSource, children, tag
 from relcore.model.checks import at
 from relcore.model.fields import as_entry
 from relcore.model.networks.diagram import check_size
-from relcore.model.networks.elements import Link, Node
-from relcore.model.networks.network import NETWORK_FIELDS, Network
+from relcore.model.networks.elements import SINK_FIELDS, Link, Node
+from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.wording import quote
 
@@ -143,6 +143,7 @@ def write(network: Network) -> tuple[str, list[Note]]:
     _add_data(graph, _heading(network), keys)
     for node in network.nodes:
         values = _part(node) | {"vote": node.vote, "x": node.x, "y": node.y}
+        values |= {key: getattr(node, key) for key in SINK_FIELDS}
         values |= _as_json({"subsystem": node.subsystem})
         _add_data(SubElement(graph, "node", id=node.id), values, keys)
     for link in network.links:
@@ -156,23 +157,21 @@ def write(network: Network) -> tuple[str, list[Note]]:
 
 def _heading(network: Network) -> dict[str, Any]:
     values = {
-        key: getattr(network, key) for key in ("sources", "sinks", "components", *NETWORK_FIELDS)
+        key: getattr(network, key) for key in ("sources", "sinks", "components", *JSON_SETTINGS)
     }
-    heading = {key: getattr(network, key) for key in (*document.HEADING, "require")}
+    heading = {key: getattr(network, key) for key in (*document.HEADING, "flow_unit", "require")}
     return {"format": document.FORMAT} | heading | _as_json(values)
 
 
 def _part(element: Node | Link) -> dict[str, Any]:
-    if element.life is None:
-        return {"shared_component": element.component}
-    if element.modes or element.life.data or element.life.error_factor:
-        return _as_json(element.part_fields())
-    # Each parameter of the life is a separate attribute, so that graph tools can use it.
-    return (
-        element.life.to_dict()
-        | _as_json(element.part_fields() | {"life": None})
-        | {"cost": element.cost}
-    )
+    """A plain life's parameters, a capacity and the costs are numbers, for graph tools to use."""
+    numbers = {"capacity": element.capacity, "failure_cost": element.failure_cost}
+    life, values = element.life, _as_json(element.part_fields()) | numbers
+    if life is None:
+        return values | {"shared_component": element.component}
+    if element.modes or life.data or life.error_factor:
+        return values
+    return life.to_dict() | values | {"life": None, "cost": element.cost}
 
 
 def _as_json(values: Mapping[str, Any]) -> dict[str, str]:

@@ -20,7 +20,10 @@ from relcore.formats.tables.cells import DITTOS, escape_cell
 from relcore.formats.text.decoding import control_character_in
 from relcore.formats.text.units import base_of, parse_unit
 from relcore.formats.text.vocabulary import (
+    CAPACITY,
+    DEMAND,
     DETECTED_BETA,
+    DOWNTIME_COST,
     FIELDS_BY_ROLE,
     MEASURES,
     MISSION,
@@ -28,7 +31,7 @@ from relcore.formats.text.vocabulary import (
 )
 from relcore.model.fields import Fields, values_of
 from relcore.model.lifetimes import Life
-from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.parts.part import PART_FIELDS, PartData
@@ -68,15 +71,18 @@ def write(network: Network) -> tuple[str, list[Note]]:
     _add_common_causes(network, rows)
     if any(test.is_partial and not test.full_interval for test in network._proof_tests.values()):
         rows[0][MISSION] = network.mission_time
+    rows[0][DOWNTIME_COST] = network.downtime_cost
     rows[0][UNUSED_COLUMNS] = BETWEEN_HEADINGS.join(network.unused_columns) or None
     filled = {"from", "to"} | {column for row in rows for column in row if row[column] is not None}
+    # A reader takes a demand only beside a column of capacities.
+    filled |= {CAPACITY} if DEMAND in filled else set()
     used = [column for column in (*_COLUMNS, *QUANTITIES, *_AFTER_LIFE) if column in filled]
     unit = base_of(network.time_unit)
     known = parse_unit(unit, "time")
     # A reader takes the model's unit from the lives, so it is written only if a life has times.
     has_times = any(_heading(column, "h") != column for column in used if column in QUANTITIES)
     unit = unit if known and known.base == unit and has_times else ""
-    headings = [_heading(column, unit) for column in used]
+    headings = [_heading(column, unit, network.flow_unit) for column in used]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(headings)
@@ -121,8 +127,9 @@ def _node_rows(network: Network) -> list[dict[str, Any]]:
     rows = []
     for node in network.nodes:
         terminal = " and ".join(role for role, names in roles.items() if node.id in names)
-        if terminal or node.vote or any_fails or node.id not in linked:
+        if terminal or node.vote or any_fails or node.part_fields() or node.id not in linked:
             row = {"node": node.id, "terminal": terminal or None, "vote": node.vote}
+            row |= {key: getattr(node, key) for key in SINK_FIELDS}
             rows.append(row | _element_cells(node, others_fail=any_fails))
     return rows
 
@@ -132,8 +139,8 @@ def _element_cells(element: Node | Link, *, others_fail: bool) -> dict[str, Any]
     if element.life:
         return _part_cells(element)
     if element.component:
-        return {_SHARED: element.component}
-    return {"dist": PERFECT} if others_fail else {}
+        return {_SHARED: element.component} | element.part_fields()
+    return ({"dist": PERFECT} if others_fail else {}) | element.part_fields()
 
 
 def _part_cells(part: PartData) -> dict[str, Any]:
@@ -147,8 +154,11 @@ def _part_cells(part: PartData) -> dict[str, Any]:
     if not part.count:
         # Without a count, "needed" would be read back as the quantity.
         values.pop("needed", None)
+    elif part.capacity is not None:
+        values["needed"] = part.units_needed
     _add_field_cells(row, values, PART_FIELDS)
-    return row
+    # The default basis is written too, so that a reader need not ask for it.
+    return row | ({"maintenance basis": part.maintenance.basis} if part.maintenance else {})
 
 
 def _life_cells(life: Life) -> dict[str, Any]:
@@ -169,7 +179,7 @@ def _mode_rows(part_row: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 def _add_field_cells(row: dict[str, Any], values: Mapping[str, Any], specification: Fields) -> None:
     for key, value in values.items():
         field = specification[key]
-        if not field.fields:
+        if not field.fields or value is None:
             if field.column and value is not None:
                 row[field.column] = _distribution_cell(value) if field.kind is Life else value
         elif field.kind is not tuple:
@@ -190,11 +200,13 @@ def _distribution_cell(times: Life) -> object:
 
 
 def _can_hold_spares(part: PartData) -> bool:
-    """A row can hold spares only if they are identical, with the life and repair of their part."""
+    """A row can hold spares only if they are identical, with nothing of their own."""
     if not part.spares:
         return False
     first = part.spares[0]
-    return not (first.life or first.repair) and all(spare == first for spare in part.spares)
+    return not (first.life or first.repair or first.test) and all(
+        spare == first for spare in part.spares
+    )
 
 
 def _writable_causes(network: Network) -> list[CommonCause]:
@@ -221,7 +233,9 @@ def _add_common_causes(network: Network, rows: list[dict[str, Any]]) -> None:
             row |= {DETECTED_BETA: group.beta} if "modes" in row else {}
 
 
-def _heading(column: str, unit: str) -> str:
+def _heading(column: str, unit: str, flow_unit: str = "") -> str:
+    if column in (CAPACITY, DEMAND) and flow_unit:
+        return f"{column} ({flow_unit})"
     per = {"time": "", "log time": "", "rate": "per "}.get(MEASURES.get(column, ""))
     # Beside a probability, a bare "mission time" would be the time that the probability is for.
     name = f"system {column}" if column == MISSION else column

@@ -12,6 +12,7 @@ from relcore.formats.importer.reading import entries_in, layouts_of
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.modes import apply_ageing_rate, build_modes
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
+from relcore.formats.importer.records.redundancy import FULL_OUTPUT, NEEDED_FOR_FULL_OUTPUT
 from relcore.formats.importer.records.time_units import convert_to_model_unit
 from relcore.formats.importer.rules import safety
 from relcore.formats.importer.vocabulary import ModelVocabulary
@@ -224,6 +225,8 @@ def _by_name(entries: list[RowEntry], draft: FileDraft) -> dict[str, dict[str, A
     for entry in entries:
         apply_ageing_rate(entry)
         name, fields = entry.part_name, dict(entry.fields)
+        for key in (FULL_OUTPUT, NEEDED_FOR_FULL_OUTPUT):
+            fields.pop(key, None)
         if entry.mode_causes:
             fields |= dict.fromkeys((CAUSE, BETA))
         shared = ["shared part"] if entry.is_declared_shared and entry.component != name else []

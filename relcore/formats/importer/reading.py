@@ -10,7 +10,13 @@ from relcore.formats import registry
 from relcore.formats.draft import FileDraft, question
 from relcore.formats.file_io import content_of
 from relcore.formats.importer import roles, sheets
-from relcore.formats.importer.network import dependent_fields, part_types, plausibility, series
+from relcore.formats.importer.network import (
+    demands,
+    dependent_fields,
+    part_types,
+    plausibility,
+    series,
+)
 from relcore.formats.importer.network.assembly import Assembly
 from relcore.formats.importer.network.terminals import find_terminals
 from relcore.formats.importer.records.entries import (
@@ -18,7 +24,11 @@ from relcore.formats.importer.records.entries import (
     entries_of,
     unify_spellings,
 )
-from relcore.formats.importer.records.time_units import convert_to_model_unit, take_mission_time
+from relcore.formats.importer.records.time_units import (
+    convert_to_model_unit,
+    take_downtime_cost,
+    take_mission_time,
+)
 from relcore.formats.importer.rules import safety
 from relcore.formats.importer.tree.assembly import fault_tree
 from relcore.formats.importer.typed_values import in_natural_unit
@@ -185,6 +195,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
         unify_spellings([*entries, *component_rows], draft)
     convert_to_model_unit([*entries, *component_rows], options.get("time_unit"), draft)
     take_mission_time([*entries, *component_rows], options, draft)
+    take_downtime_cost([*entries, *component_rows], options, draft)
     if draft.tables[0].kind == "gates":
         tree = fault_tree(layouts, [*entries, *component_rows], options, draft)
         events = (
@@ -203,6 +214,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
     results |= _counts(assembly.nodes, [link.directed for link in assembly.links])
     if component_rows:
         assembly.add_components(component_rows)
+    demands.move_to_nodes(assembly.nodes, assembly.links, draft)
     assembly.share_components()
     sources, sinks = find_terminals(assembly.nodes, assembly.links, options, draft)
     results |= {"sources": tuple(sources), "sinks": tuple(sinks)}
@@ -212,6 +224,7 @@ def _network(draft: FileDraft, options: Options, results: dict[str, Any]) -> Net
     assembly.name_links()
     assembly.fill_lives(options, [*sources, *sinks])
     assembly.note_missing_lives([*sources, *sinks])
+    demands.settle(assembly.nodes, assembly.parts, sinks, options.get("demand"), draft)
     dependent_fields.fit_fields_to_lives(assembly.parts, draft)
     if not draft.native:
         plausibility.note_several_units([*assembly.nodes.values(), *assembly.links], draft)
@@ -314,11 +327,16 @@ def _part_in_words(fields: Mapping[str, Any], time_unit: str) -> str:
     if life and life.error_factor:
         facts.append(f"error factor {life.error_factor:g}")
     if count := fields.get("count"):
-        facts.append(f"{fields.get('needed') or count:,} of {count:,} units needed")
+        needed = fields.get("needed") or (None if "capacity" in fields else count)
+        facts.append(f"{needed:,} of {count:,} units needed" if needed else f"{count:,} units")
     if spares := fields.get("spares"):
         facts.append(format_count(len(spares), f"{spares[0].standby_type} spare"))
     if repair:
         facts.append(f"repair {repair.dist}, mean {_time_in_words(repair.mean_time, time_unit)}")
+    if delay := fields.get("delay"):
+        facts.append(f"delay {_time_in_words(delay.mean_time, time_unit)}")
+    if stops := fields.get("maintenance"):
+        facts.append(f"stops by {stops.basis}" + ", staggered" * bool(stops.stagger))
     if test:
         facts.append(f"tested every {_time_in_words(test.interval, time_unit)}")
     for path, spec in _OTHER_NUMBERS.items():

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from relcore.formats.draft import FileTable
 from relcore.formats.importer.records import costs
-from relcore.formats.importer.rules import data_sheets, modes
+from relcore.formats.importer.rules import data_sheets, flows, maintenance, modes
 from relcore.formats.importer.rules.lives import is_rate_times_quantity
 from relcore.formats.tables.contents import ColumnContent
 from relcore.formats.tables.layout import Layout
@@ -16,8 +16,10 @@ from relcore.formats.text.notations import spelled_out
 from relcore.formats.text.spelling import normalised, normalised_key, words_in
 from relcore.formats.text.units import is_clock_time, parse_unit
 from relcore.formats.text.vocabulary import (
+    DELAY,
     FAMILIES,
     LIFE_ROLES,
+    MAINTENANCE_INTERVAL,
     MEASURES,
     MISSION,
     NAME_ROLES,
@@ -25,6 +27,10 @@ from relcore.formats.text.vocabulary import (
     Meaning,
 )
 
+_OF_A_STOP = (
+    *("maintenance duration", "maintenance cost", "maintenance basis"),
+    *("first stop", "staggered"),
+)
 # A column keeps one of these roles only if the table also has one of its partner roles.
 _PARTNERS = {
     "K": {"M"},
@@ -35,6 +41,8 @@ _PARTNERS = {
     "location": {"shape"},
     "switch": {"spares"},
     MISSION: {"test interval", "test rate"},
+    **{role: {MAINTENANCE_INTERVAL} for role in _OF_A_STOP},
+    "hand back": {"spares", "redundancy"},
     "period": {"reliability", "unreliability"},
 }
 _QUANTITY = {"qty", "quantity", "units"}
@@ -66,6 +74,8 @@ def assign(layout: Layout) -> None:
     _add_named_parameters(layout)
     _add_units_by_content(layout)
     _add_maintenance_symbols(layout)
+    costs.add_roles(layout)
+    maintenance.assign(layout)
     data_sheets.assign(layout)
     _add_common_cause_beta(layout)
     roles = layout.roles
@@ -79,7 +89,7 @@ def assign(layout: Layout) -> None:
         _add_names(layout)
     modes.assign(layout)
     _add_standby_mode(layout)
-    costs.add_role(layout)
+    flows.assign(layout)
 
 
 def _meaning(table: FileTable, heading: str, name: str, content: ColumnContent) -> Meaning:
@@ -188,6 +198,8 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> 
         is_span = role == "test interval" and any(spelled_out(w, "time") != w for w in words)
         is_written = any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
         return has_numbers or is_span or is_written
+    if role in (MAINTENANCE_INTERVAL, "maintenance duration", "first stop", DELAY):
+        return has_numbers or any(spelled_out(w, "time") != w or "=" in w for w in words)
     if role in LIFE_ROLES or role in REPAIR_ROLES:
         # A heading such as "MTBF, vendor" may describe a life without holding one.
         return meaning.is_exact or has_numbers or bool(meaning.unit_text)

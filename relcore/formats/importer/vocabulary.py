@@ -8,7 +8,7 @@ from typing import ClassVar
 from relcore.errors import ModelError
 from relcore.formats.draft import FileTable
 from relcore.formats.importer import roles
-from relcore.formats.importer.records.costs import COST
+from relcore.formats.importer.records import costs, flows
 from relcore.formats.importer.rules import RULES, modes
 from relcore.formats.importer.rules.lives import FALLBACK
 from relcore.formats.importer.rules.safety import IRRELEVANT
@@ -18,14 +18,18 @@ from relcore.formats.tables.cells import GridLine
 from relcore.formats.tables.columns import split_groups
 from relcore.formats.tables.contents import ColumnContent
 from relcore.formats.tables.layout import Layout, Offer, Rule, Vocabulary
-from relcore.formats.text import headings, keywords
+from relcore.formats.text import flow_units, headings, keywords
 from relcore.formats.text.numerals import is_number, parse_numeral
 from relcore.formats.text.spelling import normalised, normalised_key
-from relcore.formats.text.units import parse_unit
+from relcore.formats.text.units import Unit, parse_unit
 from relcore.formats.text.vocabulary import (
+    DELAY,
     FAMILIES,
     FIELDS_BY_ROLE,
+    FLOW_ROLES,
     LIFE_ROLES,
+    MAINTENANCE_BASES,
+    MAINTENANCE_INTERVAL,
     MEASURES,
     NAME_ROLES,
     ROLES,
@@ -38,7 +42,9 @@ _SORTED_ROLES = ("in service", "out of service", "directed", "two-way", *modes.S
 _GATE_ROLES = ("gate", "inputs", "parent", "min", "label")
 _AS_GIVEN = " as given"
 _STATED_ROLE = re.compile(
-    rf"(.*?)(?: with N (.+?)| ({modes.OF_PART}|{modes.OF_MODE}))?( {FALLBACK})?", re.S
+    rf"(.*?)(?: with N (.+?)| ({modes.OF_PART}|{modes.OF_MODE}|{'|'.join(MAINTENANCE_BASES)}))?"
+    rf"( {FALLBACK})?",
+    re.S,
 )
 _ARROWS = {"->", "<-", "<->", "--", "→", "↔"}
 _TIMES = ("h", "day", "month", "year")
@@ -58,6 +64,14 @@ def _amounts(quantity: str) -> Fit:
         # Numbers up to 100 may be percentages, which is asked about when they are read.
         is_within = all(0 <= number <= 100 * most for number in plain)
         return is_within and 2 * (len(with_unit) + len(plain)) >= len(content.cells) > 0
+
+    return fits
+
+
+def _flows(role: str) -> Fit:
+    def fits(content: ColumnContent) -> bool:
+        units = [flows.unit_of(cell, Meaning(role)) for cell in content.cells]
+        return bool(units) and all(u == "" or (u and flow_units.is_known(u)) for u in units)
 
     return fits
 
@@ -96,6 +110,10 @@ _OFFERS = {
     **_offer("repair rate", "a repair rate", *_RATES[:2]),
     **_offer("test interval", "a proof test interval", *_TIMES),
     **_offer("full test interval", "an overhaul interval", *_TIMES),
+    **_offer(MAINTENANCE_INTERVAL, "a maintenance interval", *_TIMES),
+    **_offer("maintenance duration", "the duration of a planned stop", *_TIMES[:2]),
+    **_offer(DELAY, "the delay before a repair", *_TIMES[:2]),
+    **{role: Offer(f"the {role}", _flows(role)) for role in FLOW_ROLES},
     **_offer("mission time", "the mission time", *_TIMES),
     "count": Offer("units that are all needed", _whole),
     "parallel": Offer("units of which one is needed", _whole),
@@ -108,6 +126,9 @@ _OFFERS = {
     **_offer("length", "a length", "km", "m", "mile"),
     **_offer("common cause beta", "a common cause's β"),
     "redundancy": Offer("a redundancy such as 2oo3", _all_words(keywords.is_redundancy)),
+    flows.AS_CAPACITIES: Offer(
+        "units and their capacities", _all_words(keywords.is_capacity_scheme)
+    ),
     "dist": Offer("a distribution", _all_words(lambda word: normalised_key(word) in FAMILIES)),
     "unit": Offer("the unit of a number", _all_words(roles.is_unit)),
     "id": Offer("the name", _names),
@@ -152,8 +173,10 @@ class ModelVocabulary(Vocabulary):
     def stated_meaning(self, heading: str, role: str) -> Meaning:
         """Without a unit, the role takes that of the heading."""
         text, groups = split_groups(role, _SORTED_ROLES)
-        if normalised(text) in (COST, "level", *_GATE_ROLES, *modes.CLASS_COLUMNS):
+        if normalised(text) in ("level", *_GATE_ROLES, *modes.CLASS_COLUMNS):
             return Meaning(normalised(text), rank=-1, groups=groups)
+        if meaning := _stated_amount(heading, text):
+            return meaning._replace(rank=-1, groups=groups)
         if normalised(text) == IRRELEVANT:
             return Meaning(rank=-1, detail=IRRELEVANT)
         match = _STATED_ROLE.fullmatch(text)
@@ -219,6 +242,18 @@ class ModelVocabulary(Vocabulary):
         if any(self.key_of(heading) is None for heading in table.headings[len(names) + 1 :]):
             return {}
         return dict(zip(table.headings, [*names, "reliability"], strict=False))
+
+
+def _stated_amount(heading: str, role: str) -> Meaning | None:
+    """The meaning of a role for costs or flows. Without a unit, it takes that of the heading."""
+    name, _, unit = role.strip().partition(" ")
+    if normalised(role) == flows.AS_CAPACITIES:
+        return Meaning("redundancy", detail=flows.AS_CAPACITIES)
+    if (name := normalised(name)) in FLOW_ROLES:
+        return Meaning(name, Unit(text=flow_units.name_of(unit) or flows.unit_in(heading, name)))
+    stated = costs.meaning_of(role)
+    in_brackets = "".join(heading.partition("(")[1:])
+    return stated and (costs.meaning_of(f"{role} {in_brackets}".strip()) or stated)
 
 
 def _is_link(line: GridLine, below: Sequence[GridLine], named: set[str]) -> bool:

@@ -9,7 +9,7 @@ from relcore.formats.options import Options, mission_time_in
 from relcore.formats.text import json_text
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.networks.network import NETWORK_FIELDS, Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.notes import Note
@@ -90,9 +90,9 @@ def _row(element: Node | Link) -> FileRow:
             "direction": direction,
         }
     by_role = {role: value for role, value in by_role.items() if value is not None}
-    if isinstance(element, Node) and element.subsystem is not None:
-        return FileRow(element.place, {}, by_role | {"fields": {"subsystem": element.subsystem}})
-    return part_row(element.place, element.part_fields(), by_role)
+    of_node = {key: getattr(element, key, None) for key in ("subsystem", *SINK_FIELDS)}
+    fields = element.part_fields() | {key: v for key, v in of_node.items() if v is not None}
+    return part_row(element.place, fields, by_role)
 
 
 FORMAT = Format(

@@ -75,6 +75,13 @@ _NAMED_SCHEMES = {
     **dict.fromkeys(("duplex", "dual"), "1oo2"),
     "tmr": "2oo3",
 }
+CHOICE_SYNONYMS = {
+    **dict.fromkeys(word_set("agebased runningtime runninghours operatinghours usage"), "age"),
+    **dict.fromkeys(
+        word_set("calendarbased calendartime block fixed periodic kalender"), "calendar"
+    ),
+}
+"""Other words for the values of a field that is a choice."""
 _DIRECTIONS = {
     "forward": "directed oneway 1way uni unidirectional forward -> --> => → > 단방향",
     "back": "back backward reverse <- <-- ← <",
@@ -128,11 +135,15 @@ def in_service(cell: object, role: str) -> bool | None:
 
 
 class Redundancy(NamedTuple):
-    """A scheme with `times` * N + `extra` units. N is the number `needed`, if it is stated."""
+    """A scheme with `times` * N + `extra` units. N is the number `needed`, if it is stated.
+
+    `share` is the capacity of one unit in percent, in a scheme such as 3x50%.
+    """
 
     needed: int | None
     times: int = 1
     extra: int = 0
+    share: float | None = None
 
 
 def redundancy(cell: object) -> Redundancy | None:
@@ -144,7 +155,7 @@ def redundancy(cell: object) -> Redundancy | None:
     if (match := _CAPACITIES.fullmatch(word)) and (share := float(match[2].replace(",", "."))):
         # Round up, with a tolerance of 2%, so that three units of 33% give the full capacity.
         needed = -int(-98 // share)
-        return Redundancy(needed, extra=int(match[1]) - needed)
+        return Redundancy(needed, extra=int(match[1]) - needed, share=max(share, 100 / needed))
     if (match := _PLUS.fullmatch(word)) and (match[3] or not match[1]) and match[2] != "0":
         return Redundancy(
             int(match[1]) if match[1] else None, int(match[2] or 1), int(match[3] or 0)
@@ -154,6 +165,11 @@ def redundancy(cell: object) -> Redundancy | None:
 
 def is_redundancy(word: str) -> bool:
     return redundancy(word) is not None
+
+
+def is_capacity_scheme(word: str) -> bool:
+    scheme = redundancy(word)
+    return bool(scheme and scheme.share)
 
 
 def is_voting(word: str) -> bool:

@@ -10,6 +10,8 @@ from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import Unit
 from relcore.model.fields import Field, Fields, by_path, with_paths
 from relcore.model.lifetimes import DISTRIBUTIONS
+from relcore.model.networks.elements import SINK_FIELDS
+from relcore.model.networks.network import NETWORK_FIELDS
 from relcore.model.parts.part import PART_FIELDS
 from relcore.model.parts.records import REPAIR
 
@@ -105,13 +107,27 @@ _SHEET_FIELDS = (
 )
 SHEET_FIELDS = with_paths({field.column: field for field in _SHEET_FIELDS})
 """The figures of a data sheet that no part keeps, because its modes and tests follow from them."""
-ROW_FIELDS = {**PART_FIELDS, **SHEET_FIELDS}
+COST, DOWNTIME_COST = "cost", "downtime cost"
+COST_ROLES = (COST, "failure cost", "maintenance cost", DOWNTIME_COST)
+FLOW_ROLES = CAPACITY, DEMAND, CUSTOMERS = "capacity", "demand", "customers"
+MAINTENANCE_INTERVAL, DELAY = "maintenance interval", "logistic delay"
+MAINTENANCE_BASES = ("by age", "by calendar", "by calendar, staggered")
+"""What the user may add to the role of a maintenance interval."""
+ROW_FIELDS = {
+    **PART_FIELDS,
+    **SHEET_FIELDS,
+    **SINK_FIELDS,
+    "downtime_cost": replace(NETWORK_FIELDS["downtime_cost"], column=DOWNTIME_COST),
+}
 FIELDS_BY_ROLE = fields_by_role(ROW_FIELDS)
-"""The roles that are fields of a part, or figures from which those follow."""
+"""The roles that are fields of a part, figures from which those follow, or a sink's fields."""
 _KEYWORD_FIELDS = {role: field for role, field in FIELDS_BY_ROLE.items() if holds_keyword(field)}
-# A cost has a currency in place of a unit, so costs.py recognises and reads its column.
+# A cost has a currency, and a flow has units of its own. So costs.py and flows.py recognise and
+# read those columns.
 _NUMERIC_FIELDS = {
-    role: field for role, field in FIELDS_BY_ROLE.items() if role not in ("cost", *_KEYWORD_FIELDS)
+    role: field
+    for role, field in FIELDS_BY_ROLE.items()
+    if role not in (*COST_ROLES, *FLOW_ROLES, *_KEYWORD_FIELDS)
 }
 
 MEASURES = {
@@ -126,6 +142,7 @@ MEASURES = {
     "period": "time",
     "length": "length",
     "test rate": "rate",
+    DOWNTIME_COST: "rate",
 }
 """Every role that holds numbers, with their quantity. A share is a fraction from 0 to 1."""
 

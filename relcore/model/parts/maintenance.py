@@ -48,7 +48,11 @@ class Maintenance(FieldRecord):
             above=0,
             required=True,
             column="maintenance interval",
-            headings="pminterval",
+            headings="pminterval pmperiod pmcycle pmfrequency preventivemaintenanceinterval "
+            "preventativemaintenanceinterval plannedmaintenanceinterval serviceinterval "
+            "scheduledmaintenanceinterval maintenanceperiod replacementage turnaroundinterval "
+            "wartungsintervall intervalledemaintenance intervalodemantenimiento 정비주기 "
+            "예방정비주기 保全周期 维护周期",
             sweep="maintenance_interval",
         )
     )
@@ -62,7 +66,10 @@ class Maintenance(FieldRecord):
             least=0,
             default=0.0,
             column="maintenance duration",
-            headings="pmduration",
+            headings="pmduration pmtime pmdowntime preventivemaintenanceduration "
+            "preventivemaintenancetime plannedmaintenanceduration planneddowntime "
+            "plannedoutageduration overhaulduration serviceduration turnaroundduration "
+            "stopduration wartungsdauer duréedemaintenance duracióndelmantenimiento 정비시간",
             sweep="maintenance_duration",
         )
     )
@@ -75,7 +82,6 @@ class Maintenance(FieldRecord):
             default=0.0,
             changes_behaviour=False,
             column="maintenance cost",
-            headings="pmcost",
             sweep="maintenance_cost",
         )
     )
@@ -97,7 +103,7 @@ class Maintenance(FieldRecord):
             quantity="time",
             least=0,
             column="first stop",
-            headings="firstpm",
+            headings="firstpm firstmaintenance firstoverhaul pmoffset",
         )
     )
     stagger: bool | None = declare(
@@ -106,7 +112,7 @@ class Maintenance(FieldRecord):
             bool,
             help="The part's units are stopped in turn, evenly over the interval.",
             column="staggered",
-            headings="stagger",
+            headings="stagger pmstaggered staggeredpm",
         )
     )
 

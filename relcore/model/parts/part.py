@@ -149,8 +149,11 @@ class PartData:
             REPAIR,
             label="Delay",
             help="The mean wait for parts or people before each repair. It occupies no crew.",
-            column="delay",
-            headings="logisticdelay mldt",
+            column="logistic delay",
+            headings="logisticdelay mldt meanlogisticdelay meanlogisticdelaytime logisticdelaytime "
+            "logisticsdelay logisticsdelaytime meanlogisticsdelaytime logistictime repairdelay "
+            "administrativedelay aldt logistikverzögerung délailogistique demoralogística "
+            "군수지연시간",
             sweep="delay",
             group="Delay before repair",
         )

@@ -7,12 +7,12 @@ from typing import Any
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, question
 from relcore.formats.importer.network import dependent_fields, plausibility
-from relcore.formats.importer.records.costs import COST
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.lives import life_of, stated_life_of
 from relcore.formats.native.document import HEADING
 from relcore.formats.options import Options
 from relcore.formats.questions import Choice, read_as
+from relcore.formats.text.vocabulary import CAPACITY, COST
 from relcore.model.checks import at, suggestion
 from relcore.model.lifetimes import Life
 from relcore.model.networks.diagram import check_size
@@ -187,9 +187,12 @@ class Assembly:
                     stated_life=element.stated_life,
                     life=element.life,
                 )
-                as_shared.fields = element.fields
+                # Each use of a part of one unit may have its own capacity.
+                own_keys = () if "count" in element.fields else (CAPACITY,)
+                as_shared.fields = {k: v for k, v in element.fields.items() if k not in own_keys}
                 self._merge(as_shared, part)
-                element.life, element.fields = None, {}
+                element.life = None
+                element.fields = {k: v for k, v in element.fields.items() if k in own_keys}
         if repeated:
             self._draft.note(
                 f"Everything that names the same component is one part, and fails together: "
@@ -304,6 +307,9 @@ class Assembly:
     def network(self, sources: Sequence[str], sinks: Sequence[str], require: str | None) -> Network:
         causes = dependent_fields.take_common_causes(self.parts, self._draft)
         lives = {name: Part(e.life, **e.fields) for name, e in self._shared.items() if e.life}
+        for element in (e for e in (*self.nodes.values(), *self.links) if e.component):
+            if element.component not in lives:
+                element.fields = self._shared[element.component].fields | element.fields
 
         def part(entry: RowEntry) -> dict[str, Any]:
             shared = entry.component if entry.component in lives else None

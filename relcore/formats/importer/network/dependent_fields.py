@@ -11,6 +11,7 @@ from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.importer.records.modes import apply_ageing_rate, build_modes
 from relcore.formats.importer.records.part_fields import AGEING_RATE, BETA, CAUSE
 from relcore.formats.importer.rules import safety
+from relcore.formats.text.vocabulary import CAPACITY
 from relcore.model.checks import at
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
@@ -20,6 +21,7 @@ _Model = TypeVar("_Model", bound=Network)
 # A group's name, its β and its members. Each is a part, with "/MODE" if it is one of its modes.
 _Cause = tuple[str, float, list[tuple[RowEntry, str]]]
 _LABELS = {AGEING_RATE: "duty cycle or factor", "test": "proof test", BETA: "β"}
+_OF_TIMED_LIVES = (AGEING_RATE, "repair", "test", "delay", "maintenance", "failure_cost")
 _REPAIR_SETTINGS = {
     "crews": "The number of crews",
     "idle_when_down": "Idling while the system is down",
@@ -42,17 +44,18 @@ def fit_fields_to_lives(parts: Sequence[RowEntry], draft: FileDraft) -> None:
                     f"{part.place}: {quote(part.name)} has redundant units, but no life. "
                     "Give it one; or, for a vote among its inputs, a 'vote'."
                 )
-            keys, why = [key for key in fields if key != "subsystem"], "they have no life"
-        else:
-            keys = (
-                []
-                if part.life.timed
-                else [k for k in (AGEING_RATE, "repair", "test") if k in fields]
-            )
+            kept = ("subsystem", CAPACITY, *["count"] * (CAPACITY in fields))
+            keys, why = [key for key in fields if key not in kept], "they have no life"
+        elif not part.life.timed:
+            keys = [key for key in _OF_TIMED_LIVES if key in fields]
             why = "their probability of failing is fixed"
+        else:
+            units = (*fields.get("modes", ()), *fields.get("spares", ()))
+            has_repair = "repair" in fields or any(unit.repair for unit in units)
+            keys, why = ["delay"] * ("delay" in fields and not has_repair), "they have no repair"
         for key in keys:
             del fields[key]
-            dropped[_LABELS.get(key, key), why].append(part.name)
+            dropped[_LABELS.get(key, key.replace("_", " ")), why].append(part.name)
         with at(part.place):
             apply_ageing_rate(part)
     for (what, why), names in dropped.items():
@@ -138,7 +141,7 @@ def _unit_count(part: RowEntry) -> int:
 
 def _is_repaired(part: RowEntry) -> bool:
     of_modes = any(mode.repair or mode.test for mode in part.fields.get("modes") or ())
-    return of_modes or not part.fields.keys().isdisjoint(("repair", "test"))
+    return of_modes or not part.fields.keys().isdisjoint(("repair", "test", "maintenance"))
 
 
 def repair_settings(

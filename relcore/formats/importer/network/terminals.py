@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from relcore.formats.draft import FileDraft
+from relcore.formats.importer.network.demands import served_nodes
 from relcore.formats.importer.records.entries import RowEntry
 from relcore.formats.options import Options
 from relcore.formats.text.spelling import name_of
-from relcore.wording import format_list, quote
+from relcore.formats.text.vocabulary import CUSTOMERS, DEMAND
+from relcore.wording import format_list, quote, quoted_list
 
 _USUAL = (
     ("s", "t"),
@@ -27,6 +29,7 @@ def find_terminals(
         names = _names(options.get(f"{role}s")) or _names(draft.settings.get(f"{role}s"))
         names = draft.resolve(names, nodes)
         terminals[role] = names or [name for name, node in nodes.items() if role in node.terminal]
+    _take_served_nodes(nodes, DEMAND, terminals, draft)
     usual, taken = _usual_names(nodes), {*terminals["source"], *terminals["sink"]}
     guesses = zip(terminals, usual or _only_ends(links) or (), strict=False)
     if assumed := {
@@ -38,7 +41,20 @@ def find_terminals(
         )
         draft.note(f"Took {choices}, {reason}.", "terminals-assumed", "info")
         terminals |= {role: [name] for role, name in assumed.items()}
+    _take_served_nodes(nodes, CUSTOMERS, terminals, draft)
     return terminals["source"], terminals["sink"]
+
+
+def _take_served_nodes(
+    nodes: Mapping[str, RowEntry], key: str, terminals: dict[str, list[str]], draft: FileDraft
+) -> None:
+    """If no sink is named, the sinks are the nodes that have a demand, or customers."""
+    if not terminals["sink"] and (served := served_nodes(nodes, key)):
+        terminals["sink"] = served
+        draft.settings.setdefault("require", "all")
+        which = "a demand" if key == DEMAND else key
+        text = f"The sinks are the nodes that have {which}, and all must be served"
+        draft.note(f"{text}: {quoted_list(served)}.", "terminals-assumed", "info")
 
 
 def _names(names: object) -> list[str]:

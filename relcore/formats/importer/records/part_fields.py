@@ -4,8 +4,9 @@ They are read in two steps. `FieldColumns` reads the cells of a row. Once the li
 the model's unit of time, `FieldConverter` converts the times and builds the values of the fields.
 
 A number, a flag, a choice or a distribution needs no code here, because its `Field` names its
-column, its kind and its quantity. The exceptions are the cost, and the numbers of units, which
-redundancy.py reads. Only a repair can also be spread over several columns, one for each parameter.
+column, its kind and its quantity. The exceptions are the costs, the flows and the numbers of
+units, which have modules of their own. Only a repair can also be spread over several columns, one
+for each parameter.
 """
 
 import math
@@ -16,8 +17,8 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, FileRow
-from relcore.formats.importer.records import redundancy
-from relcore.formats.importer.records.costs import COST, read_costs
+from relcore.formats.importer.records import flows, redundancy
+from relcore.formats.importer.records.costs import read_costs
 from relcore.formats.importer.records.lives import (
     PERFECT,
     StatedLife,
@@ -29,8 +30,14 @@ from relcore.formats.questions import Choice, read_as
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.numbers import CellValue, Numbers
 from relcore.formats.text import json_text, keywords, numerals, units
-from relcore.formats.text.spelling import without_accents
+from relcore.formats.text.spelling import normalised_key, without_accents
 from relcore.formats.text.vocabulary import (
+    CAPACITY,
+    COST_ROLES,
+    DOWNTIME_COST,
+    FLOW_ROLES,
+    MAINTENANCE_BASES,
+    MAINTENANCE_INTERVAL,
     MEASURES,
     REPAIR_ROLES,
     ROW_FIELDS,
@@ -49,6 +56,8 @@ AGEING_RATE, CAUSE, BETA = "pace", "common cause", "common cause beta"
 _OTHER_ROLES = {*redundancy.ROLES, CAUSE, BETA, "test rate", "duty", "factor"}
 # A cell in one of these columns may hold the whole entry that a model file has under this key.
 _KEYS_OF_WHOLE_ENTRIES = {"test interval": "test", "spares": "spares"}
+_BASIS, _STAGGERED = "maintenance basis", "staggered"
+_USUALLY_IN_HOURS = ("maintenance duration", DOWNTIME_COST)
 _USUAL_UNITS = ("hour", "day", "month", "year")
 
 
@@ -95,7 +104,10 @@ class FieldColumns:
             h: m for h, m in layout.meanings.items() if m.role in by_role or m.role in _OTHER_ROLES
         }
         self._numbers, self._draft = numbers, draft
-        self._costs = {h: read_costs(layout, h, numbers.mark, draft) for h in layout.headings(COST)}
+        self._costs = (
+            read_costs(layout, numbers.mark, draft) if layout.headings(*COST_ROLES) else {}
+        )
+        self._implied_mark = layout.table.decimal
 
     def read(self, row: FileRow, part: str) -> StatedFields | None:
         """None if all those cells are empty. A field that has a bad cell is left out."""
@@ -117,15 +129,15 @@ class FieldColumns:
         values, stated.values = stated.values, {}
         for key, cells in values.items():
             spec = self._specification[key]
-            # A "no" in the column of a nested flag does not state the record around it.
-            is_unstated = (spec.fields or not cells) and all(v is None for v in cells.values())
+            is_unstated = (spec.fields or not cells) and all(map(_says_nothing, cells.items()))
             if key not in bad_keys and not is_unstated:
                 with at_cell(row, part=part):
                     _check_required_cells(spec, cells)
                     stated.values[key] = cells
+        _imply_calendar(stated.values.get("maintenance", {}))
         spares = stated.values.pop("spares", {})
         with at_cell(row, part=part):
-            stated.fields |= unit_cells.fields(self._draft)
+            stated.fields |= unit_cells.fields(self._draft, stated.fields.get(CAPACITY))
             if spares and "spares" in stated.fields:
                 stated.values["spares"] = spares
             elif spares:
@@ -151,9 +163,15 @@ class FieldColumns:
         elif role == CAUSE:
             if str(cell).casefold() not in keywords.NO:
                 stated.fields[CAUSE] = cell
-        elif role == COST:
+        elif role in COST_ROLES:
             if (cost := self._costs[heading].get(str(cell))) is not None:
-                stated.fields[COST] = cost
+                per = meaning.unit.base if meaning.unit else ""
+                values = stated.values_beside(self._by_role[role])
+                values[role] = CellValue(role, cost, per, heading, cell)
+        elif role in FLOW_ROLES:
+            mark = self._numbers.mark or self._implied_mark
+            if (amount := flows.amount_in(cell, meaning, mark, self._draft)) is not None:
+                stated.fields[role] = amount
         elif role == BETA:
             stated.fields[BETA] = float(self._numbers.value(row, heading).number)
         elif role in ("duty", "factor"):
@@ -171,6 +189,10 @@ class FieldColumns:
             values[spec.column] = _keyword_value(spec, row.cells[heading])
         else:
             values[spec.column] = self._numbers.value(row, heading)
+        if spec.column == MAINTENANCE_INTERVAL:
+            basis = self._meanings[heading].detail
+            values |= {_BASIS: "calendar"} if basis in MAINTENANCE_BASES[1:] else {}
+            values |= {_STAGGERED: True} if basis == MAINTENANCE_BASES[2] else {}
 
     def _read_test_rate(self, row: FileRow, heading: str, stated: StatedFields) -> None:
         rate, column = self._numbers.value(row, heading), "test interval"
@@ -219,8 +241,22 @@ def _keyword_value(spec: Field, cell: object) -> bool | str | None:
     word = without_accents(str(cell))
     if spec.kind is bool and word not in keywords.FLAGS:
         raise ModelError(f"write yes or no, not {quote(cell)}.")
-    value = checked(spec, word in keywords.YES if spec.kind is bool else word)
+    choice = keywords.CHOICE_SYNONYMS.get(normalised_key(word), word)
+    value = checked(spec, word in keywords.YES if spec.kind is bool else choice)
     return None if value == spec.default else value
+
+
+def _says_nothing(cell: tuple[str, StatedValue]) -> bool:
+    """A "no" for a nested flag, or a stop that takes and costs 0, does not state its record."""
+    column, value = cell
+    is_zero = isinstance(value, CellValue) and not value.number
+    return value is None or (is_zero and column in ("maintenance duration", "maintenance cost"))
+
+
+def _imply_calendar(cells: dict[str, StatedValue]) -> None:
+    """Only stops on a calendar have a first one, or are staggered."""
+    if cells.get("first stop") or cells.get(_STAGGERED):
+        cells.setdefault(_BASIS, "calendar")
 
 
 def _check_required_cells(spec: Field, cells: Mapping[str, StatedValue]) -> None:
@@ -354,12 +390,13 @@ class FieldConverter:
         if value.base or not needs_unit:
             return value
         is_rate = MEASURES[value.role] == "rate"
-        usual = "h" if distribution and not is_rate else self._unstated
+        is_short = (distribution and not is_rate) or value.role in _USUALLY_IN_HOURS
+        usual = "h" if is_short else self._unstated
         if value.heading not in self._noted_headings:
             self._noted_headings.add(value.heading)
             role = distribution.meanings[value.heading].role if distribution else value.role
             unit_names = [f"per {unit}" if is_rate else unit for unit in _USUAL_UNITS]
-            is_sure = distribution and usual == "h" == units.base_of(self._unstated)
+            is_sure = is_short and usual == "h" == units.base_of(self._unstated)
             self._draft.note(
                 f"{quote(value.heading)} names no unit, and was taken to be in {quote(usual)}.",
                 "unit-assumed",
@@ -377,4 +414,4 @@ def _only_heading(cells: Mapping[str, StatedValue], row: FileRow) -> str:
 
 
 def _involves_time(value: CellValue) -> bool:
-    return MEASURES[value.role] in ("time", "rate")
+    return MEASURES.get(value.role) in ("time", "rate")

@@ -7,16 +7,21 @@ from typing import Any
 
 from relcore.errors import ModelError
 from relcore.formats.draft import FileDraft, question
+from relcore.formats.importer.records import flows
 from relcore.formats.questions import read_as
 from relcore.formats.text import keywords
+from relcore.formats.text.flow_units import PERCENT
 from relcore.formats.text.spelling import without_accents
-from relcore.formats.text.vocabulary import Meaning
+from relcore.formats.text.vocabulary import CAPACITY, Meaning
 from relcore.model.parts.part import MAX_COUNT, MAX_SPARES
 from relcore.model.parts.records import Spare
 from relcore.wording import quote
 
 ROLES = ("count", "parallel", "needed", "redundancy", "spares", "dormancy")
+NEEDED_FOR_FULL_OUTPUT, FULL_OUTPUT = "needed without a demand", "percent of the full output"
+"""Keys that are kept among a part's fields until it is known whether a sink has a demand."""
 
+_ROUNDED_PERCENT = 1
 _DORMANCY_OF_WORD = {"cold": 0.0, "kalt": 0.0, "hot": 1.0, "heiss": 1.0, "warm": None}
 # It matches cells such as "4 pcs", "2 (hot)" and "cold standby".
 _UNITS_CELL = re.compile(
@@ -36,7 +41,7 @@ class RedundancyCells:
         self._headings: dict[str, str] = {}
         self._scheme: keywords.Redundancy | None = None
         self._scheme_cell: object = ""
-        self._default_n = ""
+        self._scheme_detail = ""
         self._standby_word = ""
         self._dormancy: float | None = None
 
@@ -50,7 +55,7 @@ class RedundancyCells:
         digits = digits.replace(",", ".")
         if role == "redundancy":
             self._scheme, self._scheme_cell = keywords.redundancy(cell), cell
-            self._default_n = meaning.detail
+            self._scheme_detail = meaning.detail
             if self._scheme is None:
                 raise ModelError(f"{quote(cell)} is not a redundancy such as 2oo3, N+1 or 2N.")
         elif role == "dormancy" and standby_word:
@@ -67,7 +72,8 @@ class RedundancyCells:
                 raise ModelError(f"it must be a whole number from {least} up, not {quote(cell)}.")
             self._numbers[role] = int(number)
 
-    def fields(self, draft: FileDraft) -> dict[str, Any]:
+    def fields(self, draft: FileDraft, capacity: float | None = None) -> dict[str, Any]:
+        """`capacity` is that of one unit, if another cell of the row gives it."""
         count, needed = self._count_and_needed(draft)
         if re.fullmatch(r"\d+ ?oo ?\d+ ?d", without_accents(str(self._scheme_cell))):
             draft.note(
@@ -83,9 +89,13 @@ class RedundancyCells:
             is_hot = _DORMANCY_OF_WORD[self._standby_word] == 1
             spares = self._numbers["spares"] = 0 if is_hot else count - (needed or count)
             count, needed = count - spares, None if spares else needed
-        fields: dict[str, Any] = {}
-        if count > 1:
-            fields = {"count": count} | ({} if needed is None else {"needed": needed})
+        fields = self._capacity_from_scheme(capacity, draft)
+        is_by_flow = needed is None or (self._scheme and self._scheme.share)
+        if count > 1 and is_by_flow and (fields or capacity is not None):
+            # With a demand, the flow decides how many units are enough.
+            fields |= {"count": count, NEEDED_FOR_FULL_OUTPUT: needed or count}
+        elif count > 1:
+            fields |= {"count": count} | ({} if needed is None else {"needed": needed})
             if needed is None and not is_standby_scheme:
                 heading = self._headings.get("count") or self._headings["needed"]
                 draft.note(
@@ -95,6 +105,16 @@ class RedundancyCells:
                     "info",
                 )
         return fields | self._spares(draft)
+
+    def _capacity_from_scheme(self, stated: float | None, draft: FileDraft) -> dict[str, Any]:
+        share = self._scheme.share if self._scheme else None
+        if not share or self._scheme_detail != flows.AS_CAPACITIES:
+            return {}
+        if stated is not None and abs(stated - share) > _ROUNDED_PERCENT:
+            raise ModelError(
+                f"{quote(self._scheme_cell)} does not agree with the capacity of {stated:g}."
+            )
+        return {CAPACITY: flows.in_model_unit(Decimal(share), PERCENT, draft), FULL_OUTPUT: True}
 
     def check_spares_are_counted(self, role: str) -> None:
         """A cell that describes spares needs a number of spares, though that may be 0."""
@@ -138,8 +158,8 @@ class RedundancyCells:
                 "count-includes-redundancy",
             )
             return max((count - scheme.extra) // scheme.times, 1)
-        if self._default_n.isdecimal():
-            return int(self._default_n[:9])
+        if self._scheme_detail.isdecimal():
+            return int(self._scheme_detail[:9])
         if count:
             return 1
         raise question(

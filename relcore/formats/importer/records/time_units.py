@@ -100,6 +100,19 @@ def take_mission_time(entries: Sequence[RowEntry], options: Options, draft: File
         draft.settings["mission_time"] = given
 
 
+def take_downtime_cost(entries: Sequence[RowEntry], options: Options, draft: FileDraft) -> None:
+    """The cost of the system's downtime is the user's, or else the one that the rows agree on."""
+    key = "downtime_cost"
+    costs = {entry.fields.pop(key) for entry in entries if key in entry.fields}
+    if len(costs) == 1:
+        draft.settings[key] = costs.pop()
+    elif costs and options.get(key) is None:
+        text = "The rows have different costs of downtime, so none of them is the system's."
+        draft.note(text, "field-unused", option=key)
+    if (given := options.get("downtime_cost")) is not None:
+        draft.settings[key] = given
+
+
 def _take_modes(part: RowEntry) -> None:
     """A part with modes has a life too, so that it is never taken for one that does not fail."""
     if part.mode_rows:

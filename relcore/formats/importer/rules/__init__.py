@@ -1,6 +1,15 @@
 """When to ask about a model's table: the rules, in the order in which their questions come."""
 
-from relcore.formats.importer.rules import data_sheets, lives, modes, parts, safety, structure
+from relcore.formats.importer.rules import (
+    data_sheets,
+    flows,
+    lives,
+    maintenance,
+    modes,
+    parts,
+    safety,
+    structure,
+)
 
 RULES = (
     # What the rows are.
@@ -12,6 +21,7 @@ RULES = (
     structure.rows_of_one_link,
     # Which column fills each role.
     lives.lengths,
+    flows.flow_columns,
     parts.rivals,
     # What the lives are.
     data_sheets.rate_beside_classes,
@@ -31,5 +41,8 @@ RULES = (
     safety.unused_safety_columns,
     parts.statuses,
     parts.redundancy_in_words,
+    flows.shares_as_capacities,
+    maintenance.basis_of_stops,
+    maintenance.delay_counted_twice,
     parts.possible_fields,
 )

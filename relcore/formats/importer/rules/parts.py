@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from relcore.formats.importer.records.flows import AS_CAPACITIES
 from relcore.formats.questions import Choice, Question, read_as, unused
 from relcore.formats.tables.layout import Layout
 from relcore.formats.tables.rules import MOST_SUGGESTED, ask, holds, rival_columns
@@ -118,6 +119,8 @@ def redundancy_in_words(layout: Layout) -> Iterator[Question]:
         text = f"{quote(heading)} holds {quoted_list(examples or content.texts)}, which may mean "
         text += f"redundant units. {ending if must_ask else f'It was not used. {advice}'}"
         choices = [read_as("it does", {heading: "redundancy"})] if is_readable else by_count
+        if is_readable and all(map(keywords.is_capacity_scheme, content.words)):
+            choices += layout.answers(heading, AS_CAPACITIES)
         yield ask(heading, text, "column-doubtful", [*choices, unused(heading)], must_ask=must_ask)
 
 

@@ -15,6 +15,7 @@ from relcore.formats.tables.layout import Layout
 from relcore.formats.text import lexicon
 from relcore.formats.text.headings import is_unknown
 from relcore.formats.text.spelling import word_set, words_in
+from relcore.formats.text.vocabulary import FLOW_ROLES
 from relcore.wording import quoted_list
 
 IRRELEVANT = "irrelevant"
@@ -108,4 +109,6 @@ def _has_other_numbers(layout: Layout, heading: str) -> bool:
     has_repair = any(other.roles & {"test interval", "repair"} for other in layout.all_tables)
     is_open = has_repair and is_unknown(heading) and not content.is_row_number
     has_effect = content.numbers != [1] and not is_rate_times_quantity(layout, heading)
-    return is_open or bool(layout.meanings[heading].possible_role and has_effect)
+    return is_open or bool(
+        has_effect and layout.meanings[heading].possible_role not in ("", *FLOW_ROLES)
+    )
