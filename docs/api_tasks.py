@@ -84,7 +84,7 @@ TASKS = (
         "Capacity, and each sink",
         "../../using/capacity.md",
         _names(
-            """Throughput FlowLevel LostOutput per_sink PerSink SinkFigures FlowState
+            """Throughput FlowLevel LostOutput per_sink PerSink SinkFigures flow_with FlowState
             SinkFlow ElementFlow"""
         ),
     ),

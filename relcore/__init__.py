@@ -26,6 +26,7 @@ threads : int, optional
 """
 
 from relcore.analyses.allocation.allocate import allocate
+from relcore.analyses.capacity.flow_with import flow_with
 from relcore.analyses.capacity.per_sink import per_sink
 from relcore.analyses.conversion.saving import Export, export, save
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
@@ -378,6 +379,7 @@ __all__ = [
     "failed_parts",
     "failure_orders",
     "fit",
+    "flow_with",
     "format_count",
     "format_estimate",
     "format_interval",

@@ -15,6 +15,7 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.capacity.period import HOURS_IN_A_YEAR, checked_period
+from relcore.analyses.capacity.sink_models import with_every_sink, with_only_sink
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
 from relcore.analyses.reliability.analysis import solve_without_repair
 from relcore.analyses.repair.service_level import hours_in
@@ -27,9 +28,8 @@ from relcore.engines.repair.contract import Group
 from relcore.errors import Declined, LimitError
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.elements import Node
 from relcore.model.networks.network import Network
-from relcore.model.unique_names import claim_with_primes
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import quotient, scaled, total
 from relcore.options import EngineName
@@ -144,13 +144,13 @@ def per_sink(
         [], trials, seed, confidence, Work(progress, cancel, executor, threads)
     )
     request = replace(request, times=np.append(math.inf if time is None else time, curve))
-    connections, ends = _connections(network)
+    connections, ends = with_every_sink(network, demands=False)
     solved = _together(network, connections, ends, engine, request, repaired=repaired)
     waiting = [sink for sink in network.sinks if sink not in solved]
     for done, sink in enumerate(waiting):
         step = replace(request, work=requests.step_of(request.work, done, len(waiting), "Sinks"))
         solve = _alone_with_repair if repaired else _alone_without_repair
-        solved[sink] = solve(_with_only(network, sink), engine, step)
+        solved[sink] = solve(with_only_sink(network, sink), engine, step)
     nodes, hours = {node.id: node for node in network.nodes}, hours_in(network.time_unit)
     point_times = None if times is None else curve.tolist()
     sinks = tuple(
@@ -182,39 +182,6 @@ def per_sink(
             *(note for note in on_model if note.code != "no-path"),
         ),
     )
-
-
-def _connections(network: Network) -> tuple[Network, dict[str, str]]:
-    """The model in which every sink needs a path and has no demand, and each sink's node in it.
-
-    A sink that is a subsystem gets a node after it, since its own name is that of its inlet.
-    """
-    ends = {sink: sink for sink in network.sinks}
-    blocks = [sink for sink in network.sinks if sink in network._blocks]
-    if not (blocks or network.demands or (network.require == "any" and len(ends) > 1)):
-        return network, ends
-    taken = {*(element.id for element in network.elements), *network.components}
-    ends |= {block: claim_with_primes(block, taken) for block in blocks}
-    nodes = [_without_sink_fields(node) for node in network.nodes]
-    return replace(
-        network,
-        nodes=[*nodes, *(Node(ends[block]) for block in blocks)],
-        links=[*network.links, *(Link(block, ends[block], directed=True) for block in blocks)],
-        sinks=list(ends.values()),
-        require="all",
-    ), ends
-
-
-def _without_sink_fields(node: Node) -> Node:
-    is_plain = node.demand is None and node.customers is None
-    return node if is_plain else replace(node, demand=None, customers=None)
-
-
-def _with_only(network: Network, sink: str) -> Network:
-    if len(network.sinks) == 1:
-        return network
-    nodes = [n if n.id == sink and n.demand else _without_sink_fields(n) for n in network.nodes]
-    return replace(network, nodes=nodes, sinks=[sink])
 
 
 def _together(
