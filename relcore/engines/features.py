@@ -34,11 +34,14 @@ GENERAL_SPARES = (
     "exponential"
 )
 FIXED_WITH_SPARES = "a fixed probability with spares"
-# No method takes these, because the model does not say what they mean.
+DEMAND = "demand"
+# No method takes these.
 _AGE_WITH_MODES = "maintenance by age of a part whose failure modes are restored separately"
 _STOPS_WITHOUT_FAILURES = "maintenance of a part none of whose modes makes it fail in time"
 _UNLIKE_DELAYS = "members of a common cause that have different delays"
 _UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"
+_VOTES_WITH_DEMAND = "a vote in a model with a demand"
+_SPARES_OF_SHARES = "spares for counted units that each carry a share of the demand"
 
 
 @dataclass(frozen=True)
@@ -181,6 +184,24 @@ def _part_with_tests(network: Network) -> str | bool:
     return _part_that(lambda part: part.tests and part.life.timed, network)
 
 
+def _vote_with_demand(network: Network) -> str | bool:
+    """A subsystem that needs all its sinks has a vote at its outlet."""
+    for prefix, diagram in nesting.copies(network) if network.demands else ():
+        if prefix and diagram.require == "all" and len(diagram.sinks) > 1:
+            return prefix[:-1]
+        for node in diagram.nodes:
+            if (node.vote or 1) > 1:
+                return prefix + node.id
+    return False
+
+
+def _divisible_part_with_spares(network: Network) -> str | bool:
+    if not {DEMAND, "spares"} <= network._fields_in_use:
+        return False
+    expansion = expand(network)
+    return next((name for name in expansion.divisible if name not in expansion.logic), False)
+
+
 def _of_fields(
     fields: Iterable[Field], find: Callable[[str, Network], str | bool]
 ) -> Iterator[Feature]:
@@ -209,6 +230,8 @@ _ALL_FEATURES = (
     *_of_fields((*NETWORK_FIELDS.values(), *SINK_FIELDS.values()), _has_setting),
     *_of_fields(FIELDS_BY_PATH.values(), _part_with_field),
     *on_members(MEMBER_FIELDS),
+    Feature(_VOTES_WITH_DEMAND, _VOTES_WITH_DEMAND, _vote_with_demand),
+    Feature(_SPARES_OF_SHARES, _SPARES_OF_SHARES, _divisible_part_with_spares),
     Feature(SAMPLED_SPARES, SAMPLED_SPARES, has_sampled_lives),
     Feature(NOT_EXPONENTIAL, NOT_EXPONENTIAL, partial(_part_that, _has_time_not_exponential)),
     Feature(
@@ -243,6 +266,7 @@ for _key, _words, _find in (
     ("modes.test", "proof tests", _part_with_tests),
 ):
     FEATURES[_key] = replace(FEATURES[_key], words=_words, find=_find)
+FEATURES[DEMAND] = replace(FEATURES[DEMAND], words="a demand")
 
 
 def features_in(network: Network, keys: Collection[str]) -> list[str]:

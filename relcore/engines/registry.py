@@ -45,7 +45,7 @@ KINDS = {
 _STRUCTURE = (VOTES, SHARED_PARTS, ALL_SINKS)
 # The expansion turns these into plain independent parts, each with one life.
 _FIELDS_WITHOUT_REPAIR = frozenset(
-    {"common_cause", "subsystems", "life", "count", "needed"}
+    {"common_cause", "subsystems", "life", "count", "needed", "capacity"}
     | {"spares", "spares.life", "spares.dormancy", "spares.switch"}
     | {"modes", "modes.life", "modes.beta", "modes.effect"}
 )

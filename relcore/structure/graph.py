@@ -15,6 +15,8 @@ from zlib import crc32
 import numpy as np
 
 from relcore.arrays import Ints
+from relcore.structure.flow.flow_graph import FlowGraph
+from relcore.structure.flow.max_flow import delivered
 
 PERFECT = -1
 """In place of a part's number: this node or link never fails."""
@@ -83,6 +85,10 @@ class Graph:
 
     A fault tree's graph `is_tree`. With 'not' or 'xor' gates it has `negated` nodes, which count as
     reached when they are not; only `structure.gates` handles those.
+
+    With a demand, `flow` says what each node and link carries, and the system works when the
+    maximum flow meets the demand. All the parts are then in `flow`, and none is in `node_parts` or
+    `edge_table`, so a search along the links must not be used on such a graph.
     """
 
     node_names: tuple[str, ...]
@@ -96,6 +102,7 @@ class Graph:
     require_all: bool
     is_tree: bool = False
     negated: tuple[int, ...] = ()
+    flow: FlowGraph | None = None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Graph) and self._key == other._key
@@ -111,6 +118,7 @@ class Graph:
             self.require_all,
             self.is_tree,
             self.negated,
+            self.flow,
             self.node_names,
             self.edge_names,
             self.part_names,
@@ -119,7 +127,8 @@ class Graph:
     @cached_property
     def _hash(self) -> int:
         # Strings hash differently in each process, so only numbers go into this cached value.
-        return hash((crc32(self.edge_table.tobytes()), self.node_parts, self.sources, self.sinks))
+        links = crc32(self.edge_table.tobytes())
+        return hash((links, self.node_parts, self.sources, self.sinks, self.flow or 0))
 
     @property
     def has_votes(self) -> bool:
@@ -138,6 +147,8 @@ class Graph:
     @cached_property
     def shared_parts(self) -> frozenset[int]:
         """The parts that appear in more than one node or link."""
+        if flow := self.flow:
+            return frozenset(part for bank in flow.shared_banks for part in flow.banks[bank].parts)
         places = np.concatenate([self.node_parts, self.edge_table[:, 3]])
         return frozenset(np.flatnonzero(np.bincount(places[places != PERFECT]) > 1).tolist())
 
@@ -193,15 +204,20 @@ class Graph:
 
         The nodes `stop_at` can be reached, but lead no further.
         """
-        (first, heads, _), parts, down = self._adjacency, self._arc_parts, set(failed)
+        (first, heads, edges), parts, down = self._adjacency, self._arc_parts, set(failed)
+        node_parts: Sequence[int] = self.node_parts
+        if self.flow:
+            # The nodes and links that can carry nothing all get the one failed part, 0.
+            at_nodes, at_edges = self.flow.capacities(self.flow.states(down))
+            node_parts, parts, down = at_nodes[0].tolist(), at_edges[0].take(edges).tolist(), {0}
         inputs_needed = list(self.votes)
-        queue = [node for node in self.sources if self.node_parts[node] not in down]
+        queue = [node for node in self.sources if node_parts[node] not in down]
         for node in queue:
             inputs_needed[node] = 0
         for node in queue:
             for arc in () if node in stop_at else range(first[node], first[node + 1]):
                 head = heads[arc]
-                if parts[arc] not in down and self.node_parts[head] not in down:
+                if parts[arc] not in down and node_parts[head] not in down:
                     inputs_needed[head] -= 1
                     if inputs_needed[head] == 0:
                         queue.append(head)
@@ -209,6 +225,8 @@ class Graph:
 
     def works(self, failed: Iterable[int] = ()) -> bool:
         """Whether the system works when the parts `failed`, and no others, have failed."""
+        if flow := self.flow:
+            return bool(delivered(flow, flow.states(failed))[0] == flow.total)
         reached_sinks = set(self.reached(failed)).intersection(self.sinks)
         return len(reached_sinks) == len(self.sinks) if self.require_all else bool(reached_sinks)
 

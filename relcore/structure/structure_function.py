@@ -1,7 +1,8 @@
 """A graph's structure function: its series and parallel blocks, and the BDD over them.
 
 It depends only on the graph, so it is built once and cached for all lives and times. This module
-also chooses how to build the BDD: by frontier search (`bdd/`) or by applying gates (`gates/`).
+also chooses how to build the BDD: by frontier search (`bdd/`), by applying gates (`gates/`), or
+for a demand from the diagrams of the flow (`flow/`).
 
 A term is a part, or a block or module that combines other terms. Terms are numbered after the parts
 in `reduction.blocks`.
@@ -29,6 +30,8 @@ from relcore.structure.bdd.sensitivity import (
     sensitivity,
 )
 from relcore.structure.cuts.families import CutSets
+from relcore.structure.flow.levels import forget_levels
+from relcore.structure.flow.threshold import threshold_structure
 from relcore.structure.gates.apply import MOST_STEPS, Effort
 from relcore.structure.gates.circuit import circuit_of
 from relcore.structure.gates.modules import Modules, solve_circuit
@@ -166,7 +169,11 @@ class _StructureCache:
 
 
 _cache = _StructureCache()
-forget_structures = _cache.clear
+
+
+def forget_structures() -> None:
+    _cache.clear()
+    forget_levels()
 
 
 def _build(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, BDD]:
@@ -175,6 +182,8 @@ def _build(graph: Graph, work: Work, budget: int) -> tuple[Reduction | Modules, 
     For a large network without loops, applying gates is tried first, and is kept if its BDD is
     smaller than frontier search predicts.
     """
+    if graph.flow:
+        return threshold_structure(graph.flow, work, budget)
     steps = MOST_STEPS if budget == MAX_DIAGRAM_NODES else _STEPS_PER_NODE * budget
     if graph.is_tree and (circuit := circuit_of(graph)):
         return build_tree(graph, circuit, Effort(steps, budget), work)

@@ -68,7 +68,7 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
     decided = decided[first_use[decided].argsort()]
     decided_at, needed_until = first_use[decided] // 3, last_use[decided] // 3
     bit_numbers = np.zeros(len(first_use) + 1, dtype=np.int64)
-    bit_numbers[decided] = _lowest_free_numbers(decided_at, needed_until)
+    bit_numbers[decided] = lowest_free_numbers(decided_at, needed_until)
 
     # A node holds a slot from its first link to its last. The terminals' slots are fixed.
     first_end, last_end = _first_and_last(ends, nodes)
@@ -77,7 +77,7 @@ def make_schedule(core: Graph, order: Ints) -> Schedule | None:
     passing = (last_end >= 0).nonzero()[0]
     passing = passing[first_end[passing].argsort()]
     entry, slots = first_end // 2, np.zeros(nodes, dtype=np.int64)
-    slots[passing] = 2 + _lowest_free_numbers(entry[passing], last_end[passing] // 2)
+    slots[passing] = 2 + lowest_free_numbers(entry[passing], last_end[passing] // 2)
     slots[fixed[1:]] = SINK_SLOT
     slot_count, bit_count = max(int(slots.max()) + 1, 2), int(bit_numbers.max()) + 1
     if max(slot_count, bit_count) > _MOST_BITS:
@@ -118,7 +118,7 @@ def _add_votes(core: Graph, heads: Ints, operations: Ints) -> int:
     votes = np.flatnonzero((needed > 1) & (last >= 0))
     votes = votes[first[votes].argsort()]
     counters, by_head = np.zeros_like(needed), heads.argsort(kind="stable")
-    counters[votes] = _lowest_free_numbers(first[votes], last[votes])
+    counters[votes] = lowest_free_numbers(first[votes], last[votes])
     operations[:, VOTES_NEEDED], operations[:, COUNTER] = needed[heads], counters[heads]
     ends_of_groups = np.bincount(heads).cumsum()[heads[by_head]]
     operations[by_head, INPUTS_TO_COME] = ends_of_groups - np.arange(1, len(heads) + 1)
@@ -137,7 +137,7 @@ def _first_and_last(holders: Ints, count: int) -> tuple[Ints, Ints]:
     return first[:-1], last[:-1]
 
 
-def _lowest_free_numbers(starts: Ints, ends: Ints) -> Ints:
+def lowest_free_numbers(starts: Ints, ends: Ints) -> Ints:
     """Give each holder the lowest number that is free at its start. It is freed after its end."""
     count, in_use = len(starts), 0
     numbers = [0] * count

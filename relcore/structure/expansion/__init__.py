@@ -4,8 +4,8 @@ Engines and analyses read a model's logic and lives only through `expand`, so th
 subsystems, counts, common causes or failure modes. A part with a count or spares becomes one unit
 with a derived life, a common cause becomes a shared part, each failure mode becomes a unit, and the
 copies of subsystems are written out. The graph keeps the user's names, and each added node or link
-has the name `HELPER`. The cost is linear in the size of the written-out model, and the result is
-cached.
+has the name `HELPER`. With a demand, the graph also has the `capacities`. The cost is linear in the
+size of the written-out model, and the result is cached.
 
 `modules` is the same step for an engine that can solve a subsystem once for all its copies.
 """
@@ -27,6 +27,7 @@ from relcore.model.trees.fault_tree import FaultTree
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
 from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.expansion.capacities import Capacities
 from relcore.structure.expansion.causes import with_repair, without_repair
 from relcore.structure.expansion.copies import SubsystemWriter
 from relcore.structure.expansion.mode_wiring import with_events
@@ -53,6 +54,8 @@ class Expansion:
     they are stated. `groups` has the common causes. In a module, `blocks` names the subsystem of
     each unit that stands for a whole subsystem; the life of such a unit is only a placeholder.
     `logic` has the parts that fail in several ways, whose units are the events that it names.
+    `divisible` names the counted parts that can carry a share of the demand. They are in `logic`
+    too, unless they have spares.
 
     `units` and `lives` are for a life with no repair. Every figure with repair starts from `parts`.
     """
@@ -64,6 +67,7 @@ class Expansion:
     groups: tuple[Cause, ...]
     blocks: Mapping[str, str]
     logic: Mapping[str, PartLogic]
+    divisible: tuple[str, ...] = ()
 
     @cached_property
     def causes(self) -> tuple[str, ...]:
@@ -139,9 +143,9 @@ def modules(network: Network) -> Mapping[str | None, Expansion]:
     """Expansions in which a block that shares nothing is one unit.
 
     There is one for each such subsystem, after those within it, and the last, under None, is the
-    network's.
+    network's. With a demand there are none, since a block is then more than working or failed.
     """
-    if not network._blocks:
+    if not network._blocks or network.demands:
         return {None: expand(network)}
     writer = SubsystemWriter(network, modular=True)
     expansions: dict[str | None, Expansion] = {None: _expansion(writer, network)}
@@ -166,8 +170,12 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
     written = writer.write(top)
     stated = dict(nesting.parts_in(writer.network, top, lambda name, _: name in written.closed))
     events, units = ModeEvents(writer.network.mission_time), dict[str, Life]()
+    has_demand = top is writer.network and writer.network.demands
+    capacities = Capacities(writer.network, stated) if has_demand else None
+    divisible = capacities.divisible if capacities else ()
+    by_unit = {name for name in divisible if not stated[name].spares}
     for name, part in stated.items():
-        if part._has_several_events:
+        if part._has_several_events or name in by_unit:
             events.add(name, part)
             units |= dict.fromkeys(events.logic[name].events, _PLACEHOLDER)
         else:
@@ -186,13 +194,17 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
         units[name] = unit.life if unit.is_one_unit else _life_of(unit)
     logic, bypasses, probes = add_probes(writer.network, events.logic)
     units |= probes
-    wiring = with_events(written.wiring.with_causes_in_series(cause_ids), logic, bypasses)
-    graph, numbers = wiring.numbered(list(units))
+    if capacities:
+        graph, numbers = capacities.graph(written.wiring, list(units), logic, cause_ids, bypasses)
+    else:
+        wiring = with_events(written.wiring.with_causes_in_series(cause_ids), logic, bypasses)
+        graph, numbers = wiring.numbered(list(units))
     if isinstance(top, FaultTree):
         names = set() if top.is_coherent else top._wiring.negated
         negated = tuple(node for node, name in enumerate(graph.node_names) if name in names)
         graph = replace(graph, is_tree=True, negated=negated)
-    return Expansion(graph, units, numbers, details, groups, written.closed, events.logic)
+    closed = written.closed
+    return Expansion(graph, units, numbers, details, groups, closed, events.logic, divisible)
 
 
 def _present(causes: Iterable[Cause], units: Container[str]) -> list[Cause]:

@@ -21,7 +21,7 @@ from relcore.structure.derived_lives.shares import hazard_share, probability_sha
 from relcore.structure.expanded_part import ExpandedPart
 
 MEMBER_FIELDS = frozenset(
-    {"life", "repair", "test", "test.interval", "test.first", "count", "needed"}
+    {"life", "repair", "test", "test.interval", "test.first", "count", "needed", "capacity"}
     | {"spares", "spares.life", "spares.repair", "spares.dormancy", "spares.switch"}
     | {"delay", "maintenance", "maintenance.interval", "maintenance.duration"}
     | {"maintenance.basis", "maintenance.first", "maintenance.stagger"}

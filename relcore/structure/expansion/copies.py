@@ -196,7 +196,8 @@ def _useful_directions(diagram: Diagram) -> Callable[[Link], list[tuple[str, str
 
     No path enters a source, or leaves a sink when one sink is enough, unless it goes to a vote.
     """
-    sources, sinks = set(diagram.sources), set(() if _needs_all(diagram) else diagram.sinks)
+    feeds_all = _needs_all(diagram) or (isinstance(diagram, Network) and diagram.demands)
+    sources, sinks = set(diagram.sources), set(() if feeds_all else diagram.sinks)
     votes = {node.id for node in diagram.nodes if node.vote}
 
     def directions(link: Link) -> list[tuple[str, str]]:

@@ -115,8 +115,8 @@ class ModeEvents:
 
     def add(self, name: str, part: PartData) -> None:
         count = part.count or 1
-        is_voted = (part.needed or count) < count
         shares = list(_with_maintenance(part, self._shares(name, part)))
+        is_voted = part.units_needed < count
         if len(self.details) + len(shares) * (count if is_voted else 1) > MAX_EVENTS:
             raise LimitError(
                 f"Each unit of {quote(name)} needs an event for each of its failure modes, and a "
@@ -141,7 +141,7 @@ class ModeEvents:
         self.logic[name] = PartLogic(
             causes=tuple(cause.id for cause in causes),
             units=tuple(zip(*columns, strict=True)) or ((),),
-            needed=(part.needed or 1) if is_voted and columns else 1,
+            needed=part.units_needed if is_voted and columns else 1,
             columns=tuple(share.name() for share, _ in shares),
         )
 

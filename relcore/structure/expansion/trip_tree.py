@@ -68,7 +68,7 @@ def _events(network: Network) -> dict[str, Event]:
                     f"{quote(name)} can trip, and has planned stops that take time or come by age"
                 )
             count = part.count or 1
-            untripped = count - (part.needed or count) + 1
+            untripped = count - part.units_needed + 1
             events[name] = Event(
                 name,
                 modes=trips,

@@ -105,7 +105,7 @@ class Wiring:
 
     def numbered(self, parts: Sequence[str]) -> tuple[Graph, Ints]:
         """The graph, numbered in the order of the names, and the numbers of `parts` in it."""
-        (by_node, node), (by_part, numbers) = _ranked(self.node_names), _ranked(parts)
+        (by_node, node), (by_part, numbers) = ranked(self.node_names), ranked(parts)
         number_of = dict(zip((*parts, None), (*numbers.tolist(), PERFECT), strict=True))
 
         def numbers_of(names: Iterable[str | None]) -> Ints:
@@ -116,7 +116,7 @@ class Wiring:
 
         starts, ends, directed = np.array([self.starts, self.ends, self.directed], np.int64)
         table = np.stack([node[starts], node[ends], directed, numbers_of(self.link_parts)], axis=1)
-        by_edge, _ = _ranked(self.link_names)
+        by_edge, _ = ranked(self.link_names)
         by_edge = by_edge[(starts != ends)[by_edge]]
         graph = Graph(
             node_names=in_order(self.node_names, by_node),
@@ -132,7 +132,7 @@ class Wiring:
         return graph, numbers
 
 
-def _ranked(names: Sequence[str]) -> tuple[Ints, Ints]:
+def ranked(names: Sequence[str]) -> tuple[Ints, Ints]:
     """The indices that sort the names, and each name's rank in that order."""
     order = np.array(sorted(range(len(names)), key=names.__getitem__), np.int64)
     ranks = np.empty_like(order)

@@ -61,13 +61,21 @@ def solve_in_turns(
             blocks.append(BDDModule(diagram, tuple(terms)))
             term_of[top] = first + len(blocks) - 1
     if circuit.top < 0:
-        outcome = WORKS if circuit.top == TRUE else FAILS
+        return with_top(first, [], circuit.top == TRUE)
+    return with_top(first, blocks, term_of[circuit.top >> 1], negated=bool(circuit.top & 1))
+
+
+def with_top(
+    first: int, blocks: list[Block | BDDModule], term: int | bool, *, negated: bool = False
+) -> tuple[Modules, BDD]:
+    """The system that is one `term`, or that always or never works. `first` counts the parts."""
+    if isinstance(term, bool):
+        outcome = WORKS if term else FAILS
         return Modules(Blocks(first, ()), ()), _one_level(PERFECT, outcome, outcome)
-    term = term_of[circuit.top >> 1]
     last = blocks[-1] if blocks and term == first + len(blocks) - 1 else None
-    if isinstance(last, BDDModule) and not circuit.top & 1:
+    if isinstance(last, BDDModule) and not negated:
         return Modules(Blocks(first, blocks[:-1]), last.members), last.diagram
-    outcomes = (WORKS, FAILS) if circuit.top & 1 else (FAILS, WORKS)
+    outcomes = (WORKS, FAILS) if negated else (FAILS, WORKS)
     return Modules(Blocks(first, blocks), (term,)), _one_level(0, *outcomes)
 
 

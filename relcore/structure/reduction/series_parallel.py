@@ -55,6 +55,7 @@ class Reduction:
 
 def reduce(graph: Graph) -> Reduction:
     """Reduce `graph` as far as possible. Shared parts and a vote's inputs are never merged."""
+    assert not graph.flow, "With a demand, a path is not enough."
     reducer = _Reducer(graph)
     reducer.join_stages()
     reducer.combine()

@@ -1,0 +1,136 @@
+"""The capacities and demands of a model, as the `FlowGraph` of its expansion.
+
+The units of a counted part are separate events if their number matters, which it does where those
+that are needed cannot carry the whole demand. Any other part stays one unit.
+
+Modes, counts and common causes are not written into the wiring, as they are without a demand. They
+become the banks of the user's own nodes and links, because each added node would double the cuts
+that the exact method has to follow.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relcore.arrays import Ints
+from relcore.errors import LimitError
+from relcore.model.networks import nesting
+from relcore.model.networks.elements import Node
+from relcore.model.networks.network import Network
+from relcore.model.parts.part import PartData
+from relcore.structure.expansion.modes import MAX_EVENTS, PartLogic
+from relcore.structure.expansion.wiring import Wiring, ranked
+from relcore.structure.flow.flow_graph import Bank, FlowGraph
+from relcore.structure.flow.steps import in_steps
+from relcore.structure.graph import PERFECT, Graph
+from relcore.wording import quote
+
+
+class Capacities:
+    """Those of a network that has a demand, whose parts by full name are `stated`.
+
+    `divisible` names the parts that can carry less than all their units do, but more than nothing.
+    """
+
+    def __init__(self, network: Network, stated: Mapping[str, PartData]) -> None:
+        self._network, self._stated = network, stated
+        # The nodes and links whose capacity is not that of a part, by their kind and name.
+        self._limits = {
+            (isinstance(element, Node), prefix + element.id): element
+            for prefix, diagram in nesting.copies(network)
+            for element in diagram.elements
+            if element.life is None and element.capacity is not None
+        }
+        demands = {sink: demand for sink, demand in network.demands.items() if demand}
+        rated = (x.capacity for x in (*stated.values(), *self._limits.values()))
+        self._steps = in_steps([x for x in rated if x is not None], demands.values())
+        self._demands = dict(zip(demands, self._steps.demands, strict=True))
+        self._total = sum(self._steps.demands)
+        self.divisible = tuple(
+            name
+            for name, part in stated.items()
+            if part.units_needed < (part.count or 1)
+            and 0 < self._carried(part, part.units_needed) < self._total
+        )
+        self._check_size()
+
+    def _check_size(self) -> None:
+        counts = {name: self._stated[name].count or 1 for name in self.divisible}
+        if sum(counts.values()) > MAX_EVENTS:
+            name = max(counts, key=counts.__getitem__)
+            raise LimitError(
+                f"With a demand, each unit of {quote(name)} is followed separately, and a model "
+                f"can have {MAX_EVENTS:,} such units. Join them into fewer, larger units.",
+                parts=[name],
+            )
+
+    def _carried(self, part: PartData, units: int) -> int:
+        if part.capacity is None:
+            return self._total
+        return min(units * self._steps.capacities[part.capacity], self._total)
+
+    def graph(
+        self,
+        wiring: Wiring,
+        units: Sequence[str],
+        logic: Mapping[str, PartLogic],
+        cause_ids: Mapping[str, Sequence[str]],
+        bypasses: Mapping[str, str],
+    ) -> tuple[Graph, Ints]:
+        """The graph and the numbers of the `units` in it. `wiring` has the parts as stated."""
+        graph, _ = wiring.numbered(list(self._stated))
+        _, numbers = ranked(units)
+        number_of = dict(zip(units, numbers.tolist(), strict=True))
+
+        def row(events: Sequence[str]) -> tuple[int, ...]:
+            return tuple(map(number_of.__getitem__, events))
+
+        banks: list[Bank] = []
+        for name in graph.part_names:
+            part = self._stated[name]
+            causes, rows, needed, _ = logic.get(name) or ((), ((name,),), 1, ())
+            capacity = self._carried(part, (part.count or 1) // len(rows))
+            banks.append(Bank(capacity, tuple(map(row, rows)), needed, row(causes), name))
+        causes = tuple(sorted({cause for ids in cause_ids.values() for cause in ids}))
+        bank_of = {cause: number for number, cause in enumerate(causes, len(banks))}
+        banks += (Bank(self._total, (row([cause]),), name=cause) for cause in causes)
+
+        def banks_at(is_node: bool, name: str, part: int) -> tuple[int, ...]:
+            found = []
+            if part != PERFECT:
+                found += part, *map(bank_of.__getitem__, cause_ids.get(graph.part_names[part], ()))
+            if limit := self._limits.get((is_node, name)):
+                found.append(len(banks))
+                banks.append(Bank(self._carried(limit, limit.count or 1)))
+            return tuple(dict.fromkeys(found))
+
+        nodes = zip(graph.node_names, graph.node_parts, strict=True)
+        node_banks = tuple(banks_at(True, name, part) for name, part in nodes)
+        edge_banks = tuple(banks_at(False, edge.name, edge.part) for edge in graph.edges)
+        sink_numbers = ranked(wiring.node_names)[1][wiring.sinks].tolist()
+        sinks = sorted(zip(sink_numbers, self._network.sinks, strict=True))
+        demands = {node: self._demands[name] for node, name in sinks if name in self._demands}
+        flow = FlowGraph(
+            banks=tuple(banks),
+            node_banks=node_banks,
+            edge_banks=edge_banks,
+            edges=tuple(edge[:3] for edge in graph.edges),
+            sources=graph.sources,
+            sinks=tuple(demands),
+            demands=tuple(demands.values()),
+            step=self._steps.step,
+            part_count=len(units),
+            bypasses=tuple((number_of[x], number_of[probe]) for x, probe in bypasses.items()),
+        )
+        table = np.array(graph.edge_table)
+        table[:, 3] = PERFECT
+        return replace(
+            graph,
+            node_parts=(PERFECT,) * len(node_banks),
+            edge_table=table,
+            part_names=tuple(sorted(units)),
+            sinks=flow.sinks,
+            require_all=len(demands) > 1,
+            flow=flow,
+        ), numbers

@@ -1,0 +1,184 @@
+"""Decision diagrams of amounts: the sum and the minimum of independent amounts, and a bank's.
+
+A diagram decides its members one at a time. Its state is the partial sum or the minimum so far, so
+its size grows with the number of different amounts, and not with the number of combinations.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Indices, Ints
+from relcore.structure.bdd.build import TooLarge
+from relcore.structure.flow.flow_graph import Bank, FlowGraph
+from relcore.structure.graph import PERFECT
+from relcore.work import Work
+
+MOST_ENTRIES = 120_000_000
+_MOST_IN_TABLE = 25_000_000
+# Below a partial sum, a state has these bits about the bank that is being decided.
+_BANK_FAILED, _UNIT_FAILED, _FIRST_PROBE, _FLAG_BITS = 1, 2, 4, 16
+_FLAGS = (1 << _FLAG_BITS) - 1
+_WORKS = np.array([0, 1])
+
+
+class Amount(NamedTuple):
+    """A random amount, which is `values[i]` where `term` has its outcome i. The values rise.
+
+    A term is a part, whose outcomes are failed and working; or PERFECT, which has one outcome; or a
+    diagram, numbered after the parts.
+    """
+
+    term: int
+    values: Ints
+
+
+class Diagram(NamedTuple):
+    """`tables[level][state, outcome of members[level]]` is a state of the next level.
+
+    The first level has one state, and the states after the last are the diagram's own outcomes.
+    """
+
+    members: Sequence[int]
+    tables: list[Indices]
+
+
+_Step = tuple[int, Callable[[Ints], Ints]]
+"""A member, and the function from a column of states to the next states for its outcomes."""
+
+
+def constant(value: int) -> Amount:
+    return Amount(PERFECT, np.array([value]))
+
+
+class DiagramBuilder:
+    """Collects `diagrams`, each after its members, within a budget of table entries.
+
+    Each method takes a `least`. Amounts below it need not be told apart, since they all leave the
+    demand unmet. They become one value that is still below it.
+    """
+
+    def __init__(self, flow: FlowGraph, work: Work, budget: int) -> None:
+        self.flow, self.work, self.budget = flow, work, budget
+        self.diagrams: list[Diagram] = []
+        self._entries, self._probe_of = 0, dict(flow.bypasses)
+
+    def spend(self, entries: int) -> None:
+        """Count a table before it is made. Raises `TooLarge` if it does not fit."""
+        self.work.check()
+        self._entries += entries
+        if self._entries > self.budget or entries > _MOST_IN_TABLE:
+            raise TooLarge("its capacities add up to too many different flows")
+
+    def add(self, members: Sequence[int], tables: list[Indices], values: Ints) -> Amount:
+        """The amount that has these `values` in the states after the last table."""
+        if (values[1:] <= values[:-1]).any():
+            values, outcomes = np.unique(values, return_inverse=True)
+            tables[-1] = outcomes.astype(np.int32)[tables[-1]]
+        self.diagrams.append(Diagram(members, tables))
+        return Amount(self.flow.part_count + len(self.diagrams) - 1, values)
+
+    def highest(self, item: Amount | Bank) -> int:
+        if isinstance(item, Amount):
+            return int(item.values[-1])
+        return min(item.capacity * len(item.units), self.flow.total)
+
+    def amount(self, item: Amount | Bank, least: int) -> Amount:
+        """What a bank carries. An amount stays as it is."""
+        if isinstance(item, Amount):
+            return item
+        parts, most = item.parts, self.highest(item)
+        if not (parts and most):
+            return constant(most)
+        if len(parts) == len(item.units) == 1 and parts[0] not in self._probe_of:
+            return Amount(parts[0], most * _WORKS)
+        # The diagram counts the units that work.
+        enough, needed = -(-most // item.capacity), item.needed
+        fewest = min(max(-(-least // item.capacity), needed), len(item.units))
+        steps = self._bank_steps(item._replace(capacity=1), fewest - 1, max(enough, needed))
+        members, tables, states = self._tables(0, steps)
+        counts = states >> _FLAG_BITS
+        return self.add(
+            members, tables, np.minimum(counts * item.capacity, most) * (counts >= needed)
+        )
+
+    def minimum(self, items: Sequence[Amount | Bank], least: int) -> Amount:
+        most = min(map(self.highest, items))
+        amounts = [self.amount(item, least) for item in items]
+        values = (np.minimum(np.maximum(x.values, least - 1), most) for x in amounts)
+        steps = ((x.term, partial(np.minimum, v)) for x, v in zip(amounts, values, strict=True))
+        return self.add(*self._tables(most, steps))
+
+    def sum(self, items: Sequence[Amount | Bank], least: int) -> Amount:
+        """The units of a bank that needs only one are added singly, which keeps the BDD small."""
+        to_come, total = sum(map(self.highest, items)), self.flow.total
+        floor, steps = min(least - 1, to_come), list[_Step]()
+        for item in items:
+            to_come -= self.highest(item)
+            if isinstance(item, Bank) and item.needed == 1:
+                steps += self._bank_steps(item, floor - to_come, total)
+            else:
+                term, values = self.amount(item, 0)
+                steps.append((term, partial(_added, values, floor - to_come, total)))
+        members, tables, states = self._tables(0, steps)
+        return self.add(members, tables, states >> _FLAG_BITS)
+
+    def _bank_steps(self, bank: Bank, floor: int, most: int) -> Iterator[_Step]:
+        """Add each unit's capacity to the sum, which ends between `floor` and `most`."""
+        probes = dict.fromkeys(self._probe_of[x] for x in bank.parts if x in self._probe_of)
+        bit_of = {probe: _FIRST_PROBE << index for index, probe in enumerate(probes)}
+        if max(bit_of.values(), default=0) > _FLAGS:
+            raise TooLarge("a counted part with a capacity has too many failure modes")
+
+        def event(part: int, flag: int) -> _Step:
+            return part, partial(_flagged, flag, bit_of.get(self._probe_of.get(part, PERFECT), 0))
+
+        yield from ((probe, partial(np.bitwise_or, bit * _WORKS)) for probe, bit in bit_of.items())
+        yield from (event(cause, _BANK_FAILED) for cause in bank.causes)
+        carried = bank.capacity * _WORKS
+        for done, unit in enumerate(bank.units, 1):
+            later = len(bank.units) - done
+            limits = max(floor - later * bank.capacity, 0), most
+            if len(unit) == 1 and not (probes or bank.causes):
+                yield unit[0], partial(_added, carried, *limits)
+            else:
+                yield from (event(part, _UNIT_FAILED) for part in unit)
+                kept = _FLAGS & ~_UNIT_FAILED if later else 0
+                yield PERFECT, partial(_with_unit, bank.capacity, kept, *limits)
+
+    def _tables(self, start: int, steps: Iterable[_Step]) -> tuple[list[int], list[Indices], Ints]:
+        """The members and tables, and the states after them in rising order."""
+        members, tables, states = list[int](), list[Indices](), np.array([start])
+        for member, step in steps:
+            self.spend(states.size * step(states[:1, None]).size if states.size > 100 else 0)
+            following = step(states[:, None])
+            # Each column is sorted or nearly so, which a stable sort makes use of.
+            states = np.sort(following.T, axis=None, kind="stable")
+            states = states[np.concatenate([[True], states[1:] != states[:-1]])]
+            extend(members, tables, member, states.searchsorted(following.T).T.astype(np.int32))
+        return members, tables, states
+
+
+def extend(members: list[int], tables: list[Indices], member: int, table: Indices) -> None:
+    """Add a level. One that decides nothing is joined to the level before it."""
+    if tables and table.shape[1] == 1:
+        tables[-1] = table[:, 0][tables[-1]]
+    else:
+        members.append(member)
+        tables.append(table)
+
+
+def _added(values: Ints, floor: int, most: int, states: Ints) -> Ints:
+    return np.minimum(np.maximum((states >> _FLAG_BITS) + values, floor), most) << _FLAG_BITS
+
+
+def _flagged(flag: int, probe: int, states: Ints) -> Ints:
+    """Set `flag` where the event occurs, unless the bit of its `probe` is set."""
+    return states | flag * (1 - _WORKS) * (states & probe == 0)
+
+
+def _with_unit(capacity: int, kept: int, floor: int, most: int, states: Ints) -> Ints:
+    works = states & (_BANK_FAILED | _UNIT_FAILED) == 0
+    return _added(capacity * works, floor, most, states) | states & kept
