@@ -16,7 +16,7 @@ _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
 _SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400, "y": 8760 * 3600}
 _GALLON = Fraction("3.785411784")
 # Each amount is in litres or in kilograms. A gallon is the US one, and a barrel has 42 of them.
-_AMOUNTS = {
+_AMOUNTS: dict[str, dict[str, Fraction | int]] = {
     "volume": {"L": 1, "m³": 1000, "ML": 10**6, "gal": _GALLON, "bbl": 42 * _GALLON},
     "mass": {"kg": 1, "t": 1000},
 }

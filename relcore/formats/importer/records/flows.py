@@ -1,6 +1,7 @@
 """The cells that hold a capacity, a demand or a number of customers, each perhaps with a unit."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 from relcore.errors import ModelError
@@ -40,7 +41,7 @@ _LONGEST_HEADING = 80
 
 def meaning_of(heading: str) -> Meaning:
     """The role that a heading names. A term that has other senses too gives only a possible one."""
-    for term, unit in _readings(heading.strip()) if len(heading) <= _LONGEST_HEADING else ():
+    for term, unit in _readings(heading) if len(heading) <= _LONGEST_HEADING else ():
         keys = {normalised_key(term), normalised_key(_QUALIFIERS.sub("", term.replace("_", " ")))}
         for role in _CERTAIN_TERMS:
             found = Meaning(role, Unit(text="" if role == CUSTOMERS else unit))
@@ -53,6 +54,7 @@ def meaning_of(heading: str) -> Meaning:
 
 def _readings(heading: str) -> list[tuple[str, str]]:
     """The ways to divide a heading into a term and a unit: "Load (MW)", "load_mw", "MW load"."""
+    heading = unicodedata.normalize("NFKC", heading).strip()
     if match := _UNIT_IN_BRACKETS.fullmatch(heading):
         return [(match[1], flow_units.name_of(match[2].removeprefix("in ")))]
     cuts = [(heading[: m.start()], heading[m.end() :]) for m in re.finditer(r"[ _,/]+", heading)]
@@ -63,7 +65,7 @@ def _readings(heading: str) -> list[tuple[str, str]]:
 
 def unit_in(heading: str, role: str) -> str:
     """The unit in any heading to which the user gives one of these roles."""
-    units = (unit for _, unit in _readings(heading.strip()[:_LONGEST_HEADING]) if unit)
+    units = (unit for _, unit in _readings(heading[:_LONGEST_HEADING]) if unit)
     return "" if role == CUSTOMERS else next(units, "")
 
 

@@ -14,6 +14,7 @@ from relcore.formats.tables.rules import ask, holds
 from relcore.formats.text import flow_units, keywords
 from relcore.formats.text.numerals import is_blank
 from relcore.formats.text.vocabulary import CAPACITY, CUSTOMERS, DEMAND, FLOW_ROLES, Meaning
+from relcore.notes import Severity
 from relcore.wording import quote
 
 _Column = tuple[Layout, str]
@@ -48,7 +49,7 @@ def flow_columns(layout: Layout) -> Iterator[Question]:
             "capacities carry all of it."
         )
         choices = [unused(heading)]
-        severity = "info" if layout.meanings[heading].is_exact else "warning"
+        severity: Severity = "info" if layout.meanings[heading].is_exact else "warning"
         yield Question(text, "demand-applied", severity, column=heading, choices=choices)
 
 
