@@ -60,6 +60,15 @@ def members(kind):
     return {name: member for name, member in sorted(by_name.items()) if not name.startswith("_")}
 
 
+def _bases_of_its_own(kind):
+    """The private classes that only hold a part of this one, so that it documents their members."""
+    return [
+        base
+        for base in kind.__bases__
+        if base.__subclasses__() == [kind] and base.__name__ not in relcore.__all__
+    ]
+
+
 def signature(name, item):
     """A call with its public parameters and their defaults. The types are in the docstring."""
     declared = inspect.signature(item)
@@ -143,7 +152,7 @@ def _class(name, kind):
         yield f"`to_frame()` gives a pandas table with a row for each of its `{kind._rows_field}`."
     inherited = []
     for member_name, member in members(kind).items():
-        if member_name not in vars(kind):
+        if not any(member_name in vars(base) for base in (kind, *_bases_of_its_own(kind))):
             inherited.append(f"`{member_name}`")
             continue
         yield f"### {name}.{member_name}"

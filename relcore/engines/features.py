@@ -82,7 +82,7 @@ def _part_with_field(path: str, network: Network) -> str | bool:
 def _member_with_field(path: str, network: Network) -> str | bool:
     if not {path, "common_cause"} <= network._fields_in_use:
         return False
-    members = (prefix + name for prefix, group in nesting.groups(network) for name in group.members)
+    members = (name for group in nesting.named_groups(network) for name in group.members)
     parts = map(network._part_of, members)
     return next((name for name in parts if path in network.part(name)._fields_in_use), False)
 

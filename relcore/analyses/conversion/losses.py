@@ -137,9 +137,6 @@ def _lost_groups(model: Network, read_back: Network) -> Iterator[tuple[str, str]
 
 def _groups(network: Network) -> dict[str, object]:
     return {
-        prefix + group.id: (
-            {prefix + name for name in group.members},
-            group.to_dict() | {"id": None, "members": None},
-        )
-        for prefix, group in nesting.groups(network)
+        group.id: group.to_dict() | {"members": set(group.members)}
+        for group in nesting.named_groups(network)
     }

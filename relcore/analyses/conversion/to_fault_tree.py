@@ -19,7 +19,6 @@ from relcore.model.kinds import Model
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.model.parts.common_cause import CommonCause
 from relcore.model.parts.part import PART_FIELDS
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
@@ -100,7 +99,7 @@ def tree_of_failures(model: Model) -> FaultTree:
     if isinstance(network, FaultTree):
         return network
     graph = expand(_logic_only(network)).graph
-    groups = _groups(network)
+    groups = list(nesting.named_groups(network))
     circuit = circuit_of(graph) or _from_diagram(graph)
     gates, house_events = _gates(
         circuit, graph.part_names, [*network.components, *(x.id for x in groups)]
@@ -122,13 +121,6 @@ def tree_of_failures(model: Model) -> FaultTree:
             *house_events,
         ],
     )
-
-
-def _groups(network: Network) -> list[CommonCause]:
-    return [
-        replace(group, id=prefix + group.id, members=[prefix + x for x in group.members])
-        for prefix, group in nesting.groups(network)
-    ]
 
 
 def _logic_only(network: Network) -> Network:

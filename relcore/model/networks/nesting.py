@@ -175,6 +175,12 @@ def groups(network: MainDiagram) -> Iterator[tuple[str, CommonCause]]:
         yield from ((prefix, group) for group in diagram.common_cause)
 
 
+def named_groups(network: MainDiagram) -> Iterator[CommonCause]:
+    """The same groups, with the full names of the causes and of their members."""
+    for prefix, group in groups(network):
+        yield replace(group, id=prefix + group.id, members=[prefix + x for x in group.members])
+
+
 def check_causes(network: MainDiagram) -> None:
     for name, diagram in (*network.subsystems.items(), (None, network)):
         for group in diagram.common_cause:

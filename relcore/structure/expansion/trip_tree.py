@@ -90,9 +90,9 @@ def _common_causes(network: Network, events: dict[str, Event]) -> list[CommonCau
         )
 
     return [
-        replace(group, id=prefix + group.id, members=members)
-        for prefix, group in nesting.groups(network)
-        if (members := [prefix + name for name in group.members if trips(prefix + name)])
+        replace(group, members=members)
+        for group in nesting.named_groups(network)
+        if (members := list(filter(trips, group.members)))
     ]
 
 
