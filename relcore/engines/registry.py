@@ -19,6 +19,7 @@ from types import ModuleType
 
 from relcore.engines.features import (
     ALL_SINKS,
+    DEMAND,
     FEATURES,
     FIXED_WITH_SPARES,
     GENERAL_SPARES,
@@ -225,7 +226,7 @@ _ENGINES = (
         exact=False,
         gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),
-        features=(*_STRUCTURE, SAMPLED_SPARES),
+        features=(*_STRUCTURE, SAMPLED_SPARES, DEMAND),
         automatic=True,
         any_size=True,
     ),
@@ -246,6 +247,7 @@ _ENGINES = (
         exact=False,
         gives=("points", "rare-failures"),
         options=_SAMPLING,
+        features=(*_STRUCTURE, DEMAND),
         automatic=True,
     ),
 )
@@ -295,7 +297,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "simulation",
         "the simulation with repair",
-        _WITH_REPAIR,
+        _WITH_REPAIR | {DEMAND},
         engine="monte-carlo",
         modules={"network": ".repair.simulation.method"},
         manner="simulated",
@@ -343,14 +345,17 @@ _ANALYSES = (
         "the comparison of the engines",
         _WITHOUT_REPAIR,
         functions=(
-            *("reduction_steps", "inclusion_exclusion", "state_table", "life_trial"),
+            *("reduction_steps", "inclusion_exclusion", "state_table"),
             *("hazard_trial", "compare_engines", "variance_ratios"),
         ),
     ),
     Method(
+        "life-trial", "the trace of a trial", _WITHOUT_REPAIR | {DEMAND}, functions=("life_trial",)
+    ),
+    Method(
         "histories",
         "the simulation of histories",
-        _WITH_REPAIR,
+        _WITH_REPAIR | {DEMAND},
         with_repair=True,
         functions=("repair_history", "downtime_distribution"),
     ),

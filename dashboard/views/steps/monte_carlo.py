@@ -17,12 +17,25 @@ from dashboard.views.steps.walkthrough import Lesson, explain
 from dashboard.widgets.large_table import show_large_table
 from relcore import LifeTrial
 
+_WITH_PATHS = (
+    "The highlighted path will last longest.",
+    "The highlighted path never fails.",
+    "No path is left.",
+)
+_WITH_DEMAND = ("The demand is met.", "The demand is always met.", "The demand is not met.")
+"""What is said while the system works, if it works for ever, and once it has failed."""
+
 
 def show(lesson: Lesson) -> None:
+    life = (
+        "The system lasts until the maximum flow through its working parts is below the demand."
+        if lesson.network.demands
+        else "The life of a path is the shortest life of its parts, and the life of the system is "
+        "the longest life of its paths."
+    )
     walkthrough.introduce(
         "Lee's Monte Carlo trial.",
-        "A random life is sampled for every part. The life of a path is the shortest life of its "
-        "parts, and the life of the system is the longest life of its paths. R(t) is the fraction "
+        f"A random life is sampled for every part. {life} R(t) is the fraction "
         "of the trials in which the system lasts longer than t.",
     )
     left, right = walkthrough.columns()
@@ -81,23 +94,25 @@ def _show_many(
 
 
 def _explanation(lesson: Lesson, trial: LifeTrial, at: int) -> tuple[str, str]:
-    if not trial.paths:
+    has_demand = bool(lesson.network.demands)
+    if not (trial.paths or has_demand):
         return "No path leads from a source to a sink, so the system never works.", ""
     text = "The lives are sampled, and everything works."
     if at:
         failure = trial.failures[at - 1]
         when = f"fails at {_life(lesson, failure.life)}" if failure.life else "does not work"
         text = f"{failure.part} {when}."
+    so_far, for_ever, ended = _WITH_DEMAND if has_demand else _WITH_PATHS
     if at < len(trial.failures):
-        return f"{text} The highlighted path will last longest.", ""
+        return f"{text} {so_far}", ""
     if trial.system_life == math.inf:
-        return f"{text} The highlighted path never fails.", "The system works in this trial."
+        return f"{text} {for_ever}", "The system works in this trial."
     if not lesson.network.is_timed:
-        return f"{text} No path is left.", "The system fails in this trial."
+        return f"{text} {ended}", "The system fails in this trial."
     outcome = "longer" if trial.system_life > lesson.time else "not longer"
     life, time = _life(lesson, trial.system_life), _life(lesson, lesson.time)
     return (
-        f"{text} No path is left.",
+        f"{text} {ended}",
         f"The system's life is {life}, which is {outcome} than {time}.",
     )
 
@@ -114,6 +129,8 @@ def _show_lives(lesson: Lesson, trial: LifeTrial, at: int) -> None:
         struck=range(at),
         height=235,
     )
+    if lesson.network.demands:
+        return
     show_large_table(
         "lives of the paths",
         {

@@ -21,7 +21,6 @@ from relcore.notes import Note
 from relcore.numerics import confidence_intervals
 from relcore.results.estimate import Estimate
 from relcore.results.importance import MEASURES
-from relcore.structure.critical_parts import count_critical
 from relcore.structure.expansion import expand
 from relcore.work import Chunks
 
@@ -73,7 +72,7 @@ def _count_critical(sampler: Sampler, times: Floats, trials: range) -> Ints:
     left = len(trials)
     for lives in sampler.blocks(trials):
         for time, out in zip(times, counts, strict=True):
-            count_critical(sampler.routes, lives, min(left, lives.shape[1]), time, out)
+            sampler.count_critical(lives, min(left, lives.shape[1]), time, out)
         left -= lives.shape[1]
     return counts
 
@@ -95,7 +94,10 @@ def by_rare_event(
     from relcore.engines.rare_event.engine import fits, statistics_at
 
     request = replace(request, times=np.array([time]))
-    if method_named("rare-event").not_taken(network) or not fits(network, request):
+    # With a demand, that engine has no derivatives.
+    if network.demands or method_named("rare-event").not_taken(network):
+        return None
+    if not fits(network, request):
         return None
     reduction, (statistics,) = statistics_at(network, request.times, request, with_derivatives=True)
     system, expansion = statistics.point(time, request.confidence).unreliability, expand(network)

@@ -30,7 +30,6 @@ from relcore.numerics.confidence_intervals import (
 from relcore.numerics.llvm import LANES
 from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
-from relcore.structure.critical_parts import count_critical
 from relcore.work import Chunks
 
 _FEWEST_TRIALS = 16
@@ -112,7 +111,7 @@ def _replays(
     """The parts whose copies would have saved a trial, and its life without and with the copy."""
     critical = np.zeros((system.size, 2, lives.shape[0] + 1), np.int64)
     for one_trial, end, counts in zip(lives.T.copy(), system.tolist(), critical, strict=True):
-        count_critical(sampler.routes, one_trial.reshape(-1, 1), 1, end, counts)
+        sampler.count_critical(one_trial.reshape(-1, 1), 1, end, counts)
     parts, trials = np.nonzero(critical[:, 0, :-1].T & (copy_lives > system))
     for batch in Chunks(parts.size, max(lives.shape[1], LANES)):
         part, trial = parts[batch.start : batch.stop], trials[batch.start : batch.stop]

@@ -2,7 +2,8 @@
 
 A trial draws a life for every part. A path lasts as long as its weakest part, and the system as
 long as its best path. That is a widest-path search, so a trial's cost is about proportional to the
-size of the network. One set of trials gives the whole curve and the MTTF.
+size of the network. With a demand, the parts fail in the order of their lives until the maximum
+flow falls short of it. One set of trials gives the whole curve and the MTTF.
 """
 
 import math
@@ -25,8 +26,11 @@ from relcore.notes import Note
 from relcore.numerics.llvm import LANES
 from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
+from relcore.structure import critical_parts, widest_path
 from relcore.structure.expansion import expand
-from relcore.structure.widest_path import ArcTable, system_lives
+from relcore.structure.flow import sampled_states
+from relcore.structure.flow.max_flow import capacity_network
+from relcore.structure.widest_path import ArcTable
 from relcore.work import Chunks
 
 # Larger blocks do not fit the processor's cache. With smaller ones, threads wait for the GIL.
@@ -34,6 +38,8 @@ _LIVES_IN_CACHE = 1 << 17
 _MOST_TRIALS_IN_CHUNK = 1 << 18
 # A chunk is large enough to be worth a thread, and small enough to be cancelled promptly.
 _SMALLEST_CHUNK, _LARGEST_CHUNK = 1 << 18, 1 << 22
+# With a demand a trial takes far longer.
+_CHUNK_WITH_DEMAND = 1 << 17
 # A run has enough chunks that the threads finish close together.
 _CHUNKS = 32
 # A run with fewer lives is over in a moment, and need not wait for screening to be compiled.
@@ -52,11 +58,12 @@ class Sampler:
         expansion = expand(network)
         graph = expansion.graph
         self.graph, self.table = graph, expansion.lives
-        self.routes = ArcTable.of(graph)
+        self.routes = capacity_network(graph.flow) if graph.flow else ArcTable.of(graph)
         self.parts = PartLives(self.table, stream_keys(seed, graph.part_names))
         self.size = max(len(graph.part_names), graph.edge_count, 1)
-        is_long = trials * self.size >= _LIVES_TO_SCREEN
-        self._screen = Screen.of(self.routes, self.parts) if is_long else None
+        self._screen = None
+        if isinstance(self.routes, ArcTable) and trials * self.size >= _LIVES_TO_SCREEN:
+            self._screen = Screen.of(self.routes, self.parts)
 
     def __getstate__(self) -> dict[str, object]:
         # Workers get a copy with every chunk, and need only the arrays.
@@ -65,6 +72,7 @@ class Sampler:
     def chunks(self, trials: int) -> Chunks:
         """The chunks of a run. They do not depend on the threads or workers that compute them."""
         lives = min(max(trials * self.size // _CHUNKS, _SMALLEST_CHUNK), _LARGEST_CHUNK)
+        lives = lives if isinstance(self.routes, ArcTable) else _CHUNK_WITH_DEMAND
         return Chunks(trials, min(_whole_lanes(lives // self.size), _MOST_TRIALS_IN_CHUNK))
 
     def blocks(self, trials: range) -> Iterator[Floats]:
@@ -85,8 +93,18 @@ class Sampler:
     def system_lives(self, part_lives: Floats) -> Floats:
         """The system's life in each trial of a block."""
         lives = np.empty(part_lives.shape[1])
-        system_lives(self.routes, part_lives, lives)
+        if isinstance(self.routes, ArcTable):
+            widest_path.system_lives(self.routes, part_lives, lives)
+        else:
+            sampled_states.system_lives(self.routes, part_lives, lives)
         return lives
+
+    def count_critical(self, part_lives: Floats, trials: int, time: float, counts: Ints) -> None:
+        """Count the critical parts in the first `trials` of a block; see `critical_parts`."""
+        if isinstance(self.routes, ArcTable):
+            critical_parts.count_critical(self.routes, part_lives, trials, time, counts)
+        else:
+            sampled_states.count_critical(self.routes, part_lives, trials, time, counts)
 
     def lives(self, trials: range) -> Floats:
         """The system's life in each of `trials`."""

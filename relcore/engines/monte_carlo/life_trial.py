@@ -63,9 +63,9 @@ class LifeTrial(Record, Table):
     failures : tuple of PartLife
         The first of `lives`: up to the one that fails the system, or else all that end.
     system_life : float
-        The life of the longest-lived path.
+        The life of the longest-lived path, or the time when a demand is first not met.
     paths : tuple of PathLife
-        The last to break comes first.
+        The last to break comes first. With a demand there are none, since no one path decides.
     complete : bool
         Whether `paths` has them all.
     """
@@ -116,7 +116,7 @@ def life_trial(
     """
     from relcore.engines.monte_carlo.engine import Sampler  # It imports scipy.
 
-    network = arguments.checked_network(network, "Following a trial", method="traces")
+    network = arguments.checked_network(network, "Following a trial", method="life-trial")
     seed, trial = arguments.seed_or_drawn(seed), arguments.checked_trial(trial)
     sampler = Sampler(network, seed)
     graph, work, block = sampler.graph, Work(progress, cancel), range(trial, trial + 1)
@@ -127,11 +127,14 @@ def life_trial(
     ordered = tuple(PartLife(graph.part_names[part], drawn[part]) for part in order)
     ending = range(sum(life < math.inf for life in drawn))
     failures = bisect_left(ending, True, key=lambda count: not graph.works(order[:count]))
-    listed = path_list(graph, _MOST_PATHS, work)
-    # The limited list may lack the best path, which is any path that still works just before the
-    # system fails.
-    before_the_end = _without(graph, set(order[: failures - (system_life < math.inf)]))
-    paths = path_list(before_the_end, _MOST_PATHS, work).paths[:1] + listed.paths
+    paths, complete = tuple[Path, ...](), False
+    if not graph.flow:
+        listed = path_list(graph, _MOST_PATHS, work)
+        # The limited list may lack the best path, which is any path that still works just before
+        # the system fails.
+        before_the_end = _without(graph, set(order[: failures - (system_life < math.inf)]))
+        paths = path_list(before_the_end, _MOST_PATHS, work).paths[:1] + listed.paths
+        complete = listed.complete
     with_lives = (_with_life(path, lives) for path in dict.fromkeys(paths))
     return LifeTrial(
         seed=seed,
@@ -140,7 +143,7 @@ def life_trial(
         failures=ordered[:failures],
         system_life=system_life,
         paths=tuple(sorted(with_lives, key=lambda path: -path.life)),
-        complete=listed.complete,
+        complete=complete,
     )
 
 

@@ -16,6 +16,9 @@ from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.curves.sampled import SampledCurve
 from relcore.numerics.confidence_intervals import unseen_trials
 from relcore.structure.expansion import Expansion
+from relcore.structure.flow.flow_graph import FlowGraph
+from relcore.structure.flow.max_flow import capacity_network
+from relcore.structure.flow.sampled_states import sampled_cuts
 from relcore.structure.graph import PERFECT, Graph
 
 _POINTS = 200
@@ -53,10 +56,23 @@ def _may_be_heavy(expansion: Expansion, longest: float, span: float) -> bool:
 
 def _most_reliability(expansion: Expansion, times: Floats) -> Floats:
     p, _ = expansion.lives.probabilities(times)
-    cuts = _disjoint_cuts(expansion.graph)
+    graph = expansion.graph
+    cuts = _disjoint_flow_cuts(graph.flow, p.sum(axis=1)) if graph.flow else _disjoint_cuts(graph)
     return np.prod(
         [np.minimum(p[cut].sum(axis=0), 1) for cut in cuts] or [np.ones_like(times)], axis=0
     )
+
+
+def _disjoint_flow_cuts(flow: FlowGraph, lasting: Floats) -> list[list[int]]:
+    """Disjoint cut sets of a network with a demand, of the parts that are the least `lasting`."""
+    net, order, cuts = capacity_network(flow), np.argsort(lasting, kind="stable"), list[list[int]]()
+    while len(cuts) * flow.part_count < _MOST_LINK_VISITS:
+        (members,) = sampled_cuts(net, order[None], order[::-1].copy())[0].members
+        if not members.any():
+            break
+        cuts.append(np.flatnonzero(members).tolist())
+        order = order[~members[order]]
+    return cuts
 
 
 def _disjoint_cuts(graph: Graph) -> list[list[int]]:

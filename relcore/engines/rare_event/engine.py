@@ -3,6 +3,8 @@
 Series and parallel parts are combined first, and each time has its own trials. The first chunk at a
 time runs until it has used a fixed number of steps, and the later chunks have as many trials as it
 finished. So the chunks depend on the model and the seed, and never on the clock.
+
+With a demand, each time is left to the importance sampling of `monte_carlo.throughput`.
 """
 
 from collections.abc import Callable, Iterator
@@ -36,6 +38,8 @@ MOST_STEPS_IN_TRIAL = ContextVar("MOST_STEPS_IN_TRIAL", default=150_000_000)
 _AFFORDABLE_STEPS, _AFFORDABLE_FOR_A_CURVE, _FEW_TIMES = 35_000_000_000, 6_000_000_000, 8
 # A run whose trials cost more than this each is refused, unless its total cost is affordable.
 _MOST_STEPS_A_TRIAL = _AFFORDABLE_STEPS // 10_000
+# With a demand, a trial costs about this many steps for each link and each part.
+_STEPS_WITH_DEMAND = 50
 MOST_CASES = ContextVar("MOST_CASES", default=64)
 _MOST_TRIALS_IN_CHUNK = 1 << 18
 _MOST_PROBABILITIES = 10_000_000
@@ -91,6 +95,10 @@ class _LaterChunks:
 
 
 def solve(network: Network, request: Request) -> Solution:
+    if network.demands:
+        from relcore.engines.monte_carlo.throughput import shortfalls  # It imports much of SciPy.
+
+        return shortfalls(network, request)
     times = _distinct_times(network, request)
     _, all_statistics = statistics_at(network, times, request)
     asked = [
@@ -127,6 +135,10 @@ def fits(network: Network, request: Request) -> bool:
     """
     try:
         times = _distinct_times(network, request)
+        budget = _AFFORDABLE_STEPS if len(times) <= _FEW_TIMES else _AFFORDABLE_FOR_A_CURVE
+        if flow := expand(network).graph.flow:
+            size = len(flow.edges) + flow.part_count
+            return _STEPS_WITH_DEMAND * size * max(request.trials, 10_000) * len(times) <= budget
         tried = np.unique(np.concatenate([times[:1], times[len(times) // 2 :][:1], times[-1:]]))
         _, net = _structure(network)
         steps = []
@@ -137,7 +149,6 @@ def fits(network: Network, request: Request) -> bool:
             )
     except LimitError:
         return False
-    budget = _AFFORDABLE_STEPS if len(times) <= _FEW_TIMES else _AFFORDABLE_FOR_A_CURVE
     return sum(steps) * len(times) <= budget * len(tried)
 
 

@@ -109,6 +109,7 @@ class CapacityNetwork(NamedTuple):
     row_banks: Ints
     row_units: Ints
     unit_capacities: Ints
+    unit_counts: Ints
     units_needed: Ints
     arcs_of_banks: Lists
     banks_of_arcs: Lists
@@ -179,6 +180,7 @@ def capacity_network(flow: FlowGraph) -> CapacityNetwork:
         row_banks=np.array([row[0] for row in rows], np.int64),
         row_units=np.array([row[1] for row in rows], np.int64),
         unit_capacities=np.array([bank.capacity for bank in flow.banks], np.int64),
+        unit_counts=np.array([len(bank.units) for bank in flow.banks], np.int64),
         units_needed=np.array([bank.needed for bank in flow.banks], np.int64),
         arcs_of_banks=Lists.of(arcs_of_banks),
         banks_of_arcs=Lists.of(banks_of_arcs),
@@ -187,7 +189,7 @@ def capacity_network(flow: FlowGraph) -> CapacityNetwork:
         start=np.zeros(0, np.int64),
     )
     state = FlowState.empty(arcs, flow.part_count, len(rows), len(flow.banks))
-    state.working[:] = [len(bank.units) for bank in flow.banks]
+    state.working[:] = net.unit_counts
     state.capacity[:] = [_arc_capacity(net, state, arc) for arc in range(arcs.head.size)]
     full_flow = fill(arcs, state, flow.total)
     state.excess[:] = 0

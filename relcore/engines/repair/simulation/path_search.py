@@ -4,8 +4,11 @@ That needs a search of the changed part's stage (see `stages`), in time linear i
 Most events need none. A stage stays up while every part of the last working path that was found in
 it is up; a failure cannot bring it up; and a repair cannot take it down. The results of earlier
 searches are also cached, by a hash of the set of the stage's parts that are down.
+
+With a demand, the search is for a maximum flow, and the *path* is the parts that carry it.
 """
 
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +18,15 @@ from relcore.engines.repair.simulation.hazard_tables import Records
 from relcore.engines.repair.simulation.stages import Stages
 from relcore.engines.repair.simulation.state import NONE, HistoryState, Row, record
 from relcore.numerics.compiled import helper
+from relcore.structure.flow.flow_graph import FlowGraph
+from relcore.structure.flow.max_flow import (
+    CapacityNetwork,
+    FlowState,
+    capacity_network,
+    carries_flow,
+    lost_flow,
+    toggle,
+)
 from relcore.structure.graph import PERFECT, Graph
 
 # A node's outgoing arcs are those from `first` to before `end`. During a search, `missing` counts
@@ -28,6 +40,7 @@ _MEMO_SIZE = 1 << 13
 _UNKNOWN, _UP, _DOWN = range(3)
 # A search of this many arcs or nodes costs about as much as one event.
 _ARCS_IN_A_STEP = 8
+_NO_DEMAND = FlowGraph((), ((),), (), (), (), (), (), Fraction(1), 0)
 
 
 class PathSearch(NamedTuple):
@@ -36,6 +49,9 @@ class PathSearch(NamedTuple):
     A stage has the nodes from `first_nodes[stage]` to before `first_nodes[stage + 1]`. It needs
     `sinks_needed[stage]` of its sinks. `steps[0]` counts all the work of the compiled code, in
     steps of about one event.
+
+    `capacities` is an empty network unless there is a demand. One state of the `flows` serves all
+    the histories and branches, and is brought up to date for each search.
     """
 
     nodes: Records
@@ -45,6 +61,14 @@ class PathSearch(NamedTuple):
     queue: Ints
     memo: Records
     steps: Ints
+    capacities: CapacityNetwork
+    flows: FlowState
+
+    def for_a_chunk(self) -> "PathSearch":
+        """The same with working arrays of its own."""
+        arrays = ("nodes", "arcs", "queue", "memo", "steps")
+        copies = {name: getattr(self, name).copy() for name in arrays}
+        return self._replace(flows=FlowState.of(self.capacities), **copies)
 
 
 def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
@@ -67,6 +91,7 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
     arcs = arcs[np.argsort(arcs["tail"], kind="stable")]
     first = np.searchsorted(arcs["tail"], np.arange(nodes.size + 1))
     nodes["first"], nodes["end"] = first[:-1], first[1:]
+    capacities = capacity_network(graph.flow or _NO_DEMAND)
     return PathSearch(
         nodes,
         arcs,
@@ -75,6 +100,8 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
         queue=np.zeros(nodes.size, np.int64),
         memo=np.zeros(_MEMO_SIZE, _MEMO),
         steps=np.zeros(1, np.int64),
+        capacities=capacities,
+        flows=FlowState.of(capacities),
     )
 
 
@@ -101,12 +128,44 @@ def toggle_part(search: PathSearch, state: HistoryState, number: int) -> bool:
         if stage["down_on_path"]:
             memo = search.memo[stage["hash"] & (_MEMO_SIZE - 1)]
             if memo["answer"] == _UNKNOWN or memo["hash"] != stage["hash"]:
-                is_up = _find_path(search, state, part["stage"])
+                if search.capacities.demand:
+                    is_up = _find_flow(search, state)
+                else:
+                    is_up = _find_path(search, state, part["stage"])
                 memo["hash"], memo["answer"] = stage["hash"], _UP if is_up else _DOWN
             down = memo["answer"] == _DOWN
         status["stages_down"] += down - stage["down"]
         stage["down"] = down
     return bool(status["stages_down"])
+
+
+@helper
+def flow_lost_in(search: PathSearch, state: HistoryState) -> int:
+    """Bring `flows` to the state, and return the flow that its failures lose."""
+    net, flows = search.capacities, search.flows
+    # The repairs come first, because a search is shortest while no flow is lost.
+    for failing in range(2):
+        for part in range(state.parts.size):
+            if state.parts[part]["down"] == failing and flows.is_down[part] != failing:
+                toggle(net, flows, part)
+    lost = lost_flow(net, flows)
+    search.steps[0] += 1 + (flows.steps[0] + 2 * state.parts.size) // _ARCS_IN_A_STEP
+    flows.steps[0] = 0
+    return lost
+
+
+@helper
+def _find_flow(search: PathSearch, state: HistoryState) -> bool:
+    """Whether the demand is met. If it is, the working parts that carry flow become the path."""
+    net, stage = search.capacities, state.stages[0]
+    if net.full_flow < net.demand or flow_lost_in(search, state):
+        return False
+    stage["path"] += 1
+    stage["down_on_path"] = 0
+    for number in range(state.parts.size):
+        if not state.parts[number]["down"] and carries_flow(net, search.flows, number):
+            state.parts[number]["path"] = stage["path"]
+    return True
 
 
 @helper

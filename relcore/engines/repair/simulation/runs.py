@@ -35,7 +35,6 @@ from relcore.engines.repair.simulation.event_loop import (
 )
 from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
-from relcore.engines.repair.simulation.path_search import PathSearch
 from relcore.engines.repair.simulation.state import NONE, RUNNING, new_state
 from relcore.errors import Declined
 from relcore.notes import Note
@@ -135,7 +134,7 @@ def run_kernel(
     branches.
     """
     units, parts, rules = model.prepared(settings)
-    count, search = len(trials), PathSearch(*(array.copy() for array in model.search))
+    count, search = len(trials), model.search.for_a_chunk()
     stages = search.sinks_needed.size
     accumulators = Accumulators(
         times=np.array(settings.times, float),

@@ -3,6 +3,7 @@
 A node that separates all the sources from all the sinks ends one stage and begins the next. The
 system is up exactly when every stage is. Stages that share a part are joined, together with those
 between them, so each part belongs to one stage. It takes time linear in the size of the graph.
+A network with a demand is one stage.
 """
 
 from typing import NamedTuple
@@ -26,6 +27,9 @@ class Stages(NamedTuple):
 
 
 def stages_of(graph: Graph) -> Stages:
+    if graph.flow:
+        sizes = len(graph.node_names), graph.edge_count, len(graph.part_names), 0
+        return Stages(*(np.zeros(size, np.int64) for size in sizes))
     of_nodes, ends = _split_at_separating_nodes(graph)
     of_edges = of_nodes[graph.edge_table[:, :2]].max(axis=1)
     parts = np.append(graph.node_parts, graph.edge_table[:, 3])

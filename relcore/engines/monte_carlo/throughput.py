@@ -1,0 +1,168 @@
+"""The simulated throughput of independent parts, each down with a given probability.
+
+A trial is one state of the parts. If a first few trials often lose flow, all are drawn as they are.
+Otherwise they are tilted towards the likely `bottlenecks`, and weighted. In each trial the failed
+parts are taken down in a random order, and each is charged the flow that it loses. The mean charge
+is the part's Shapley value.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
+
+import numpy as np
+from scipy import sparse
+
+from relcore.arrays import Floats
+from relcore.engines.contract import FlowFigures, Request, Solution
+from relcore.engines.flow_sums import FlowSums
+from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
+from relcore.engines.monte_carlo.tilting import Mixture, log_odds_of
+from relcore.engines.registry import method_named, require
+from relcore.model.networks.network import Network
+from relcore.notes import Note
+from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
+from relcore.results.estimate import Estimate
+from relcore.results.point import Point
+from relcore.structure.expansion import expand
+from relcore.structure.flow.flow_graph import FlowGraph
+from relcore.structure.flow.max_flow import capacity_network, delivered
+from relcore.structure.flow.sampled_states import stepwise_losses
+from relcore.structure.graph import Graph
+from relcore.work import Chunks
+
+_CELLS_IN_CHUNK = 1 << 18
+# The trials are not tilted if at least this share of the first ones loses flow.
+_PILOT_TRIALS, _COMMON = 256, 0.1
+# With the usual number of trials, a run aims at this relative half-width of the shortfall's 95%
+# interval. To reach it, a run may take this many times the trials that were asked for.
+_USUAL_TRIALS, _PRECISION, _MOST_EXTENSION = 10_000, 0.035, 10
+# Tilted trials that add to the estimate as few as this give no reliable upper bound.
+_FEW_TRIALS, _MUCH_UNSEEN = 30, 0.2
+_POOR = Note(
+    "The simulation may have missed likely ways to lose flow, so the shortfall may be higher than "
+    "its interval shows. Run more trials.",
+    "estimate-poor",
+    "warning",
+    option="trials",
+)
+
+
+@dataclass(frozen=True)
+class _Trials:
+    """`keys` has a stream for each part, and a last one that chooses the tilt of the `mixture`."""
+
+    flow: FlowGraph
+    q: Floats
+    keys: Keys
+    by_part: bool
+    mixture: Mixture | None = None
+
+    def __call__(self, numbers: range) -> FlowSums:
+        draws, count = np.empty((self.keys.size, len(numbers))), len(numbers)
+        fill_uniform(self.keys, numbers.start, draws)
+        ranks = self.mixture.chances(draws[-1]) if self.mixture else np.tile(self.q, (count, 1))
+        trials, parts = np.nonzero(ranks > draws[:-1].T)
+        # Given that a part has failed, its draw is uniform below its probability.
+        parts = parts[np.argsort(trials + draws[parts, trials] / ranks[trials, parts] / 2)]
+        trials, parts = np.ascontiguousarray(trials), np.ascontiguousarray(parts)
+        losses = stepwise_losses(capacity_network(self.flow), trials, parts)
+        lost = np.bincount(trials, losses, count).astype(np.int64)
+        losing, weights = np.flatnonzero(lost), np.ones(count)
+        if self.mixture:
+            failed = sparse.csr_array((np.ones(parts.size), (trials, parts)), shape=ranks.shape)
+            weights[losing] = self.mixture.weights(failed[losing])
+        charges = np.zeros((count, self.q.size * self.by_part))
+        if self.by_part:
+            charges[trials, parts] = weights[trials] * losses
+        return FlowSums.of(losing, lost[losing], weights[losing], charges)
+
+    def run(self, start: int, stop: int, request: Request) -> FlowSums:
+        chunks = Chunks(stop - start, max(_CELLS_IN_CHUNK // self.keys.size, 1))
+        shifted = [range(start + chunk.start, start + chunk.stop) for chunk in chunks]
+        return reduce(add, request.work.map(self, shifted, "Simulating"))
+
+
+def solve(network: Network, request: Request) -> FlowFigures:
+    """The throughput without repair, at the request's one time."""
+    require(method_named("monte-carlo"), network)
+    expansion = expand(network)
+    p, q = expansion.lives.probabilities(request.times[:1])
+    return of_probabilities(expansion.graph, p[:, 0], q[:, 0], request)
+
+
+def shortfalls(network: Network, request: Request) -> Solution:
+    """R and 1-R of a network with a demand, from separate trials at each of the request's times."""
+    expansion, request = expand(network), replace(request, by_part=False)
+    times, places = np.unique(request.times * network.is_timed, return_inverse=True)
+    figures = []
+    for done, time in enumerate(times):
+        request.work.report(done / times.size, "Simulating")
+        p, q = expansion.lives.probabilities([time])
+        quiet = replace(request, work=request.work.quiet())
+        figures.append(of_probabilities(expansion.graph, p[:, 0], q[:, 0], quiet))
+    points = (
+        Point(time, figures[place].demand_met, figures[place].shortfall)
+        for time, place in zip(request.times.tolist(), places, strict=True)
+    )
+    notes = {note.code: note for at_time in figures for note in at_time.notes}
+    return Solution(points=tuple(points), notes=tuple(notes.values()))
+
+
+def of_probabilities(graph: Graph, p: Floats, q: Floats, request: Request) -> FlowFigures:
+    """The throughput if the parts work with the probabilities `p`, and are down with `q`."""
+    flow, names = graph.flow, graph.part_names if request.by_part else None
+    assert flow is not None
+    trials = _Trials(flow, q, stream_keys(request.seed, (*graph.part_names, "\n")), bool(names))
+    least, most = delivered(flow, np.array([q == 0, p > 0])).tolist()
+    if least == most:
+        return _certain(trials, most, names, request)
+    # The pilot has trials of its own, so that the choice does not bias the estimate.
+    last = _MOST_EXTENSION * request.trials
+    pilot = replace(trials, by_part=False).run(last, last + _PILOT_TRIALS, request)
+    unseen, notes = 0.0, []
+    if pilot.any_loss.mean < _COMMON:
+        bottlenecks = find_bottlenecks(flow, log_odds_of(p, q), q, request.seed, request.work)
+        trials, unseen = replace(trials, mixture=bottlenecks.mixture), bottlenecks.unseen
+    sums = trials.run(0, request.trials, request)
+    precision = _PRECISION * math.sqrt(_USUAL_TRIALS / request.trials)
+    needed = request.trials * sums.any_loss.relative_variance / (precision / 2) ** 2
+    if (count := int(min(needed, last))) > request.trials:
+        sums += trials.run(request.trials, count, request)
+        text = (
+            f"The shortfall needed {count:,} trials, in place of the {request.trials:,} asked for."
+        )
+        notes.append(Note(text, "trials-extended", option="trials"))
+    seen, confidence = sums.any_loss, request.confidence
+    if not trials.mixture:
+        figures = sums.figures(flow, names, seen.share(confidence), confidence, counted=True)
+        return replace(figures, notes=tuple(notes))
+    # The untilted trials alone would have met a loss that is common enough.
+    untilted = trials.mixture.shares[0]
+    any_loss = seen.estimate(confidence, missed=1 / untilted, most=1)
+    unseen *= math.exp(-unseen * untilted * seen.count / _FEW_TRIALS)
+    if seen.effective_size < _FEW_TRIALS or unseen > _MUCH_UNSEEN * seen.mean:
+        notes.append(_POOR)
+    any_loss = replace(any_loss, high=min(any_loss.high + unseen, 1))
+    return replace(sums.figures(flow, names, any_loss, confidence), notes=tuple(notes))
+
+
+def _certain(
+    trials: _Trials, steps: int, names: Sequence[str] | None, request: Request
+) -> FlowFigures:
+    """The figures where every possible state has the same flow. Only the charges are random."""
+    flow, exactly = trials.flow, Estimate.exactly
+    losses = None if names is None else dict.fromkeys(names, exactly(0))
+    if names and steps < capacity_network(flow).full_flow:
+        sums = trials.run(0, request.trials, request)
+        losses = dict(sums.figures(flow, names, exactly(1), request.confidence).losses or {})
+    return FlowFigures(
+        levels=((flow.amount(float(steps)), exactly(1)),),
+        shortfall=exactly(steps < flow.total),
+        demand_met=exactly(steps == flow.total),
+        lost_share=exactly((flow.total - steps) / flow.total),
+        delivered_share=exactly(steps / flow.total),
+        losses=losses,
+    )
