@@ -7,7 +7,12 @@ from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.rounded_intervals import MOST_INTERVALS, AdjustedTime, near_ratios
+from relcore.structure.expansion.rounded_intervals import (
+    MOST_INTERVALS,
+    AdjustedTime,
+    near_ratios,
+    with_times,
+)
 from relcore.wording import format_list, quoted_list
 
 _TIMES_IN_NOTE = 5
@@ -43,6 +48,17 @@ def on_causes_with_repair(network: Network) -> Iterator[Note]:
             f"up for it, and the way of splitting is not used: {quoted_list(restored)}."
         )
         yield Note(text, "cause-as-rate", parts=restored)
+    if unaffected := [
+        cause.id
+        for cause in expansion.groups
+        if any(parts[name].maintenance for name in cause.members)
+        and not parts[cause.id].maintenance
+    ]:
+        text = (
+            "Planned stops renew a common cause only if all its members stop together. So no stop "
+            f"prevents or ends these: {quoted_list(unaffected)}."
+        )
+        yield Note(text, "cause-not-maintained", parts=unaffected)
     if unrestored:
         text = (
             "In these figures a common cause is a rate, so it is split by hazard and not by "
@@ -74,11 +90,12 @@ def on_rounded_times(network: Network) -> Iterator[Note]:
     names = [
         name
         for name, part in expansion.details.items()
-        if any(test.interval in rounded or test.first in rounded for test in part.tests)
+        if any(x.interval in rounded or x.first in rounded for x in part.schedules)
     ]
+    event = _scheduled_event(network)
     text = (
-        f"The test times of {quoted_list(names)} are in a simple ratio to another interval, except "
-        "for rounding. They are taken to be in it, so that the tests stay synchronised: "
+        f"The {event} times of {quoted_list(names)} are in a simple ratio to another interval, "
+        f"except for rounding. They are taken to be in it, so that they stay synchronised: "
         f"{_ratios(rounded, 'as')}."
     )
     yield Note(text, "test-times-rounded", parts=names)
@@ -86,22 +103,33 @@ def on_rounded_times(network: Network) -> Iterator[Note]:
 
 def on_drifting_tests(network: Network) -> Iterator[Note]:
     expansion = expand(network)
-    intervals = {test.interval for part in expansion.parts for test in part.tests}
+    intervals = {x.interval for part in expansion.parts for x in part.tests} | {
+        with_times(part.calendar, expansion.rounded_times).interval
+        for part in expansion.details.values()
+        if part.calendar
+    }
+    event = _scheduled_event(network)
     effect = (
-        "Tests that are not in a simple ratio drift apart, which can make the long run of "
-        "redundant parts 10% too good or more. If a ratio is meant, state it exactly."
+        "Schedules that are not in a simple ratio drift apart, which can make the long "
+        "run of redundant parts 10% too good or more. If a ratio is meant, state it exactly."
     )
     if len(intervals) > MOST_INTERVALS:
-        text = f"With over {MOST_INTERVALS:,} different test intervals, all are taken as stated."
+        text = f"With over {MOST_INTERVALS:,} different {event} intervals, all are taken as stated."
         yield Note(f"{text} {effect}", "test-times-drift", "warning")
     elif near := near_ratios(intervals):
         names = [
             name
             for name, part in expansion.details.items()
-            if any(test.interval in near for test in part.tests)
+            if any(x.interval in near for x in part.schedules)
         ]
-        text = f"These test intervals are taken as stated, although {_ratios(near, 'is near')}."
+        text = f"These {event} intervals are taken as stated, although {_ratios(near, 'is near')}."
         yield Note(f"{text} {effect}", "test-times-drift", "warning", parts=names)
+
+
+def _scheduled_event(network: Network) -> str:
+    if not network.has_maintenance:
+        return "test"
+    return "test or stop" if network.has_proof_tests else "stop"
 
 
 def _ratios(times: Mapping[float, AdjustedTime], relation: str) -> str:

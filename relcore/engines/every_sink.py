@@ -9,10 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Flags, Floats
+from relcore.arrays import Floats
 from relcore.engines.exact import RELATIVE_ERROR
 from relcore.engines.registry import method_named
 from relcore.engines.repair.independent import long_run, over_time
+from relcore.engines.repair.independent.component_process import STOPS
 from relcore.engines.repair.independent.system import OUTAGES, SYSTEM_ROWS, IndependentSystem
 from relcore.engines.repair.proof_test_times import sides
 from relcore.errors import Declined
@@ -65,7 +66,7 @@ class _SinkSystem(IndependentSystem):
 
     def __init__(self, network: Network, sinks: Sequence[str], work: Work) -> None:
         super().__init__(network, work)
-        self._network, self._sinks = network, sinks
+        self._network, self._sinks, self.splits_downtime = network, sinks, False
 
     @cached_property
     def tree(self) -> SinkTree:
@@ -76,9 +77,11 @@ class _SinkSystem(IndependentSystem):
 
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
         of_parts = np.nan_to_num(states, posinf=1e200)[:, self.kind_of]
+        if self.has_stops:
+            of_parts[OUTAGES] += of_parts[STOPS]
         own_rows = np.zeros((SYSTEM_ROWS, states.shape[2]))
         own_rows[OUTAGES] = of_parts[OUTAGES].sum(axis=0)
-        return np.vstack([own_rows, *self.tree(of_parts, self.work)])
+        return np.vstack([own_rows, *self.tree(of_parts[:3], self.work)])
 
-    def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
+    def sudden_outages(self, jumps: Floats, *, shares: bool = False) -> Floats:
         raise Declined("outages at fixed times are counted for one sink at a time")

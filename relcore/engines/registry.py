@@ -56,11 +56,15 @@ _PROOF_TESTS = frozenset(
     for owner in ("", "modes.")
     for field in ("", ".interval", ".first", ".coverage", ".full_interval")
 )
+_MAINTENANCE = frozenset(
+    f"maintenance{field}"
+    for field in ("", ".interval", ".duration", ".basis", ".first", ".stagger")
+)
 _DEPENDENCE = frozenset({"crews", "idle_when_down"})
 _ANY_LIVES = frozenset({NOT_EXPONENTIAL, FIXED_WITH_SPARES})
 
 _WITHOUT_REPAIR = _FIELDS_WITHOUT_REPAIR | {*_STRUCTURE, *_ANY_LIVES, SAMPLED_SPARES}
-_INDEPENDENT = _WITHOUT_REPAIR | _REPAIRS | _PROOF_TESTS
+_INDEPENDENT = _WITHOUT_REPAIR | _REPAIRS | _PROOF_TESTS | _MAINTENANCE | {"delay"}
 _WITH_REPAIR = _INDEPENDENT | _DEPENDENCE | {GENERAL_SPARES}
 _MARKOV = (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE) - _ANY_LIVES
 
@@ -278,7 +282,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "first-failure",
         "the decision diagram for the first outage",
-        _WITH_REPAIR - _DEPENDENCE,
+        _WITH_REPAIR - _DEPENDENCE - _MAINTENANCE,
         ignores=_DEPENDENCE,
         engine="exact",
         modules={"network": ".repair.independent.method"},
@@ -297,7 +301,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "simulation",
         "the simulation with repair",
-        _WITH_REPAIR | {DEMAND},
+        (_WITH_REPAIR - _MAINTENANCE - {"delay"}) | {DEMAND},
         engine="monte-carlo",
         modules={"network": ".repair.simulation.method"},
         manner="simulated",
@@ -355,7 +359,7 @@ _ANALYSES = (
     Method(
         "histories",
         "the simulation of histories",
-        _WITH_REPAIR | {DEMAND},
+        (_WITH_REPAIR - _MAINTENANCE - {"delay"}) | {DEMAND},
         with_repair=True,
         functions=("repair_history", "downtime_distribution"),
     ),

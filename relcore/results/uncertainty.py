@@ -31,8 +31,8 @@ class DataPriority(Record):
     ----------
     parts : tuple of str
         The parts that have this distribution.
-    of : {"life", "repair"}
-        Whether it is their life or their repair time.
+    of : {"life", "repair", "delay"}
+        Whether it is their life, their repair time or their delay.
     share : float
         Its share of the variance of the system's log odds of failure. The shares add up to 1.
     """

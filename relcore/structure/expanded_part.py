@@ -46,7 +46,7 @@ class ExpandedPart:
     def is_restored(self) -> bool:
         """Whether any of its units is ever repaired, or restored at a proof test."""
         is_own_restored = self.life.timed and bool(self.repair or self.tests or self.maintenance)
-        return is_own_restored or any(spare.repair or self.tests for spare in self.spares)
+        return is_own_restored or any(x.repair or x.test or self.tests for x in self.spares)
 
     @property
     def calendar(self) -> Maintenance | None:

@@ -93,4 +93,5 @@ def priority_texts(priorities: Sequence[DataPriority]) -> Table:
 
 
 def _label(priority: DataPriority) -> str:
-    return "Repair of " * (priority.of == "repair") + format_list(priority.parts, most=1)
+    prefix = "" if priority.of == "life" else f"{priority.of.capitalize()} of "
+    return prefix + format_list(priority.parts, most=1)

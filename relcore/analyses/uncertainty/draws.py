@@ -24,11 +24,11 @@ from relcore.wording import quoted_list
 from relcore.work import Work
 
 _NORMAL = NormalDist()
-_ROLES = ("life", "repair")
+_ROLES = ("life", "repair", "delay")
 
 
 class Use(NamedTuple):
-    """A part or a mode that has a distribution, as its "life" or as its "repair" time."""
+    """A part or a mode that has a distribution, as its "life", "repair" or "delay"."""
 
     part: str
     role: str
@@ -123,7 +123,11 @@ class Draws:
         drawn = {life: draws.life(draw) for life, draws in self.by_life.items()}
 
         def drawn_fields(unit: Any) -> dict[str, Any]:
-            return {role: drawn.get(life, life) for role in _ROLES if (life := getattr(unit, role))}
+            return {
+                role: drawn.get(life, life)
+                for role in _ROLES
+                if (life := getattr(unit, role, None))
+            }
 
         changes = {}
         for name in self.uncertain_parts:
@@ -161,7 +165,7 @@ def _stated_lives(network: Network) -> Iterator[tuple[Use, Life]]:
         part = network.detailed_parts.get(name)
         for unit in (part, *(part.spares or ())) if part else ():
             for role in _ROLES:
-                if distribution := getattr(unit, role):
+                if distribution := getattr(unit, role, None):
                     yield Use(name, role), distribution
     for name, mode in network.modes.items():
-        yield from ((Use(name, role), x) for role in _ROLES if (x := getattr(mode, role)))
+        yield from ((Use(name, role), x) for role in _ROLES if (x := getattr(mode, role, None)))

@@ -29,7 +29,7 @@ _AVAILABILITY_ONLY = Note(
     option="engine",
 )
 _NO_BOUNDS = "'bounds' gives only the availability and the unavailability"
-_PERIODIC = "proof tests or constant lives make it periodic, and 'bounds' cannot average that"
+_PERIODIC = "tests, stops or constant lives make it periodic, and 'bounds' cannot average that"
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
@@ -46,7 +46,7 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
             columns.append(system.states(request.times))
         if not columns:
             return Findings(declined=declined)
-        p, q, _ = np.clip(np.concatenate(columns, axis=2), 0, 1)
+        p, q = np.clip(np.concatenate(columns, axis=2)[:2], 0, 1)
         rounds = refine_bounds(
             expand(network).graph,
             lambda chosen: (p[:, chosen][system.kind_of], q[:, chosen][system.kind_of]),

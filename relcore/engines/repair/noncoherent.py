@@ -11,6 +11,7 @@ from dataclasses import replace
 from relcore.engines.contract import Request
 from relcore.engines.registry import engine_names
 from relcore.engines.repair.contract import Chosen, Findings, Group
+from relcore.engines.repair.independent import running_costs
 from relcore.engines.repair.independent.over_time import over_time, prepare
 from relcore.engines.repair.unit_figures import UnitFigures
 from relcore.errors import Declined, LimitError
@@ -45,15 +46,15 @@ def find(network: Network, engine: str, request: Request, wanted: Collection[Gro
         system = UnitFigures(network, request.work)
         if "steady" in wanted:
             up, down, _ = system.evaluate(None)
-            findings = replace(
-                findings, steady=SteadyState(Estimate.exactly(up), Estimate.exactly(down))
-            )
+            steady = SteadyState(Estimate.exactly(up), Estimate.exactly(down))
+            findings = replace(findings, steady=running_costs.in_long_run(network, system, steady))
         if "over-time" in wanted:
             prepare(system, request.times)
-            points = (
+            points = [
                 replace(point, expected_failures=None, expected_hidden_failures=None)
                 for point in over_time(system, request.times)
-            )
-            findings = replace(findings, over_time=tuple(points))
+            ]
+            priced = running_costs.until(network, system, request.times, points)
+            findings = replace(findings, over_time=priced)
     methods = {group: "decision-diagram" for group in ("steady", "over-time") if group in wanted}
     return Chosen(findings, methods, exact=True)

@@ -1,14 +1,14 @@
 """Any probability that follows from independent units' states, when the units are repaired.
 
 Such a figure is linear in each unit's state, as the availability is. So the availability's own
-method follows it over time, and averages it over the period of the proof tests.
+method follows it over time, and averages it over the period of the schedules.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from relcore.arrays import Flags, Floats
+from relcore.arrays import Floats
 from relcore.engines.repair.independent import long_run, over_time
 from relcore.engines.repair.independent.system import OUTAGES, SYSTEM_ROWS, IndependentSystem
 from relcore.engines.repair.proof_test_times import just_after
@@ -22,6 +22,8 @@ class UnitFigures(IndependentSystem):
     `more(p, q)` gives those, and `rows` is their number. It raises `Declined` if the units are not
     independent.
     """
+
+    counts_outages = False
 
     def __init__(
         self,
@@ -38,13 +40,10 @@ class UnitFigures(IndependentSystem):
         return SYSTEM_ROWS + self._rows
 
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
-        p, q, _ = states[:, self.kind_of]
+        p, q = states[:2, self.kind_of]
         up, down = self._structure.of(p, q, self.work.quiet())
         outages = np.zeros((SYSTEM_ROWS - OUTAGES, up.size))
         return np.vstack([up, down, outages, *([self._more(p, q)] if self._more else [])])
-
-    def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
-        return np.empty(0), np.empty(0), np.empty((len(self.kinds), 0), dtype=bool)
 
     def evaluate(self, time: float | None) -> tuple[float, float, Floats]:
         """A, U and the further rows at `time`, or in the long run if that is None."""

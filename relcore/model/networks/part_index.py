@@ -116,8 +116,9 @@ class PartIndex(nesting.MainDiagram):
             *self._defined_parts,
             *(x for part in self._defined_parts for x in part.spares or part.modes or ()),
         ]
-        lives = (life for unit in units for life in (unit.life, unit.repair) if life)
-        return any(life.data or life.error_factor for life in lives)
+        lives = [life for unit in units for life in (unit.life, unit.repair)]
+        lives += (part.delay for part in self._defined_parts)
+        return any(life.data or life.error_factor for life in lives if life)
 
     @cached_property
     def is_timed(self) -> bool:

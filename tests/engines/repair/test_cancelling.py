@@ -10,9 +10,10 @@ import relcore
 from relcore import Link, Lognormal, Network, ProofTest, Weibull
 from relcore.analyses.allocation import pareto_fronts
 from relcore.engines.repair.independent import proof_tests, tested_renewal
-from relcore.engines.repair.independent.component_process import ExponentialRenewal, period_ratio
+from relcore.engines.repair.independent.component_process import ExponentialRenewal
 from relcore.engines.repair.independent.piecewise import Piecewise
 from relcore.engines.repair.independent.renewal import AlternatingRenewal
+from relcore.engines.repair.independent.schedules import period_ratio
 from relcore.structure.markov.unit_groups import local_states
 from tests.engines.repair.test_independent import close, parallel, part, solved
 from tests.support.exponential_systems import mean

@@ -36,7 +36,9 @@ def curves(network, times):
     """A, U, the mean of U and the expected outages."""
     findings = solved(network, "over-time", times=times)
     assert not findings.declined
-    return np.array([[each.value for each in vars(at).values()][:4] for at in findings.over_time]).T
+    return np.array(
+        [[each.value for each in [*vars(at).values()][:4]] for at in findings.over_time]
+    ).T
 
 
 def gamma_sums(shapes, delays, time):

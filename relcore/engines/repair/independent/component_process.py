@@ -1,19 +1,25 @@
 """The process of one component: whether it is up or down, as a function of time.
 
 `ComponentProcess` is all that the system needs to know of a part. This module also has the
-processes that need no equation to be solved, and the arithmetic of periodic times that they share
-with the proof tests.
+processes that need no equation to be solved.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from fractions import Fraction
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
+from relcore.engines.repair.independent.schedules import (
+    JUST_AFTER,
+    NO_TIMES,
+    SAME_TIME,
+    is_among,
+    periodic_times,
+    time_since_last,
+)
 from relcore.errors import Declined
 from relcore.model.lifetimes import Life
 from relcore.structure.derived_lives.derived_life import DerivedLife
@@ -21,12 +27,8 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.markov import pool
 from relcore.work import Work
 
-TOO_MANY_EVENTS = "too many tests or cycles pass before it reaches its long-run state"
-MOST_EVENTS = 100_000
-"""The most tests or cycles that an integral follows one by one."""
-NO_TIMES = np.empty(0)
-SAME_TIME = 2e-15
-"""Times with a smaller relative difference count as equal: 3 * 0.1 is meant to be 0.3."""
+UP, DOWN, FAILURES, STOPPED, FAILED, STOPS = range(ROWS_WITH_STOPS := 6)
+"""The rows of a state."""
 AVERAGING_WIDTH = 1e-10
 """A density can be infinite where it starts, and floats cannot resolve the times just after a
 start that is not 0. So it is replaced by its mean over this share of the starting time."""
@@ -35,11 +37,6 @@ NARROW = 0.25
 _QUARTILES = np.array([0.75, 0.5, 0.25])
 # After this many time constants, a transient is lost in rounding: exp(-40) is 4e-18.
 _TIME_CONSTANTS = 40
-# Two sawtooth functions whose periods are in the ratio a : b have a correlation of at most 1 / (a
-# b). Where a b is larger than this, they are treated as independent.
-_UNRELATED = 10**8
-# A common period that is a larger multiple of the shortest period counts as infinite.
-_LONGEST = 10**100
 
 
 class ComponentProcess(ABC):
@@ -47,7 +44,9 @@ class ComponentProcess(ABC):
 
     A *state* is an array with three rows and a column for each time. The rows are the probability p
     that the unit is up, the probability q that it is down, and its failure intensity w, the
-    expected number of failures for each unit of time.
+    expected number of failures for each unit of time. A unit with maintenance has three more rows:
+    the two terms of q, which are the probabilities that it is stopped and that it has failed, and
+    the intensity of those stops that take time and do not come at fixed times.
 
     From `settling_time` on, the state equals that of `long_run`. The long-run state repeats with
     `period`, or is constant if `period` is 0.
@@ -86,10 +85,53 @@ class ComponentProcess(ABC):
         """
         return NO_TIMES
 
+    def sudden_stops(self, end: float) -> Floats:
+        """The times up to `end` at which q jumps upwards because a stop begins."""
+        return NO_TIMES
+
+    def long_run_failures(self) -> Floats:
+        """The sudden failures of the long-run state within one period."""
+        return NO_TIMES
+
+    def long_run_stops(self) -> Floats:
+        """The sudden stops of the long-run state within one period."""
+        return NO_TIMES
+
+    def stop_counts(self, times: Floats) -> Floats:
+        """The expected number of stops that have begun by each time."""
+        return np.zeros(times.size)
+
+    @property
+    def stop_rate(self) -> float:
+        """The stops for each unit of time in the long run."""
+        return 0.0
+
+    @property
+    def units(self) -> Sequence["ComponentProcess"]:
+        """The processes of the different units that this one stands for."""
+        return (self,)
+
+    def state(self, times: Floats, *, long_run: bool) -> Floats:
+        return self.long_run(times) if long_run else self.at(times)
+
+    def is_dropping(self, times: Floats, *, long_run: bool) -> Flags:
+        """Whether q jumps upwards at each time, for either reason."""
+        if long_run:
+            drops = np.append(self.long_run_failures(), self.long_run_stops())
+            return is_among(times, drops, self.period)
+        end = float(times.max()) * JUST_AFTER
+        return is_among(times, np.append(self.sudden_failures(end), self.sudden_stops(end)))
+
 
 def constant_state(state: tuple[float, float, float], times: Floats) -> Floats:
     """The same p, q and w at all the times."""
     return np.array(state)[:, None].repeat(times.size, axis=1)
+
+
+def with_no_stops(state: Floats) -> Floats:
+    """The state of a unit that has no maintenance, with the rows of one that has."""
+    zeros = np.zeros_like(state[DOWN])
+    return np.array([*state, zeros, state[DOWN], zeros])
 
 
 def alternating_limit(up: float, down: float, times: Floats) -> Floats:
@@ -97,54 +139,6 @@ def alternating_limit(up: float, down: float, times: Floats) -> Floats:
     if not math.isfinite(cycle := up + down):
         raise Declined("a mean life or repair time is too long to be computed")
     return constant_state((up / cycle, down / cycle, 1 / cycle), times)
-
-
-def periodic_times(firsts: Floats, period: float, end: float) -> Floats:
-    """Each of `firsts` plus every whole number of periods, up to `end`, in order."""
-    if not firsts.size or end < firsts.min():
-        return NO_TIMES
-    if (rounds := (end - firsts.min()) / period + 2) * firsts.size > 4 * MOST_EVENTS:
-        raise Declined(TOO_MANY_EVENTS)
-    times = (firsts + period * np.arange(int(rounds))[:, None]).ravel()
-    return np.sort(times[times <= end * (1 + SAME_TIME)])
-
-
-def time_since_last(first: float, period: float, times: Floats) -> Floats:
-    """The time since the last of the events at `first`, `first + period`, and so on.
-
-    It is infinite before the first event, and 0 where only rounding separates a time from an event.
-    """
-    slack = SAME_TIME * times
-    since = np.mod(times - first, period)
-    since[(since <= slack) | (period - since <= slack)] = 0
-    return np.where(times + slack < first, np.inf, since)
-
-
-@lru_cache(maxsize=4096)
-def period_ratio(period: float, other: float) -> Fraction | None:
-    """`period` / `other` as a fraction, or None if it is not a simple one.
-
-    Two schedules with such periods meet at all relative phases equally often.
-    """
-    if period < other:
-        inverse = period_ratio(other, period)
-        return inverse and 1 / inverse
-    exact = Fraction(period) / Fraction(other)
-    simple = exact.limit_denominator(math.isqrt(_UNRELATED))
-    close = abs(simple / exact - 1) < 1e-14
-    return simple if close and simple.numerator * simple.denominator <= _UNRELATED else None
-
-
-def common_period(periods: Iterable[float]) -> float:
-    """The least common multiple of the periods that are not 0, or infinity if there is none."""
-    first, *others = sorted(set(periods) - {0}) or [0.0]
-    multiple = 1
-    for period in others:
-        if (simple := period_ratio(period, first)) is None:
-            return math.inf
-        if (multiple := math.lcm(multiple, simple.numerator)) > _LONGEST:
-            return math.inf
-    return first * multiple
 
 
 class DurationSummary:
@@ -259,7 +253,10 @@ class DeterministicRenewal(ComponentProcess):
         return np.array([0, self.life])
 
     def sudden_failures(self, end: float) -> Floats:
-        return periodic_times(np.array([self.life]), self.period, end)
+        return periodic_times(self.long_run_failures(), self.period, end)
+
+    def long_run_failures(self) -> Floats:
+        return np.array([self.life % self.period])
 
 
 class SparePool(ComponentProcess):

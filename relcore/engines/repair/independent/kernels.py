@@ -290,6 +290,11 @@ class RenewalEquation(NamedTuple):
 
     Each of `breakpoints` must be an edge of the solution. An error in the integral of w that is
     below `floor` does not matter.
+
+    A cycle that ends in a planned stop has the fixed length `stop_cycle`. If that has a positive
+    `stop_chance`, the equation has the further term stop_chance w(t - stop_cycle), and each
+    multiple of that length must be a breakpoint. If `first_repeats`, the first term is the sum of
+    stop_chance^k first(t - k stop_cycle) over all k.
     """
 
     first: Panels
@@ -297,6 +302,18 @@ class RenewalEquation(NamedTuple):
     delay: float
     breakpoints: Floats
     floor: float
+    stop_cycle: float = 0.0
+    stop_chance: float = 0.0
+    first_repeats: bool = False
+
+
+@helper
+def _value(table: Panels, last: int, time: Any) -> Any:
+    """The value of a function that ends with the panel `last`."""
+    panel = _nearest_panel(table.edges, last, time)
+    x, _ = _local_coordinates(table.edges, panel, time, 0.0)
+    is_inside = (time >= 0) & (time < table.edges[last + 1])
+    return choose(is_inside, _polynomial(table.series, panel, choose(is_inside, x, 0.0)), 0.0)
 
 
 @helper
@@ -313,12 +330,19 @@ def _collocate(
     margin = END_MARGIN * end
     # Without a delay, no rounding can put the start on the wrong side of a jump. The prefix rule
     # then takes all the narrow panels of the cycle at that node.
-    earliest = start + margin if equation.delay else start
+    earliest = start + margin if equation.delay or equation.stop_chance else start
+    first_copy, last_copy = 0, 0
+    if equation.first_repeats:
+        first_copy = int(larger(start - first.edges[-1], 0.0) / equation.stop_cycle)
+        last_copy = int(end / equation.stop_cycle)
     for node in rows(0, ORDER):
         time = smaller(larger(start + (end - start) * NODES[node], earliest), end - margin)
-        piece = _nearest_panel(first.edges, first.edges.size - 2, time)
-        x, _ = _local_coordinates(first.edges, piece, time, 0.0)
-        known = choose(time < first.edges[-1], _polynomial(first.series, piece, x), 0.0)
+        known = 0.0
+        for copy in range(first_copy, last_copy + 1):
+            value = _value(first, first.edges.size - 2, time - copy * equation.stop_cycle)
+            known = known + equation.stop_chance ** float(copy) * value
+        if equation.stop_chance:
+            known = known + equation.stop_chance * _value(w, panel - 1, time - equation.stop_cycle)
         time = time - equation.delay
         for k in lanes(0, ORDER):
             matrix[node, k] = 0.0

@@ -19,11 +19,12 @@ from relcore.engines.repair.contract import (
     OverTime,
     PartShares,
 )
-from relcore.engines.repair.independent import long_run, over_time
+from relcore.engines.repair.independent import long_run, over_time, running_costs
+from relcore.engines.repair.independent.component_process import DOWN
 from relcore.engines.repair.independent.piecewise import INACCURATE
 from relcore.engines.repair.independent.system import (
-    DOWN,
     OUTAGES,
+    PLANNED,
     SYSTEM_ROWS,
     IndependentSystem,
     check_exact,
@@ -55,8 +56,8 @@ def unit_probabilities(network: Network, time: float | None, work: Work) -> tupl
     if time is not None:
         over_time.prepare(system, np.array([time]))
     elif any(process.period for process in system.processes):
-        raise Declined("proof tests or constant lives keep the parts synchronised")
-    p, q, _ = system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
+        raise Declined("proof tests, planned stops or constant lives keep the parts synchronised")
+    p, q = system.states(np.array([time or 0.0]), long_run=time is None)[:2, system.kind_of]
     return p, q
 
 
@@ -105,12 +106,21 @@ class _IndependentFigures(GroupFinder):
             )
             self.notes.append(Note(text, "no-outages-in-long-run"))
         steady = SteadyState(*map(Estimate.exactly, figures))
-        return replace(steady, hidden_failure_frequency=Estimate.exactly(hidden))
+        steady = replace(steady, hidden_failure_frequency=Estimate.exactly(hidden))
+        if self._system.splits_downtime:
+            planned, unplanned, stops = self._averages[PLANNED:].tolist()
+            steady = replace(
+                steady,
+                planned_unavailability=Estimate.exactly(min(planned, 1)),
+                unplanned_unavailability=Estimate.exactly(min(unplanned, 1)),
+                planned_outage_frequency=Estimate.exactly(stops),
+            )
+        return running_costs.in_long_run(self.network, self._system, steady)
 
     def over_time(self) -> tuple[OverTime, ...]:
         points = over_time.over_time(self._prepared, self.request.times)
         self.notes += over_time.lost_digits_notes(self._prepared, self.request.times)
-        return points
+        return running_costs.until(self.network, self._prepared, self.request.times, points)
 
     def importance(self) -> tuple[PartShares, ...]:
         if (times := self.request.times).size:
@@ -118,7 +128,7 @@ class _IndependentFigures(GroupFinder):
         else:
             figures = self._averages
         # The five blocks of `IndependentSystem.figures` become the five fields of `PartShares`.
-        blocks = figures[SYSTEM_ROWS:].reshape(5, -1).copy()
+        blocks = figures[SYSTEM_ROWS:][: 5 * len(self.expansion.parts)].reshape(5, -1).copy()
         blocks[1] /= figures[DOWN] or 1
         blocks[2] /= figures[OUTAGES] or 1
         rows = np.minimum(blocks, 1).T.tolist()

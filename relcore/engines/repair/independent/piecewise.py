@@ -136,6 +136,9 @@ class Piecewise:
         mean = chebyshev.chebval(x, integral.series[panel].T, tensor=False)
         return np.asarray(integral.bases[panel] + since * mean)
 
+    def scaled(self, factor: float) -> "Piecewise":
+        return Piecewise(self.edges, factor * self.series)
+
     def averaged_until(self, time: float) -> "Piecewise":
         """The function, replaced by its mean before the first edge that is not before `time`."""
         kept = min(max(int(np.searchsorted(self.edges, time)), 1), len(self.series))

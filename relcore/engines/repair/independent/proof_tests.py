@@ -1,4 +1,4 @@
-"""Schedules of proof tests, and the tested units whose process has a closed form.
+"""The tested units whose process has a closed form.
 
 An exponential life has no memory. If its repair has none either, or always ends before the next
 test, then a unit has only two states just after a test: up, or at the start of a repair. Its p and
@@ -8,21 +8,19 @@ q follow from those after the last test, and from the time since then.
 import math
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
-from relcore.arrays import Floats, Ints
-from relcore.engines.repair.independent.component_process import (
+from relcore.arrays import Floats
+from relcore.engines.repair.independent.component_process import ComponentProcess
+from relcore.engines.repair.independent.schedules import (
     MOST_EVENTS,
     TOO_MANY_EVENTS,
-    ComponentProcess,
-    common_period,
     periodic_times,
-    time_since_last,
+    schedule_of,
 )
-from relcore.engines.repair.independent.piecewise import distinct_times
 from relcore.errors import Declined
 from relcore.model.lifetimes import Constant
 from relcore.model.parts.records import ProofTest
@@ -30,76 +28,12 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.markov.unit_groups import rate_of
 from relcore.work import Work
 
-# The most tests of one schedule that are followed from time 0.
-_MOST_TESTS = 4000
 # A closed form has reached the long run once its relative distance from that is below this.
 _SETTLED_TOLERANCE = 1e-10
 # A repair counts as ending before the next test if it leaves this share of the time between them.
 _SPARE_TIME = 1e-6
 # p and q of a new unit, for any number of units and times.
 _NEW = np.array([1.0, 0.0]).reshape(2, 1, 1)
-
-
-class Schedule:
-    """One schedule of tests or several. A test of any of them finds a unit's failure."""
-
-    def __init__(self, tests: tuple[ProofTest, ...]) -> None:
-        self.tests = tests
-        self.period = common_period(test.interval for test in tests)
-        self.shortest_interval = min(test.interval for test in tests)
-        self.latest_start = max(test.start for test in tests)
-        self.last_followed = min(test.start + _MOST_TESTS * test.interval for test in tests)
-
-    def times(self, end: float) -> Floats:
-        """0, and the times of the tests up to `end`."""
-        by_schedule = [
-            periodic_times(np.array([test.start]), test.interval, end) for test in self.tests
-        ]
-        return distinct_times(np.concatenate([[0.0], *by_schedule]))
-
-    @cached_property
-    def phases(self) -> Floats:
-        """The times of the tests within a period."""
-        if math.isinf(self.period):
-            raise Declined("the tests that find one failure have no common period")
-        by_schedule = [
-            test.start % test.interval
-            + periodic_times(np.zeros(1), test.interval, self.period)[:-1]
-            for test in self.tests
-        ]
-        return distinct_times(np.concatenate(by_schedule), self.period)
-
-    @cached_property
-    def gaps(self) -> Floats:
-        """The time from each of the `phases` to the next test."""
-        return np.diff(self.phases, append=self.phases[0] + self.period)
-
-    @cached_property
-    def shortest_gap(self) -> float:
-        return float(self.gaps.min())
-
-    def time_since_test(self, times: Floats, *, long_run: bool = False) -> Floats:
-        """The time since the last test, or since 0 before the first."""
-        since = np.inf if long_run else times
-        for test in self.tests:
-            first = test.start % test.interval - test.interval if long_run else test.start
-            since = np.minimum(since, time_since_last(first, test.interval, times))
-        return np.asarray(since)
-
-    def last_phase(self, times: Floats) -> Ints:
-        """The index in `phases` of the last test at or before each time, in the long run.
-
-        If there is only one phase, the result is one index for all the times.
-        """
-        if self.phases.size == 1:
-            return np.zeros(1, dtype=np.int64)
-        tested = times - self.time_since_test(times, long_run=True)
-        middles = self.phases + self.gaps / 2
-        place = middles[0] + np.mod(tested - middles[0], self.period)
-        return np.searchsorted(middles, place) % middles.size
-
-
-schedule_of = lru_cache(maxsize=4096)(Schedule)
 
 
 class ProofTested(ComponentProcess):
@@ -112,7 +46,7 @@ class ProofTested(ComponentProcess):
 
 def closed_form_key(unit: ExpandedPart) -> Hashable | None:
     """What the units of one `TestedExponential` have in common, or None if it cannot solve this."""
-    if unit.spares or not (unit.tests and rate_of(unit.life)):
+    if unit.spares or unit.maintenance or not (unit.tests and rate_of(unit.life)):
         return None
     if isinstance(unit.repair, Constant):
         with suppress(Declined):

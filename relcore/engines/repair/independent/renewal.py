@@ -10,7 +10,7 @@ longer than t. All the terms are positive, so a small q keeps its relative accur
 
 The equation is solved by collocation, one panel after another, until w reaches its known limit,
 which is 1 / (mean cycle). That takes at most O(n²) time for n panels. `Duration` and `Cycle`, which
-tabulate f, c and S, also serve the proof tests.
+tabulate f, c and S, also serve the proof tests and maintenance by age.
 """
 
 import math
@@ -24,8 +24,6 @@ from relcore.engines.repair.independent import kernels
 from relcore.engines.repair.independent.component_process import (
     AVERAGING_WIDTH,
     NARROW,
-    NO_TIMES,
-    TOO_MANY_EVENTS,
     ComponentProcess,
     DurationSummary,
     alternating_limit,
@@ -39,6 +37,7 @@ from relcore.engines.repair.independent.piecewise import (
     fit,
     relative_error,
 )
+from relcore.engines.repair.independent.schedules import NO_TIMES, TOO_MANY_EVENTS
 from relcore.errors import Declined
 from relcore.model.lifetimes import Life
 from relcore.work import Work
@@ -56,7 +55,7 @@ _LOWEST_FLOOR = 1e-290
 _HAZARDS = np.append([0.02, 0.2, 0.7, 2], np.arange(5.0, 690, 5))
 _EARLY_SHARES = 3.0 ** -np.arange(1, 600)
 # The most panels of w, and the fewest that are added between two tests for its limit.
-_MOST_PANELS, _PANELS_AT_ONCE = 40_000, 16
+MOST_PANELS, _PANELS_AT_ONCE = 40_000, 16
 # Rounding errors add up from cycle to cycle, and beyond this many they would show in the result.
 _MOST_CYCLES = 1e7
 # A delay leaves a kink in w in each cycle, each smoother than the last. Only this many need edges.
@@ -67,11 +66,15 @@ class Duration(DurationSummary):
     """A life or a repair time as piecewise polynomials.
 
     The tables have a small relative error, except for probabilities below about `floor`.
+
+    If a life is cut short at the age `until`, its tables end there. `chance` is the probability
+    that it ends sooner, and `density` is conditional on that.
     """
 
-    def __init__(self, life: Life, floor: float) -> None:
+    def __init__(self, life: Life, floor: float, until: float = math.inf) -> None:
         super().__init__(life)
-        self.mean, self.floor = life.mean_time, floor
+        self.mean, self.floor, self._until = life.mean_time, floor, until - self.delay
+        self.chance = float(life.probabilities(until)[1]) if until < math.inf else 1.0
         if not math.isfinite(self.mean):
             raise Declined(INACCURATE)
 
@@ -89,7 +92,14 @@ class Duration(DurationSummary):
             if not failed.size or failed[-1] <= self.floor:
                 break
         early = early[: np.count_nonzero(failed > self.floor) + 1]
-        return np.concatenate([[0], early[::-1], late])
+        edges = np.append(early[::-1], late)
+        if self._until < math.inf:
+            # The start of this table recurs after each stop, where times have less resolution.
+            is_steep = math.isinf(self.rest.density(0))
+            edges = np.unique(
+                edges.clip(10 * AVERAGING_WIDTH * self._until * is_steep, self._until)
+            )
+        return np.append(0, edges)
 
     @cached_property
     def density(self) -> Piecewise:
@@ -98,7 +108,7 @@ class Duration(DurationSummary):
         mean = float(self.rest.probabilities(start)[1]) / start
 
         def density(times: Floats) -> Floats:
-            return np.where(times < start, mean, self.rest.density(times))
+            return np.where(times < start, mean, self.rest.density(times)) / self.chance
 
         return _normalised(density, self.edges, self.floor, self.mean)
 
@@ -115,10 +125,15 @@ class Duration(DurationSummary):
 
 
 class Cycle:
-    """A repair, if there is one, followed by a life. At most one of the two is constant."""
+    """A repair, if there is one, followed by a life. At most one of the two is constant.
 
-    def __init__(self, life: Life, repair: Life | None, floor: float) -> None:
-        self.life, self.floor = Duration(life, floor), floor
+    With `until`, it is a cycle whose life ends before that age.
+    """
+
+    def __init__(
+        self, life: Life, repair: Life | None, floor: float, until: float = math.inf
+    ) -> None:
+        self.life, self.floor, self._is_cut = Duration(life, floor, until), floor, until < math.inf
         self.repair = Duration(repair, floor) if repair else None
         self.durations = both = [self.life, self.repair] if self.repair else [self.life]
         self._random = [duration for duration in both if not duration.is_constant]
@@ -134,6 +149,9 @@ class Cycle:
         one, other = (duration.density for duration in self._random)
         longer = max(self._random, key=lambda duration: duration.median)
         edges = _edges_of_sum(longer.density, one.end + other.end, self.median)
+        if self._is_cut:
+            edges = np.append(edges, [one.end, one.end + self._random[1].median])
+            edges = edges[edges <= one.end + other.end]
         return _normalised(lambda t: one.convolved(other, t), edges, self.floor, self.mean)
 
     @cached_property
@@ -220,7 +238,7 @@ class AlternatingRenewal(ComponentProcess):
         self._lag = cycle.delay if life.is_constant else 0.0
         first = cycle.density if life.is_constant else life.density
         end = max(horizon * (1 + 1e-6) - self._start, 1e-6 * horizon)
-        self._breakpoints = _kinks_and_peaks(cycle, end)
+        self._breakpoints = kinks_and_peaks(cycle, end)
         w, settled_from = _intensity(first, cycle, self._breakpoints, end, self.work)
         self._w = w
         self._averaged_w = w.averaged_until(AVERAGING_WIDTH * self._start) if self._start else w
@@ -274,7 +292,7 @@ class OrdinaryRenewal(ComponentProcess):
         cycle = Cycle(self.life, None, floor)
         self._start = start = cycle.delay
         end = max(horizon * (1 + 1e-6) - start, 1e-6 * horizon)
-        self._breakpoints = _kinks_and_peaks(cycle, end)
+        self._breakpoints = kinks_and_peaks(cycle, end)
         w, settled_from = _intensity(cycle.density, cycle, self._breakpoints, end, self.work)
         self._w = w.averaged_until(AVERAGING_WIDTH * start) if start else w
         self.settling_time = start + settled_from
@@ -291,7 +309,7 @@ class OrdinaryRenewal(ComponentProcess):
         return points[points < self.settling_time]
 
 
-def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
+def kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
     """The times at which w is not smooth, and those of its peaks while they are still distinct."""
     points = [cycle.delay * np.arange(_KINKS)]
     if cycle.is_narrow or cycle.life.is_narrow:
@@ -299,7 +317,7 @@ def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
         distinct_peaks = (
             min((cycle.mean / cycle.spread) ** 2 / 4, end / (cycle.delay + cycle.median)) + 1
         )
-        if distinct_peaks > _MOST_PANELS / 4:
+        if distinct_peaks > MOST_PANELS / 4:
             raise Declined(TOO_MANY_EVENTS)
         first = cycle.median if cycle.life.is_constant else cycle.life.median
         rounds = np.arange(distinct_peaks)
@@ -311,13 +329,23 @@ def _kinks_and_peaks(cycle: Cycle, end: float) -> Floats:
 def _intensity(
     first: Piecewise, cycle: Cycle, points: Floats, end: float, work: Work
 ) -> tuple[Piecewise, float]:
-    """w up to `end`, and the time from which it equals its limit, or infinity if it does not."""
-    limit, last = 1 / cycle.mean, min(end, _MOST_CYCLES * cycle.mean)
-    breakpoints = np.append(first.edges, points)
-    breakpoints = distinct_times(np.append(breakpoints[breakpoints < last], last))
     equation = kernels.RenewalEquation(
-        first.panels, cycle.density.panels, float(cycle.delay), breakpoints, cycle.floor
+        first.panels, cycle.density.panels, float(cycle.delay), points, cycle.floor
     )
+    return solve_equation(equation, 1 / cycle.mean, cycle.mean, end, work)
+
+
+def solve_equation(
+    equation: kernels.RenewalEquation, limit: float, mean_cycle: float, end: float, work: Work
+) -> tuple[Piecewise, float]:
+    """w up to `end`, and the time from which it equals its `limit`, or infinity if it does not."""
+    first, last = equation.first, min(end, _MOST_CYCLES * mean_cycle)
+    breakpoints = np.append(first.edges, equation.breakpoints)
+    if equation.stop_chance:
+        last = min(last, MOST_PANELS * equation.stop_cycle)
+        breakpoints = np.append(breakpoints, np.arange(0, last, equation.stop_cycle))
+    breakpoints = distinct_times(np.append(breakpoints[breakpoints < last], last))
+    equation = equation._replace(breakpoints=breakpoints)
     w = kernels.Panels(np.zeros(1), *np.zeros((2, 1, kernels.ORDER)))
     matrix, scratch = np.empty((kernels.ORDER, kernels.ORDER + 1)), np.empty(kernels.SCRATCH)
     count, width, unresolved = 0, float(breakpoints[1]), 0.0
@@ -333,11 +361,11 @@ def _intensity(
         edges, series, unresolved = w.edges[: count + 1], w.series[:count], unresolved + more
         if not unresolved < 1e-8:
             raise Declined(INACCURATE)
-        if settled_from := _first_settled_panel(edges, series / limit, cycle.mean):
+        if settled_from := _first_settled_panel(edges, series / limit, mean_cycle):
             series = np.vstack([series[:settled_from], constant_series(limit)])
             solution = Piecewise(np.append(edges[: settled_from + 1], end), series)
             return solution, float(edges[settled_from])
-        if count > _MOST_PANELS:
+        if count > MOST_PANELS:
             break
     if edges[-1] < end:
         raise Declined(TOO_MANY_EVENTS)

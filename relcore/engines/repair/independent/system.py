@@ -8,28 +8,40 @@ part.
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from relcore.arrays import Flags, Floats
+from relcore.arrays import Floats
 from relcore.engines.exact import ExactSystem
 from relcore.engines.registry import method_named
+from relcore.engines.repair.independent import two_states
+from relcore.engines.repair.independent.age_replacement import AgeReplacement
+from relcore.engines.repair.independent.calendar_stops import CalendarStops, Runs
 from relcore.engines.repair.independent.component_process import (
-    NO_TIMES,
-    SAME_TIME,
+    FAILED,
+    FAILURES,
+    ROWS_WITH_STOPS,
+    STOPPED,
+    STOPS,
+    UP,
     ComponentProcess,
     DeterministicRenewal,
     ExponentialRenewal,
     PoissonProcess,
     SparePool,
     Unrepaired,
+    with_no_stops,
 )
+from relcore.engines.repair.independent.counts import (
+    MOST_STAGGERED,
+    StaggeredUnits,
+    sharp_changes,
+    with_count,
+)
+from relcore.engines.repair.independent.downtime import downtime_of
 from relcore.engines.repair.independent.forward_pass import ForwardPass
-from relcore.engines.repair.independent.kernels import ORDER
-from relcore.engines.repair.independent.piecewise import distinct_times, fit, relative_error
 from relcore.engines.repair.independent.proof_tests import TestedExponential, closed_form_key
 from relcore.engines.repair.independent.renewal import AlternatingRenewal, OrdinaryRenewal
 from relcore.engines.repair.independent.tested_renewal import TestedRenewal
@@ -39,84 +51,36 @@ from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.network import Network
 from relcore.structure.derived_lives import life_of
 from relcore.structure.derived_lives.derived_life import is_exact
-from relcore.structure.derived_lives.k_out_of_n import binomial, binomial_tails
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.structure.markov.unit_groups import rate_of
 from relcore.wording import quote
 from relcore.work import Chunks, Work
 
-UP, DOWN, OUTAGES, HIDDEN_OUTAGES = range(SYSTEM_ROWS := 4)
-"""The first rows of the system's figures. A part's state has the first three."""
+OUTAGES, HIDDEN_OUTAGES, SYSTEM_ROWS = 2, 3, 4
+"""The system's figures begin with the rows UP and DOWN, and then these."""
+PLANNED, UNPLANNED, PLANNED_OUTAGES = range(-3, 0)
+"""The last rows of the figures of a system that `splits_downtime`."""
 # The most pairs of a part and a time in one batch, which bounds the memory.
 _VALUES_AT_ONCE = 500_000
 # From this many times on, a forward pass is quicker than finding every part's importance.
 _MANY_TIMES = 16
-# The state just before a jump is read at a time that is earlier by this share.
-_JUST_BEFORE = 3e-13
-# If more units than this are needed, and more may fail, the part's state changes sharply.
-_MANY_UNITS = 30
-# The points of each panel at which such a change is looked for.
-_GRID = np.linspace(0, 1, 65)
-# The binomial tail is below 1e-300 from this many standard deviations on.
-_MOST_DEVIATIONS = 40
-
-
-def with_count(state: Floats, part: ExpandedPart) -> Floats:
-    """The state of a part with its count, from the `state` of one of its units."""
-    p, q, intensity = state
-    if part.count > 1:
-        # A unit's failure takes the part down if exactly `needed` - 1 of the others work.
-        critical = part.count * binomial(part.count - 1, part.needed - 1, p, q)
-        intensity = np.where(critical > 0, intensity, 0) * critical
-        p, q = binomial_tails(part.count, part.needed, p, q)
-    return np.array([p, q, intensity])
-
-
-def _sharp_changes(
-    unit: Callable[[Floats], Floats], part: ExpandedPart, edges: Floats, origin: float
-) -> Floats:
-    """The times within `edges` at which a part with many units has a narrow peak of outages.
-
-    They are where one unit's q crosses the share of the units that may be down, or has a turning
-    point close to that share. An integral could miss such a peak, so it is found from the smooth
-    state of one `unit`. `origin` is as for `fit`.
-    """
-    fatal = part.count - part.needed + 1
-    if (smaller := min(fatal, part.needed)) <= _MANY_UNITS:
-        return NO_TIMES
-    # The smaller of p and q is used, because it has all its digits.
-    threshold, row = smaller / (part.count + 1), int(fatal < part.needed)
-    (table,) = fit(
-        lambda times: unit(times)[row : row + 1], edges, relative_error(1e-7 * threshold), origin
-    )
-    times = table.edges[:-1, None] + np.diff(table.edges)[:, None] * _GRID
-    values = table.series @ chebyshev.chebvander(2 * _GRID - 1, ORDER - 1).T
-    # About the distance from the threshold, in standard deviations of the number of units.
-    deviations = (values / threshold - 1) * np.sqrt(smaller)
-    crosses = np.diff(deviations > 0, axis=1)
-    before, after = deviations[:, :-1][crosses], deviations[:, 1:][crosses]
-    crossings = times[:, :-1][crosses] + np.diff(times)[crosses] * before / (before - after)
-    distances = np.abs(deviations).ravel()
-    # Rounding errors give a flat curve many false turning points, so the distances are rounded to a
-    # quarter first.
-    steps = np.round(distances * 4)
-    places = np.flatnonzero(np.diff(steps, prepend=np.inf))
-    around = np.pad(steps[places], 1, constant_values=np.inf)
-    turns = places[
-        (around[1:-1] < np.minimum(around[:-2], around[2:]))
-        & (distances[places] < _MOST_DEVIATIONS)
-    ]
-    return np.append(crossings, times.ravel()[turns])
 
 
 def unit_of(part: ExpandedPart) -> tuple[ExpandedPart, ExpandedPart]:
     """The unit whose process must be solved, and the part whose count `with_count` then applies.
 
-    A part with spares is solved as a whole.
+    A part with spares or staggered units is solved as a whole. A delay becomes part of the repair.
     """
     if part.spares:
         return (part if part.is_restored else ExpandedPart(life_of(part))), ExpandedPart(part.life)
+    if part.delay and part.repair:
+        downtime = downtime_of(part.delay, part.repair)
+        part = replace(
+            part, repair=None if part.tests and downtime == AT_ONCE else downtime, delay=None
+        )
+    if part.is_staggered:
+        return part, ExpandedPart(part.life)
     return (part if part.count == 1 else replace(part, count=1, needed=1)), part
 
 
@@ -126,10 +90,14 @@ def check_exact(life: Life) -> None:
 
 
 def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
-    """The simplest process for a unit with no `closed_form_key`. Raises `Declined` if none is."""
+    """The simplest process for a unit. Raises `Declined` if none is."""
     life, repair = unit.life, unit.repair
     if unit.spares:
         return SparePool(unit, work)
+    if unit.maintenance:
+        return _maintained(unit, work)
+    if closed_form_key(unit):
+        return TestedExponential([unit], work)
     if not unit.is_restored:
         check_exact(life)
         return Unrepaired(life)
@@ -148,6 +116,23 @@ def process_of(unit: ExpandedPart, work: Work) -> ComponentProcess:
     if isinstance(life, Constant) and isinstance(repair, Constant):
         return DeterministicRenewal(life.time, repair.time)
     return AlternatingRenewal(life, repair, work)
+
+
+def _maintained(unit: ExpandedPart, work: Work) -> ComponentProcess:
+    assert unit.maintenance
+    if unit.calendar:
+        if unit.count > MOST_STAGGERED:
+            raise Declined(f"over {MOST_STAGGERED} units are staggered")
+        runs = Runs(unit.unit(0), partial(process_of, work=work))
+        units = [CalendarStops(unit.unit(number), runs) for number in range(unit.count)]
+        return StaggeredUnits(units, unit.needed) if unit.is_staggered else units[0]
+    if unit.tests:
+        raise Declined("maintenance by age is combined with proof tests")
+    if isinstance(unit.life, Constant):
+        # It always fails before its stop, or the expansion would have given it a calendar.
+        return process_of(replace(unit, maintenance=None), work)
+    assert unit.repair
+    return AgeReplacement(unit.life, unit.repair, unit.maintenance, work)
 
 
 class PartKind(NamedTuple):
@@ -175,14 +160,19 @@ class IndependentSystem:
     distinct process to the first kind that has it, and `kinds_of` to all those kinds, which are
     consecutive. `counted` has the numbers of the kinds with more than one unit.
 
-    *States* are arrays [p, q or failure intensity; kind; time].
+    *States* are arrays [row, kind, time]. If the system `has_stops`, all the kinds have the rows of
+    a unit with maintenance.
 
     *Figures* are arrays [row, time]. The rows UP, DOWN and OUTAGES are the system's availability,
     unavailability and intensity of outages. HIDDEN_OUTAGES is the intensity of those that begin
     with the failure of a part that has proof tests. With `shares`, five blocks follow, each with a
-    row for every part: its Birnbaum importance; that times its q; that times its failure intensity;
-    and the system's unavailability with the part failed, and with it perfect.
+    row for every part: its Birnbaum importance; that times its q; that times the intensity of its
+    failures and stops; and the system's unavailability with the part failed, and with it perfect.
+    If it `splits_downtime`, the last rows are the two terms of the unavailability, and the
+    intensity of the outages that begin with a stop.
     """
+
+    counts_outages = True
 
     def __init__(self, network: Network, work: Work) -> None:
         """Raises `Declined` if the method does not take the network. Analyses call it directly."""
@@ -218,9 +208,11 @@ class IndependentSystem:
         self.processes = {process: self.kinds[k.start] for process, k in self.kinds_of.items()}
         self.is_hidden = np.array([bool(part.tests) for part in expansion.parts], dtype=bool)
         self.counted = [number for number, kind in enumerate(self.kinds) if kind.part.count > 1]
+        self.has_stops = network.has_maintenance
+        self.splits_downtime = self.has_stops and self.counts_outages
 
     def states(self, times: Floats, *, long_run: bool = False) -> Floats:
-        states = np.empty((3, len(self.kinds), times.size))
+        states = np.empty((ROWS_WITH_STOPS if self.has_stops else 3, len(self.kinds), times.size))
         for process, kinds in self.kinds_of.items():
             states[:, kinds] = self.states_of(process, times, long_run=long_run)
         return states
@@ -240,7 +232,9 @@ class IndependentSystem:
 
     def _unit_states(self, process: ComponentProcess, times: Floats, long_run: bool) -> Floats:
         self.work.check()
-        state = process.long_run(times) if long_run else process.at(times)
+        state = process.state(times, long_run=long_run)
+        if self.has_stops and len(state) < ROWS_WITH_STOPS:
+            state = with_no_stops(state)
         if state.ndim > 2:
             return state
         count = self.kinds_of[process].stop - self.kinds_of[process].start
@@ -251,7 +245,7 @@ class IndependentSystem:
         process, part, _ = kind = self.kinds[number]
         row = number - self.kinds_of[process].start
         with naming_part(kind):
-            return _sharp_changes(
+            return sharp_changes(
                 lambda times: self._unit_states(process, times, long_run)[:, row],
                 part,
                 edges,
@@ -259,7 +253,7 @@ class IndependentSystem:
             )
 
     def row_count(self, *, shares: bool) -> int:
-        return SYSTEM_ROWS + 5 * self.kind_of.size * shares
+        return SYSTEM_ROWS + 5 * self.kind_of.size * shares + 3 * self.splits_downtime
 
     @cached_property
     def _forward_pass(self) -> ForwardPass | None:
@@ -268,34 +262,45 @@ class IndependentSystem:
     def figures(self, states: Floats, *, shares: bool = False) -> Floats:
         # An intensity is infinite only at a single moment. A huge number keeps it the largest term,
         # and gives 0 when it is multiplied by 0.
-        if not states[OUTAGES].max(initial=0) < np.inf:
+        if not states[FAILURES].max(initial=0) < np.inf:
             states = np.nan_to_num(states, posinf=1e200)
         if not shares and states.shape[2] >= _MANY_TIMES and self._forward_pass:
-            return self._forward_figures(self._forward_pass, states)
-        p, q, intensity = states[:, self.kind_of]
+            figures = self._forward_figures(self._forward_pass, states)
+        else:
+            figures = self._figures_by_importance(states[:, self.kind_of], shares)
+        if not self.splits_downtime:
+            return figures
+        both = two_states.dropping(*states[[UP, FAILED, STOPPED]][:, self.kind_of])
+        return np.vstack([figures[:-1], *self._drop(both), figures[-1]])
+
+    def _drop(self, parts: Floats) -> tuple[Floats, Floats]:
+        return two_states.system_drop(self.exact.structure(self.work), parts, self.work.quiet())
+
+    def _figures_by_importance(self, parts: Floats, shares: bool) -> Floats:
+        p, q, failures = parts[:3]
+        intensity = failures + parts[STOPS] if self.has_stops else failures
         sensitivity = self.exact.sensitivity_to(
             p, q, self.work.quiet(), None if shares else intensity
         )
-        outages = sensitivity.birnbaum * intensity
+        birnbaum, outages = sensitivity.birnbaum, sensitivity.birnbaum * intensity
         rows = [sensitivity.reliability, sensitivity.unreliability, outages.sum(axis=0)]
-        rows.append(outages[self.is_hidden].sum(axis=0))
+        rows.append((birnbaum[self.is_hidden] * failures[self.is_hidden]).sum(axis=0))
         if shares:
             perfect = sensitivity.unreliability_if_perfect
-            rows += [
-                sensitivity.birnbaum,
-                sensitivity.birnbaum * q,
-                outages,
-                perfect + sensitivity.birnbaum,
-                perfect,
-            ]
+            rows += [birnbaum, birnbaum * q, outages, perfect + birnbaum, perfect]
+        if self.has_stops:
+            rows.append((birnbaum * parts[STOPS]).sum(axis=0))
         return np.vstack(rows)
 
     def _forward_figures(self, forward: ForwardPass, states: Floats) -> Floats:
-        """Only a system with both hidden and other failures needs a second intensity."""
+        """Only stops, or both hidden and other failures, need more than one intensity."""
         hidden = np.zeros((len(self.kinds), 1))
         hidden[self.kind_of[self.is_hidden]] = 1
+        if self.has_stops:
+            p, q, failures, *_, stops = states
+            return forward(np.array([p, q, failures + stops, failures * hidden, stops]))
         if hidden.any() and not hidden.all():
-            return forward(np.concatenate([states, states[OUTAGES:] * hidden]))
+            return forward(np.concatenate([states, states[FAILURES:] * hidden]))
         figures = forward(states)
         return np.vstack([figures, figures[OUTAGES] * hidden.any()])
 
@@ -314,30 +319,39 @@ class IndependentSystem:
     def at(self, times: Floats) -> Floats:
         return self.in_batches(lambda batch: self.figures(self.states(batch)), times)
 
-    def sudden_outages(self, end: float, *, long_run: bool = False) -> tuple[Floats, Floats, Flags]:
-        """The times up to `end` at which constant lives end, and the outages that they cause.
+    def jumps_of(self, process: ComponentProcess, times: Floats, *, long_run: bool) -> Floats:
+        """The states of the process's kinds just before and after each time, as [4, kind, time].
 
-        Returns the times, the probability of an outage at each, and which kinds fail then, as
-        [kind, time]. Parts that fail together make one outage, not one each.
+        The rows are those of `two_states`, in one sequence.
         """
-        by_process = {c: c.sudden_failures(end) for c in self.processes if c.period or not long_run}
-        times = np.concatenate([NO_TIMES, *by_process.values()])
-        if not (times := times[times <= end * (1 + SAME_TIME)]).size:
-            return NO_TIMES, NO_TIMES, np.empty((len(self.kinds), 0), dtype=bool)
-        times = distinct_times(times)
-        before, after = (
-            self.states(t, long_run=long_run) for t in (times * (1 - _JUST_BEFORE), times)
-        )
-        if (after[DOWN] < before[DOWN] * (1 - 1e-6)).any():
-            raise Declined("a constant life ends at the very moment that a part is restored")
-        ending = [by_process.get(kind.process, NO_TIMES) for kind in self.kinds]
-        failing = np.array(
-            [
-                np.searchsorted(failures, times, side="right")
-                > np.searchsorted(failures, times * (1 - _JUST_BEFORE))
-                for failures in ending
-            ]
-        )
-        old, new = self.figures(before), self.figures(np.where(failing, after, before))
-        rise = np.where(new[DOWN] < 0.5, new[DOWN] - old[DOWN], old[UP] - new[UP])
-        return times, np.maximum(rise, 0), failing
+        kinds = self.kinds_of[process]
+        if isinstance(process, StaggeredUnits):
+            both = process.jump(times, long_run=long_run)[:, :, None]
+            both = both.repeat(kinds.stop - kinds.start, axis=2)
+        else:
+            is_dropping = process.is_dropping(times, long_run=long_run)
+            states = partial(self.states_of, process)
+            both = two_states.jump(states, times, is_dropping, long_run=long_run)
+        return both.reshape(4, -1, times.size)
+
+    def sudden_outages(self, jumps: Floats, *, shares: bool = False) -> Floats:
+        """The probability of an outage at each of the `jumps` of all the kinds, in the first row.
+
+        Parts that fail or stop together make one outage, not one each. With `shares`, a row follows
+        for each part. The outage is divided among the parts in proportion to the rise of their q,
+        times their importance halfway through the jump.
+        """
+        both = jumps[:, self.kind_of].reshape(2, 2, self.kind_of.size, -1)
+        outages = self._drop(both)[1]
+        if not shares:
+            return outages[None]
+        q, p = (both.sum(axis=0) + both.sum(axis=1)) / 2
+        drops = both[1, 0]
+        weights = drops * self.exact.sensitivity_to(p, q, self.work.quiet(), drops).birnbaum
+        return np.vstack([outages, outages * weights / np.maximum(weights.sum(axis=0), 1e-300)])
+
+
+def check_order_is_known(jumps: Floats) -> None:
+    """Decline if a part is restored at any of these `jumps`, at which a constant life ends."""
+    if jumps[two_states.RISES].any():
+        raise Declined("a constant life ends at the very moment that a part is restored")

@@ -25,14 +25,7 @@ import numpy as np
 
 from relcore.arrays import Floats
 from relcore.engines.repair.independent import kernels
-from relcore.engines.repair.independent.component_process import (
-    AVERAGING_WIDTH,
-    NO_TIMES,
-    SAME_TIME,
-    TOO_MANY_EVENTS,
-    constant_state,
-    time_since_last,
-)
+from relcore.engines.repair.independent.component_process import AVERAGING_WIDTH, constant_state
 from relcore.engines.repair.independent.piecewise import INACCURATE, Piecewise, fit, relative_error
 from relcore.engines.repair.independent.proof_tests import ProofTested
 from relcore.engines.repair.independent.renewal import (
@@ -40,6 +33,12 @@ from relcore.engines.repair.independent.renewal import (
     SETTLED_TOLERANCE,
     Cycle,
     solve_with_lower_floors,
+)
+from relcore.engines.repair.independent.schedules import (
+    NO_TIMES,
+    SAME_TIME,
+    TOO_MANY_EVENTS,
+    time_since_last,
 )
 from relcore.errors import Declined
 from relcore.model.lifetimes import Constant, Life

@@ -1,0 +1,262 @@
+"""The process of a unit that is stopped and renewed when it reaches an age T, or else at failure.
+
+A cycle ends in a stop with the probability ρ = R(T), and then has the fixed length c = T + the
+duration of the stop. Otherwise it ends in a repair. Let g be the density of the life up to T, and h
+that of a cycle that ends in a repair. The long run follows from the mean cycle.
+
+Over time, a unit that has never failed is new at each multiple kc with the probability ρ^k, so the
+state jumps at the stops of such a unit. The failure intensity w, and the intensity u with which a
+unit that has failed before becomes new, satisfy
+
+    w = g + h * w + ρ w(t - c)          u = Σ_k ρ^k h(t - kc) + h * u + ρ u(t - c)
+
+The unit is under repair with the probability w * S, as in `renewal`. It is stopped with ρ times the
+probability that it became new between t - c and t - T. All the terms are positive.
+"""
+
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from relcore.arrays import Floats
+from relcore.engines.repair.independent import kernels
+from relcore.engines.repair.independent.component_process import (
+    DOWN,
+    FAILED,
+    FAILURES,
+    ROWS_WITH_STOPS,
+    STOPPED,
+    STOPS,
+    UP,
+    ComponentProcess,
+)
+from relcore.engines.repair.independent.piecewise import INACCURATE, Piecewise
+from relcore.engines.repair.independent.renewal import (
+    MOST_PANELS,
+    MOSTLY_DOWN,
+    SETTLED_TOLERANCE,
+    Cycle,
+    kinks_and_peaks,
+    solve_equation,
+    solve_with_lower_floors,
+)
+from relcore.engines.repair.independent.schedules import NO_TIMES, TOO_MANY_EVENTS, Stops
+from relcore.errors import Declined
+from relcore.model.lifetimes import Life
+from relcore.model.lifetimes.constant import AT_ONCE
+from relcore.model.lifetimes.life import special
+from relcore.model.parts.maintenance import Maintenance
+from relcore.work import Work
+
+# The panels of the integral of R end at these cumulative hazards. The first has R = 1 to 15 digits.
+_HAZARDS = np.concatenate([np.geomspace(1e-15, 1, 36), np.arange(2.0, 50, 2), [100, 300, 690]])
+# A kink that follows more repairs than this is smooth enough to need no edge.
+_REPAIRS_IN_KINKS = 3
+# With a smaller probability of failing before the stop, the tables would underflow.
+_LEAST_CHANCE = 1e-250
+
+
+class AgeLimits(NamedTuple):
+    """A unit's long run. `down` is `stopped` plus `failed`, and the rates are per unit of time."""
+
+    up: Floats
+    down: Floats
+    stopped: Floats
+    failed: Floats
+    failure_rate: Floats
+    stop_rate: Floats
+
+
+def age_limits(life: Life, downtime: float, duration: float, intervals: Floats) -> AgeLimits:
+    """The long run for each of the `intervals`, of which an infinite one means no maintenance.
+
+    `downtime` is the mean time from a failure to the end of its repair.
+    """
+    p, q = life.probabilities(intervals)
+    running, stopped, failed = _mean_run(life, intervals, p), p * duration, q * downtime
+    rate = 1 / (running + stopped + failed)
+    return AgeLimits(*(rate * x for x in (running, stopped + failed, stopped, failed, q, p)))
+
+
+def _mean_run(life: Life, ages: Floats, surviving: Floats) -> Floats:
+    """The integral of R from 0 to each age, at which R is `surviving`."""
+    if (law := life._power_law(*life._parameters())) and (power := np.asarray(law[0])) < 100:
+        # The lives that reach the age, and by the incomplete gamma function those that do not.
+        scale, location = np.asarray(law[1]), np.asarray(law[2])
+        with np.errstate(over="ignore"):
+            hazards = (np.maximum(ages - location, 0) / scale) ** (1 / power)
+        shorter = scale * math.gamma(1 + power) * special().gammainc(1 + power, hazards)
+        mean: Floats = np.where(surviving > 0, ages, 0) * surviving + shorter
+        return mean + location * (1 - surviving)
+    edges, integrals = _integrals_of_reliability(life)
+    ages = np.minimum(ages, edges[-1])
+    panel = edges.searchsorted(ages, side="right") - 1
+    return integrals[panel] + _integrals(life, edges[panel], ages)
+
+
+@lru_cache(maxsize=1024)
+def _integrals_of_reliability(life: Life) -> tuple[Floats, Floats]:
+    """Edges between which R is smooth, and its integral up to each."""
+    onset, rest = life._from_onset()
+    edges = np.zeros(1)
+    if rest.timed:
+        times = rest.time_at_reliability(np.exp(-_HAZARDS)).clip(1e-300, 1e300)
+        doubling = np.exp2(np.arange(math.log2(times[0]), math.log2(times[-1])))
+        edges = np.concatenate([edges, times, doubling])
+    edges = np.union1d(0, onset + edges)
+    return edges, np.append(0, _integrals(life, edges[:-1], edges[1:]).cumsum())
+
+
+def _integrals(life: Life, starts: Floats, ends: Floats) -> Floats:
+    times = starts[..., None] + (ends - starts)[..., None] * kernels.GAUSS
+    return (ends - starts) * (life.probabilities(times)[0] @ kernels.WEIGHTS)
+
+
+class AgeReplacement(ComponentProcess):
+    """A life that can end before the age of its stop, and is not constant, with any repair time.
+
+    The table `_w` counts its time from the life's delay, and `_u` from that of a whole cycle.
+    """
+
+    def __init__(self, life: Life, repair: Life, plan: Maintenance, work: Work) -> None:
+        self.life, self.repair, self.work = life, repair, work
+        self._stops = Stops(plan.interval, plan.interval + plan.duration, plan.duration)
+        limits = age_limits(life, repair.mean_time, plan.duration, np.array(plan.interval))
+        self._limits = limits
+        if not limits.up > 0:
+            raise Declined("a mean life or repair time is too long to be computed")
+
+    @property
+    def stop_rate(self) -> float:
+        return float(self._limits.stop_rate)
+
+    def long_run(self, times: Floats) -> Floats:
+        up, down, stopped, failed, failures, stops = self._limits
+        state = np.array([up, down, failures, stopped, failed, stops * bool(self._stops.duration)])
+        return state[:, None].repeat(times.size, axis=1)
+
+    @cached_property
+    def _stop_chance(self) -> float:
+        return float(self.life.probabilities(self._stops.first)[0])
+
+    @cached_property
+    def _last_jump(self) -> float:
+        """From this time on, the units that have never failed are too few to matter."""
+        hazard = float(self.life._hazards(np.array(self._stops.first))[0])
+        least = SETTLED_TOLERANCE * min(float(self._limits.down) or 1, float(self._limits.up)) / 10
+        return self._stops.interval * (1 - math.log(least) / hazard)
+
+    def prepare(self, times: Floats) -> None:
+        failed = self.life.probabilities(np.minimum(times, self._stops.first))[1]
+        if (chance := float(self.life.probabilities(self._stops.first)[1])) < _LEAST_CHANCE:
+            raise Declined(INACCURATE)
+        possible, repair = times[failed > 0], None if self.repair == AT_ONCE else self.repair
+
+        def least(floor: float) -> float:
+            self._solve(Cycle(self.life, repair, floor, self._stops.first), float(times[-1]))
+            failing = self.at(possible)[FAILED] if repair else failed
+            return float(failing[failing > 0].min(initial=chance))
+
+        share = min(self.repair.mean_time / self._stops.first, 1) or 1
+        with np.errstate(divide="ignore"):
+            solve_with_lower_floors(least, share * failed[failed > 0].min(initial=chance) / 30)
+
+    def _solve(self, cycle: Cycle, horizon: float) -> None:
+        self._cycle, self._end = cycle, horizon * (1 + 1e-6)
+        limits = self._limits
+        self._w, w_settled = self._solution(cycle.life.density, limits.failure_rate, repeats=False)
+        renewals = limits.failure_rate + limits.stop_rate
+        self._u, u_settled = self._solution(cycle.density, renewals, repeats=True)
+        self.settling_time = max(
+            cycle.life.delay + w_settled + (cycle.repair.survival.end if cycle.repair else 0),
+            cycle.delay + u_settled + self._stops.interval,
+            self._last_jump,
+        )
+
+    def _solution(
+        self, first: Piecewise, limit: Floats, *, repeats: bool
+    ) -> tuple[Piecewise, float]:
+        cycle, chance = self._cycle, self._cycle.life.chance
+        kinks = self._kinks(_REPAIRS_IN_KINKS, self._end)
+        equation = kernels.RenewalEquation(
+            first.scaled(chance).panels,
+            cycle.density.scaled(chance).panels,
+            float(cycle.delay),
+            np.append(kinks, kinks_and_peaks(cycle, self._end) if chance > 0.5 else NO_TIMES),
+            cycle.floor,
+            self._stops.interval,
+            self._stop_chance,
+            repeats,
+        )
+        mean_cycle = float(1 / (self._limits.failure_rate + self._limits.stop_rate))
+        return solve_equation(equation, float(limit), mean_cycle, self._end, self.work)
+
+    def _kinks(self, most_repairs: int, end: float) -> Floats:
+        """The times up to `end` at which w and u may jump or have a kink or a peak.
+
+        They follow any number of stops and a few repairs, where each life that ends in a failure is
+        as short or as long as it can be.
+        """
+        cycle, period = self._cycle, self._stops.interval
+        if (cycles := min(end, 1.5 * self._last_jump) / period + 1) > MOST_PANELS / 4:
+            raise Declined(TOO_MANY_EVENTS)
+        longest = cycle.life.density.end
+        # A random repair time makes a kink one degree smoother than a constant one does.
+        if cycle.repair and not cycle.repair.is_constant:
+            most_repairs = (most_repairs + 1) // 2
+        offsets = [
+            repairs * cycle.delay + lives * longest
+            for repairs in range(most_repairs + 1)
+            for lives in range(repairs + 2)
+        ]
+        if cycle.life.is_narrow and cycle.life.median < longest:
+            offsets += [n * (cycle.delay + cycle.median) + cycle.life.median for n in range(4)]
+        kinks = np.add.outer(period * np.arange(int(cycles)), offsets).ravel()
+        return kinks[kinks <= end]
+
+    def at(self, times: Floats) -> Floats:
+        cycle, (age, _, duration) = self._cycle, self._stops
+        since, state = times - cycle.life.delay, np.zeros((ROWS_WITH_STOPS, times.size))
+        state[FAILURES] = self._w(since)
+        if cycle.repair:
+            state[FAILED] = self._w.convolved(cycle.repair.survival, since)
+        stops, since_stop = self._stops.last(times)
+        never_failed = self._stop_chance ** (stops + 1.0)
+        if duration:
+            since = times - cycle.delay - age
+            renewed = self._u.integrals(since - duration, since)
+            state[STOPPED] = self._stop_chance * renewed + never_failed * (since_stop < 0)
+            state[STOPS] = self._stop_chance * self._u(since)
+        state[DOWN] = np.minimum(state[FAILED] + state[STOPPED], 1)
+        state[UP] = 1 - state[DOWN]
+        if (down := state[DOWN] > MOSTLY_DOWN).any():
+            first = never_failed * self.life.probabilities(since_stop)[0] * (since_stop >= 0)
+            later = self._u.convolved(cycle.life.survival, times[down] - cycle.delay)
+            state[UP, down] = first[down] + later
+        if (late := times >= self.settling_time).any():
+            state[:, late] = self.long_run(times[late])
+        return state
+
+    def breakpoints(self, end: float) -> Floats:
+        cycle, (age, period, _) = self._cycle, self._stops
+        end = min(end, self.settling_time)
+        of_w, of_u = cycle.life.delay + self._kinks(0, end), cycle.delay + self._kinks(0, end)
+        stops = self._stops.starts(min(end, self._last_jump))
+        points = [of_w, of_u, stops, stops + self._stops.duration]
+        if self._stops.duration:
+            points += [of_u + age, of_u + period]
+        return np.concatenate(points)
+
+    def sudden_stops(self, end: float) -> Floats:
+        return self._stops.starts(min(end, self._last_jump)) if self._stops.duration else NO_TIMES
+
+    def stop_counts(self, times: Floats) -> Floats:
+        """Each renewal leads to a stop with the probability ρ, at the age T."""
+        hazard = float(self.life._hazards(np.array(self._stops.first))[0])
+        stops = self._stops.last(times)[0] + 1
+        never_failed = np.expm1(-min(hazard, 1e3) * stops) / math.expm1(-hazard)
+        since = times - self._cycle.delay - self._stops.first
+        renewals: Floats = never_failed + self._u.integrals(np.zeros(times.size), since)
+        return self._stop_chance * renewals
