@@ -5,9 +5,9 @@ There are two ways to combine intervals, and a caller must choose the one that f
 - `scaled`, `complement`, `reciprocal`, `total`, `quotient` and `clipped` apply the operation to the
   bounds. The result holds whenever the operands' intervals hold, so guaranteed bounds stay
   guaranteed.
-- `difference`, `correlated_difference` and `correlated_quotient` combine the margins of two
-  confidence intervals as a root sum of squares. The result is narrower, and is a confidence
-  interval at about the same level.
+- `independent_total`, `difference`, `correlated_difference` and `correlated_quotient` combine the
+  margins of confidence intervals as a root sum of squares. The result is narrower, and is a
+  confidence interval at about the same level.
 
 `confidence_intervals.py` makes intervals from samples.
 """
@@ -57,6 +57,16 @@ def total(estimates: Sequence[Estimate]) -> Estimate:
         sum(term.value for term in estimates),
         sum(term.low for term in estimates),
         sum(term.high for term in estimates),
+    )
+
+
+def independent_total(estimates: Sequence[Estimate]) -> Estimate:
+    """The sum of independent estimates."""
+    value = sum(term.value for term in estimates)
+    return Estimate(
+        value,
+        value - math.hypot(*(term.value - term.low for term in estimates)),
+        value + math.hypot(*(term.high - term.value for term in estimates)),
     )
 
 

@@ -56,8 +56,9 @@ class ExpandedPart:
 
     @property
     def schedules(self) -> tuple[Recurring, ...]:
-        """Its tests and its stops on a calendar."""
-        return (*self.tests, self.calendar) if self.calendar else self.tests
+        """Its tests, those of its spares, and its stops on a calendar."""
+        others = (*(spare.test for spare in self.spares), self.calendar)
+        return (*self.tests, *filter(None, others))
 
     @property
     def is_staggered(self) -> bool:
@@ -74,10 +75,11 @@ class ExpandedPart:
     def with_certain_stops_on_calendar(self) -> "ExpandedPart":
         """The same part, with a calendar for maintenance by age whose times cannot vary.
 
-        Only a repair or a test can start the interval again, and only after a failure.
+        Only a repair or a test can start the interval again, and only after a failure. A unit that
+        does not take over again from its spare stands by, and its interval waits.
         """
         plan = self.maintenance
-        if not plan or self.calendar or self.spares:
+        if not plan or self.calendar or (self.spares and not self.hand_back):
             return self
         onset, rest = self.life._from_onset()
         can_fail = onset < plan.interval if rest.timed else onset <= plan.interval
@@ -90,9 +92,13 @@ class ExpandedPart:
 
     @property
     def own_unit(self) -> Spare:
-        """One of the part's own units as a `Spare`, since it waits as the first spare does."""
+        """One of the part's own units as a `Spare`, since it waits as the first spare does.
+
+        That spare's test is no repair, so it applies only to a unit that has one or is tested.
+        """
         first = self.spares[0] if self.spares else Spare()
-        return Spare(self.life, repair=self.repair, dormancy=first.dormancy, switch=first.switch)
+        test = first.test if self.repair or self.tests else None
+        return replace(first, life=self.life, repair=self.repair, test=test)
 
     @classmethod
     def of(cls, part: PartData) -> "ExpandedPart":

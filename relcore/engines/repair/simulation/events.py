@@ -1,30 +1,38 @@
-"""How one history starts, and what each event does.
+"""What each event of a history does.
 
-There are two kinds of event. A *failure* takes a unit down. A *service* is either a proof test that
-finds a hidden failure, or the end of a repair. Tests that find nothing are not events.
+There are three kinds of event. A *failure* takes a unit down. A *stop* takes it down as planned,
+whatever its phase. A *service* ends a phase in which it is down: a test finds its failure, or a
+delay, a repair or a stop ends. Tests that find nothing are not events.
 
-Between events these invariants hold: each working unit has its failure in the calendar; each unit
-that is hidden or under repair has its service there; and a part has units standing by only if
+Between events these invariants hold: each working unit has its failure or its stop by age in the
+calendar; each unit has its next service or stop there; and a part has units standing by only if
 `count` of them are running.
 """
 
 import math
 
-import numpy as np
-
 from relcore.arrays import Floats
-from relcore.engines.repair.simulation.hazard_tables import TABULATED, life_in_progress, time_at
-from relcore.engines.repair.simulation.importance_function import ImportanceFunction
+from relcore.engines.repair.simulation.hazard_tables import time_at
 from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
+from relcore.engines.repair.simulation.schedules import (
+    end_of_instant,
+    next_on_schedule,
+    next_test,
+    place_of_stop,
+    schedule_service,
+)
 from relcore.engines.repair.simulation.state import (
+    DELAYED,
     FAILURES,
     HIDDEN,
     IN_REPAIR,
+    LATENT,
     NONE,
     QUEUED,
     RUNNING,
     SERVICES,
     STANDING_BY,
+    STOPPED,
     UNFORCED,
     UNREPAIRED,
     HistoryState,
@@ -33,140 +41,31 @@ from relcore.engines.repair.simulation.state import (
     age_at,
     earliest_unit,
     schedule,
+    service_due,
     uniform,
 )
 from relcore.numerics.compiled import helper
-from relcore.numerics.random_streams import split_mix
 
-# In the long run, the tests start at a random point within this many of the longest interval. The
-# number has many divisors, so it is a whole number of common periods of most schedules.
-_TEST_PERIODS = 5040
 # When a forced failure calls on a spare, its switch is made to fail at least this often.
 _SWITCH_FAILURES = 0.3
 
 
 @helper
-def start_history(
-    rules: SimulationRules, biasing: ImportanceFunction, state: HistoryState, trial: int, now: float
-) -> None:
-    """Begin the history `trial` at `now`, with every unit working.
-
-    A unit that is down from the start has its failure at `now`, as the first event.
-
-    In a biased run, the trial chooses one of the importance function's groups of parts, and draws
-    the first lives of their units with the biased probabilities. The weight is the likelihood ratio
-    against the mixture of all the groups (multiple importance sampling).
-    """
-    status = state.status[0]
-    status["stream"], status["draws"] = split_mix(rules.key, trial), 0
-    status["now"] = status["operating"] = now
-    status["idle_time"] = status["downtime"] = status["test_shift"] = 0.0
-    status["unforced_failures"] = status["had_outage"] = 0
-    status["down"] = status["stages_down"] = rules.never_up
-    status["free_crews"], status["queue_head"] = rules.crews, NONE
-    if rules.long_run:
-        for test in range(rules.tests.shape[0]):
-            status["test_shift"] = max(status["test_shift"], rules.tests[test, 1])
-        status["test_shift"] *= _TEST_PERIODS * uniform(status)
-    for node in range(state.calendar.size):
-        state.calendar[node] = math.inf
-    for index in range(state.stages.size):
-        stage = state.stages[index]
-        # A system that is never up has one stage.
-        stage["down"] = stage["down_on_path"] = rules.never_up
-        stage["hash"] = 0
-    _choose_group(biasing, state)
-    for index in range(state.parts.size):
-        part = state.parts[index]
-        is_biased, part["likelihood_ratio"] = part["is_biased"] > 0, 1.0
-        part["running"], part["down"], part["is_biased"] = part["count"], 0, 0
-        part["standing_by"] = part["end"] - part["first"] - part["count"]
-        for number in range(part["first"], part["end"]):
-            unit = state.units[number]
-            unit["stream"], unit["draws"] = split_mix(unit["key"], trial), 0
-            unit["phase"] = RUNNING if number < part["first"] + part["count"] else STANDING_BY
-            part["likelihood_ratio"] *= _first_life(rules, unit, is_biased)
-            unit["failure_rank"] = 0
-            schedule_failure(state.calendar, unit, number, now)
-    status["weight"] = 1 / _mixture_ratio(biasing, state)
-
-
-@helper
-def _choose_group(biasing: ImportanceFunction, state: HistoryState) -> None:
-    """Choose a group at random by its share, and set `is_biased` for its parts."""
-    drawn, group = uniform(state.status[0]), 0
-    for place in range(biasing.groups.size):
-        if biasing.groups[place] == NONE:
-            drawn, group = drawn - biasing.group_shares[group], group + 1
-        elif 0 <= drawn < biasing.group_shares[group]:
-            state.parts[biasing.groups[place]]["is_biased"] = 1
-
-
-@helper
-def _mixture_ratio(biasing: ImportanceFunction, state: HistoryState) -> float:
-    """The probability of the first lives under the mixture of groups, over their true one."""
-    total, ratio, group = 0.0, 1.0, 0
-    for place in range(biasing.groups.size):
-        if biasing.groups[place] == NONE:
-            total, ratio, group = total + biasing.group_shares[group] * ratio, 1.0, group + 1
-        else:
-            ratio *= state.parts[biasing.groups[place]]["likelihood_ratio"]
-    return total
-
-
-@helper
-def _biased_uniform(
-    drawn: float, chance: float, biased: float, is_biased: bool
-) -> tuple[float, float]:
-    """Map a uniform number so that it is below `chance` with the probability `biased`.
-
-    The number is changed only if `is_biased`. Either way, the second result is its biased density
-    over its true one.
-    """
-    if biased == chance:
-        return drawn, 1.0
-    if is_biased and drawn < biased:
-        drawn *= chance / biased
-    elif is_biased:
-        drawn = chance + (drawn - biased) * (1 - chance) / (1 - biased)
-    return drawn, biased / chance if drawn < chance else (1 - biased) / (1 - chance)
-
-
-@helper
-def _first_life(rules: SimulationRules, unit: Row, is_biased: bool) -> float:
-    """Draw the unit's first life and its age. Returns the likelihood ratio of `_biased_uniform`.
-
-    In the long run a unit that ages starts in its stationary state: at a uniformly random point of
-    a length-biased life.
-    """
-    drawn, ratio = _biased_uniform(uniform(unit), unit["initial_q"], unit["biased_q"], is_biased)
-    ages = unit["phase"] == RUNNING or unit["dormancy"] > 0
-    unit["age"] = 0.0
-    if unit["is_static"]:
-        unit["failure_age"] = 0.0 if drawn < unit["initial_q"] else math.inf
-    elif rules.long_run and ages and rules.tables.distributions[unit["life"]]["kind"] == TABULATED:
-        unit["failure_age"] = life_in_progress(rules.tables, unit["life"], drawn)
-        unit["age"] = min(unit["failure_age"], 1e300) * uniform(unit)
-    else:
-        hazard = -math.log1p(-drawn) if drawn < 1e-4 else -math.log(1 - drawn)
-        unit["failure_age"] = time_at(rules.tables, unit["life"], hazard)
-    return ratio
-
-
-@helper
 def schedule_failure(calendar: Floats, unit: Row, number: int, operating: float) -> None:
-    """Schedule the failure of a working unit, whose `age` is that at `operating`."""
+    """Schedule the failure or the stop by age of a working unit, with its `age` at `operating`."""
     left = unit["failure_age"] - unit["age"]
     unit["since"], unit["ageing_rate"] = operating, 1.0
     if unit["phase"] != RUNNING:
         unit["ageing_rate"] = unit["dormancy"]
         left = left / unit["ageing_rate"] if left > 0 else 0.0
+    else:
+        left = min(left, unit["run_left"])
     schedule(calendar, FAILURES, number, operating + max(left, 0.0))
 
 
 @helper
 def next_event(rules: SimulationRules, state: HistoryState) -> tuple[float, int, bool]:
-    """The time and the unit of the next event, and whether it is a failure.
+    """The time and the unit of the next event, and whether it is in the subtree FAILURES.
 
     A service comes before a failure at the same time. While the parts idle, only a failure that is
     already due can happen.
@@ -176,7 +75,11 @@ def next_event(rules: SimulationRules, state: HistoryState) -> tuple[float, int,
     if rules.idle_when_down and status["down"]:
         failure = status["now"] if calendar[FAILURES] <= status["operating"] else math.inf
     fails = failure < calendar[SERVICES]
-    return min(failure, calendar[SERVICES]), earliest_unit(calendar, SERVICES - fails), fails
+    time, number = min(failure, calendar[SERVICES]), earliest_unit(calendar, SERVICES - fails)
+    if rules.has_stops and not fails:
+        # A stop is in the calendar at the end of its instant.
+        time = max(min(time, state.units[number]["stop_at"]), status["now"])
+    return time, number, fails
 
 
 @helper
@@ -193,49 +96,120 @@ def advance(rules: SimulationRules, status: Row, time: float) -> None:
 def process_event(
     rules: SimulationRules, search: PathSearch, state: HistoryState, number: int, fails: bool
 ) -> bool:
-    """Carry out the unit's failure or service now. Returns whether an outage begins."""
+    """Carry out the event that `next_event` gave, now. Returns whether an outage begins."""
     unit, status = state.units[number], state.status[0]
-    index = unit["part"]
+    index, phase = unit["part"], unit["phase"]
     part = state.parts[index]
     search.steps[0] += 1
-    if fails:
-        _fail(rules, state, number)
+    stops = rules.has_stops and _is_stop(rules, state, number, fails)
+    status["stopped_unit"], status["new_failures"] = number if stops else NONE, 0
+    if phase == RUNNING:
+        part["running"] -= 1
+    elif phase <= LATENT:
+        part["standing_by"] -= 1
+    elif phase == IN_REPAIR:
+        _free_crew(rules, state)
+    is_restored = False
+    if stops:
+        is_restored = _begin_stop(rules, state, number)
+    elif not fails:
+        is_restored = _end_phase(rules, state, number)
+    if is_restored:
+        _restore(rules, state, number)
+    elif fails or stops:
+        _replace(rules, state, number, not stops)
         status["forcing"] = 0
-    else:
-        _end_service(rules, state, number)
     if (part["running"] < part["needed"]) == part["down"]:
         return False
     was_down = status["down"]
     status["down"] = toggle_part(search, state, index)
-    return bool(status["down"] > was_down)
+    if status["down"] < was_down:
+        status["up_since"] = status["now"]
+    # A stop continues an outage that ended in the same instant.
+    continues = stops and status["now"] <= end_of_instant(status, status["up_since"])
+    return bool(status["down"] > was_down) and not continues
 
 
 @helper
-def _fail(rules: SimulationRules, state: HistoryState, number: int) -> None:
-    """Take the unit down, and try the spares in order. Each whose switch fails goes down too."""
+def _is_stop(rules: SimulationRules, state: HistoryState, number: int, fails: bool) -> bool:
+    """Whether the unit's event is a stop. A life that ends at the age of the stop is a failure."""
+    if not fails:
+        return service_due(state, number) >= place_of_stop(rules, state, number)
+    unit = state.units[number]
+    is_due = unit["phase"] == RUNNING and unit["run_left"] < unit["failure_age"] - unit["age"]
+    return bool(is_due and not state.status[0]["forcing"])
+
+
+@helper
+def _begin_stop(rules: SimulationRules, state: HistoryState, number: int) -> bool:
+    """Stop the unit, which ends any failure that it has. Returns whether the stop takes no time."""
+    unit, policy, status = state.units[number], rules.policies[number], state.status[0]
+    part, row, duration = (
+        state.parts[unit["part"]],
+        policy["stop_schedule"],
+        policy["stop_duration"],
+    )
+    if unit["phase"] == QUEUED:
+        _leave_queue(state, number)
+    elif unit["phase"] == RUNNING and row == NONE:
+        # Other stops of this instant must be due too, although idling may now stop the clock.
+        status["operating"] = max(status["operating"], unit["since"] + unit["run_left"])
+    elif unit["phase"] == STOPPED:
+        part["stopped"] -= 1
+        status["units_stopped"] -= 1
+    unit["stop_at"] = math.inf
+    if row != NONE:
+        halfway = status["now"] + rules.schedules[row, 1] / 2
+        unit["stop_at"] = next_on_schedule(rules, status, row, halfway)
+    if not duration:
+        return True
+    _end_failure(rules, state, unit)
+    unit["phase"] = STOPPED
+    part["stopped"] += 1
+    status["units_stopped"] += 1
+    schedule(state.calendar, FAILURES, number, math.inf)
+    schedule_service(rules, state, number, status["now"] + duration)
+    return False
+
+
+@helper
+def _replace(rules: SimulationRules, state: HistoryState, number: int, has_failed: bool) -> None:
+    """Try the spares in order for a unit that has failed or stopped, and take out all that fail.
+
+    A spare fails if its switch does. The failure of a LATENT spare is found when it is tried.
+    """
     status, part = state.status[0], state.parts[state.units[number]["part"]]
-    if state.units[number]["phase"] == RUNNING:
-        part["running"] -= 1
-    else:
-        part["standing_by"] -= 1
-    spare, rank = part["first"], 0
+    spare, rank, was_waiting = part["first"], 0, state.units[number]["phase"] == STANDING_BY
     if status["forcing"]:
         rank = status["depth"]
-    elif state.units[number]["is_tracked"] and status["now"] < status["tracked_until"]:
-        rank = UNFORCED
+    elif has_failed and state.units[number]["is_tracked"]:
+        rank = UNFORCED if status["now"] < status["tracked_until"] else 0
     while True:
-        _take_out(rules, state, number, rank)
+        if has_failed:
+            _take_out(rules, state, number, rank, was_waiting)
         if part["running"] == part["count"] or not part["standing_by"]:
             return
-        while state.units[spare]["phase"] != STANDING_BY:
+        while not STANDING_BY <= state.units[spare]["phase"] <= LATENT:
             spare += 1
-        number, unit = spare, state.units[spare]
+        number, unit, was_waiting = spare, state.units[spare], False
         part["standing_by"] -= 1
-        if _takes_over(unit, status):
-            unit["age"], unit["phase"] = age_at(unit, status["operating"]), RUNNING
-            schedule_failure(state.calendar, unit, number, status["operating"])
+        has_failed = unit["phase"] == STANDING_BY
+        if not has_failed:
+            unit["phase"] = HIDDEN
+            if rules.policies[number]["has_repair"]:
+                schedule_service(rules, state, number, status["now"])
+        elif _takes_over(unit, status):
+            _change_role(state, number, RUNNING)
             part["running"] += 1
             return
+
+
+@helper
+def _change_role(state: HistoryState, number: int, phase: int) -> None:
+    """Let a working unit run or stand by from now on."""
+    unit, operating = state.units[number], state.status[0]["operating"]
+    unit["age"], unit["phase"] = age_at(unit, operating), phase
+    schedule_failure(state.calendar, unit, number, operating)
 
 
 @helper
@@ -251,37 +225,43 @@ def _takes_over(unit: Row, status: Row) -> bool:
 
 
 @helper
-def _take_out(rules: SimulationRules, state: HistoryState, number: int, rank: int) -> None:
-    """Take one unit down. Its failure is found at once, or at its part's next proof test.
+def _take_out(
+    rules: SimulationRules, state: HistoryState, number: int, rank: int, was_waiting: bool
+) -> None:
+    """Take one failed unit down. Its failure is found at once, or at a test.
 
-    A unit that is restored at once has no repair, so the service that finds it also restores it.
+    A unit that is restored at once has no `repair`, so the service that finds it also restores it.
     """
-    unit, status = state.units[number], state.status[0]
-    part = state.parts[unit["part"]]
+    unit, policy, status = state.units[number], rules.policies[number], state.status[0]
+    part, now = state.parts[unit["part"]], status["now"]
     schedule(state.calendar, FAILURES, number, math.inf)
     # A static spare whose switch fails never comes back, and must not keep a branch from ending.
     unit["failure_rank"], unit["repair_time"] = 0 if unit["is_static"] else rank, NONE
     status["unforced_failures"] += unit["failure_rank"] == UNFORCED
-    if not unit["is_restored"]:
-        unit["phase"] = UNREPAIRED
-    elif part["first_test"] == part["end_test"] and unit["repair"] != NONE:
-        _call_crew(rules, state, number)
+    status["new_failures"] += 1
+    unit["delay_time"] = 0.0
+    if policy["delay"] != NONE:
+        unit["delay_time"] = time_at(rules.tables, policy["delay"], -math.log(uniform(unit)))
+    is_tested = part["first_test"] < part["end_test"] and unit["is_restored"] > 0
+    is_latent = was_waiting and policy["standby_test"] != NONE
+    if policy["has_repair"] and not (is_tested or is_latent):
+        if unit["repair"] != NONE and not unit["delay_time"]:
+            _call_crew(rules, state, number)
+            return
+        unit["phase"], due = DELAYED, now + unit["delay_time"]
     else:
-        unit["phase"] = HIDDEN
-        schedule(state.calendar, SERVICES, number, next_test(rules, status, part, status["now"]))
-
-
-@helper
-def next_test(rules: SimulationRules, status: Row, part: Row, time: float) -> float:
-    """When a failure of the part at `time` is found. Without tests, that is `time` itself."""
-    earliest = math.inf if part["first_test"] < part["end_test"] else time
-    for test in range(part["first_test"], part["end_test"]):
-        first, interval = rules.tests[test, 0] - status["test_shift"], rules.tests[test, 1]
-        passed = np.ceil((time - first) / interval)
-        earliest = min(
-            earliest, first + interval * (passed if rules.long_run else max(passed, 0.0))
-        )
-    return float(max(earliest, time))
+        due = next_test(rules, status, part, now) if is_tested else math.inf
+        if is_latent or not is_tested:
+            due = min(due, next_on_schedule(rules, status, policy["standby_test"], now))
+        # Nobody repairs the unit, or nobody knows of its failure. So its stop by age still comes.
+        stop_at = now + unit["run_left"]
+        if unit["phase"] == RUNNING:
+            stop_at -= status["operating"] - unit["since"]
+        if stop_at < due and not is_latent:
+            unit["stop_at"] = max(stop_at, now)
+        unit["phase"] = LATENT if is_latent else HIDDEN if is_tested else UNREPAIRED
+        part["standing_by"] += is_latent
+    schedule_service(rules, state, number, due)
 
 
 @helper
@@ -307,44 +287,85 @@ def _begin_repair(rules: SimulationRules, state: HistoryState, number: int) -> N
     if duration == NONE:
         duration = time_at(rules.tables, unit["repair"], -math.log(uniform(unit)))
     unit["phase"] = IN_REPAIR
-    schedule(state.calendar, SERVICES, number, status["now"] + duration)
+    schedule_service(rules, state, number, status["now"] + duration)
 
 
 @helper
-def _end_service(rules: SimulationRules, state: HistoryState, number: int) -> None:
-    """A test finds the unit's failure, or its repair ends.
+def _free_crew(rules: SimulationRules, state: HistoryState) -> None:
+    """A repair is over, so its crew goes to the first unit that waits, if there is one."""
+    status = state.status[0]
+    waiting = status["queue_head"]
+    if waiting == NONE:
+        status["free_crews"] += 1
+    else:
+        status["queue_head"] = state.units[waiting]["next_in_queue"]
+        _begin_repair(rules, state, waiting)
 
-    Unless a repair must follow the test, the unit is then as good as new. It runs if its part is
-    short of one, and otherwise stands by.
-    """
-    unit, status = state.units[number], state.status[0]
-    schedule(state.calendar, SERVICES, number, math.inf)
-    if unit["phase"] == HIDDEN and unit["repair"] != NONE:
-        _call_crew(rules, state, number)
+
+@helper
+def _leave_queue(state: HistoryState, number: int) -> None:
+    status, behind = state.status[0], state.units[number]["next_in_queue"]
+    ahead = status["queue_head"]
+    if ahead == number:
+        status["queue_head"] = behind
         return
-    if unit["phase"] == IN_REPAIR:
-        waiting = status["queue_head"]
-        if waiting == NONE:
-            status["free_crews"] += 1
-        else:
-            status["queue_head"] = state.units[waiting]["next_in_queue"]
-            _begin_repair(rules, state, waiting)
+    while state.units[ahead]["next_in_queue"] != number:
+        ahead = state.units[ahead]["next_in_queue"]
+    state.units[ahead]["next_in_queue"] = behind
+    if behind == NONE:
+        status["queue_tail"] = ahead
+
+
+@helper
+def _end_phase(rules: SimulationRules, state: HistoryState, number: int) -> bool:
+    """Move a unit that is down on to its delay or its repair. Returns True if neither follows."""
+    unit, status = state.units[number], state.status[0]
+    phase = unit["phase"]
+    if phase == STOPPED:
+        state.parts[unit["part"]]["stopped"] -= 1
+        status["units_stopped"] -= 1
+    if phase > DELAYED:
+        return True
+    is_delayed = phase < DELAYED and unit["delay_time"] > 0
+    if not is_delayed and unit["repair"] == NONE:
+        return True
+    schedule_service(
+        rules, state, number, status["now"] + unit["delay_time"] if is_delayed else math.inf
+    )
+    if is_delayed:
+        unit["phase"] = DELAYED
+    else:
+        _call_crew(rules, state, number)
+    return False
+
+
+@helper
+def _restore(rules: SimulationRules, state: HistoryState, number: int) -> None:
+    """Make the unit new. It runs if its part is short of one or hands back, or else stands by."""
+    unit, policy, status = state.units[number], rules.policies[number], state.status[0]
     part = state.parts[unit["part"]]
+    schedule_service(rules, state, number, math.inf)
+    unit["phase"] = RUNNING
     if part["running"] < part["count"]:
-        unit["phase"] = RUNNING
         part["running"] += 1
     else:
-        unit["phase"] = STANDING_BY
         part["standing_by"] += 1
+        last = part["end"] - 1 if policy["hands_back"] else number
+        while last > number and state.units[last]["phase"] != RUNNING:
+            last -= 1
+        if last > number:
+            _change_role(state, last, STANDING_BY)
+        else:
+            unit["phase"] = STANDING_BY
     _end_failure(rules, state, unit)
-    unit["age"] = 0.0
+    unit["age"], unit["run_left"] = 0.0, policy["stop_age"]
     unit["failure_age"] = time_at(rules.tables, unit["life"], -math.log(uniform(unit)))
     schedule_failure(state.calendar, unit, number, status["operating"])
 
 
 @helper
 def _end_failure(rules: SimulationRules, state: HistoryState, unit: Row) -> None:
-    """Update the counts of failures for a unit that has been restored.
+    """Update the counts of failures for a unit that has been restored or stopped.
 
     A branch ends when all the units that one of its forced failures took down are restored. In the
     long run, a history's next outage counts as a first one again once no tracked unit is down.

@@ -5,7 +5,8 @@ The history itself records a state only while that list is empty. At random mome
 copy, called a *branch*, is made in which one unit is forced to fail. The branch's weight is the
 unit's hazard rate divided by the density with which the unit and the moment were chosen.
 
-A branch lasts until one of its forced failures is repaired. It records a state only while the list
+A branch lasts until one of its forced failures is over, by a repair or a stop. It
+records a state only while the list
 consists of exactly its forced failures, and it is split once more, for the next failure on the
 list. So each state is recorded by exactly one sequence of forced failures, and the estimate is
 unbiased.
@@ -19,6 +20,8 @@ those units, and a time until which they are tracked, when it begins. All other 
 themselves, and the branch records what follows. A branch that has taken the system down tracks
 nothing.
 
+Planned stops are never forced. They happen by themselves, like the failures that are not tracked.
+
 **What is biased.** `importance_function` chooses the unit. This module chooses the moment, early
 enough for the further failures that an outage needs, and lengthens the repair, because rare outages
 come mostly during long repairs. Each choice is mixed with an unbiased or uniform one, which bounds
@@ -30,18 +33,24 @@ import math
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.repair.simulation.events import advance, next_test
+from relcore.engines.repair.simulation.events import advance
 from relcore.engines.repair.simulation.hazard_tables import CONSTANT, Records, hazard_at, time_at
 from relcore.engines.repair.simulation.importance_function import (
     ImportanceFunction,
     set_selection_probabilities,
 )
+from relcore.engines.repair.simulation.schedules import (
+    next_on_schedule,
+    next_test,
+    schedule_service,
+)
 from relcore.engines.repair.simulation.state import (
+    DELAYED,
     HIDDEN,
     IN_REPAIR,
+    LATENT,
     NONE,
     QUEUED,
-    SERVICES,
     STANDING_BY,
     UNFORCED,
     HistoryState,
@@ -50,7 +59,6 @@ from relcore.engines.repair.simulation.state import (
     age_at,
     copy_state,
     record,
-    schedule,
     service_due,
     uniform,
 )
@@ -168,8 +176,8 @@ def _unforced_failure_lasts(state: HistoryState, end: float) -> bool:
     """Whether a tracked failure that was not forced is certain to last until `end`."""
     for number in range(state.units.size):
         unit = state.units[number]
-        is_unforced = unit["failure_rank"] == UNFORCED and unit["phase"] != QUEUED
-        if is_unforced and service_due(state, number) > end:
+        is_certain = unit["phase"] != QUEUED and unit["phase"] != LATENT
+        if unit["failure_rank"] == UNFORCED and is_certain and service_due(state, number) > end:
             return True
     return False
 
@@ -205,10 +213,12 @@ def _end_of_branch(
             if unit["failure_rank"] != rank:
                 continue
             time = now + wait if unit["phase"] == QUEUED else service_due(state, other)
+            time += unit["delay_time"] if unit["phase"] < DELAYED else 0.0
             may_wait = unit["phase"] < IN_REPAIR and unit["repair"] != NONE
             time += unit["repair_time"] if may_wait else 0.0
-            restored = max(restored, time)
-            restored_at_latest = max(restored_at_latest, time + may_wait * biasing.longest_wait)
+            restored = max(restored, min(time, unit["stop_at"]))
+            time += may_wait * biasing.longest_wait
+            restored_at_latest = max(restored_at_latest, min(time, unit["stop_at"]))
         soonest, latest = min(soonest, restored), min(latest, restored_at_latest)
     return soonest, latest
 
@@ -262,7 +272,7 @@ def _draw_cell(
             if biasing.longest_wait and unit["repair"] != NONE:
                 busy = 1.0 if wait else biasing.all_busy
                 stays += (1 - stays) * busy * math.exp(-max(under_way, 0.0) / queue_time)
-            weight *= stays
+            weight *= _with_policy(rules, status, failure["unit"], estimate, end, near, stays)
         time_left = -math.expm1(-(far + near) / 2 / min(scale, 4 * room))
         cells[cell, _START], cells[cell, _FOR_ANY_TIME] = end - far, weight
         cells[cell, _FOR_FURTHER] = weight * math.pow(time_left, power)
@@ -285,6 +295,29 @@ def _draw_cell(
     failure["start"] = cells[cell, _START]
     failure["stop"] = cells[cell + 1, _START] if cell + 1 < CELLS else end
     failure["density"] *= (1 - during_wait) * chance
+
+
+@helper
+def _with_policy(
+    rules: SimulationRules,
+    status: Row,
+    number: int,
+    estimate: Row,
+    end: float,
+    near: float,
+    stays: float,
+) -> float:
+    """Adjust the probability that a unit which fails `near` before `end` `stays` down until then.
+
+    A delay, a hidden failure in standby or a wait for a stop raises it, and a stop ends the failure.
+    """
+    policy = rules.policies[number]
+    if next_on_schedule(rules, status, policy["stop_schedule"], end - near) < end:
+        return 0.0
+    waits = not policy["has_repair"] and policy["stop_schedule"] != NONE
+    if waits or policy["delay"] != NONE or policy["standby_test"] != NONE:
+        return max(stays, math.exp(-near / estimate["down_time"]))
+    return stays
 
 
 @helper
@@ -377,9 +410,10 @@ def bias_repairs(
         if unit["failure_rank"] != status["depth"] or unit["repair"] == NONE:
             continue
         hazard, kind = -math.log(uniform(unit)), rules.tables.distributions[unit["repair"]]["kind"]
-        begins = service_due(state, number) if unit["phase"] == HIDDEN else status["now"]
+        begins = service_due(state, number) if unit["phase"] <= DELAYED else status["now"]
+        begins += unit["delay_time"] if unit["phase"] <= HIDDEN else 0.0
         if unit["phase"] != QUEUED and rules.at_point:
-            may_wait = unit["phase"] == HIDDEN and biasing.longest_wait > 0
+            may_wait = unit["phase"] <= DELAYED and biasing.longest_wait > 0
             needed = repair_hazard(rules, unit, last - begins)
             hazard = _repair_that_lasts(
                 status, hazard, needed, may_wait or status["switch_failed"] > 0
@@ -392,7 +426,7 @@ def bias_repairs(
             hazard = _lengthened_repair(rules, unit, status, hazard, begins, scale, scratch)
         unit["repair_time"] = time_at(rules.tables, unit["repair"], hazard)
         if unit["phase"] == IN_REPAIR:
-            schedule(state.calendar, SERVICES, number, status["now"] + unit["repair_time"])
+            schedule_service(rules, state, number, status["now"] + unit["repair_time"])
 
 
 @helper

@@ -1,7 +1,7 @@
 """One simulated history of a repaired system, to draw as a timeline."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -16,7 +16,7 @@ from relcore.results.record import Record
 if TYPE_CHECKING:
     from relcore.engines.repair.simulation.model import SimulationModel
 
-SpanState = Literal["hidden", "waiting", "repair", "failed"]
+SpanState = Literal["hidden", "delay", "waiting", "repair", "failed", "planned"]
 _MOST_CHANGES = 5000
 # A history with no stated length is long enough for about this many failures.
 _FAILURES_SHOWN = 20
@@ -29,8 +29,9 @@ class DownSpan(Record):
     Attributes
     ----------
     start, end : float
-    state : {"hidden", "waiting", "repair", "failed"}
-        Not yet found by a test, waiting for a crew, under repair, or never to be repaired.
+    state : {"hidden", "delay", "waiting", "repair", "failed", "planned"}
+        Not yet found, in the delay before its repair, waiting for a crew, under repair, failed with
+        no repair, or in a planned stop. Only a planned stop can end at its start.
     unit : int
         From 0: the part's `count` own units, and then its spares.
     """
@@ -67,12 +68,16 @@ class Outage(Record):
     ----------
     start, end : float
     cause : str or None
-        The part whose failure began it. None if the system is down even with every part working.
+        The part whose failure or stop began it. None if the system is down even with every part
+        working.
+    planned : bool
+        Whether it began as a planned stop began.
     """
 
     start: float
     end: float
     cause: str | None
+    planned: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +96,9 @@ class RepairHistory(Record, Table):
         The length of all the outages.
     seed, trial : int
     notes : tuple of Note
+    planned_downtime : float or None
+        The part of `downtime` in which the stops in progress would alone bring the system down.
+        None if the model has no maintenance.
     """
 
     time: float
@@ -100,15 +108,16 @@ class RepairHistory(Record, Table):
     seed: int
     trial: int
     notes: tuple[Note, ...] = ()
+    planned_downtime: float | None = field(default=None, metadata={"optional": True})
 
     _rows_field = "outages"
-    _empty_columns = ("start", "end", "cause")
+    _empty_columns = ("start", "end", "cause", "planned")
 
 
 def repair_history(
     model: Model, time: float | None = None, *, seed: int | None = None, trial: int = 0
 ) -> RepairHistory:
-    """Simulate one history of failures, tests and repairs.
+    """Simulate one history of failures, tests, repairs and planned stops.
 
     Parameters
     ----------
@@ -130,7 +139,7 @@ def repair_history(
     >>> pump = relcore.Link("s", "t", relcore.Constant(90), id="pump", repair=relcore.Constant(10))
     >>> model = relcore.Network(links=[pump], sources=["s"], sinks=["t"])
     >>> relcore.repair_history(model, 150, seed=1).outages
-    (Outage(start=90.0, end=100.0, cause='pump'),)
+    (Outage(start=90.0, end=100.0, cause='pump', planned=False),)
     """
     from relcore.engines.repair.simulation import accumulators, runs, state
     from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
@@ -151,45 +160,64 @@ def repair_history(
         text = f"The history has too many events to show, so it stops at time {end:.6g}."
         notes.append(Note(text, "history-cut", option="time"))
     states: dict[int, SpanState] = {
+        state.LATENT: "hidden",
         state.HIDDEN: "hidden",
+        state.DELAYED: "delay",
         state.QUEUED: "waiting",
         state.IN_REPAIR: "repair",
         state.UNREPAIRED: "failed",
+        state.STOPPED: "planned",
     }
-    names, outages = expansion.graph.part_names, []
+    names, outages = expansion.graph.part_names, list[Outage]()
     spans: list[list[DownSpan]] = [[] for _ in names]
     for start, stop, unit, code in sorted(_spans(log, end)):
         if unit == accumulators.SYSTEM and code != accumulators.SYSTEM_UP:
-            outages.append(
-                Outage(start, stop, None if code == accumulators.NO_CAUSE else names[code])
-            )
+            cause = None if code == accumulators.NO_CAUSE else names[code % len(names)]
+            _add_outage(outages, Outage(start, stop, cause, code >= len(names)))
         elif unit != accumulators.SYSTEM and code in states:
             part = simulation_model.units["part"][unit]
             place = unit - int(simulation_model.parts["first"][part])
             spans[part].append(DownSpan(start, stop, states[code], place))
     sizes = (simulation_model.parts["end"] - simulation_model.parts["first"]).tolist()
+    downtime, planned = float(sum(outage.end - outage.start for outage in outages)), None
+    if network.has_maintenance:
+        planned = min(float(recorded.figures[0, accumulators.PLANNED_DOWNTIME, 0]), downtime)
     return RepairHistory(
         time=end,
         parts=tuple(PartHistory(names[n], sizes[n], tuple(spans[n])) for n in expansion.numbers),
         outages=tuple(outages),
-        downtime=float(sum(outage.end - outage.start for outage in outages)),
+        downtime=downtime,
         seed=seed,
         trial=trial,
         notes=tuple(notes),
+        planned_downtime=planned,
     )
+
+
+def _add_outage(outages: list[Outage], outage: Outage) -> None:
+    """Append an outage. One that a stop continues in the same instant is logged twice, and joined."""
+    from relcore.engines.repair.simulation.schedules import SAME_INSTANT
+
+    if outages and (last := outages[-1]).start < last.end >= outage.start * (1 - SAME_INSTANT):
+        if (last.cause, last.planned) == (outage.cause, outage.planned):
+            outages[-1] = replace(last, end=outage.end)
+            return
+    outages.append(outage)
 
 
 def _spans(log: list[list[float]], end: float) -> Iterator[tuple[float, float, int, int]]:
     """The start, end, unit and code of each entry of the log that lasts for some time.
 
-    An outage also counts if it takes no time, as when its part is restored at once.
+    A planned stop also counts if it takes no time. So does an outage, as when its part is restored
+    at once.
     """
     from relcore.engines.repair.simulation.accumulators import SYSTEM
+    from relcore.engines.repair.simulation.state import STOPPED
 
     following: dict[float, float] = {}
     for start, unit, code in reversed(log):
         stop = following.get(unit, end)
-        if start < stop or (unit == SYSTEM and 0 < start < end):
+        if start < stop or (start < end and (start > 0 if unit == SYSTEM else code == STOPPED)):
             yield start, stop, int(unit), int(code)
         following[unit] = start
 

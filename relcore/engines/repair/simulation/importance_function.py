@@ -17,9 +17,8 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.hazard_tables import HazardTables, Records, hazard_at
 from relcore.engines.repair.simulation.state import (
-    HIDDEN,
-    IN_REPAIR,
     NONE,
+    QUEUED,
     RUNNING,
     STANDING_BY,
     UNREPAIRED,
@@ -31,8 +30,9 @@ from relcore.engines.repair.simulation.state import (
 )
 from relcore.numerics.compiled import helper
 
-# The estimates for one unit. The first three are the same for the whole run.
+# The estimates for one unit. The first four are the same for the whole run.
 #   rate, down_time     about how often it fails, and for how long it is then down
+#   stopped             the share of the time for which it is in a planned stop
 #   scale               the index of the time scale that its down time belongs to
 #   remaining_downtime  for how much longer it is down, if it is down now
 #   chance              the probability that it is down during the branch
@@ -42,8 +42,8 @@ from relcore.numerics.compiled import helper
 #   further             how many further failures an outage needs while it is down
 #   selection           the probability that it is chosen to fail
 UNIT_IMPORTANCE = record(
-    "rate down_time remaining_downtime chance factor hazard_rate downtime outages further "
-    "selection",
+    "rate down_time stopped remaining_downtime chance factor hazard_rate downtime outages "
+    "further selection",
     "scale",
 )
 # The estimates for one part.
@@ -71,7 +71,7 @@ _ENTRIES_IN_A_STEP = 10
 
 
 class ImportanceFunction(NamedTuple):
-    """The data that biases a run. `cut_set_approximation` builds it.
+    """The data that biases a run. `biasing_plan` builds it.
 
     Attributes
     ----------
@@ -177,10 +177,11 @@ def set_selection_probabilities(
 
 @helper
 def _is_down_for_sure(unit: Row) -> bool:
-    """Whether the unit is down for the whole branch: forced, unrepaired, or static and down."""
+    """Whether the unit is down for the whole branch: forced, never restored, or static and down."""
     # A static unit's failure age is 0 or infinity, so it is below the flag only in the first case.
     is_static_and_down = unit["is_static"] > unit["failure_age"]
-    return bool(unit["failure_rank"] > 0 or unit["phase"] == UNREPAIRED or is_static_and_down)
+    is_lost = unit["phase"] == UNREPAIRED and not unit["is_restored"]
+    return bool(unit["failure_rank"] > 0 or is_lost or is_static_and_down)
 
 
 @helper
@@ -212,7 +213,7 @@ def _choose_tracked(
         estimate["remaining_downtime"] = (
             0.0 if unit["phase"] <= STANDING_BY else wait + estimate["down_time"]
         )
-        if unit["phase"] == HIDDEN or unit["phase"] == IN_REPAIR:
+        if unit["phase"] > STANDING_BY and unit["phase"] != QUEUED:
             estimate["remaining_downtime"] = service_due(state, number) - state.status[0]["now"]
         estimate["chance"] = _chance_down(unit, estimate, duration, wait)
         estimate["downtime"] = estimate["outages"] = 0.0
@@ -272,6 +273,7 @@ def _estimate_part(
         estimate["factor"] = (
             _chance_down(unit, estimate, length, wait) if unit["is_tracked"] else estimate["chance"]
         )
+        estimate["factor"] += estimate["stopped"] * (1 - estimate["factor"])
         switch_fails = 0.0 if unit["phase"] == RUNNING else 1 - unit["switch"]
         if estimate["factor"] > 0 or switch_fails > 0:
             at_risk, factor = at_risk + 1, lost_as_spare(estimate["factor"], switch_fails)

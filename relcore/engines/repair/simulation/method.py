@@ -17,8 +17,11 @@ from relcore.engines.repair.simulation import accumulators, runs
 from relcore.engines.repair.simulation.accumulators import DOWNTIME, OUTAGES
 from relcore.engines.repair.simulation.first_outage import mean_time_to_first_outage
 from relcore.engines.repair.simulation.model import TOO_MANY_UNITS, RunSettings, SimulationModel
-from relcore.engines.repair.simulation.run_results import RunResults, TransientResults
+from relcore.engines.repair.simulation.planned_stops import PlannedStops
+from relcore.engines.repair.simulation.run_results import RunResults
+from relcore.engines.repair.simulation.running_costs import simulated_cost
 from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
+from relcore.engines.repair.simulation.transient import TransientResults
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -33,9 +36,9 @@ _NO_OUTAGE = Note(
     "no-outage-simulated",
 )
 _SHORT_WARM_UP = Note(
-    "Some parts have spares or constant lives, and their cycles are too long for the simulation's "
-    "warm-up. The long-run figures may still depend on the start, and the intervals do not allow "
-    "for that.",
+    "Some parts have spares, maintenance by age or constant lives, and their cycles are too long "
+    "for the simulation's warm-up. The long-run figures may still depend on the start, and the "
+    "intervals do not allow for that.",
     "warm-up-short",
     "warning",
 )
@@ -48,19 +51,27 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         if refusal.code != "too-many-units":
             raise
         return Findings(declined=dict.fromkeys(wanted, TOO_MANY_UNITS))
-    return Simulation(model, request, wanted).findings()
+    return Simulation(
+        model, request, wanted, network if network.has_running_costs else None
+    ).findings()
 
 
 class Simulation(GroupFinder):
     """A run that several groups of figures need is made once.
 
     `times` are the distinct times of the request in order, and `places` has the index in them of
-    each time that was asked for.
+    each time that was asked for. `priced` is the network, if it has running costs.
     """
 
-    def __init__(self, model: SimulationModel, request: Request, wanted: Collection[Group]) -> None:
+    def __init__(
+        self,
+        model: SimulationModel,
+        request: Request,
+        wanted: Collection[Group],
+        priced: Network | None = None,
+    ) -> None:
         super().__init__(wanted)
-        self.model, self.request = model, request
+        self.model, self.request, self.priced = model, request, priced
         self.scales = TimeScales.of(model)
         self.times, self.places = np.unique(request.times, return_inverse=True)
 
@@ -95,26 +106,55 @@ class Simulation(GroupFinder):
         if self.model.is_tested.any():
             aimed = results.for_hidden_failures(self.request, runs.budget(self.request))
             hidden = scaled(aimed.hidden_outages(0, (outages, source)), per_time)
+        steady = SteadyState(up, down, frequency, hidden_failure_frequency=hidden)
+        if self.model.rules.has_stops:
+            planned, unplanned = results.planned_and_unplanned()
+            steady = replace(
+                steady,
+                planned_unavailability=planned,
+                unplanned_unavailability=unplanned,
+                planned_outage_frequency=scaled(results.planned_outages()[0], per_time),
+            )
+        if self.priced:
+            cost, breakdown = simulated_cost(self.priced, results)
+            steady = replace(steady, cost_rate=cost, cost_breakdown=breakdown)
         if not frequency.value:
             self.notes.append(_NO_OUTAGE)
-            return SteadyState(up, down, frequency, hidden_failure_frequency=hidden)
+            return steady
         correlation = totals.figures[DOWNTIME, 0].correlation(totals.figures[OUTAGES, 0])
-        correlation *= source is totals
+        correlation *= source is totals and not (self.model.rules.has_stops and results.biased)
         mean_up = correlated_quotient(up, frequency, -correlation)
         mean_down = correlated_quotient(down, frequency, correlation)
-        return SteadyState(up, down, frequency, mean_up, mean_down, hidden)
+        return replace(steady, mean_up_time=mean_up, mean_down_time=mean_down)
 
     def over_time(self) -> tuple[OverTime, ...]:
-        results, points = self._transient, []
-        for place, down in enumerate(results.down()):
-            mean, outages = down, Estimate.exactly(0)
-            if self.times[place]:
-                mean, outages = results.downtime(place), results.outages(place)
-            hidden = None
-            if self.model.is_tested.any():
-                hidden = results.hidden_outages(place) if self.times[place] else outages
-            points.append(OverTime(complement(down), down, mean, outages, hidden))
+        points = [self._point(place, down) for place, down in enumerate(self._transient.down())]
         return tuple(points[place] for place in self.places)
+
+    def _point(self, place: int, down: Estimate) -> OverTime:
+        """The figures at the time at `place`, where the unavailability is `down`."""
+        results, model, none = self._transient, self.model, Estimate.exactly(0)
+        window, at = results.window_of(place)
+        time, hidden = self.times[place], none if model.is_tested.any() else None
+        mean, outages = down, window.planned_outages(at)[0] if model.rules.has_stops else none
+        if time:
+            mean, outages = window.downtime(at)[0], window.outages(at)[0]
+            hidden = hidden and results.hidden_outages(place)
+        point = OverTime(complement(down), down, mean, outages, hidden)
+        if model.rules.has_stops:
+            if time:
+                planned, unplanned = window.planned_and_unplanned(at)
+            elif PlannedStops(model, 0.0).may_cause_downtime:
+                planned, unplanned = Estimate.exactly(1), none
+            else:
+                planned, unplanned = none, down
+            point = replace(
+                point, mean_planned_unavailability=planned, mean_unplanned_unavailability=unplanned
+            )
+        if self.priced:
+            cost, breakdown = simulated_cost(self.priced, window, at)
+            point = replace(point, expected_cost=cost, cost_breakdown=breakdown)
+        return point
 
     def first_outage(self) -> tuple[tuple[Estimate, Estimate], ...]:
         some = [self._transient.some_outage(place) for place in range(self.times.size)]

@@ -1,21 +1,23 @@
 """A network as the arrays that the compiled code reads, and the settings of one run."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from relcore.arrays import Flags, Floats
+from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.registry import method_named, require
+from relcore.engines.repair.independent.component_process import common_period
 from relcore.engines.repair.simulation.hazard_tables import CONSTANT, Records, tabulate
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_biasing
 from relcore.engines.repair.simulation.path_search import PathSearch, path_search_of
 from relcore.engines.repair.simulation.stages import stages_of
-from relcore.engines.repair.simulation.state import NONE, PART, UNIT, SimulationRules
+from relcore.engines.repair.simulation.state import NONE, SimulationRules
+from relcore.engines.repair.simulation.unit_tables import UnitTables
 from relcore.errors import LimitError
 from relcore.model.lifetimes import Life
-from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.network import Network
 from relcore.numerics.random_streams import stream_keys
 from relcore.structure.expanded_part import ExpandedPart
@@ -30,6 +32,10 @@ SELDOM_RUNS = 0.2
 _BIASED_DOWN = 0.85
 # The share of the shortest other time that stands for a down time of 0 when runs are planned.
 _AT_ONCE_SHARE = 0.01
+# In the long run, the schedules start at a random point within a whole number of their common
+# periods, and at least this many of the longest interval. A common period of over the second number
+# of intervals would cost the times their last digits, and is not used.
+_LEAST_SHIFT, _MOST_SHIFT = 5040, 1e6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +86,7 @@ class SimulationModel:
     """The units and parts of a network before any run, with its graph and its rules.
 
     `lives` has the distributions of `rules.tables`, by number. Each chunk of trials uses its own
-    copy of `search`.
+    copy of `search`. The failures or the stops of the `costly_parts` cost something.
     """
 
     units: Records
@@ -89,13 +95,16 @@ class SimulationModel:
     search: PathSearch
     lives: tuple[Life, ...]
     rules: SimulationRules
+    costly_parts: tuple[int, ...]
+    downtime_cost: float
 
     @classmethod
     def of_network(cls, network: Network, seed: int) -> "SimulationModel":
         # Histories are simulated without going through the choice of a method.
         require(method_named("simulation"), network)
         expansion = expand(network)
-        return cls.of(expansion.graph, expansion.parts, network.crews, network.idle_when_down, seed)
+        shared = network.crews, network.idle_when_down
+        return cls.of(expansion.graph, expansion.parts, *shared, seed, network.downtime_cost or 0.0)
 
     @classmethod
     def of(
@@ -105,44 +114,28 @@ class SimulationModel:
         crews: int | None,
         idle_when_down: bool,
         seed: int,
+        downtime_cost: float = 0.0,
     ) -> "SimulationModel":
         _check_size(graph, parts)
-        distributions: dict[Life, int] = {}
-        rows, names, tests = [], list[str](), list[tuple[float, float]]()
-        table = np.zeros(len(parts), PART)
-        for number, (name, part) in enumerate(zip(graph.part_names, parts, strict=True)):
-            row, specifications = table[number], [*[part.own_unit] * part.count, *part.spares]
-            row["first"], row["first_test"] = len(names), len(tests)
-            # A unit's random numbers depend on its part's name and not on its number, so two
-            # designs share them for the parts that they have in common.
-            names += [f"{name}\n{place}" for place in range(len(specifications))]
-            tests += [(test.start, test.interval) for test in part.tests]
-            row["end"], row["end_test"] = len(names), len(tests)
-            row["count"], row["needed"] = part.count, part.needed
-            for unit in specifications:
-                life, repair = unit.life or part.life, unit.repair
-                life_number = distributions.setdefault(life, len(distributions))
-                repair_number = (
-                    distributions.setdefault(repair, len(distributions))
-                    if repair and repair != AT_ONCE and life.timed
-                    else NONE
-                )
-                restored = life.timed and bool(repair or part.tests)
-                rows.append(
-                    (number, life_number, repair_number, unit.dormancy, unit.switch, restored)
-                )
-        units, tables = np.zeros(len(rows), UNIT), tabulate(list(distributions))
-        columns = ("part", "life", "repair", "dormancy", "switch", "is_restored")
-        for column, values in zip(columns, zip(*rows, strict=True), strict=False):
-            units[column] = values
+        stated = UnitTables(parts)
+        units, table, lives = stated.units, stated.parts, tuple(stated.distributions)
+        tables = tabulate(lives)
         units["can_be_forced"] = tables.distributions["kind"][units["life"]] != CONSTANT
+        # A unit's random numbers depend on its part's name and not on its number, so two designs
+        # share them for the parts that they have in common.
+        sizes = zip(graph.part_names, (table["end"] - table["first"]).tolist(), strict=True)
+        names = [f"{name}\n{place}" for name, size in sizes for place in range(size)]
         units["key"] = stream_keys(seed, names)
         stages = stages_of(graph)
         table["stage"] = stages.of_parts
         table["hash"] = stream_keys(0, map(str, range(table.size))).view(np.int64)
+        schedules = np.array(stated.schedules, float).reshape(-1, 2)
         rules = SimulationRules(
             tables,
-            tests=np.array(tests, float).reshape(-1, 2),
+            stated.policies,
+            schedules,
+            most_shift=_most_shift(schedules[:, 1]),
+            has_stops=any(part.maintenance for part in parts),
             crews=crews or units.size,
             idle_when_down=bool(idle_when_down),
             never_up=not graph.has_path,
@@ -150,7 +143,8 @@ class SimulationModel:
             at_point=False,
             key=stream_keys(seed, ["\n"])[0],
         )
-        return cls(units, table, graph, path_search_of(graph, stages), tuple(distributions), rules)
+        search, costly_parts = path_search_of(graph, stages), tuple(stated.costly_parts)
+        return cls(units, table, graph, search, lives, rules, costly_parts, downtime_cost)
 
     def failed_by(self, time: float) -> Floats:
         """The probability that each unit's first life has ended by that age."""
@@ -158,18 +152,58 @@ class SimulationModel:
         return by_distribution[self.units["life"]]
 
     @cached_property
+    def stop_intervals(self) -> Floats:
+        """Each unit's interval of maintenance, which is infinite if it has none."""
+        return self._of_stops(column=1)
+
+    @cached_property
+    def first_stops(self) -> Floats:
+        """The time of each unit's first stop, if it runs until then."""
+        return self._of_stops(column=0)
+
+    def _of_stops(self, column: int) -> Floats:
+        policies = self.rules.policies
+        on_calendar = np.append(self.rules.schedules[:, column], math.inf)
+        return np.minimum(on_calendar[policies["stop_schedule"]], policies["stop_age"])
+
+    @cached_property
+    def failed_before_stop(self) -> Floats:
+        """The probability that a new unit fails in the longest time that it can go without a stop."""
+        longest, chances = np.maximum(self.stop_intervals, self.first_stops), self.failed_by(np.inf)
+        for number in set(self.units["life"][longest < math.inf].tolist()):
+            has_life = (self.units["life"] == number) & (longest < math.inf)
+            chances[has_life] = self.lives[number].probabilities(longest[has_life])[1]
+        return chances
+
+    @cached_property
     def ever_fails(self) -> Floats:
-        """The probability that each unit's first life ends at all."""
-        return self.failed_by(np.inf)
+        """The probability that each unit's first life ends at all, or any life if it has stops."""
+        chances = self.failed_before_stop
+        return np.where(self.stop_intervals < math.inf, np.ceil(chances), chances)
+
+    def _mean_times(self, numbers: Ints) -> Floats:
+        """The means of the distributions with these `numbers`, and 0 for NONE."""
+        used = set(numbers.tolist())
+        means = [
+            life.mean_time if number in used else 0.0 for number, life in enumerate(self.lives)
+        ]
+        return np.array([*means, 0.0])[numbers]
 
     @cached_property
     def repair_times(self) -> Floats:
         """Each unit's mean repair time, which is 0 if it has no repair."""
-        used = set(self.units["repair"].tolist())
-        means = [
-            life.mean_time if number in used else 0.0 for number, life in enumerate(self.lives)
-        ]
-        return np.array([*means, 0.0])[self.units["repair"]]
+        return self._mean_times(self.units["repair"])
+
+    @cached_property
+    def delays(self) -> Floats:
+        """Each unit's mean delay before a repair."""
+        return self._mean_times(self.rules.policies["delay"])
+
+    @cached_property
+    def is_spare(self) -> Flags:
+        """Which units are spares."""
+        own_end = self.parts["first"] + self.parts["count"]
+        return np.asarray(np.arange(self.units.size) >= own_end[self.units["part"]])
 
     @cached_property
     def is_tested(self) -> Flags:
@@ -178,15 +212,24 @@ class SimulationModel:
 
     @cached_property
     def test_intervals(self) -> Floats:
-        """Each unit's shortest interval between proof tests, which is 0 if it has none."""
-        tests = self.rules.tests
-        by_part = [min(tests[p["first_test"] : p["end_test"], 1], default=0) for p in self.parts]
-        return np.array(by_part, float)[self.units["part"]]
+        """The longest time for which a failure of each unit waits for a test or a stop, or 0."""
+        units, policies = self.units, self.rules.policies
+        intervals = np.append(self.rules.schedules[:, 1], math.inf)
+        by_part = [
+            min(intervals[p["first_test"] : p["end_test"]], default=math.inf) for p in self.parts
+        ]
+        waits, is_left = np.array(by_part, float)[units["part"]], policies["has_repair"] == 0
+        can_hide = is_left | (units["dormancy"] > 0)
+        waits = np.where(can_hide, np.minimum(waits, intervals[policies["standby_test"]]), waits)
+        waits = np.where(
+            is_left | (waits < math.inf), np.minimum(waits, self.stop_intervals), waits
+        )
+        return np.where(waits < math.inf, waits, 0.0)
 
     @cached_property
     def is_restored_at_once(self) -> Flags:
-        """Which units are restored at the moment of their failure, with no test and no crew."""
-        has_no_service = (self.units["repair"] == NONE) & (self.test_intervals == 0)
+        """Which units are restored at the moment of their failure, with no wait and no crew."""
+        has_no_service = (self.units["repair"] == NONE) & (self.test_intervals + self.delays == 0)
         return has_no_service & (self.units["is_restored"] > 0)
 
     @cached_property
@@ -196,7 +239,7 @@ class SimulationModel:
         These times only plan the runs. A unit that is restored at once gets one that is short
         beside every other time, so that the outages which it causes are planned for too.
         """
-        times = self.repair_times + self.test_intervals / 2
+        times = self.repair_times + self.delays + self.test_intervals / 2
         times = np.where(self.units["is_restored"], times, np.inf)
         if (at_once := self.is_restored_at_once).any():
             others = np.append(times[~at_once], self.mean_lives[at_once])
@@ -205,24 +248,43 @@ class SimulationModel:
 
     @cached_property
     def mean_lives(self) -> Floats:
-        """Each unit's mean life, which is infinite if it has a fixed probability."""
+        """About each unit's mean time until it fails or stops; infinite for a fixed probability."""
         means = [life.mean_time if life.timed else np.inf for life in self.lives]
-        return np.array(means, float)[self.units["life"]]
+        return np.minimum(np.array(means, float)[self.units["life"]], self.stop_intervals)
 
     @cached_property
     def running_shares(self) -> Floats:
         """For each part, about the share of the time for which its shortest-lived unit runs.
 
         A spare keeps running after the unit that it replaced is repaired, so the units take turns.
-        One with a short life seldom runs, and yet it fails as often as the others. Without spares
-        the share is 1.
+        One with a short life seldom runs, and yet it fails as often as the others. Without spares,
+        or if they hand back, the share is 1.
         """
         first, shares = self.parts["first"], np.ones(self.parts.size)
-        for number in np.flatnonzero(self.parts["end"] - first > self.parts["count"]):
+        has_spares = self.parts["end"] - first > self.parts["count"]
+        for number in np.flatnonzero(has_spares & (self.rules.policies["hands_back"][first] == 0)):
             means = self.mean_lives[first[number] : self.parts["end"][number]]
             timed = means[(means > 0) & (means < np.inf)]
             shares[number] = timed.min() / timed.max() if timed.size else 1.0
         return shares
+
+    @cached_property
+    def call_rates(self) -> Floats:
+        """For each part, about how often a failure or a stop takes one of its own units down."""
+        first = self.parts["first"]
+        lives = np.array([life.mean_time if life.timed else np.inf for life in self.lives], float)
+        has_stops = self.rules.policies["stop_duration"][first] > 0
+        running = np.where(has_stops, self.mean_lives[first], lives[self.units["life"][first]])
+        return np.asarray(self.parts["count"] / np.maximum(running, 1e-300))
+
+    @cached_property
+    def replaced_shares(self) -> Floats:
+        """For each part, about the share of the time for which one of its own units is down."""
+        first = self.parts["first"]
+        failed = np.minimum(self.down_times, 1e300) * self.failed_before_stop
+        lengths = (failed + self.rules.policies["stop_duration"])[first]
+        with np.errstate(over="ignore"):
+            return np.asarray(np.minimum(self.call_rates * lengths, 1.0))
 
     def prepared(self, settings: RunSettings) -> tuple[Records, Records, SimulationRules]:
         """The units, parts and rules for a run, with the fields that depend on its settings."""
@@ -235,8 +297,7 @@ class SimulationModel:
         if settings.branches and not settings.is_long_run:
             # A short-lived spare runs only after the part's own unit has failed, which may be rare
             # too. So that first failure is biased like a static one.
-            part = parts[units["part"]]
-            is_own = np.arange(units.size) < part["first"] + part["count"]
+            is_own = ~self.is_spare
             if (is_replaced := is_own & (self.running_shares[units["part"]] < SELDOM_RUNS)).any():
                 chance = np.where(is_replaced, self.failed_by(settings.times[-1]), chance)
         units["initial_q"] = chance = np.floor(chance) if settings.best_case else chance
@@ -245,6 +306,14 @@ class SimulationModel:
         units["biased_q"] = np.maximum(chance, least * fatal_share[units["part"]]) * (chance > 0)
         rules = self.rules._replace(long_run=settings.is_long_run, at_point=settings.at_point)
         return units, parts, rules
+
+
+def _most_shift(intervals: Floats) -> float:
+    """The range of the schedules' random phase in the long run."""
+    longest, period = float(intervals.max(initial=0)), common_period(intervals.tolist())
+    if not 0 < period <= _MOST_SHIFT * longest:
+        return _LEAST_SHIFT * longest
+    return period * math.ceil(_LEAST_SHIFT * longest / period - 1e-9)
 
 
 def _check_size(graph: Graph, parts: Sequence[ExpandedPart]) -> None:

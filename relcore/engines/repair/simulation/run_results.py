@@ -10,9 +10,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
-from relcore.arrays import Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair.simulation import runs
 from relcore.engines.repair.simulation.accumulators import (
@@ -21,6 +18,10 @@ from relcore.engines.repair.simulation.accumulators import (
     FIRST_OUTAGES,
     HIDDEN_OUTAGES,
     OUTAGES,
+    PLANNED_DOWNTIME,
+    PLANNED_OUTAGES,
+    UNPLANNED_DOWNTIME,
+    UNPLANNED_OUTAGES,
 )
 from relcore.engines.repair.simulation.cut_set_approximation import (
     CutSetApproximation,
@@ -29,6 +30,7 @@ from relcore.engines.repair.simulation.cut_set_approximation import (
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.runs import RunTotals
 from relcore.notes import Note
+from relcore.numerics.interval_arithmetic import clipped, independent_total, total
 from relcore.numerics.power_sums import PowerSums
 from relcore.results.estimate import Estimate
 
@@ -48,26 +50,19 @@ _CAUTION = 10
 # times its trials for them.
 _MOST_SHORTFALL = 2
 
-# The last time of a window is less than this many times its first, unless that would make more than
-# this many windows.
-_WINDOW_RATIO, _MOST_WINDOWS = 4.0, 16
-# The state at a time gets a biased run if fewer trials than this were down then.
-_ENOUGH_DOWN = 100
-# Those runs share a whole budget if the mean unavailability is below this. Otherwise they share as
-# many steps as the plain run took.
-_RARE = 5e-4
-# Each such run needs the steps of this many plain histories.
-_HISTORIES_FOR_A_POINT = 100
-_MOST_POINTS = 256
-_OVER_TIME = "the figures over time"
+_Sourced = tuple[Estimate, RunTotals]
 
 
 @dataclass(frozen=True)
 class BiasedRun:
-    """The totals of a biased run, and what it has probably `missed` relative to what it found."""
+    """The totals of a biased run, and what it has probably `missed` relative to what it found.
+
+    `missed_during_stops` is the part of that which needs planned stops.
+    """
 
     totals: RunTotals
     missed: float
+    missed_during_stops: float
 
     @classmethod
     def make(
@@ -78,10 +73,18 @@ class BiasedRun:
         steps: float,
         aim: runs.Aim | None = None,
     ) -> "BiasedRun | None":
-        """A run of at most about that many `steps`, or None if its branches are too long."""
-        biased, aim = approximation.with_biasing(settings), aim or runs.Aim.usual(settings, request)
-        totals = runs.run_biased(approximation.model, biased, request, steps, aim)
-        return cls(totals, approximation.missed_by_biasing(totals.branches)) if totals else None
+        """A run of at most about that many `steps`, or None if it cannot be made.
+
+        Its branches may be too long, or the model's stops may not allow it.
+        """
+        if not approximation.kinds.stops.allows_biasing(at_point=settings.at_point):
+            return None
+        model, biased = approximation.model, approximation.with_biasing(settings)
+        aim = aim or runs.Aim.usual(model, settings, request)
+        if (totals := runs.run_biased(model, biased, request, steps, aim)) is None:
+            return None
+        missed = approximation.missed_by_biasing(totals.branches)
+        return cls(totals, missed, approximation.missed_during_stops(totals.branches))
 
     def estimate(self, weighted: PowerSums, confidence: float, most: float = math.inf) -> Estimate:
         """The mean of one of its figures, with an upper bound that allows for what it missed."""
@@ -127,7 +130,7 @@ class RunResults:
         settings = replace(self.settings, hidden=True)
         approximation = CutSetApproximation(model, settings, request.work)
         results = replace(self, settings=settings, approximation=approximation)
-        aim = runs.Aim.usual(settings, request)
+        aim = runs.Aim.usual(model, settings, request)
         if results.is_enough or (
             self.biased and aim.shortfall(self.biased.totals) < _MOST_SHORTFALL
         ):
@@ -150,8 +153,9 @@ class RunResults:
         if self.settings.hidden:
             return has_seen(HIDDEN_OUTAGES, missed_outages)
         # A system that stays down has downtime, but no outage begins.
-        return has_seen(DOWNTIME, self.missed.downtime) and has_seen(
-            OUTAGES, missed_outages, may_be_none=True
+        downtime, outages = runs.main_figures(self.approximation.model)
+        return has_seen(downtime, self.missed.downtime) and has_seen(
+            outages, missed_outages, may_be_none=True
         )
 
     @cached_property
@@ -161,14 +165,89 @@ class RunResults:
 
     def downtime(self, place: int = 0) -> tuple[Estimate, RunTotals]:
         """The share of the time down from 0 to the time at `place`, and the run that gave it."""
-        return self.best(lambda t: t.figures[DOWNTIME, place], most=1, missed=self.missed.downtime)
+        if not self._has_stops:
+            return self.best(
+                lambda t: t.figures[DOWNTIME, place], most=1, missed=self.missed.downtime
+            )
+        both, source = self._total(
+            DOWNTIME, place, self._split_downtime(place), self.missed.downtime
+        )
+        return clipped(both, most=1), source
 
     def outages(
         self, place: int = 0, prefer: RunTotals | None = None
     ) -> tuple[Estimate, RunTotals]:
         """The number of outages from 0 to the time at `place`, and the run that gave it."""
         missed = self.missed.frequency * float(self.settings.times[place])
-        return self.best(lambda t: t.figures[OUTAGES, place], missed=missed, prefer=prefer)
+        if not self._has_stops:
+            return self.best(lambda t: t.figures[OUTAGES, place], missed=missed, prefer=prefer)
+        unplanned = self.best(
+            lambda t: t.figures[UNPLANNED_OUTAGES, place], missed=missed, prefer=prefer
+        )
+        return self._total(OUTAGES, place, (self.planned_outages(place), unplanned), missed)
+
+    @property
+    def _has_stops(self) -> bool:
+        return self.approximation.model.rules.has_stops
+
+    def planned_and_unplanned(self, place: int = 0) -> tuple[Estimate, Estimate]:
+        """The two terms of `downtime`, in a model with stops."""
+        most = self.downtime(place)[0].high
+        (planned, _), (unplanned, _) = self._split_downtime(place)
+        return clipped(planned, most=most), clipped(unplanned, most=most)
+
+    def _split_downtime(self, place: int) -> tuple[_Sourced, _Sourced]:
+        """Branches force no stops, so the planned downtime always comes from the plain run."""
+        approximation, planned = self.approximation, Estimate.exactly(0)
+        if approximation.kinds.stops.may_cause_downtime:
+            missed = approximation.with_stops(self.plain.trials).downtime
+            plain, _ = replace(self, biased=None).best(
+                lambda t: t.figures[PLANNED_DOWNTIME, place],
+                most=1,
+                missed=missed * approximation.kinds.stops.by_age.any(),
+            )
+            planned = self._bounded_if_unseen(plain, approximation.with_stops().downtime)
+        unplanned = self.best(
+            lambda t: t.figures[UNPLANNED_DOWNTIME, place], most=1, missed=self.missed.downtime
+        )
+        return (planned, self.plain), unplanned
+
+    def planned_outages(self, place: int = 0) -> tuple[Estimate, RunTotals]:
+        """The number of those `outages` that begin as a stop begins, and the run that gave it."""
+        approximation, time = self.approximation, float(self.settings.times[place])
+        if not (
+            approximation.kinds.stops.durations[approximation.model.first_stops <= time].any()
+            or (self.settings.is_long_run and approximation.kinds.stops.durations.any())
+        ):
+            return Estimate.exactly(0), self.plain
+        missed = approximation.with_stops(self.plain.trials).frequency * time
+        outages, source = self.best(lambda t: t.figures[PLANNED_OUTAGES, place], missed=missed)
+        whole = approximation.with_stops().frequency * float(self.settings.times[-1])
+        return self._bounded_if_unseen(outages, whole), source
+
+    def _bounded_if_unseen(self, estimate: Estimate, approximate: float) -> Estimate:
+        """A planned figure that no trial saw is at most a multiple of its estimate from cut sets.
+
+        Otherwise its bound would hide a much smaller unplanned figure in their sum.
+        """
+        if estimate.value or not (approximate and self.approximation.is_reliable):
+            return estimate
+        return clipped(estimate, most=_CAUTION * approximate)
+
+    def _total(
+        self, figure: int, place: int, terms: tuple[_Sourced, _Sourced], missed: float
+    ) -> _Sourced:
+        """The sum of a planned and an unplanned term, and the run that gave the larger."""
+        (planned, of_planned), (unplanned, of_unplanned) = terms
+        if of_planned is of_unplanned is self.plain and planned.value:
+            return replace(self, biased=None).best(
+                lambda t: t.figures[figure, place], missed=missed
+            )
+        # The terms of one run may be correlated, and those of two runs are nearly independent.
+        add = total if of_planned is of_unplanned else independent_total
+        return add(
+            [planned, unplanned]
+        ), of_planned if planned.value > unplanned.value else of_unplanned
 
     def hidden_outages(self, place: int, of_all: tuple[Estimate, RunTotals]) -> Estimate:
         """The number of those outages that begin with a hidden failure. `of_all` is `outages`."""
@@ -233,8 +312,10 @@ class RunResults:
         # whichever run came out low.
         missed_share = (missed / (sums.mean + missed)) ** 2 if missed and not counted else 0.0
         advantage = 4 if prefer is biased else 1 / 4 if prefer is self.plain else 1
+        unseen = self.biased.missed_during_stops
         if (
-            weighted.relative_variance < advantage * (sums.relative_variance + missed_share)
+            weighted.relative_variance + (unseen / (1 + unseen)) ** 2
+            < advantage * (sums.relative_variance + missed_share)
             or from_biased.low > plain.high
         ):
             return from_biased, biased
@@ -252,121 +333,3 @@ class RunResults:
             return ()
         text = f"Few or no outages were simulated for {figures}: rely on the upper bounds."
         return (Note(text, "few-outages", "warning", option="trials"),)
-
-
-class TransientResults:
-    """The figures over time of a system that starts new. Each time is given by its `place`.
-
-    One plain run serves all the sorted `times`. An outage that is rare at an early time needs other
-    biasing than one much later. So the times are divided into windows, and each window has its own
-    biased run if it needs one. The state at one time needs failures just before that time, so it
-    has its own biased run too.
-    """
-
-    def __init__(self, model: SimulationModel, times: Floats, request: Request) -> None:
-        self.model, self.times, self.request = model, times, request
-        self.plain = runs.run_plain(model, RunSettings(times=times), request)
-        self._windows: list[tuple[RunResults, int]] = []
-        # By the first place of each window.
-        self._for_hidden: dict[int, RunResults] = {}
-        windows = [self._window(places) for places in _windows(times)]
-        insufficient = sum(not window.is_enough for window in windows)
-        for window in windows:
-            if not window.is_enough and window.settings.times[-1]:
-                window = window.with_biased_run(request, runs.budget(request) / insufficient)
-            self._windows += [(window, place) for place in range(window.settings.times.size)]
-
-    def _window(self, places: slice) -> RunResults:
-        settings = RunSettings(times=self.times[places])
-        approximation = CutSetApproximation(self.model, settings, self.request.work)
-        return RunResults(
-            settings, approximation, self.plain.at(places), None, self.request.confidence
-        )
-
-    @property
-    def notes(self) -> tuple[Note, ...]:
-        capped = runs.fewer_trials_notes(self.plain, self.request, _OVER_TIME)
-        return (*capped, *self._windows[-1][0].notes(_OVER_TIME))
-
-    def downtime(self, place: int) -> Estimate:
-        window, place_in_window = self._windows[place]
-        return window.downtime(place_in_window)[0]
-
-    def outages(self, place: int) -> Estimate:
-        window, place_in_window = self._windows[place]
-        return window.outages(place_in_window)[0]
-
-    def hidden_outages(self, place: int) -> Estimate:
-        window, place_in_window = self._windows[place]
-        first = place - place_in_window
-        if first not in self._for_hidden:
-            steps = runs.budget(self.request) / len(_windows(self.times))
-            self._for_hidden[first] = window.for_hidden_failures(self.request, steps)
-        of_all = window.outages(place_in_window)
-        return self._for_hidden[first].hidden_outages(place_in_window, of_all)
-
-    def some_outage(self, place: int) -> Estimate:
-        """The probability of at least one outage by that time."""
-        if not self.times[place]:
-            return self._down_at(place, runs.budget(self.request) / self.times.size)
-        window, place_in_window = self._windows[place]
-        missed = window.missed.downtime + window.missed.frequency * float(self.times[place])
-        some, _ = window.best(
-            lambda totals: totals.figures[FIRST_OUTAGES, place_in_window],
-            most=1,
-            counted=True,
-            missed=missed,
-        )
-        return some
-
-    def down(self) -> list[Estimate]:
-        """The unavailability at every time. The budget may allow biased runs at only some."""
-        figures, places = self.plain.figures, range(self.times.size)
-        few = [
-            place
-            for place in places
-            if figures[DOWN, place].effective_size < _ENOUGH_DOWN and not self._is_known(place)
-        ]
-        steps, history = runs.budget(self.request), self.plain.steps / self.plain.trials
-        if figures[DOWNTIME, -1].mean >= _RARE and not self._windows[-1][0].biased:
-            # The fast path is so quick that any biased run would take many times as long.
-            took_fast_path = runs.has_fast_path(self.model, RunSettings(times=self.times))
-            steps = 0 if took_fast_path else self.plain.steps
-        most = int(np.clip(steps / history / _HISTORIES_FOR_A_POINT, 1, _MOST_POINTS))
-        biased = set(few[:: -math.ceil(len(few) / most)]) if few else set()
-        return [
-            self._down_at(place, steps / len(biased) if place in biased else 0) for place in places
-        ]
-
-    def _is_known(self, place: int) -> bool:
-        """Whether the time is 0, and nothing can have failed by then."""
-        return not self.times[place] and not self.model.failed_by(0.0).any()
-
-    def _down_at(self, place: int, steps: float) -> Estimate:
-        """The unavailability at one time, with a biased run of that many `steps`, if any."""
-        if self._is_known(place):
-            return Estimate.exactly(0.0 if self.model.graph.has_path else 1.0)
-        places = slice(place, place + 1)
-        point = replace(
-            self._windows[place][0],
-            settings=RunSettings(times=self.times[places], at_point=True),
-            plain=self.plain.at(places),
-            biased=None,
-        )
-        if steps:
-            point = point.with_biased_run(self.request, steps)
-        missed = self._windows[place][0].missed.downtime
-        return point.best(lambda t: t.figures[DOWN, 0], most=1, counted=True, missed=missed)[0]
-
-
-def _windows(times: Floats) -> list[slice]:
-    """The sorted `times`, divided into windows that each span a bounded ratio."""
-    positive = times[times > 0]
-    orders = math.log(positive[-1]) - math.log(positive[0]) if positive.size else 0.0
-    ratio = max(_WINDOW_RATIO, math.exp(orders / _MOST_WINDOWS))
-    windows, stop = [], times.size
-    while stop:
-        start = min(int(np.searchsorted(times, times[stop - 1] / ratio, side="right")), stop - 1)
-        windows.append(slice(start, stop))
-        stop = start
-    return windows[::-1]

@@ -18,22 +18,27 @@ import numpy as np
 from relcore.engines.contract import Request
 from relcore.engines.repair.simulation.accumulators import (
     CAUSED,
+    COST,
+    COST_OF_WORK,
+    COUNTS,
     DOWN,
     DOWNTIME,
     FIGURES,
     HIDDEN_OUTAGES,
     MEASURES,
     OUTAGES,
+    PLANNED_DOWNTIME,
+    UNPLANNED_DOWNTIME,
+    UNPLANNED_OUTAGES,
     Accumulators,
 )
-from relcore.engines.repair.simulation.event_loop import (
+from relcore.engines.repair.simulation.event_loop import LoopWorkspace, simulate
+from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
+from relcore.engines.repair.simulation.fast_path import (
     MOST_FAST_UNITS,
-    LoopWorkspace,
     fast_path_workspace,
-    simulate,
     simulate_independent,
 )
-from relcore.engines.repair.simulation.failure_biasing import CELL_COLUMNS, CELLS, FORCED_FAILURE
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.state import NONE, RUNNING, new_state
 from relcore.errors import Declined
@@ -117,7 +122,9 @@ def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
     units, rules = model.units, model.rules
     if settings.is_long_run or settings.until_outage or settings.importance or settings.branches:
         return False
-    if rules.idle_when_down or rules.tests.size or not model.graph.has_path:
+    if rules.idle_when_down or rules.schedules.size or not model.graph.has_path:
+        return False
+    if rules.has_stops or model.delays.any() or model.costly_parts:
         return False
     if np.sum(settings.times[-1] / (model.mean_lives + model.down_times)) < units.size:
         return False
@@ -139,7 +146,7 @@ def run_kernel(
     accumulators = Accumulators(
         times=np.array(settings.times, float),
         levels=settings.levels,
-        figures=np.zeros((count, len(FIGURES), settings.times.size)),
+        figures=np.zeros((count, _figure_count(model, settings), settings.times.size)),
         exceedances=np.zeros((count, settings.levels.size)),
         shares=np.zeros((count, len(MEASURES), parts.size * settings.importance)),
         log=np.zeros((log_size, 3)),
@@ -163,8 +170,10 @@ def run_kernel(
         phases=np.full(units.size + 1, RUNNING, np.int64),
         branch_steps=np.zeros(1, np.int64),
     )
-    history, branch, waiting = (new_state(units, parts, stages) for _ in range(3))
-    done = simulate(rules, search, workspace, accumulators, history, branch, waiting, trials.start)
+    history, branch, waiting, stops_only = (new_state(units, parts, stages) for _ in range(4))
+    done = simulate(
+        rules, search, workspace, accumulators, history, branch, waiting, stops_only, trials.start
+    )
     return accumulators, done, int(search.steps[0]), int(workspace.branch_steps[0])
 
 
@@ -184,7 +193,11 @@ def _run_chunk(
     long_run = settings.is_long_run
     if settings.times.size > 1:
         figures[:, DOWNTIME:] = np.cumsum(figures[:, DOWNTIME:], axis=2)
-    figures[:, DOWNTIME] /= np.where(settings.times > 0, settings.times, 1)
+    if figures.shape[1] > COUNTS:
+        figures[:, COST] = figures[:, COST_OF_WORK] + model.downtime_cost * figures[:, DOWNTIME]
+    split = (PLANNED_DOWNTIME, UNPLANNED_DOWNTIME) if model.rules.has_stops else ()
+    for figure in (DOWNTIME, *split):
+        figures[:, figure] /= np.where(settings.times > 0, settings.times, 1)
     if long_run:
         shares /= settings.times[0]
     down, caused = figures[:, DOWNTIME if long_run else DOWN, 0], shares[:, CAUSED].sum(axis=1)
@@ -203,10 +216,23 @@ def _run_chunk(
         )
 
 
+def _figure_count(model: SimulationModel, settings: RunSettings) -> int:
+    """The number of figures that a trial records at each time. Branches count no costs."""
+    is_for_costs = not (settings.branches or settings.until_outage or settings.importance)
+    if model.costly_parts and is_for_costs:
+        return COUNTS + 2 * len(model.costly_parts)
+    return UNPLANNED_OUTAGES + 1 if model.rules.has_stops else len(FIGURES)
+
+
+def main_figures(model: SimulationModel) -> tuple[int, int]:
+    """The figures of the downtime and of the outages that failures cause, and that may be rare."""
+    return (UNPLANNED_DOWNTIME, UNPLANNED_OUTAGES) if model.rules.has_stops else (DOWNTIME, OUTAGES)
+
+
 def _cells(model: SimulationModel, settings: RunSettings) -> int:
     """The number of values that one trial records."""
     shares = len(MEASURES) * model.parts.size * settings.importance
-    return len(FIGURES) * settings.times.size + settings.levels.size + shares
+    return _figure_count(model, settings) * settings.times.size + settings.levels.size + shares
 
 
 def budget(request: Request) -> int:
@@ -274,11 +300,11 @@ class Aim(NamedTuple):
     precision: float
 
     @classmethod
-    def usual(cls, settings: RunSettings, request: Request) -> "Aim":
+    def usual(cls, model: SimulationModel, settings: RunSettings, request: Request) -> "Aim":
         precision = _PRECISION * math.sqrt(min(_USUAL_TRIALS / request.trials, 10))
         if settings.hidden:
             return cls((HIDDEN_OUTAGES,), precision)
-        return cls((DOWN,) if settings.at_point else (DOWNTIME, OUTAGES), precision)
+        return cls((DOWN,) if settings.at_point else main_figures(model), precision)
 
     def shortfall(self, totals: RunTotals) -> float:
         """How many times as many trials as those of `totals` would reach the precision."""

@@ -17,13 +17,18 @@ from relcore.numerics.random_streams import split_mix
 class SimulationRules(NamedTuple):
     """What stays the same throughout a run.
 
-    `tests` has a row for each schedule of proof tests: its first time and its interval. `key` seeds
-    the random numbers that belong to no unit. A system is `never_up` if it is down even with every
-    part working. `long_run` and `at_point` are as in `RunSettings`.
+    `policies` has a `POLICY` for each unit. `schedules` has a row for each schedule of proof tests
+    or of stops: its first time and its interval. In the long run, all the schedules are shifted by
+    one random time of up to `most_shift`. `key` seeds the random numbers that belong to no unit. A
+    system is `never_up` if it is down even with every part working. `long_run` and `at_point` are
+    as in `RunSettings`.
     """
 
     tables: HazardTables
-    tests: Floats
+    policies: Records
+    schedules: Floats
+    most_shift: float
+    has_stops: bool
     crews: int
     idle_when_down: bool
     never_up: bool
@@ -35,9 +40,10 @@ class SimulationRules(NamedTuple):
 Row = Any
 """One record of an array. Writing to it writes to the array."""
 
-RUNNING, STANDING_BY, HIDDEN, QUEUED, IN_REPAIR, UNREPAIRED = range(6)
-"""The phases of a unit. In the first two it works. In the others it is down: not yet found by a
-test, waiting for a crew, under repair, or never to be repaired."""
+RUNNING, STANDING_BY, LATENT, HIDDEN, DELAYED, QUEUED, IN_REPAIR, UNREPAIRED, STOPPED = range(9)
+"""The phases of a unit. In the first two it works. In the others it is down: failed while it seems
+to stand by, not yet found by its part's test, in the delay before its repair, waiting for a crew,
+under repair, failed with no repair, or in a planned stop."""
 NONE = -1
 
 
@@ -50,12 +56,15 @@ def record(floats: str, integers: str, keys: str = "") -> np.dtype[Any]:
 # One unit. Flags are integers that are 0 or 1.
 #   part, life, repair   the numbers of its part and its distributions; `repair` may be NONE
 #   dormancy, switch     how it behaves as a spare
-#   is_restored          whether a repair or a test brings it back after a failure
+#   is_restored          whether a repair, a test or a stop brings it back after a failure
 #   phase                RUNNING, STANDING_BY and so on
 #   age, since           it had `age` at the operating time `since`
 #   ageing_rate          1 while it runs, and its dormancy while it stands by
 #   failure_age          the age at which its present life ends
 #   repair_time          the length of its next repair if that is already drawn, or else NONE
+#   delay_time           while it is down: the length of the delay before its repair
+#   run_left             for how long it may run from `since` until its stop by age
+#   stop_at              the time of its next stop on a calendar, or by age once it has failed
 #   next_in_queue        the unit that waits for a crew behind it
 #   key, stream, draws   the seeds of its random numbers for all trials and for this one, and
 #                        how many it has used
@@ -67,18 +76,36 @@ def record(floats: str, integers: str, keys: str = "") -> np.dtype[Any]:
 #   failure_rank         while it is down: the place of its failure among the forced ones, from 1;
 #                        or UNFORCED for a tracked failure that came by itself; or else 0
 UNIT = record(
-    "dormancy switch initial_q biased_q age since ageing_rate failure_age repair_time",
+    "dormancy switch initial_q biased_q age since ageing_rate failure_age repair_time "
+    "delay_time run_left stop_at",
     "part life repair is_restored can_be_forced is_tracked failure_rank is_static phase "
     "next_in_queue draws",
     "key stream",
 )
 UNFORCED = -1
 
+# How one unit is maintained. It never changes, so it is kept out of the state that branches copy.
+#   stop_age, stop_schedule   the running time after which it is stopped, or else infinity; and the
+#                             row of `SimulationRules.schedules` of its stops, or else NONE
+#   stop_duration             the length of a stop
+#   is_often_stopped          whether its stop by age is likelier than a failure before that
+#   has_repair, delay         whether it has a repair, which may take no time; and the number of the
+#                             distribution of the delay before that, or else NONE
+#   standby_test              the row of the test that it gets while it stands by, or else NONE
+#   hands_back                whether it takes over from a later spare once it is restored
+#   failure_cost, stop_cost   the cost of each failure, and of each stop
+#   cost_place                its part's place among those that have such costs, or else NONE
+POLICY = record(
+    "stop_age stop_duration failure_cost stop_cost",
+    "stop_schedule is_often_stopped has_repair delay standby_test hands_back cost_place",
+)
+
 # One part.
 #   first, end            its units are those from `first` to before `end`
-#   first_test, end_test  the same for its rows of `SimulationRules.tests`
+#   first_test, end_test  the same for its rows of `SimulationRules.schedules`
 #   count, needed         how many units should run, and how many must
-#   running, standing_by  how many do now
+#   running, standing_by  how many run now, and how many stand by or are LATENT
+#   stopped               how many are in a planned stop
 #   down                  whether the part is down
 #   stage                 the number of its stage
 #   path                  the number of the latest working path of that stage that it was on
@@ -87,7 +114,8 @@ UNFORCED = -1
 #   likelihood_ratio      the probability of those draws with biasing, over that without
 PART = record(
     "likelihood_ratio",
-    "first end count needed first_test end_test running standing_by down stage path hash is_biased",
+    "first end count needed first_test end_test running standing_by stopped down stage path hash "
+    "is_biased",
 )
 
 # One stage of the network (see `stages`).
@@ -100,8 +128,12 @@ STAGE = record("", "down path down_on_path hash")
 # The history as a whole.
 #   now, operating        the calendar time, and the time for which the units have aged
 #   idle_time             their difference, which grows during outages if the parts idle then
-#   test_shift            how much earlier than stated all the tests are: their random phase
+#   shift                 how much earlier than stated all the schedules are: their random phase
 #   down, downtime        whether the system is down, and for how long it has been in all
+#   up_since              the time at which the latest outage ended
+#   units_stopped         the number of units that are in a planned stop
+#   stopped_unit          the unit whose stop was the latest event, or else NONE
+#   new_failures          the number of units that failed in the latest event
 #   had_outage            whether an outage now would not be the first
 #   stages_down           the number of stages that are down
 #   free_crews, queue_head, queue_tail   the crews, and the first and last unit that wait for one
@@ -116,8 +148,9 @@ STAGE = record("", "down path down_on_path hash")
 #   unforced_failures     the number of units whose `failure_rank` is UNFORCED
 #   ended                 whether the branch is over
 STATUS = record(
-    "now operating idle_time test_shift weight downtime tracked_until further deadline",
-    "down stages_down free_crews queue_head queue_tail had_outage draws "
+    "now operating idle_time shift weight downtime up_since tracked_until further deadline",
+    "down stages_down free_crews queue_head queue_tail had_outage draws units_stopped "
+    "stopped_unit new_failures "
     "depth forcing forced_unit switch_failed unforced_failures ended",
     "stream",
 )
@@ -127,9 +160,10 @@ class HistoryState(NamedTuple):
     """A history or a branch. `status` has one record.
 
     `calendar` is a binary tree in an array: node i has the children 2i and 2i + 1, and holds the
-    earlier of their times. Each unit has two leaves. The subtree FAILURES has the failures, in
-    operating time. The subtree SERVICES has, in calendar time, the tests that will find a failure
-    and the ends of repairs. An event that is not planned has the time infinity.
+    earlier of their times. Each unit has two leaves. The subtree FAILURES has the failures and the
+    stops by age, in operating time. The subtree SERVICES has, in calendar time, the tests that will
+    find a failure, the ends of delays, repairs and stops, and the stops on a calendar. An event
+    that is not planned has the time infinity.
     """
 
     units: Records
@@ -174,7 +208,7 @@ def schedule(calendar: Floats, root: int, unit: int, time: float) -> None:
 
 @helper
 def service_due(state: HistoryState, unit: int) -> float:
-    """When a test will find the unit's failure, or its repair will end."""
+    """When the present phase of a unit that is down will end, unless it is called on before."""
     return float(state.calendar[SERVICES * (state.calendar.size >> 2) + unit])
 
 

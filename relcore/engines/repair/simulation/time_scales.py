@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.hazard_tables import (
     CONSTANT,
     EXPONENTIAL,
@@ -23,7 +23,7 @@ _WATCHED_EVENTS = 400
 # The longest window, in multiples of the shortest down time. A float must still resolve that time
 # at the end of the window.
 _LONGEST_IN_REPAIRS = 1e11
-# Proof tests reach their long-run behaviour within this many of the longest interval.
+# Proof tests and stops on a calendar reach their long-run behaviour within this many of the longest interval.
 _SETTLING_INTERVALS = 4
 # Units soon fall out of step if the 90th percentile of a life is this many times the 10th, as with
 # a Weibull shape of up to 6.
@@ -43,14 +43,14 @@ class TimeScales:
     event_rate
         The rate of failures and restorations of all those units.
     settling
-        The time within which repairs, tests and queues reach their long-run behaviour.
+        The time within which repairs, schedules and queues reach their long-run behaviour.
     ageing_cycle
         The longest mean cycle of a unit whose age matters, or that takes turns with spares.
     nonstationary_cycle
         The longest mean cycle of a unit that cannot be started in its stationary state, because it
-        has spares or a constant life.
+        has spares, stops by age or a constant life.
     is_usual
-        Whether no life is nearly constant or has a very long tail, the tests soon repeat, and there
+        Whether no life is nearly constant or has a very long tail, the schedules soon repeat, and there
         are often moments with no unit down.
     """
 
@@ -68,27 +68,33 @@ class TimeScales:
         if not units.size:
             return cls(np.ones(1), 0.0, 0.0, 0.0, 0.0, is_usual=False)
         parts = model.parts[units["part"]]
-        means = np.array([*(life.mean_time for life in model.lives), 0.0])
-        used = [model.lives[number] for number in set(units["repair"].tolist()) - {NONE}]
-        ends = [
-            max(10 * repair.mean_time, float(repair.time_at_reliability(1e-7))) for repair in used
-        ]
-        longest = max(ends, default=0.0)
-        intervals, repairs = model.test_intervals[restored], model.repair_times[restored]
-        down_times = model.down_times[restored]
-        cycles = means[units["life"]] + down_times
+        policies, lives = rules.policies[restored], model.mean_lives[restored]
+        longest = _longest(model, units["repair"]) + _longest(model, policies["delay"])
+        on_calendar = policies["stop_schedule"] != NONE
+        stop_intervals = model.stop_intervals[restored][on_calendar]
+        intervals = np.append(model.test_intervals[restored], stop_intervals)
+        longest += model.first_stops[restored][on_calendar].max(initial=0)
+        repairs, down_times = model.repair_times[restored], model.down_times[restored]
+        failed = down_times * np.where(
+            policies["stop_age"] < np.inf, model.failed_before_stop[restored], 1
+        )
+        cycles = lives + failed + policies["stop_duration"]
         queueing = 10 * repairs.sum() / rules.crews if rules.crews < units.size else 0.0
         has_spares = parts["end"] - parts["first"] > parts["count"]
         ageing = rules.tables.distributions["kind"][units["life"]] != EXPONENTIAL
-        finite = np.where(np.isfinite(cycles), cycles, 0)
+        by_age = policies["stop_age"] < np.inf
+        finite = np.maximum(cycles, _cycles_between_calls(model)[restored] * ageing)
+        finite[~np.isfinite(finite)] = 0
+        # The cycle of a unit on a calendar ends with its next stop, whatever it was.
+        finite[on_calendar & ~has_spares] = 0
         return cls(
             down_times,
             float(np.sum(2 / cycles)),
             float(longest + _SETTLING_INTERVALS * intervals.max() + queueing),
-            float(finite[ageing | has_spares].max(initial=0)),
-            float(finite[has_spares | (units["can_be_forced"] == 0)].max(initial=0)),
-            is_usual=np.sum(down_times / cycles) <= min(_MOST_DOWN, rules.crews / 2)
-            and _tests_repeat(rules.tests[:, 1])
+            float(finite[ageing | has_spares | by_age].max(initial=0)),
+            float(finite[has_spares | by_age | (units["can_be_forced"] == 0)].max(initial=0)),
+            is_usual=np.sum(failed / cycles) <= min(_MOST_DOWN, rules.crews / 2)
+            and _schedules_repeat(rules.schedules[:, 1])
             and all(_is_usual_life(model, life) for life in set(units["life"].tolist())),
         )
 
@@ -116,8 +122,30 @@ class TimeScales:
         return self.is_usual and self.warm_up >= _WARM_UP_CYCLES * self.ageing_cycle / 2
 
 
-def _tests_repeat(intervals: Floats) -> bool:
-    """Whether the schedules of all the tests have a short common period."""
+def _longest(model: SimulationModel, distributions: Ints) -> float:
+    """A time that none of the repairs or delays with these numbers is likely to exceed."""
+    used = (model.lives[number] for number in set(distributions.tolist()) - {NONE})
+    return max((max(10 * x.mean_time, float(x.time_at_reliability(1e-7))) for x in used), default=0)
+
+
+def _cycles_between_calls(model: SimulationModel) -> Floats:
+    """For each spare that hands back, about the time until it is new again; 0 for other units.
+
+    It ages only slowly, since it seldom runs. That matters only if a failed switch renews it too,
+    because it then does not start at its stationary age.
+    """
+    units, cycles = model.units, np.zeros(model.units.size)
+    is_renewed = (model.rules.policies["hands_back"] > 0) & model.is_spare & (units["switch"] < 1)
+    for number in np.flatnonzero(is_renewed):
+        unit, part = units[number], units["part"][number]
+        pace = max(unit["dormancy"], model.replaced_shares[part])
+        rate = pace / model.mean_lives[number] + model.call_rates[part] * (1 - unit["switch"])
+        cycles[number] = 1 / max(rate, 1e-300)
+    return cycles
+
+
+def _schedules_repeat(intervals: Floats) -> bool:
+    """Whether all the schedules have a short common period."""
     periods = intervals.max(initial=0) * np.arange(1, _SETTLING_INTERVALS + 1)
     tests = periods[:, None] / intervals
     return bool(np.isclose(tests, np.round(tests), rtol=1e-9, atol=0).all(axis=1).any())
