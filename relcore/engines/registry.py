@@ -60,12 +60,15 @@ _MAINTENANCE = frozenset(
     f"maintenance{field}"
     for field in ("", ".interval", ".duration", ".basis", ".first", ".stagger")
 )
+_SPARE_TESTS = frozenset(
+    f"spares.test{field}" for field in ("", ".interval", ".first", ".coverage", ".full_interval")
+)
 _DEPENDENCE = frozenset({"crews", "idle_when_down"})
 _ANY_LIVES = frozenset({NOT_EXPONENTIAL, FIXED_WITH_SPARES})
 
 _WITHOUT_REPAIR = _FIELDS_WITHOUT_REPAIR | {*_STRUCTURE, *_ANY_LIVES, SAMPLED_SPARES}
 _INDEPENDENT = _WITHOUT_REPAIR | _REPAIRS | _PROOF_TESTS | _MAINTENANCE | {"delay"}
-_WITH_REPAIR = _INDEPENDENT | _DEPENDENCE | {GENERAL_SPARES}
+_WITH_REPAIR = _INDEPENDENT | _DEPENDENCE | _SPARE_TESTS | {GENERAL_SPARES}
 _MARKOV = (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE) - _ANY_LIVES
 
 _CURVE = ("points", "curve", "mttf")
@@ -301,7 +304,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "simulation",
         "the simulation with repair",
-        (_WITH_REPAIR - _MAINTENANCE - {"delay"}) | {DEMAND},
+        (_WITH_REPAIR) | {DEMAND},
         engine="monte-carlo",
         modules={"network": ".repair.simulation.method"},
         manner="simulated",
@@ -359,7 +362,7 @@ _ANALYSES = (
     Method(
         "histories",
         "the simulation of histories",
-        (_WITH_REPAIR - _MAINTENANCE - {"delay"}) | {DEMAND},
+        (_WITH_REPAIR) | {DEMAND},
         with_repair=True,
         functions=("repair_history", "downtime_distribution"),
     ),

@@ -47,7 +47,9 @@ NETWORK_FIELDS = fields.with_paths(
     }
 )
 """The optional keys of a network that only the model file and GraphML hold."""
-_OF_RESTORING = {"repair", "test", "spares.repair", "modes.repair", "modes.test", "maintenance"}
+_OF_RESTORING = {"maintenance"} | {
+    owner + field for owner in ("", "spares.", "modes.") for field in ("repair", "test")
+}
 
 _OF_RUNNING_COSTS = {"failure_cost", "maintenance.cost", "downtime_cost"}
 

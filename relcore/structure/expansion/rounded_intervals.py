@@ -99,7 +99,8 @@ def with_schedules(part: ExpandedPart, adjusted: Mapping[float, AdjustedTime]) -
     """The part with the `adjusted` times in its tests and its calendar."""
     tests = tuple(with_times(test, adjusted) for test in part.tests)
     plan = with_times(part.calendar, adjusted) if part.calendar else part.maintenance
-    return replace(part, tests=tests, maintenance=plan)
+    spares = (replace(x, test=with_times(x.test, adjusted)) if x.test else x for x in part.spares)
+    return replace(part, tests=tests, maintenance=plan, spares=tuple(spares))
 
 
 def _changed(matches: Mapping[float, AdjustedTime | None]) -> dict[float, AdjustedTime]:

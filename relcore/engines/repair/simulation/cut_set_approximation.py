@@ -149,7 +149,7 @@ class CutSetApproximation:
         return np.where(hands_back, again * unseen, 0.0)
 
     def missed_during_stops(self, branches: int) -> float:
-        """What the branches have probably missed because stops are not forced, as a relative share."""
+        """The part of `missed_by_biasing` that is missed because no stop is forced."""
         outages = self.kinds.outages.where(self.kinds.outages.reach <= 1)
         meetings = branches * self.kinds.shares[outages.cut] * outages.reach
         unseen = np.exp(-meetings / _BRANCHES_DURING_STOPS) * (outages.reach < 1)

@@ -309,7 +309,7 @@ def _with_policy(
 ) -> float:
     """Adjust the probability that a unit which fails `near` before `end` `stays` down until then.
 
-    A delay, a hidden failure in standby or a wait for a stop raises it, and a stop ends the failure.
+    A delay, or a wait for a spare's test or for a stop, raises it. A stop ends the failure.
     """
     policy = rules.policies[number]
     if next_on_schedule(rules, status, policy["stop_schedule"], end - near) < end:

@@ -40,9 +40,10 @@ _FEWEST_OUT_OF_STEP = 20
 # Stops by age are out of step after this many times the mean time until a failure moves them.
 _OUT_OF_STEP = 5
 _IN_STEP = Note(
-    "Units that are maintained by age stop together in nearly every simulated history. A rare early "
-    "failure puts them out of step, and the first outage may then come much later. So the mean time "
-    "to it has no upper bound here. To avoid that outage, stagger the stops on a calendar.",
+    "Units that are maintained by age stop together in nearly every simulated history. A rare "
+    "early failure puts them out of step, and the first outage may then come much later. So the "
+    "mean time to it has no upper bound here. To avoid that outage, stagger the stops on a "
+    "calendar.",
     "mttff-unbounded",
     "warning",
 )

@@ -195,14 +195,15 @@ def repair_history(
 
 
 def _add_outage(outages: list[Outage], outage: Outage) -> None:
-    """Append an outage. One that a stop continues in the same instant is logged twice, and joined."""
+    """Append an outage, or join it to the last if a stop continued that in the same instant."""
     from relcore.engines.repair.simulation.schedules import SAME_INSTANT
 
-    if outages and (last := outages[-1]).start < last.end >= outage.start * (1 - SAME_INSTANT):
-        if (last.cause, last.planned) == (outage.cause, outage.planned):
-            outages[-1] = replace(last, end=outage.end)
-            return
-    outages.append(outage)
+    last = outages[-1] if outages else None
+    is_alike = last and (last.cause, last.planned) == (outage.cause, outage.planned)
+    if last and is_alike and last.start < last.end >= outage.start * (1 - SAME_INSTANT):
+        outages[-1] = replace(last, end=outage.end)
+    else:
+        outages.append(outage)
 
 
 def _spans(log: list[list[float]], end: float) -> Iterator[tuple[float, float, int, int]]:

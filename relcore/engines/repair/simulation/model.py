@@ -168,7 +168,7 @@ class SimulationModel:
 
     @cached_property
     def failed_before_stop(self) -> Floats:
-        """The probability that a new unit fails in the longest time that it can go without a stop."""
+        """The probability that a new unit fails before its next stop, at the most."""
         longest, chances = np.maximum(self.stop_intervals, self.first_stops), self.failed_by(np.inf)
         for number in set(self.units["life"][longest < math.inf].tolist()):
             has_life = (self.units["life"] == number) & (longest < math.inf)

@@ -23,7 +23,7 @@ _WATCHED_EVENTS = 400
 # The longest window, in multiples of the shortest down time. A float must still resolve that time
 # at the end of the window.
 _LONGEST_IN_REPAIRS = 1e11
-# Proof tests and stops on a calendar reach their long-run behaviour within this many of the longest interval.
+# Proof tests and stops on a calendar settle within this many of the longest interval.
 _SETTLING_INTERVALS = 4
 # Units soon fall out of step if the 90th percentile of a life is this many times the 10th, as with
 # a Weibull shape of up to 6.
@@ -50,8 +50,8 @@ class TimeScales:
         The longest mean cycle of a unit that cannot be started in its stationary state, because it
         has spares, stops by age or a constant life.
     is_usual
-        Whether no life is nearly constant or has a very long tail, the schedules soon repeat, and there
-        are often moments with no unit down.
+        Whether no life is nearly constant or has a very long tail, the schedules soon repeat, and
+        there are often moments with no unit down.
     """
 
     down_times: Floats

@@ -89,7 +89,7 @@ class UnitTables:
 
 
 def _kinds_of_unit(part: ExpandedPart) -> list[tuple[Spare, ExpandedPart, int]]:
-    """Each run of equal units: the unit, the part with that unit's maintenance, and their number."""
+    """For equal units in a row: the unit, the part with its maintenance, and their number."""
     own = part.own_unit
     kinds = [(own, part, part.count)]
     if part.is_staggered:
