@@ -49,17 +49,25 @@ def measure(*jobs: Job, seconds: float = 4) -> list[Timing]:
     return list(map(Timing, map(median, zip(*rounds, strict=True)), peaks, answers))
 
 
-def attempt(job: Job, limit: float, shown: Callable[[Any], str] = lambda answer: "") -> str:
-    """The outcome of one run that may not finish: its time, or the reason why it stopped."""
+def run_within(job: Job, limit: float) -> Timing | None:
+    """One run with no warm-up, or None if it takes over `limit` seconds."""
     with get_context("spawn").Pool(1) as process:
         process.apply(_set_up, job)
         try:
             seconds, answer = process.apply_async(_run_once).get(limit)
         except multiprocessing.TimeoutError:
+            return None
+        return Timing(seconds, process.apply(_peak_megabytes), answer)
+
+
+def attempt(job: Job, limit: float, shown: Callable[[Any], str] = lambda answer: "") -> str:
+    """The outcome of one run that may not finish: its time, or the reason why it stopped."""
+    try:
+        if (run := run_within(job, limit)) is None:
             return f"stopped after {limit:g} s"
-        except Exception as error:
-            return f"gave up ({type(error).__name__})"
-        return f"{seconds:.3g} s, {process.apply(_peak_megabytes):,.0f} MB {shown(answer)}".strip()
+    except Exception as error:
+        return f"gave up ({type(error).__name__})"
+    return f"{run.seconds:.3g} s, {run.megabytes:,.0f} MB {shown(run.answer)}".strip()
 
 
 def _set_up(job: Callable[..., Callable[[], Any]], *args: Any) -> None:

@@ -79,6 +79,16 @@ TASKS = (
         ),
     ),
     Task(
+        "maintenance.md",
+        "Plan the maintenance",
+        "Maintenance and running cost",
+        "../../using/maintenance.md",
+        _names(
+            """best_intervals BestIntervals interval_curve IntervalCurve IntervalPoint
+            IntervalMeasure"""
+        ),
+    ),
+    Task(
         "capacity.md",
         "Find how much gets through, and to whom",
         "Capacity, and each sink",
@@ -116,7 +126,8 @@ TASKS = (
             """sweep sweep_parameters with_parameter Sweep SweepPoint AvailabilitySweepPoint
             compare Comparison
             ComparedDesign ComparedAvailability duplicate add_spare duplication_gains Gains
-            PartGain AvailabilityGain allocate Allocation AllocatedDesign MEASURES Measure
+            PartGain AvailabilityGain CostGain
+            allocate Allocation AllocatedDesign MEASURES Measure
             Figure MeasureName"""
         ),
     ),

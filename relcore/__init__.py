@@ -47,6 +47,8 @@ from relcore.analyses.importance.likeliest_cuts import (
     likeliest_cuts,
     single_points_of_failure,
 )
+from relcore.analyses.maintenance.best_intervals import best_intervals
+from relcore.analyses.maintenance.interval_curve import interval_curve
 from relcore.analyses.model_notes import model_notes
 from relcore.analyses.redundancy.duplication import duplicate
 from relcore.analyses.redundancy.spares import add_spare
@@ -154,6 +156,7 @@ from relcore.options import (
     FittedDistribution,
     FormatName,
     Grouping,
+    IntervalMeasure,
     IntervalMethod,
     Quantity,
 )
@@ -176,6 +179,7 @@ from relcore.results.design import (
     ComparedAvailability,
     ComparedDesign,
     Comparison,
+    CostGain,
     Gains,
     PartGain,
     Sweep,
@@ -194,6 +198,7 @@ from relcore.results.importance import (
     PartDowntime,
     PartImportance,
 )
+from relcore.results.maintenance import BestIntervals, IntervalCurve, IntervalPoint
 from relcore.results.measures import MEASURES, Figure, Measure, MeasureName
 from relcore.results.point import Point, VarianceRatio
 from relcore.results.result import Result
@@ -227,6 +232,7 @@ __all__ = [
     "AvailabilitySweepPoint",
     "BadCell",
     "Band",
+    "BestIntervals",
     "Branch",
     "Cancelled",
     "Choice",
@@ -239,6 +245,7 @@ __all__ = [
     "ConsecutiveLine",
     "Constant",
     "CostBreakdown",
+    "CostGain",
     "Costs",
     "CutList",
     "CutRule",
@@ -282,7 +289,10 @@ __all__ = [
     "HazardTrial",
     "Importance",
     "InclusionExclusion",
+    "IntervalCurve",
+    "IntervalMeasure",
     "IntervalMethod",
+    "IntervalPoint",
     "Life",
     "LifeData",
     "LifeDataReading",
@@ -366,6 +376,7 @@ __all__ = [
     "allocate",
     "analyze",
     "availability",
+    "best_intervals",
     "compare",
     "compare_engines",
     "connect",
@@ -394,6 +405,7 @@ __all__ = [
     "importance",
     "importance_over_time",
     "inclusion_exclusion",
+    "interval_curve",
     "is_compiling",
     "layout",
     "life_trial",

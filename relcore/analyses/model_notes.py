@@ -30,6 +30,11 @@ _REPAIR_UNUSED_IN_TREE = Note(
     "repair-not-used",
     "warning",
 )
+_MAINTENANCE_UNUSED = Note(
+    "Planned maintenance was not used: these are figures for a life in which nothing is renewed. "
+    "The availability takes it into account.",
+    "maintenance-not-used",
+)
 _NOT_PER_DEMAND = (
     "Such a probability is drawn once for all time, so it is not a failure to start at each "
     "demand. For that, make the unit a spare and give it a switching probability."
@@ -108,7 +113,9 @@ def _subsystems_need_no_notes(network: Network) -> bool:
 def notes_without_repair(model: Model) -> tuple[Note, ...]:
     """The notes for a result on the system's life, in which nothing is repaired."""
     notes = [*model_notes(model)]
-    if isinstance(model, Network) and model.is_repairable:
+    if isinstance(model, Network) and model.has_maintenance:
+        notes.append(_MAINTENANCE_UNUSED)
+    if isinstance(model, Network) and model._has_repairs_or_tests:
         notes.append(_REPAIR_UNUSED_IN_TREE if isinstance(model, FaultTree) else _REPAIR_UNUSED)
     notes += expansion_notes.on_alpha_factors(model) if isinstance(model, Network) else ()
     if isinstance(model, Network) and has_sampled_lives(model):
@@ -132,7 +139,14 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     notes += expansion_notes.on_rounded_times(network)
     notes += expansion_notes.on_drifting_tests(network)
     timed = [name for name in expansion.units if parts[name].life.timed]
-    if unrepaired := [name for name in timed if not (parts[name].repair or parts[name].tests)]:
+    without_repair = [name for name in timed if not (parts[name].repair or parts[name].tests)]
+    if waiting := [name for name in without_repair if parts[name].maintenance]:
+        text = (
+            "These parts have no repair, so a failed unit waits for its next planned stop: "
+            f"{quoted_list(waiting)}."
+        )
+        notes.append(Note(text, "restored-at-stops", parts=waiting))
+    if unrepaired := [name for name in without_repair if not parts[name].maintenance]:
         text = (
             f"These parts have no repair or test, so are never repaired: {quoted_list(unrepaired)}."
         )
@@ -143,7 +157,8 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     if spared := [name for name in expansion.units if _hand_back_matters(parts[name])]:
         text = (
             "A repaired unit does not take over again from its spare: it waits until the running "
-            f"unit fails. That can change the figures of {quoted_list(spared)}."
+            f"unit fails. That can change the figures of {quoted_list(spared)}. Set 'hand_back' if "
+            "it does take over."
         )
         notes.append(Note(text, "no-hand-back", parts=spared))
     if proof_test_times.sides(network, np.fromiter(times, float)).on_test.any():
@@ -151,8 +166,9 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     crews = f"At most {network.crews} repairs run" if network.crews else "Any number can run"
     crews = "One repair runs" if network.crews == 1 else crews
     idling = "neither age nor fail" if network.idle_when_down else "continue to age and can fail"
+    renewals = "Repairs and planned stops" if network.has_maintenance else "Repairs"
     text = (
-        f"Repairs make a part as good as new. {crews} at a time. "
+        f"{renewals} make a part as good as new. {crews} at a time. "
         f"While the system is down, working parts {idling}."
     )
     return (*notes, Note(text, "repair-assumptions"))
@@ -169,13 +185,14 @@ def _hand_back_matters(part: ExpandedPart) -> bool:
 
     They would not if all the units run anyway, or if they are all alike and do not age.
     """
-    if all(spare.dormancy == spare.switch == 1 for spare in part.spares):
+    if part.hand_back or all(spare.dormancy == spare.switch == 1 for spare in part.spares):
         return False
     from relcore.structure.markov.unit_groups import rate_of
 
     units = [(part.life, part.repair), *((s.life or part.life, s.repair) for s in part.spares)]
     # The last spare has no later one to take over from.
     is_restored = any(life.timed and (repair or part.tests) for life, repair in units[:-1])
+    is_restored = is_restored or bool(part.maintenance)
     are_alike = len(set(units)) == len({(s.dormancy, s.switch) for s in part.spares}) == 1
     return is_restored and not (are_alike and rate_of(part.life))
 

@@ -12,6 +12,7 @@ from relcore.cli.capacity import sinks
 from relcore.cli.design import allocate, compare, importance, optimize
 from relcore.cli.fit import fit
 from relcore.cli.listing import cuts, markov, paths, reduce, states
+from relcore.cli.maintenance import intervals
 from relcore.cli.model_file import convert, template
 from relcore.cli.output import printable
 from relcore.cli.safety import stages, test_interval
@@ -46,6 +47,7 @@ class _Commands(click.Group):
         sinks,
         stages,
         test_interval,
+        intervals,
         importance,
         allocate,
         compare,

@@ -15,12 +15,13 @@ from relcore import (
     VarianceRatio,
     format_number,
 )
-from relcore.cli import figures, output, safety
+from relcore.cli import figures, maintenance, output, safety
 from relcore.cli.figures import labelled_rows, with_unit
 from relcore.cli.output import method_text, number_text
 from relcore.cli.running import choice_option, runs
 from relcore.engines.registry import engine_names
 from relcore.results.digits import MISSING
+from relcore.results.service_levels import SIL_CAVEAT
 
 _times_option = click.option(
     "--time",
@@ -113,11 +114,16 @@ def _availability_rows(result: Availability, unit: str) -> list[tuple[str, str]]
     rows = figures.figure_rows(Measure.of(result), result, unit)
     if result.steady.availability:
         rows[0] = ("Long-run availability", rows[0][1])
+    steady, per_time = result.steady, unit and f"per {unit}"
     rows += labelled_rows(
         {
+            "Planned unavailability": steady.planned_unavailability,
+            "Unplanned unavailability": steady.unplanned_unavailability,
+            with_unit("Planned outage frequency", per_time): steady.planned_outage_frequency,
             with_unit("Mean time to first outage", unit): result.mttff,
             "Downtime a year (min)": level.minutes_a_year,
             "Outages a year": level.outages_a_year,
+            with_unit("Running cost", per_time): steady.cost_rate,
         }
     )
     return rows + (safety.summary_rows(result.safety, unit) if result.safety else [])
@@ -130,8 +136,11 @@ def _availability_columns(result: Availability) -> dict[str, list[str]]:
             number_text(p.unavailability_before_test, p.availability_before_test) for p in points
         ],
         "Mean 1-A": [number_text(p.mean_unavailability) for p in points],
+        "Planned": [number_text(p.mean_planned_unavailability) for p in points],
+        "Unplanned": [number_text(p.mean_unplanned_unavailability) for p in points],
         "Outages": [number_text(p.expected_failures) for p in points],
         "P(outage by then)": [number_text(p.unreliability, p.reliability) for p in points],
+        "Cost by then": [number_text(p.expected_cost) for p in points],
     }
 
 
@@ -151,10 +160,11 @@ def _availability_columns(result: Availability) -> dict[str, list[str]]:
 def availability(
     model: Network, result: Availability, shown: Availability | None = None
 ) -> list[str]:
-    """Availability, downtime and outages, with repair and proof tests."""
+    """Availability, downtime, outages and running cost, with repair."""
     _print_availability(model, result, shown)
+    maintenance.print_costs(model, result)
     if result.safety and model.modes:
         safety.print_details(model, result)
     figures.print_priorities(result.data_priorities)
     has_bands = result.safety and safety.summary_rows(result.safety, model.time_unit)
-    return [relcore.service_level(result.steady, model.time_unit).caveat] if has_bands else []
+    return [SIL_CAVEAT] if has_bands else []

@@ -40,15 +40,15 @@ _IMPORTANCE_COLUMNS = {
     ),
 }
 
-_measure_option = choice_option(
-    "--measure", tuple(MEASURES), "What to compute. Availability is for the long run, or at --time."
-)
+_WHEN_AVAILABILITY = "Availability is for the long run, or at --time."
 
 
 @click.command()
 @time_option
 @choice_option("--engine", ("auto", "exact", "monte-carlo"), "The method.")
-@_measure_option
+@choice_option(
+    "--measure", ("reliability", "availability"), f"What to compute. {_WHEN_AVAILABILITY}"
+)
 @by_option
 @runs(relcore.importance)
 def importance(model: Network, result: Importance) -> None:
@@ -91,7 +91,11 @@ def _importance_keys(result: Importance) -> list[str]:
 @click.option(
     "--max-copies", type=int, default=4, show_default=True, help="The most copies of each part."
 )
-@_measure_option
+@choice_option(
+    "--measure",
+    ("reliability", "availability", "cost"),
+    f"What to judge by. {_WHEN_AVAILABILITY} Cost is the purchase plus the running cost to --time.",
+)
 @click.option(
     "--effort", type=float, default=1.0, help="Multiplies the work allowed for proving the optimum."
 )
@@ -100,7 +104,10 @@ def allocate(model: Network, result: Allocation) -> list[str]:
     """The best design for a budget, or the cheapest for a target."""
     measure = Measure.of(result)
     verdict = "proved optimal" if result.optimal else "the best found"
-    output.print_heading(model.name, time_text(model, result.time), verdict)
+    when, loss = time_text(model, result.time), measure.loss
+    if result.life_cycle_cost:
+        when, loss = f"over {when.removeprefix('at ')}", measure.figure("life_cycle_cost")
+    output.print_heading(model.name, when, verdict)
     cost = ("Cost", format_number(result.cost, 12))
     output.print_table((), [cost, *figures.figure_rows(measure, result, model.time_unit)])
     click.echo()
@@ -113,14 +120,14 @@ def allocate(model: Network, result: Allocation) -> list[str]:
     rows = [
         (
             format_number(design.cost, 12),
-            figure_text(measure.loss, design),
+            figure_text(loss, design),
             "chosen" if design.cost == result.cost else "",
         )
         for row, design in enumerate(result.front)
         if design.cost == result.cost or row in evenly_spaced
     ]
     click.echo()
-    output.print_table(("Cost", f"Least {symbol(measure.loss)}", ""), rows)
+    output.print_table(("Cost", f"Least {symbol(loss)}", ""), rows)
     if len(rows) > last:
         return []
     return [
@@ -132,7 +139,9 @@ def allocate(model: Network, result: Allocation) -> list[str]:
 @click.command()
 @time_option
 @choice_option("--engine", ("auto", "exact", "monte-carlo"), "The method.")
-@choice_option("--measure", tuple(MEASURES), "What to compute. Availability is for the long run.")
+@choice_option(
+    "--measure", tuple(MEASURES), "What to compute. With repair, it is for the long run."
+)
 @runs(relcore.compare, reading=with_designs)
 def compare(designs: Mapping[str, Network], result: Comparison[Any]) -> list[str]:
     """Designs side by side, with their differences from the first.

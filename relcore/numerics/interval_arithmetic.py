@@ -9,6 +9,14 @@ There are two ways to combine intervals, and a caller must choose the one that f
   margins of confidence intervals as a root sum of squares. The result is narrower, and is a
   confidence interval at about the same level.
 
+
+- `scaled`, `complement`, `reciprocal`, `total`, `product`, `quotient`, `shares_of_total` and
+  `clipped` apply the operation to the bounds. The result holds whenever the operands' intervals
+  hold, so guaranteed bounds stay guaranteed.
+- `difference`, `correlated_difference` and `correlated_quotient` combine the margins of two
+  confidence intervals as a root sum of squares. The result is narrower, and is a confidence
+  interval at about the same level.
+
 `confidence_intervals.py` makes intervals from samples.
 """
 
@@ -68,6 +76,27 @@ def independent_total(estimates: Sequence[Estimate]) -> Estimate:
         value - math.hypot(*(term.value - term.low for term in estimates)),
         value + math.hypot(*(term.high - term.value for term in estimates)),
     )
+
+
+def product(first: Estimate, second: Estimate) -> Estimate:
+    """The product of two figures that are not negative."""
+    return Estimate(first.value * second.value, first.low * second.low, first.high * second.high)
+
+
+def shares_of_total(terms: Sequence[Estimate]) -> list[Estimate]:
+    """Each term's share of the sum, which must be positive. No term may be negative.
+
+    A share is lowest where its own term is lowest and all the others are highest.
+    """
+    whole = total(terms)
+    return [
+        Estimate(
+            term.value / whole.value,
+            term.low and term.low / (whole.high - (term.high - term.low)),
+            term.high and min(term.high / (whole.low + (term.high - term.low)), 1.0),
+        )
+        for term in terms
+    ]
 
 
 def quotient(numerator: Estimate, denominator: Estimate) -> Estimate:

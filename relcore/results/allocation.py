@@ -25,7 +25,11 @@ class AllocatedDesign(Record, Summary):
     cost : float
         The total cost of all the copies.
     reliability, unreliability : Estimate
-        Exact. If availability was measured, they are the availability and the unavailability.
+        Exact. If availability or cost was measured, they are the availability and the
+        unavailability.
+    cost_rate, life_cycle_cost : Estimate or None
+        If cost was measured: the long-run running cost per unit of time, and `cost` plus that over
+        the allocation's `time`. Otherwise the JSON leaves them out.
     """
 
     copies: dict[str, int]
@@ -33,6 +37,8 @@ class AllocatedDesign(Record, Summary):
     cost: float
     reliability: Estimate
     unreliability: Estimate
+    cost_rate: Estimate | None = field(default=None, metadata={"optional": True})
+    life_cycle_cost: Estimate | None = field(default=None, metadata={"optional": True})
     _network: Network = field(repr=False, compare=False)
     _build: Callable[[Network, Mapping[str, int], Mapping[str, str]], Network] = field(
         repr=False, compare=False
@@ -42,8 +48,8 @@ class AllocatedDesign(Record, Summary):
     @property
     def _figures(self) -> dict[str, Estimate]:
         """The two probabilities, under the names that the measure gives them."""
-        main, loss = self._measure.main, self._measure.loss
-        return {main.key: self.reliability, loss.key: self.unreliability}
+        works, fails = (f.key for f in self._measure.figures if f.complement_key)
+        return {works: self.reliability, fails: self.unreliability}
 
     def model(self, base: Network | None = None) -> Network:
         """The design as a model, to analyse, save or compare.
@@ -73,10 +79,10 @@ class Allocation(AllocatedDesign, Table):
         Whether it is proved that no design is better.
     gap : float
         0 if it is. Otherwise the largest share of its unreliability, or for a target of its cost,
-        that another design could save.
-    measure : {"reliability", "availability"}
+        or else of its life-cycle cost, that another design could save.
+    measure : {"reliability", "availability", "cost"}
     time : float or None
-        None means the long run.
+        None means the long run. For cost, it is the time over which the running cost is counted.
     budget, target : float or None
     max_copies : int
     current_copies : dict of str to int
@@ -108,17 +114,20 @@ class Allocation(AllocatedDesign, Table):
         Returns
         -------
         dict
-            If availability was measured, each design has its figures under that name too.
+            If availability or cost was measured, each design has its availability under that name
+            too.
         """
         document = Record.to_dict(self)
-        main, loss = self._measure.main, self._measure.loss
+        works, fails = self._figures
         for design in (document, *document["front"]):
-            design[main.key], design[loss.key] = design["reliability"], design["unreliability"]
+            design[works], design[fails] = design["reliability"], design["unreliability"]
         return document
 
     def _row(self, item: AllocatedDesign) -> dict[str, Any]:
+        running = {"cost_rate": item.cost_rate, "life_cycle_cost": item.life_cycle_cost}
         return {
             "cost": item.cost,
+            **{key: figure.value for key, figure in running.items() if figure},
             **{key: figure.value for key, figure in item._figures.items()},
             **{f"copies of {name}": copies for name, copies in item.copies.items()},
             **{f"make of {name}": chosen for name, chosen in item.makes.items()},

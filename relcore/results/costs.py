@@ -16,7 +16,8 @@ class PartCost(Record):
     repairs, planned : Estimate
         The costs of its failures, and of its planned stops.
     downtime : Estimate or None
-        Its share of the cost of the system's downtime, where that was divided among the parts.
+        Its share of the cost of the system's downtime, in proportion to its long-run
+        `downtime_share` in `importance`. Only `availability` finds it, along with the long run.
     total : Estimate
         The sum of these.
     """

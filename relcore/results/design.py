@@ -1,14 +1,14 @@
 """What `duplication_gains`, `sweep` and `compare` return, and their rows for each measure."""
 
 from dataclasses import dataclass, field
-from typing import Any, Generic
+from typing import Any, ClassVar, Generic
 
 from typing_extensions import TypeVar
 
 from relcore.results.availability import Availability, SteadyState
 from relcore.results.display import Table
 from relcore.results.estimate import Estimate
-from relcore.results.measures import RELIABILITY, Measure
+from relcore.results.measures import COST, RELIABILITY, Measure
 from relcore.results.record import Analysis, Record, table_row
 from relcore.results.result import Result
 from relcore.results.service_levels import Safety
@@ -31,6 +31,14 @@ class _GenericRow(Record):
         row = Record._columns(self)
         del row["figures"]
         return row | table_row(self.figures)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricedAvailability(Availability):
+    """One design under the measure "cost"."""
+
+    life_cycle_cost: Estimate | None
+    _measure: ClassVar[Measure] = COST
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +82,32 @@ class AvailabilityGain(Record):
     downtime_removed: Estimate
 
 
+@dataclass(frozen=True, slots=True)
+class CostGain(Record):
+    """What a change to one part would do to the costs. A negative gain in a cost is a saving.
+
+    Attributes
+    ----------
+    id : str
+        The part.
+    cost_rate_gain : Estimate
+        The rise in the long-run running cost per unit of time.
+    cost_removed : Estimate
+        The share of the running cost that is removed.
+    life_cycle_cost_gain : Estimate or None
+        The price of the new unit, plus the rise in the running cost over the mission time. It is
+        None without a mission time.
+    availability_gain : Estimate
+        The rise in availability.
+    """
+
+    id: str
+    cost_rate_gain: Estimate
+    cost_removed: Estimate
+    life_cycle_cost_gain: Estimate | None
+    availability_gain: Estimate
+
+
 @dataclass(frozen=True, kw_only=True)
 class GenericGain(_GenericRow):
     id: str
@@ -90,7 +124,7 @@ class Gains(Analysis, Table, Generic[Gain]):
     ----------
     time : float
         The time at which R is taken; infinite for the long run of a repaired system.
-    components : tuple of PartGain or AvailabilityGain
+    components : tuple of PartGain, AvailabilityGain or CostGain
         One for each part, the largest gain first.
     engine, exact, trials, seed, confidence, notes
         How the figures were found, as in `Result`.
@@ -140,6 +174,8 @@ class AvailabilitySweepPoint(Record):
     pfd_avg, pfh : Estimate or None
         With proof tests, the figures that decide the SIL bands: the mission's if the model has one.
         Otherwise they are None, and the JSON leaves them out.
+    life_cycle_cost : Estimate or None
+        For the measure "cost", the purchase cost plus the cost rate times the mission time.
     """
 
     value: float
@@ -147,6 +183,7 @@ class AvailabilitySweepPoint(Record):
     steady: SteadyState
     pfd_avg: Estimate | None = field(default=None, metadata=_OPTIONAL)
     pfh: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    life_cycle_cost: Estimate | None = field(default=None, metadata=_OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -259,6 +296,9 @@ class ComparedAvailability(Record):
         With proof tests, the SIL bands. The JSON leaves out those of these five that are None.
     trip_frequency_difference : Estimate or None
         That of the spurious trips. The JSON leaves it out if it is None.
+    cost_rate_difference, life_cycle_cost, life_cycle_cost_difference : Estimate or None
+        For the measure "cost". The life-cycle cost is `total_cost` plus the cost rate times the
+        design's mission time. The JSON leaves out those that are None.
     """
 
     name: str
@@ -278,6 +318,9 @@ class ComparedAvailability(Record):
     pfh_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
     safety: Safety | None = field(default=None, metadata=_OPTIONAL)
     trip_frequency_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    cost_rate_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    life_cycle_cost: Estimate | None = field(default=None, metadata=_OPTIONAL)
+    life_cycle_cost_difference: Estimate | None = field(default=None, metadata=_OPTIONAL)
 
 
 @dataclass(frozen=True, kw_only=True)

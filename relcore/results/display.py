@@ -1,6 +1,7 @@
 """A result as a pandas table, and as a readable summary in a notebook."""
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from relcore.notebook import MOST_ROWS, summary_html
@@ -66,7 +67,7 @@ class Table(Summary):
         items = getattr(self, self._rows_field)
         facts = _texts(self)
         del facts[self._rows_field]
-        rows = [_texts(self._row(item)) for item in items[:MOST_ROWS]]
+        rows = [_texts(self._row(item)) for item in islice(items, MOST_ROWS)]
         notes = getattr(self, "notes", ())
         return summary_html(type(self).__name__, facts, rows, len(items), notes)
 

@@ -13,7 +13,7 @@ from relcore.results.estimate import Estimate
 from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band
 
-MeasureName = Literal["reliability", "availability"]
+MeasureName = Literal["reliability", "availability", "cost"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,10 +171,11 @@ class Measure:
     figures : tuple of Figure
         All that it gives, in the order in which to show them. A result may have only some.
     main : Figure
-        The first of them, in which gains and targets are stated: R, or the availability.
+        The first of them, in which gains and targets are stated: R, the availability, or the
+        running cost.
     loss : Figure
-        The one that a better design makes smaller, and that importance is a share of: 1 − R, or
-        the unavailability.
+        The one that a better design makes smaller, and that importance is a share of: 1 − R, the
+        unavailability, or the running cost.
     loss_removed : Figure
         The share of `loss` that a change removes. A part in `Gains` has it.
     with_repair : bool
@@ -376,6 +377,36 @@ AVAILABILITY = Measure(
     ),
 )
 
+COST = Measure(
+    name="cost",
+    figures=(
+        Figure(
+            key="cost_rate",
+            label="Running cost",
+            symbol="cost rate",
+            quantity="rate",
+            better="lower",
+        ),
+        Figure(
+            key="life_cycle_cost",
+            label="Life-cycle cost",
+            symbol="LCC",
+            quantity="number",
+            better="lower",
+        ),
+        *_probabilities("availability", "A", digits=7),
+    ),
+    loss_removed=Figure(
+        key="cost_removed",
+        label="Running cost avoided",
+        symbol="share of running cost removed",
+        quantity="number",
+        better="higher",
+    ),
+    with_repair=True,
+    long_run=True,
+)
+
 MEASURES: Mapping[str, Measure] = MappingProxyType(
-    {measure.name: measure for measure in (RELIABILITY, AVAILABILITY)}
+    {measure.name: measure for measure in (RELIABILITY, AVAILABILITY, COST)}
 )

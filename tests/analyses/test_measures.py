@@ -36,7 +36,7 @@ def failure(pump, valve):
     return 1 - (1 - pump) * (1 - valve)
 
 
-@pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.parametrize("name", DOWN)
 def test_every_result_gives_its_figures_in_the_same_way(name):
     measure, (pump, valve) = MEASURES[name], DOWN[name].values()
     now, doubled = failure(pump, valve), failure(pump**2, valve)
@@ -68,7 +68,7 @@ def test_the_change_in_a_complement_has_its_bounds_in_order():
     assert fall == Estimate(-rise.value, -rise.high, -rise.low)
 
 
-# A third measure, added as a real one would be: a declaration and an evaluator.
+# One more measure, added as a real one would be: a declaration and an evaluator.
 
 LOSS_ON_FAILURE = 1000
 COST = Figure(key="cost", label="Expected cost", symbol="C", quantity="number", better="lower")
@@ -93,7 +93,7 @@ class ExpectedCost(Evaluator):
     """The price of the parts, plus a loss if the system has failed by the time."""
 
     measure = Measure(
-        name="cost",
+        name="risk",
         figures=(COST, COST_RATE),
         loss_removed=SAVED,
         with_repair=False,
@@ -171,7 +171,7 @@ def test_a_new_measure_has_the_commands_tables(capsys):
 
 
 def test_importance_and_allocation_refuse_a_measure_that_is_not_a_probability():
-    with pytest.raises(relcore.ModelError, match="'cost' is not one"):
+    with pytest.raises(relcore.ModelError, match="'risk' is not one"):
         relcore.importance(PLANT, measure=ExpectedCost())
-    with pytest.raises(relcore.ModelError, match="'cost' is not one"):
+    with pytest.raises(relcore.ModelError, match="'risk' is not one"):
         relcore.allocate(PLANT, budget=50, measure=ExpectedCost())

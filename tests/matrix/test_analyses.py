@@ -59,7 +59,7 @@ def values_for(model):
 def call(function, model, options):
     parameters, values = parameters_of(function), values_for(model)
     arguments = {name: values[name] for name in parameters if name in values}
-    if options.get("measure") == "availability":
+    if options.get("measure") in ("availability", "cost"):
         arguments.pop("time", None)  # It is judged in the long run.
     arguments |= options
     unknown = [

@@ -11,5 +11,6 @@ In this package, p and q are the probabilities that a part or a module works and
   front of each module from the fronts of its members. It uses `pareto_fronts` for series and
   parallel modules, and `dominance` for the others.
 - `exhaustive` evaluates every design in turn, for parts that depend on each other.
+- `life_cycle` uses these to find the least sum of the purchase and the running cost.
 - `allocate` is the public function.
 """

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from relcore.analyses.allocation import exhaustive, independent
+import numpy as np
+
+from relcore.analyses.allocation import exhaustive, independent, life_cycle
 from relcore.analyses.allocation.designs import apply_design
 from relcore.analyses.allocation.problem import TOLERANCE, DesignSpace, Goal, SolvedFront
-from relcore.analyses.measures.registry import AnyMeasure, probability_evaluator_for
+from relcore.analyses.measures.cost import LIFE_CYCLE
+from relcore.analyses.measures.evaluator import ProbabilityEvaluator
+from relcore.analyses.measures.registry import AnyMeasure, evaluator_for, probability_evaluator_for
+from relcore.analyses.redundancy.costs import check_running_costs
 from relcore.analyses.redundancy.duplication import on_beta_factors, on_common_causes
 from relcore.analyses.redundancy.existing_copies import MAX_COPIES, is_group
+from relcore.arrays import Floats, Ints
 from relcore.engines import arguments
 from relcore.errors import ModelError
 from relcore.model import checks
@@ -19,7 +27,7 @@ from relcore.notes import Note
 from relcore.results.allocation import AllocatedDesign, Allocation
 from relcore.results.digits import format_number, format_probability
 from relcore.results.estimate import Estimate
-from relcore.results.measures import Measure
+from relcore.results.measures import COST, Measure
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
@@ -41,7 +49,8 @@ def allocate(
     Each part with a `cost` gets from 1 to `max_copies` copies in active parallel, all of one unit
     type: the part as it is, or one of its `alternatives`. The cost counts every copy, with its
     units and spares. Copies that a part already has, such as a `count` of which one is `needed`,
-    are chosen again, so the model of a design gives the same answers as the original model.
+    are chosen again, so the model of a design gives the same answers as the original model. A copy
+    or an alternative has the part's delay, maintenance and failure cost.
 
     Parameters
     ----------
@@ -55,7 +64,9 @@ def allocate(
     max_copies : int
         The most copies of each part, including the first. A part that already has more may keep
         them.
-    measure : {"reliability", "availability"}
+    measure : {"reliability", "availability", "cost"}
+        "cost" finds the least life-cycle cost: the purchase, plus the long-run cost rate times
+        `time`. It takes no target. A budget is optional, and limits the purchase.
     effort : float
         A factor on the work that may be done before a proof is given up. No clock is read, so a
         result always repeats.
@@ -75,11 +86,17 @@ def allocate(
     >>> best.copies, best.cost, round(best.reliability.value, 4), best.optimal
     ({'pump': 2, 'valve': 2}, 8.0, 0.9504, True)
     """
-    evaluator = probability_evaluator_for(measure, "Allocation")
+    by_cost, stated_budget = evaluator_for(measure).measure is COST, budget
+    evaluator = probability_evaluator_for("availability" if by_cost else measure, "Allocation")
     network = arguments.checked_network(
         model, "Allocation", method="allocation", measure=evaluator.measure
     )
     work = Work(progress, cancel)
+    if by_cost and target is not None:
+        text = "Allocation by cost takes no target. For one, measure 'availability'."
+        raise ModelError(text, code="option-not-taken", option="target")
+    if by_cost and budget is None:
+        budget = math.inf
     if (budget is None) == (target is None):
         raise ModelError("Give a budget or a target, and not both.", option="budget")
     if budget is not None and budget != math.inf:
@@ -90,9 +107,57 @@ def allocate(
         raise ModelError(f"'max_copies' must be at most {MAX_COPIES}.", option="max_copies")
     effort = checks.number(effort, "effort", above=0, most=1e6)
     space = DesignSpace(network, max_copies)
+    cost_limit = None if budget is None else _cost_limit(space, budget)
+    if by_cost:
+        choice = _least_life_cycle_cost(network, space, cost_limit or 0, time, effort, work)
+    else:
+        choice = _most_reliable(
+            network, space, evaluator, Goal(cost_limit, target), time, effort, work
+        )
+    groups = [name for name, part in space.parts.items() if is_group(part)]
+    return Allocation(
+        **vars(choice.best),
+        optimal=not choice.gap,
+        gap=choice.gap,
+        measure=choice.best._measure.name,
+        time=choice.time,
+        budget=stated_budget if stated_budget is None else budget,
+        target=target,
+        max_copies=max_copies,
+        current_copies=space.current_copies,
+        front=choice.front,
+        whole_front=choice.is_complete,
+        notes=(
+            *_notes(space, choice, "cost" if by_cost or target is not None else "fail"),
+            *on_common_causes(space.network, space.parts if max_copies > 1 else ()),
+            *on_beta_factors(space.network, groups if max_copies > 1 else ()),
+            *([LIFE_CYCLE] if by_cost else []),
+            *evaluator.model_notes(network, None if by_cost else choice.time),
+        ),
+    )
+
+
+class _Choice(NamedTuple):
+    """The front that a method found, its best design, and the time at which they are judged."""
+
+    front: tuple[AllocatedDesign, ...]
+    is_complete: bool
+    best: AllocatedDesign
+    gap: float
+    time: float | None
+
+
+def _most_reliable(
+    network: Network,
+    space: DesignSpace,
+    evaluator: ProbabilityEvaluator,
+    goal: Goal,
+    time: float | None,
+    effort: float,
+    work: Work,
+) -> _Choice:
     if time is not None or not evaluator.measure.long_run:
         time = arguments.time_or_mission(_timed_variant(space), time)
-    goal = Goal(None if budget is None else _cost_limit(space, budget), target)
     if reason := space.why_copies_depend or evaluator.why_dependent(
         space.network, space.most_copies, time
     ):
@@ -101,30 +166,43 @@ def allocate(
     else:
         part_probabilities = partial(evaluator.part_probabilities, time=time, work=work)
         solved = independent.solve(space, part_probabilities, goal, effort, work)
-    front = tuple(_designs(network, space, solved, evaluator.measure))
+    cost, p, q, _ = solved.front
+    front = tuple(_designs(network, space, evaluator.measure, solved.options, cost, p, q))
     if (row := goal.best_row(solved.front)) is None:
-        raise _target_out_of_reach(front[-1], evaluator.measure, max_copies)
-    best, gap = front[row], _optimality_gap(space, solved, goal, row)
-    groups = [name for name, part in space.parts.items() if is_group(part)]
-    return Allocation(
-        **vars(best),
-        optimal=not gap,
-        gap=gap,
-        measure=evaluator.measure.name,
-        time=time,
-        budget=budget,
-        target=target,
-        max_copies=max_copies,
-        current_copies=space.current_copies,
-        front=front,
-        whole_front=solved.is_complete,
-        notes=(
-            *_notes(space, solved, goal, best, gap),
-            *on_common_causes(space.network, space.parts if max_copies > 1 else ()),
-            *on_beta_factors(space.network, groups if max_copies > 1 else ()),
-            *evaluator.model_notes(network, time),
-        ),
+        raise _target_out_of_reach(front[-1], evaluator.measure, space.max_copies)
+    gap = _optimality_gap(space, solved, goal, row)
+    return _Choice(front, solved.is_complete, front[row], gap, time)
+
+
+def _least_life_cycle_cost(
+    network: Network,
+    space: DesignSpace,
+    cost_limit: int,
+    time: float | None,
+    effort: float,
+    work: Work,
+) -> _Choice:
+    check_running_costs(network)
+    if time is None and not network.mission_time:
+        text = "Give a time, or a mission time: the running cost is counted over that time."
+        raise ModelError(text, code="no-time", option="time")
+    time = arguments.time_or_mission(network, time)
+    designs, is_complete, bound = life_cycle.solve(space, cost_limit, time, effort, work)
+    options, extra_cost, p, q, rates = designs
+    front = tuple(
+        replace(
+            design,
+            cost_rate=Estimate.exactly(rate),
+            life_cycle_cost=Estimate.exactly(design.cost + time * rate),
+        )
+        for design, rate in zip(
+            _designs(network, space, COST, options, extra_cost, p, q), rates, strict=True
+        )
     )
+    row = int(np.searchsorted(extra_cost, cost_limit, side="right")) - 1
+    least = front[row].cost + time * float(rates[row])
+    gap = 1 - float(bound) / least if bound < least * (1 - 2 * life_cycle.ROUNDING) else 0.0
+    return _Choice(front, is_complete, front[row], gap, time)
 
 
 def _timed_variant(space: DesignSpace) -> Network:
@@ -164,17 +242,22 @@ def _target_out_of_reach(best: AllocatedDesign, measure: Measure, max_copies: in
 
 
 def _designs(
-    network: Network, space: DesignSpace, solved: SolvedFront, measure: Measure
+    network: Network,
+    space: DesignSpace,
+    measure: Measure,
+    options: Ints,
+    extra_cost: Ints,
+    p: Floats,
+    q: Floats,
 ) -> Iterator[AllocatedDesign]:
-    front = solved.front
-    for row, option_numbers in enumerate(solved.options.T.tolist()):
+    for row, option_numbers in enumerate(options.T.tolist()):
         copies, alternatives = space.describe(option_numbers)
         yield AllocatedDesign(
             copies=copies,
             makes=alternatives,
-            cost=space.total_cost(int(front.cost[row])),
-            reliability=Estimate.exactly(front.p[row]),
-            unreliability=Estimate.exactly(front.q[row]),
+            cost=space.total_cost(int(extra_cost[row])),
+            reliability=Estimate.exactly(p[row]),
+            unreliability=Estimate.exactly(q[row]),
             _network=network,
             _build=apply_design,
             _measure=measure,
@@ -194,17 +277,16 @@ def _optimality_gap(space: DesignSpace, solved: SolvedFront, goal: Goal, row: in
     return saved / q if saved > TOLERANCE * min(p, q) else 0.0
 
 
-def _notes(
-    space: DesignSpace, solved: SolvedFront, goal: Goal, best: AllocatedDesign, gap: float
-) -> Iterator[Note]:
+def _notes(space: DesignSpace, choice: _Choice, verb: str) -> Iterator[Note]:
+    """`verb` is what a better design would do less."""
+    best, gap = choice.best, choice.gap
     if gap:
-        verb = "fail" if goal.target is None else "cost"
         text = (
             "This is the best design found, but it is not proved to be the best. Another could "
             f"{verb} up to {format_number(100 * gap, 3)}% less."
         )
         yield Note(text, "not-proved", "warning", option="effort")
-    if not solved.is_complete:
+    if not choice.is_complete:
         text = (
             "The figures on the Pareto front are exact, but it may lack some of the best designs."
         )

@@ -11,7 +11,7 @@ A greedy heuristic supplies good designs, which guide the passes that must drop 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import TypeAlias
 
@@ -49,8 +49,10 @@ PartProbabilities: TypeAlias = Callable[[Network], Floats]
 def solve(
     space: DesignSpace, part_probabilities: PartProbabilities, goal: Goal, effort: float, work: Work
 ) -> SolvedFront:
-    table = _OptionTable(space, part_probabilities, work)
+    return search_table(OptionTable(space, part_probabilities, work), goal, effort, work)
 
+
+def search_table(table: "OptionTable", goal: Goal, effort: float, work: Work) -> SolvedFront:
     def search(
         cost_limit: int, references: Callable[[], Ints], stage: str, *, relaxed: bool = False
     ) -> tuple[Front, bool]:
@@ -69,10 +71,15 @@ def solve(
 
     known, designs = table.non_dominated(designs, table.greedy_designs)
     best = goal.best_row(known)
-    if best is None or (goal.cost_limit is not None and goal.cost_limit >= table.highest_cost):
+    affords_all = goal.cost_limit is not None and goal.cost_limit >= table.highest_cost
+    if best is None or (affords_all and goal.q_cost is None):
         # The most reliable design of all is among the greedy ones, so this answer is proved.
         return table.solved_front(designs, is_complete=False)
     cost_limit = int(known.cost[best]) if goal.cost_limit is None else goal.cost_limit
+    if goal.q_cost is not None:
+        # A more expensive design would cost more in all even if it were the most reliable.
+        saving = goal.q_cost * (known.q[best] - known.q[-1])
+        cost_limit = int(min(cost_limit, int(known.cost[best]) + saving))
     rows = np.searchsorted(known.cost, np.array(_REFERENCE_COSTS) * cost_limit, side="right") - 1
     references = designs[:, rows]
     affordable, is_exact = search(cost_limit, lambda: references, "Searching within the cost limit")
@@ -84,14 +91,19 @@ def solve(
     return table.solved_front(designs, is_complete=False)._replace(bound=bound)
 
 
-class _OptionTable:
+class OptionTable:
     """Each part's non-dominated options, and operations on whole designs.
 
     A set of designs is an array by part and design. Each entry is a row of that part's front.
+    `costs` replace those of the options, and are in the same order.
     """
 
     def __init__(
-        self, space: DesignSpace, part_probabilities: PartProbabilities, work: Work
+        self,
+        space: DesignSpace,
+        part_probabilities: PartProbabilities,
+        work: Work,
+        costs: Sequence[Ints] = (),
     ) -> None:
         self._space, self._work, graph = (
             space,
@@ -117,6 +129,9 @@ class _OptionTable:
         self.part_fronts: list[Front] = []
         # For each part: its number, and the number of the option in each row of its front.
         self._option_numbers: dict[str, tuple[int, Ints]] = {}
+        # For each part: the p and q of every option.
+        self._option_probabilities: dict[str, Floats] = {}
+        replaced = dict(zip(space.options, costs, strict=False))
         for number, name in enumerate(graph.part_names):
             work.check()
             unit_types, copies, cost = np.array(space.options.get(name, [Option(0, 1, 0)])).T
@@ -125,8 +140,10 @@ class _OptionTable:
             any_works = np.where(
                 p < 0.5, -np.expm1(copies * np.log1p(-p.clip(0, 0.5))), 1 - q**copies
             )
+            self._option_probabilities[name] = np.array([any_works, q**copies])
+            cost = replaced.get(name, cost)
             rows = pareto_fronts.pareto_rows(cost, any_works, q**copies)
-            front = Front(cost - cost[0], any_works, q**copies).take(rows)
+            front = Front(cost - cost.min(), any_works, q**copies).take(rows)
             self.part_fronts.append(front._replace(origins=((number, np.arange(rows.size)),)))
             self._option_numbers[name] = number, rows
         # All the parts' fronts end to end, and where each one starts.
@@ -141,6 +158,12 @@ class _OptionTable:
         """The parts' p and q, by part and design."""
         rows = self._starts[:, None] + designs
         return self._p[rows], self._q[rows]
+
+    def system_probabilities(self, options: Ints) -> tuple[Floats, Floats]:
+        """The system's p and q for any designs, given as option numbers by part with a cost."""
+        chosen, only = dict(zip(self._space.parts, options, strict=True)), 0 * options[0]
+        by_part = [pq[:, chosen.get(name, only)] for name, pq in self._option_probabilities.items()]
+        return self.decomposition.probabilities(*np.stack(by_part, axis=1))
 
     def designs_of(self, front: Front, goal: Goal) -> Ints:
         """The designs of a front, or as many as a result can hold, with the best among them."""

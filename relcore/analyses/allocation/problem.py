@@ -44,10 +44,15 @@ class Option(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """The best design up to an extra cost of `cost_limit`, or the cheapest that meets `target`."""
+    """The best design up to an extra cost of `cost_limit`, or the cheapest that meets `target`.
+
+    The best is the most reliable, or if there is a `q_cost` the one whose cost plus `q_cost` times
+    its q is least.
+    """
 
     cost_limit: int | None
     target: float | None
+    q_cost: float | None = None
 
     def best_row(self, front: Front) -> int | None:
         """The row of that design, or None if no design meets the target.
@@ -55,7 +60,10 @@ class Goal(NamedTuple):
         A design that misses the target only by rounding error meets it.
         """
         if self.target is None:
-            return int(np.searchsorted(front.cost, self.cost_limit or 0, side="right")) - 1
+            count = int(np.searchsorted(front.cost, self.cost_limit or 0, side="right"))
+            if self.q_cost is None:
+                return count - 1
+            return int((front.cost + self.q_cost * front.q)[:count].argmin())
         if self.target < 0.5:
             meets = front.p >= self.target * (1 - TOLERANCE)
         else:
@@ -97,6 +105,7 @@ class DesignSpace:
     def __init__(self, network: Network, max_copies: int) -> None:
         priced = (name for name, part in network.detailed_parts.items() if part.cost is not None)
         self.network, self.current_copies = without_copies(network, priced)
+        self.max_copies = max_copies
         self.most_copies = {name: max(n, max_copies) for name, n in self.current_copies.items()}
         self.parts = {name: self.network.detailed_parts[name] for name in self.current_copies}
         if not self.parts:
@@ -159,6 +168,10 @@ class DesignSpace:
             if part.modes and all(mode.effect == Effect.TRIP for mode in part.modes):
                 return f"{quote(name)} has only modes that trip"
         return None
+
+    @property
+    def cost_step(self) -> float:
+        return float(self._cost_step)
 
     def total_cost(self, extra_cost: int) -> float:
         """The cost, in the user's money, of a design with this extra cost."""

@@ -23,6 +23,7 @@ from relcore.engines.repair.proof_test_times import just_after
 from relcore.errors import Declined, ModelError
 from relcore.model.lifetimes import Constant
 from relcore.model.networks.network import Network
+from relcore.model.parts.maintenance import Basis
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import scaled
 from relcore.options import EngineName
@@ -150,6 +151,8 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
             return "parts can wait for a crew"
         if time is None and (network.has_proof_tests or any(a.test for a in alternatives)):
             return "proof tests synchronise the parts"
+        if time is None and any(_is_stopped_by_date(part) for part in parts.values()):
+            return "stops on a calendar synchronise the parts"
         lives = [part.life for part in parts.values()] + [other.life for other in alternatives]
         if time is None and any(isinstance(life, Constant) for life in lives):
             return "constant lives can synchronise the parts"
@@ -170,7 +173,15 @@ def _has_independent_single_units(network: Network) -> bool:
     parts = expand(network).parts_by_name
     if network.crews or network.idle_when_down or parts.keys() != network.parts.keys():
         return False
-    return not any(part.tests or part.count > 1 or part.spares for part in parts.values())
+    return all(
+        part.is_one_unit and not (part.tests or part.maintenance or part.delay)
+        for part in parts.values()
+    )
+
+
+def _is_stopped_by_date(part: ExpandedPart) -> bool:
+    """Without a repair, stops by age also come at fixed times."""
+    return bool(part.maintenance and (part.maintenance.basis == Basis.CALENDAR or not part.repair))
 
 
 def _long_run_probabilities(part: ExpandedPart) -> tuple[float, float]:

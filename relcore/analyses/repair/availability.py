@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from relcore.analyses import requests
+from relcore.analyses.repair.downtime_shares import with_downtime_shares
 from relcore.analyses.repair.service_level import safety_of
 from relcore.analyses.repair.solution import solve_with_repair
 from relcore.analyses.uncertainty.propagation import checked_draws, with_uncertainty
@@ -45,8 +46,8 @@ def availability(
     Parameters
     ----------
     model : Network
-        Its parts may have a `repair`, a proof `test` and failure `modes`. All are new and working
-        at time 0.
+        Its parts may have a `repair`, a `delay`, a proof `test`, `maintenance`, failure `modes`
+        and running costs. All are new and working at time 0.
     engine : {"auto", "exact", "bounds", "monte-carlo"}
         "exact" leaves None, with a note, where it has no exact method. "auto" simulates those.
         "bounds" gives only the availability and the unavailability, of independent parts.
@@ -99,6 +100,7 @@ def availability(
         trips=True,
         interim=partial(_pass_on, interim, network, engine, request) if interim else None,
     )
+    result = with_downtime_shares(result, network, request)
     if uncertainty:
         from relcore.analyses.repair.drawn_availability import drawn_availability
 

@@ -54,9 +54,10 @@ def _from_means(draws: Draws, request: Request) -> tuple[Floats, Floats]:
     for number, (name, part) in enumerate(expansion.parts_by_name.items()):
         if expansion.part_of.get(name, name) not in uncertain:
             continue
-        if not (part.is_one_unit and part.repair and part.life.timed):
+        if part.maintenance or not (part.is_one_unit and part.repair and part.life.timed):
             raise Declined("the availability depends on more than the parts' means")
-        mttf, mttr = means(part.life), means(part.repair)
+        mttf = means(part.life)
+        mttr = means(part.repair) + (means(part.delay) if part.delay else 0)
         states[0, number], states[1, number] = mttf / (mttf + mttr), mttr / (mttf + mttr)
 
     p, q = (with_median(by_part.T).T for by_part in states)

@@ -15,12 +15,14 @@ from relcore.arrays import Flags, Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Chosen, Findings, Group
+from relcore.errors import Declined
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.availability import Availability, AvailabilityPoint, SteadyState
 from relcore.results.digits import format_estimate, format_number
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
+from relcore.work import Work
 
 _ZERO = Estimate.exactly(0)
 _LONG_RUN_SKIPPED = Note(
@@ -61,15 +63,28 @@ def solve_with_repair(
     skipped = [_LONG_RUN_SKIPPED] * (not long_run) + [_FIRST_OUTAGE_SKIPPED] * (not first_outage)
     result_of = partial(_result, network, engine, request, sides.on_test, skipped)
 
+    spurious = Trips(None)
+
     def trips_by(engine: str) -> Trips:
         return spurious_trips(network, engine, request) if trips and long_run else Trips(None)
 
-    def with_exact_trips(exact: Chosen) -> Availability:
-        spurious = trips_by("exact")
-        return result_of(exact, spurious if spurious.frequency else Trips(None))
+    def pass_on(exact: Chosen) -> None:
+        nonlocal spurious
+        assert interim
+        if (exact_trips := trips_by("exact")).frequency:
+            spurious = exact_trips
+        interim(result_of(exact, spurious))
 
-    pass_on = (lambda exact: interim(with_exact_trips(exact))) if interim else None
-    return result_of(choice.find(network, engine, both_sides, wanted, pass_on), trips_by(engine))
+    chosen = choice.find(network, engine, both_sides, wanted, pass_on if interim else None)
+    return result_of(chosen, spurious if spurious.frequency else trips_by(engine))
+
+
+def exact_long_run(network: Network, work: Work) -> SteadyState:
+    """The long-run figures alone, for a search. Raises `Declined` if no exact method has them."""
+    chosen = choice.find(network, "exact", Request(times=np.empty(0), work=work), ["steady"])
+    if chosen.findings.steady is None:
+        raise Declined(chosen.findings.declined["steady"])
+    return chosen.findings.steady
 
 
 def _result(

@@ -4,6 +4,7 @@ Two parts are in the same stage if a minimal cut set or a common cause has them 
 are independent and in series, and no stage can be divided further. Each is solved on its own.
 """
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -17,7 +18,7 @@ from relcore.model.networks.network import Network
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event
 from relcore.notes import Note
-from relcore.numerics.interval_arithmetic import quotient, reciprocal, total
+from relcore.numerics.interval_arithmetic import shares_of_total
 from relcore.options import EngineName
 from relcore.results.estimate import Estimate
 from relcore.results.safety_function import Stage, Stages
@@ -82,6 +83,7 @@ def safety_stages(
         results.append(assessed_safety(_alone(tree, set(parts)), engine, step))
     figures = [result.safety for result in results if result.safety]
     pfds = [safety.assessed_pfd_avg for safety in figures]
+    shares = _shares(pfds)
     notes = [_OWN_CREWS] * bool(network.crews or network.idle_when_down)
     notes += (
         n for r in results for n in r.notes if n.code in ("figure-not-given", "no-exact-method")
@@ -89,7 +91,7 @@ def safety_stages(
     return Stages(
         **requests.heading(request, exact=all(result.exact for result in results)),
         stages=tuple(
-            Stage(parts, pfds[at], figures[at].assessed_pfh, _share(pfds, at))
+            Stage(parts, pfds[at], figures[at].assessed_pfh, shares[at])
             for at, parts in enumerate(stages)
         ),
         mission_time=network.mission_time or None,
@@ -141,10 +143,8 @@ def _alone(tree: FaultTree, parts: set[str]) -> FaultTree:
     return replace(tree, events=events, common_cause=groups)
 
 
-def _share(pfds: list[Estimate | None], at: int) -> Estimate | None:
-    """As 1 / (1 + others / own), in which each figure appears once, so the bounds stay narrow."""
+def _shares(pfds: list[Estimate | None]) -> Sequence[Estimate | None]:
     known = [pfd for pfd in pfds if pfd]
     if len(known) < len(pfds) or not any(pfd.value for pfd in known):
-        return None
-    others = total([Estimate.exactly(0), *known[:at], *known[at + 1 :]])
-    return reciprocal(total([Estimate.exactly(1), quotient(others, known[at])]))
+        return [None] * len(pfds)
+    return shares_of_total(known)

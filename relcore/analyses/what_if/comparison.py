@@ -42,7 +42,7 @@ def compare(
     time: float | None = ...,
     *,
     times: Iterable[float] | None = ...,
-    measure: Literal["availability"],
+    measure: Literal["availability", "cost"],
     **options: Unpack[RunOptions],
 ) -> Comparison[ComparedAvailability]: ...
 @overload
@@ -82,9 +82,10 @@ def compare(
         The time at which R is compared. By default, the mission time that the designs share.
     times : iterable of float, optional
         The times of the curves. By default, a grid that shows them all.
-    measure : {"reliability", "availability"}
+    measure : {"reliability", "availability", "cost"}
         Availability is that of the long run, with repair. It takes no `time`, and gives curves
-        only for `times`. A design with proof tests has its PFDavg, PFH and SIL bands too.
+        only for `times`. A design with proof tests has its PFDavg, PFH and SIL bands too. Cost is
+        also that of the long run, and adds the purchase cost if there is a mission time.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
     trials, seed, confidence, progress, cancel, executor, threads : optional

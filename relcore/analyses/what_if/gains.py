@@ -18,7 +18,7 @@ from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.options import Addition, EngineName
-from relcore.results.design import AvailabilityGain, Gains, PartGain
+from relcore.results.design import AvailabilityGain, CostGain, Gains, PartGain
 from relcore.results.measures import Figure
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
@@ -42,6 +42,15 @@ def duplication_gains(
     measure: Literal["availability"],
     **options: Unpack[RunOptions],
 ) -> Gains[AvailabilityGain]: ...
+@overload
+def duplication_gains(
+    model: Model,
+    time: float | None = ...,
+    *,
+    adding: Addition = ...,
+    measure: Literal["cost"],
+    **options: Unpack[RunOptions],
+) -> Gains[CostGain]: ...
 @overload
 def duplication_gains(
     model: Model,
@@ -76,8 +85,9 @@ def duplication_gains(
         By default the mission time.
     adding : {"copy", "spare"}
         With "spare", the gains are those of `add_spare`: a cold spare that always takes over.
-    measure : {"reliability", "availability"}
-        Availability is that of the long run, with repair, and takes no `time`.
+    measure : {"reliability", "availability", "cost"}
+        Availability and cost are those of the long run, with repair, and take no `time`. By cost,
+        the parts are ranked by the life-cycle cost, or without a mission time by the cost rate.
     engine : str
         "exact", "monte-carlo", or "auto", which is exact if the model is small enough.
     trials, seed, confidence, progress, cancel, executor, threads : optional

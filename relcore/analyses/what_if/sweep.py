@@ -53,7 +53,7 @@ def sweep(
     parts: Iterable[str] | str | None = ...,
     relative: bool = ...,
     time: float | None = ...,
-    measure: Literal["availability"],
+    measure: Literal["availability", "cost"],
     **options: Unpack[RunOptions],
 ) -> Sweep[AvailabilitySweepPoint]: ...
 @overload
@@ -96,7 +96,8 @@ def sweep(
     parameter : str
         One of `sweep_parameters`: a life's, as a model file names it, "vote", "mission_time",
         "count", "needed", "switch", "dormancy", "beta", "mttr", "test_interval", "coverage",
-        "full_interval" or "crews".
+        "full_interval", "crews", "delay", "maintenance_interval", "maintenance_duration",
+        "maintenance_cost", "failure_cost" or "downtime_cost".
     values : iterable of float
     parts : str or iterable of str, optional
         The parts or failure modes in which it changes; by default, all that have it.
@@ -104,8 +105,8 @@ def sweep(
         Whether the values multiply each part's own.
     time : float, optional
         By default, the mission time.
-    measure : {"reliability", "availability"}
-        Availability is that of the long run, with repair, and takes no `time`.
+    measure : {"reliability", "availability", "cost"}
+        Availability and cost are those of the long run, with repair, and take no `time`.
     engine : optional
         As for `analyze`.
     trials, seed, confidence, progress, cancel, executor, threads : optional
@@ -129,7 +130,7 @@ def sweep(
     )
     checks.one_of(engine, "engine", ENGINES)
     change = checked_change(network, evaluator, parameter, parts, relative)
-    numbers = _checked_values(values)
+    numbers = checked_values(values, "values")
     work = Work(progress, cancel, executor, threads)
     if parameter == MISSION_TIME:
         if time is not None:
@@ -204,14 +205,14 @@ def _solve_at(
     return make_row(evaluator.sweep_row, result, figures, value=value), method
 
 
-def _checked_values(values: object) -> list[float]:
+def checked_values(values: object, name: str) -> list[float]:
     if isinstance(values, str) or not isinstance(values, Iterable):
-        raise ModelError(f"'values' must be a list of numbers, not {quote(values)}.")
+        raise ModelError(f"'{name}' must be a list of numbers, not {quote(values)}.")
     numbers: list[float] = []
     for value in values:
         if len(numbers) == MAX_VALUES:
             raise LimitError(f"A sweep takes {MAX_VALUES:,} values at most.")
-        numbers.append(checks.number(value, "values"))
+        numbers.append(checks.number(value, name))
     if not numbers:
-        raise ModelError("'values' is empty: give at least one.")
+        raise ModelError(f"'{name}' is empty: give at least one.")
     return numbers

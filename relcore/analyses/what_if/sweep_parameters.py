@@ -18,9 +18,11 @@ from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.network import Network
 from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part
 from relcore.model.trees.fault_tree import FaultTree
+from relcore.results.measures import COST
 from relcore.wording import format_list, quote
 
 MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"
+DOWNTIME_COST = "downtime_cost"
 
 _SWEPT_FIELDS = {
     field.sweep: field
@@ -58,6 +60,8 @@ def _changed_fields(part: Part, field: Field, value: float) -> dict[str, Any]:
     if field.path == "test.interval" and part.test and part.test.first:
         # The first test moves in proportion, so that staggered tests stay staggered.
         changes["test.first"] = value * (part.test.first / part.test.interval)
+    if field.path == "maintenance.interval" and part.maintenance:
+        return {"maintenance": part.maintenance.every(value)}
     return with_changes(part.part_fields(), PART_FIELDS, changes)
 
 
@@ -88,16 +92,16 @@ def sweep_parameters(
     Parameters
     ----------
     model : Network
-    measure : {"reliability", "availability"}
-        Availability has "mttr", "test_interval", "coverage", "full_interval" and "crews", and no
-        "mission_time".
+    measure : {"reliability", "availability", "cost"}
+        The last two also have the parameters of repairs, proof tests, maintenance and running
+        costs, and no "mission_time".
 
     Returns
     -------
     dict of str to dict of str to float
-        "mission_time" and "crews" belong to no part, so their dictionaries are empty. "beta" is
-        by common cause and by failure mode. A mode's parameters are under its name, PART/MODE. A
-        field of the spares has the first spare's value, and is set in them all.
+        "mission_time", "crews" and "downtime_cost" belong to no part, so their dictionaries are
+        empty. "beta" is by common cause and by failure mode. A mode's parameters are under its
+        name, PART/MODE. A field of the spares has the first spare's value, and is set in them all.
 
     Examples
     --------
@@ -129,7 +133,11 @@ def sweep_parameters(
                 known.setdefault(parameter, {})[name] = float(present)
     if network.is_timed and not chosen.long_run:
         known[MISSION_TIME] = {}
-    return known | ({CREWS: {}} if "mttr" in known else {})
+    if "mttr" in known:
+        known[CREWS] = {}
+    if chosen is COST or (chosen.with_repair and network.downtime_cost is not None):
+        known[DOWNTIME_COST] = {}
+    return known
 
 
 def with_parameter(
@@ -141,7 +149,7 @@ def with_parameter(
     ----------
     model : Network
     parameter : str
-        One of `sweep_parameters`, for either measure.
+        One of `sweep_parameters`, for any measure.
     value : float
     parts : str or iterable of str, optional
         The parts or failure modes in which it changes; by default, all that have it.
@@ -159,7 +167,7 @@ def with_parameter(
     ProofTest(interval=1000.0, first=500.0)
     """
     network = arguments.checked_network(model, "A change", coherent=False, method=None)
-    measure: AnyMeasure = "reliability" if parameter == MISSION_TIME else "availability"
+    measure: AnyMeasure = "reliability" if parameter == MISSION_TIME else "cost"
     change = checked_change(network, measure, parameter, parts, relative=False)
     return change.to(checks.number(value, "value"))
 
@@ -185,10 +193,8 @@ class Change:
         network = self.network
         new = {name: value * old if self.relative else value for name, old in self.present.items()}
         with checks.at(f"At {value:g}"):
-            if self.parameter == CREWS:
-                return replace(network, crews=value)
-            if self.parameter == MISSION_TIME:
-                return replace(network, mission_time=value)
+            if self.parameter in (CREWS, MISSION_TIME, DOWNTIME_COST):
+                return replace(network, **{self.parameter: value})
             if self.parameter in (VOTE, BETA):
                 of_modes = {name: {BETA: new.pop(name)} for name in new.keys() & network.modes}
                 network = network.with_fields(of_modes) if of_modes else network

@@ -66,7 +66,11 @@ def find(
         findings = replace(findings, notes=(*findings.notes, *more.notes))
     used = {group: used[group] for group in reasons if group in used}
     missing = {group: why for group, why in reasons.items() if group not in used}
-    notes = list(_on_missing(missing, engine, network))
+    declined = {group: "; ".join(dict.fromkeys(why)) for group, why in missing.items()}
+    findings, notes = (
+        replace(findings, declined=declined),
+        [*_on_missing(declined, engine, network)],
+    )
     if engine == "auto" and used:
         notes.insert(0, _on_choice(used))
     if engine == "auto" and (simulated := [g for g in used if used[g].engine == "monte-carlo"]):
@@ -134,10 +138,7 @@ def _on_choice(used: Mapping[Group, RepairMethod]) -> Note:
     return Note(" ".join(sentences), "engine-chosen", option="engine")
 
 
-def _on_missing(
-    reasons: Mapping[Group, list[str]], engine: str, network: Network
-) -> Iterator[Note]:
-    explained = {group: "; ".join(dict.fromkeys(why)) for group, why in reasons.items()}
+def _on_missing(explained: Mapping[Group, str], engine: str, network: Network) -> Iterator[Note]:
     for why in dict.fromkeys(explained.values()):
         what = _in_words(group for group in explained if explained[group] == why)
         if engine != "auto" and TABLE[engine].exact:

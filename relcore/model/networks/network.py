@@ -188,6 +188,10 @@ class Network(System, PartIndex):
         return not self._fields_in_use.isdisjoint(_OF_RESTORING)
 
     @property
+    def _has_repairs_or_tests(self) -> bool:
+        return not self._fields_in_use.isdisjoint(_OF_RESTORING - {"maintenance"})
+
+    @property
     def has_maintenance(self) -> bool:
         """Whether any part has planned stops."""
         return "maintenance" in self._fields_in_use

@@ -1,6 +1,6 @@
 """Planned maintenance: the stops that make a unit as good as new."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from enum import StrEnum
 
 from relcore.errors import ModelError
@@ -128,6 +128,16 @@ class Maintenance(FieldRecord):
                 f"a stop that lasts {self.duration:g} and comes every {self.interval:g} would "
                 "never end. Make the duration shorter than the interval."
             )
+
+    def every(self, interval: float) -> "Maintenance":
+        """The same stops at another interval. `first` moves in proportion, to keep staggering.
+
+        Parameters
+        ----------
+        interval : float
+        """
+        first = self.first and interval * (self.first / self.interval)
+        return replace(self, interval=interval, first=first)
 
     @property
     def start(self) -> float:
