@@ -26,7 +26,9 @@ WITH_REPAIR = ["Availability", "Unavailability", "Downtime distribution", "First
 
 
 def test_the_dashboard_offers_every_measure_of_the_library():
-    assert {measure.definition.name for measure in catalog.MEASURES} == set(relcore.MEASURES)
+    # The running cost is a part of the availability's sections.
+    offered = {measure.definition.name for measure in catalog.MEASURES}
+    assert offered | {"cost"} == set(relcore.MEASURES)
 
 
 @pytest.mark.parametrize(
