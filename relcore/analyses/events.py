@@ -50,7 +50,8 @@ def failed_parts(network: Network, events: Iterable[str]) -> tuple[str, ...]:
 def parts_of_events(network: Network) -> dict[str, tuple[str, ...]]:
     """The parts behind the names that importance and cut sets give to failure modes.
 
-    A part has such events if it has `modes`, or a proof test that misses some failures.
+    A part has such events if it has `modes`, or a proof test that misses some failures. So does a
+    counted part whose units each carry a share of the demand.
 
     Parameters
     ----------
@@ -71,7 +72,7 @@ def parts_of_events(network: Network) -> dict[str, tuple[str, ...]]:
     {'valve/stuck': ('valve',), 'valve/leak': ('valve',)}
     """
     network = arguments.checked_network(network, "Listing events", coherent=False, method=None)
-    if not network._has_several_events:
+    if not (network._has_several_events or network.demands):
         return {}
     expansion = expand(network)
     part_of = expansion.part_of

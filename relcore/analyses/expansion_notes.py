@@ -1,4 +1,4 @@
-"""Notes on how the common causes and the times of proof tests were interpreted."""
+"""Notes on how the demands, the common causes and the times of proof tests were interpreted."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,6 +6,7 @@ from relcore.model.lifetimes import Exponential
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.notes import Note
+from relcore.results.digits import format_number
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rounded_intervals import (
     MOST_INTERVALS,
@@ -13,9 +14,34 @@ from relcore.structure.expansion.rounded_intervals import (
     near_ratios,
     with_times,
 )
+from relcore.structure.flow.max_flow import delivered
 from relcore.wording import format_list, quoted_list
 
 _TIMES_IN_NOTE = 5
+
+
+def on_demands(network: Network) -> Iterator[Note]:
+    if not network.demands and "capacity" in network._fields_in_use:
+        text = "No sink has a demand, so the capacities limit nothing: any path is enough."
+        yield Note(text, "capacities-not-used")
+    elif network.demands and (others := [x for x in network.sinks if x not in network.demands]):
+        text = f"These sinks have no demand, so they need not be fed: {quoted_list(others)}."
+        yield Note(text, "sinks-without-demand", parts=others)
+
+
+def on_unmet_demand(network: Network) -> Note:
+    graph = expand(network).graph
+    flow = graph.flow
+    assert flow
+    most, demand = (
+        f"{format_number(flow.amount(float(steps)), 12)} {network.flow_unit}".rstrip()
+        for steps in (delivered(flow, flow.states(()))[0], flow.total)
+    )
+    text = f"Even with every part working, only {most} of the demand of {demand} is met, so R = 0."
+    cut_off = sorted(set(flow.sinks) - set(graph.reached()))
+    return Note(
+        text, "no-path", "warning", parts=filter(None, (graph.node_names[x] for x in cut_off))
+    )
 
 
 def on_alpha_factors(network: Network) -> Iterator[Note]:

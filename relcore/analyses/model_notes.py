@@ -61,6 +61,7 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     -------
     tuple of Note
         Empty if all is well. The code "no-path" has the sinks that are cut off as its `parts`,
+        and is also given for a demand that cannot be met.
         "never-fails" means that nothing has a life, "unused-component" and "unused-subsystem"
         name what is never used, and "life-caveat" names parts whose life is not quite as stated.
         "off-path" names the parts that are on no path from a source to a sink, and
@@ -229,7 +230,10 @@ def _notes_on_tree(tree: FaultTree) -> Iterator[Note]:
 def _notes_on_paths(network: Network) -> Iterator[Note]:
     expansion = expand(network)
     graph = expansion.graph
-    if not graph.has_path:
+    yield from expansion_notes.on_demands(network)
+    if not graph.has_path and graph.flow:
+        yield expansion_notes.on_unmet_demand(network)
+    elif not graph.has_path:
         sinks = "every sink" if network.require == "all" else "a sink"
         text = f"There is no path from a source to {sinks} even with every part working, so R = 0."
         reached = {graph.node_names[node] for node in graph.reached()}

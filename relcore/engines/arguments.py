@@ -43,7 +43,7 @@ def checked_network(
             "gates, so its top event can occur and then end. Its probability can still be found.",
             code="not-coherent",
         )
-    if method not in (None, "logic"):
+    if method not in (None, "logic", "path-list"):
         check_lives_known(network)
     if method is not None:
         with_repair = None if measure is None else measure.with_repair

@@ -35,13 +35,14 @@ GENERAL_SPARES = (
 )
 FIXED_WITH_SPARES = "a fixed probability with spares"
 DEMAND = "demand"
+POOLED_CAPACITY = "spares for counted units that each carry a share of the demand"
 # No method takes these.
 _AGE_WITH_MODES = "maintenance by age of a part whose failure modes are restored separately"
 _STOPS_WITHOUT_FAILURES = "maintenance of a part none of whose modes makes it fail in time"
 _UNLIKE_DELAYS = "members of a common cause that have different delays"
 _UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"
 _VOTES_WITH_DEMAND = "a vote in a model with a demand"
-_SPARES_OF_SHARES = "spares for counted units that each carry a share of the demand"
+_POOL_WITH_BYPASS = f"{POOLED_CAPACITY}, unless all the flow passes through that part"
 
 
 @dataclass(frozen=True)
@@ -195,11 +196,11 @@ def _vote_with_demand(network: Network) -> str | bool:
     return False
 
 
-def _divisible_part_with_spares(network: Network) -> str | bool:
-    if not {DEMAND, "spares"} <= network._fields_in_use:
+def _pool(network: Network, *, carries_all: bool) -> str | bool:
+    if not (network.demands and (capacities := expand(network).capacities)):
         return False
-    expansion = expand(network)
-    return next((name for name in expansion.divisible if name not in expansion.logic), False)
+    pools = (x for x in capacities.pools if (x in capacities.units_for_demand) == carries_all)
+    return next(pools, False)
 
 
 def _of_fields(
@@ -231,7 +232,8 @@ _ALL_FEATURES = (
     *_of_fields(FIELDS_BY_PATH.values(), _part_with_field),
     *on_members(MEMBER_FIELDS),
     Feature(_VOTES_WITH_DEMAND, _VOTES_WITH_DEMAND, _vote_with_demand),
-    Feature(_SPARES_OF_SHARES, _SPARES_OF_SHARES, _divisible_part_with_spares),
+    Feature(POOLED_CAPACITY, POOLED_CAPACITY, partial(_pool, carries_all=True)),
+    Feature(_POOL_WITH_BYPASS, _POOL_WITH_BYPASS, partial(_pool, carries_all=False)),
     Feature(SAMPLED_SPARES, SAMPLED_SPARES, has_sampled_lives),
     Feature(NOT_EXPONENTIAL, NOT_EXPONENTIAL, partial(_part_that, _has_time_not_exponential)),
     Feature(

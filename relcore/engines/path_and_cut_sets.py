@@ -134,7 +134,7 @@ def simple_paths(
     >>> sorted(path.parts for path in relcore.simple_paths(network).paths)
     [('A', 'B'), ('A', 'C')]
     """
-    graph = expand(arguments.checked_network(network, "Listing paths", method="logic")).graph
+    graph = expand(arguments.checked_network(network, "Listing paths", method="path-list")).graph
     return path_list(graph, checks.whole_number(limit, "limit", least=1), Work(progress, cancel))
 
 
@@ -185,7 +185,8 @@ def minimal_cuts(
     cuts = tuple(part_names(graph, cut) for cut in sorted(listed, key=len))
     notes = []
     if not complete and are_smallest:
-        text = f"The list has the {limit:,} smallest of {count:,} minimal cut sets."
+        of_all = "" if count is None else f" of {count:,}"
+        text = f"The list has the {len(cuts):,} smallest{of_all} minimal cut sets."
         notes.append(Note(text, "list-cut-short", "warning", option="limit"))
     elif not complete:
         notes.append(_cut_short(len(cuts), limit, "minimal cut sets", "smallest or the likeliest"))

@@ -24,6 +24,7 @@ from relcore.engines.features import (
     FIXED_WITH_SPARES,
     GENERAL_SPARES,
     NOT_EXPONENTIAL,
+    POOLED_CAPACITY,
     SAMPLED_SPARES,
     SHARED_PARTS,
     VOTES,
@@ -44,6 +45,8 @@ KINDS = {
 # These sets are written out, and must never be generated from the field specification: to add a
 # field to one is to state that every method that uses the set handles that field.
 _STRUCTURE = (VOTES, SHARED_PARTS, ALL_SINKS)
+# A method that searches along the links must not take these.
+_FLOW = frozenset({DEMAND, POOLED_CAPACITY})
 # The expansion turns these into plain independent parts, each with one life.
 _FIELDS_WITHOUT_REPAIR = frozenset(
     {"common_cause", "subsystems", "life", "count", "needed", "capacity"}
@@ -69,7 +72,7 @@ _ANY_LIVES = frozenset({NOT_EXPONENTIAL, FIXED_WITH_SPARES})
 _WITHOUT_REPAIR = _FIELDS_WITHOUT_REPAIR | {*_STRUCTURE, *_ANY_LIVES, SAMPLED_SPARES}
 _INDEPENDENT = _WITHOUT_REPAIR | _REPAIRS | _PROOF_TESTS | _MAINTENANCE | {"delay"}
 _WITH_REPAIR = _INDEPENDENT | _DEPENDENCE | _SPARE_TESTS | {GENERAL_SPARES}
-_MARKOV = (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE) - _ANY_LIVES
+_MARKOV = (_WITHOUT_REPAIR | _REPAIRS | _DEPENDENCE | _FLOW) - _ANY_LIVES
 
 _CURVE = ("points", "curve", "mttf")
 _SAMPLING = ("trials", "seed", "confidence")
@@ -202,6 +205,7 @@ _ENGINES = (
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
         {"network": ".exact", "consecutive": ".line.exact", "non-coherent": ".exact"},
         gives=(*_CURVE, "importance", "availability"),
+        features=(*_STRUCTURE, DEMAND, POOLED_CAPACITY),
         automatic=True,
     ),
     Engine(
@@ -233,7 +237,7 @@ _ENGINES = (
         exact=False,
         gives=(*_CURVE, "importance", "availability"),
         options=(*_SAMPLING, "interval"),
-        features=(*_STRUCTURE, SAMPLED_SPARES, DEMAND),
+        features=(*_STRUCTURE, SAMPLED_SPARES, DEMAND, POOLED_CAPACITY),
         automatic=True,
         any_size=True,
     ),
@@ -254,7 +258,7 @@ _ENGINES = (
         exact=False,
         gives=("points", "rare-failures"),
         options=_SAMPLING,
-        features=(*_STRUCTURE, DEMAND),
+        features=(*_STRUCTURE, DEMAND, POOLED_CAPACITY),
         automatic=True,
     ),
 )
@@ -275,7 +279,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "decision-diagram",
         "the decision diagram",
-        _INDEPENDENT,
+        _INDEPENDENT | _FLOW,
         engine="exact",
         modules={"network": ".repair.independent.method", "non-coherent": ".repair.noncoherent"},
         manner=_ON_THE_DIAGRAM,
@@ -285,7 +289,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "first-failure",
         "the decision diagram for the first outage",
-        _WITH_REPAIR - _DEPENDENCE - _MAINTENANCE,
+        (_WITH_REPAIR | _FLOW) - _DEPENDENCE - _MAINTENANCE,
         ignores=_DEPENDENCE,
         engine="exact",
         modules={"network": ".repair.independent.method"},
@@ -304,7 +308,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "simulation",
         "the simulation with repair",
-        (_WITH_REPAIR) | {DEMAND},
+        _WITH_REPAIR | _FLOW,
         engine="monte-carlo",
         modules={"network": ".repair.simulation.method"},
         manner="simulated",
@@ -323,8 +327,8 @@ _REPAIR_METHODS = (
 def _analysis(name: str, title: str, *functions: str) -> tuple[Method, Method]:
     """The entries of an analysis that takes the same features as the engines that it calls."""
     return (
-        Method(name, title, _WITHOUT_REPAIR, functions=functions),
-        Method(name, title, _WITH_REPAIR, with_repair=True, functions=functions),
+        Method(name, title, _WITHOUT_REPAIR | _FLOW, functions=functions),
+        Method(name, title, _WITH_REPAIR | _FLOW, with_repair=True, functions=functions),
     )
 
 
@@ -334,17 +338,24 @@ _LOGIC = frozenset(
 # An analysis checks its own entry first. Any engine that it then calls checks its own too.
 _ANALYSES = (
     Method(
-        "logic",
-        "the search for paths and cut sets",
+        "path-list",
+        "the search for paths",
         _LOGIC,
         # A part with all its units and spares is one member of a path or a cut set.
         ignores=_WITHOUT_REPAIR - _LOGIC,
-        functions=("simple_paths", "minimal_cuts", "single_points_of_failure"),
+        functions=("simple_paths",),
+    ),
+    Method(
+        "logic",
+        "the search for cut sets",
+        _LOGIC | _FLOW,
+        ignores=_WITHOUT_REPAIR - _LOGIC,
+        functions=("minimal_cuts", "single_points_of_failure"),
     ),
     Method(
         "parts",
         "the reliability of parts and subsystems",
-        _WITHOUT_REPAIR,
+        _WITHOUT_REPAIR | _FLOW,
         functions=("part_reliabilities", "subsystem_reliabilities"),
     ),
     Method(
@@ -357,12 +368,12 @@ _ANALYSES = (
         ),
     ),
     Method(
-        "life-trial", "the trace of a trial", _WITHOUT_REPAIR | {DEMAND}, functions=("life_trial",)
+        "life-trial", "the trace of a trial", _WITHOUT_REPAIR | _FLOW, functions=("life_trial",)
     ),
     Method(
         "histories",
         "the simulation of histories",
-        (_WITH_REPAIR) | {DEMAND},
+        _WITH_REPAIR | _FLOW,
         with_repair=True,
         functions=("repair_history", "downtime_distribution"),
     ),
@@ -379,8 +390,15 @@ _ANALYSES = (
     *_analysis("what-if", "the what-if analysis", "compare", "sweep", "duplication_gains"),
     *_analysis("allocation", "the allocation", "allocate"),
     *_analysis("uncertainty", "the uncertainty band"),
+    Method(
+        "fault-tree",
+        "the conversion to a fault tree",
+        _WITH_REPAIR,
+        with_repair=True,
+        functions=("to_fault_tree", "safety_stages"),
+    ),
     # Any analysis that names no entry has this one, so that it too refuses a new field.
-    Method("other", "this analysis", _WITH_REPAIR, with_repair=True),
+    Method("other", "this analysis", _WITH_REPAIR | _FLOW, with_repair=True),
 )
 
 METHODS: ContextVar[tuple[Method, ...]] = ContextVar(

@@ -1,6 +1,6 @@
 """The one place that chooses how to search for minimal cut sets.
 
-The five searches are in `cuts/`, and each suits a different question or kind of model.
+The six searches are in `cuts/`, and each suits a different question or kind of model.
 
     Search            Takes                                Gives
     `boundary`        no votes, shared parts or "all"      every cut set, in no useful order
@@ -8,6 +8,7 @@ The five searches are in `cuts/`, and each suits a different question or kind of
     `families` (ZDD)  any model whose BDD and ZDD fit      counts, and cut sets in order of weight
     `lawler`          few votes and shared parts           the likeliest first, by minimum cuts
     `integer_program` any network of moderate size         the likeliest first, more slowly
+    `small_cuts`      a demand, as only the ZDD does too   every cut set of a few parts
 
 Every limit here counts steps or nodes and never reads a clock, so the same search is chosen, and
 the same list is returned, on every machine.
@@ -23,12 +24,14 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Floats
+from relcore.errors import LimitError
 from relcore.structure.bdd.build import MAX_DIAGRAM_NODES, TooLarge
 from relcore.structure.cuts import flow_network, min_cut
 from relcore.structure.cuts.boundary import boundary_cuts
 from relcore.structure.cuts.branching import branching_cuts
 from relcore.structure.cuts.integer_program import cuts_by_integer_program
 from relcore.structure.cuts.lawler import cuts_by_flow
+from relcore.structure.cuts.small_cuts import small_cuts
 from relcore.structure.graph import Graph
 from relcore.structure.search_budget import (
     MAX_SEARCH_STEPS,
@@ -55,6 +58,7 @@ QUICK_DIAGRAM_NODES = 20_000
 _QUICK_CUTS, _QUICK_CUTS_FOR_A_PART, _MOST_QUICK_CUTS = 256, 2, 8192
 # Minimum cuts cost much more, so their number falls with the size of the network.
 _QUICK_CUTS_BY_FLOW, _LINKS_IN_ALL_FLOWS = 48, 50_000
+_SETS_TRIED, _QUICK_SETS_TRIED = 500_000, 20_000
 
 
 class CountedCuts(NamedTuple):
@@ -76,6 +80,7 @@ def list_cuts(graph: Graph, most: int, work: Work, *, effort: float = math.inf) 
     A system that never works has one, the empty set. The list is incomplete if the search takes
     `effort` steps in all, or `MAX_SEARCH_STEPS` between two cut sets.
     """
+    assert not graph.flow, "With a demand, a path is not enough."
     is_plain = not (graph.has_votes or graph.shared_parts or graph.require_all)
     search, budget = boundary_cuts if is_plain else branching_cuts, SearchBudget(work, effort)
 
@@ -94,13 +99,19 @@ def list_and_count_cuts(graph: Graph, most: int, work: Work) -> CountedCuts:
     """Up to `most` minimal cut sets, and the number of all of them.
 
     A fault tree's come from its ZDD, the smallest first. A network's are enumerated, and its ZDD is
-    built only to count those that the list leaves out.
+    built only to count those that the list leaves out. With a demand they come from the ZDD too.
     """
-    if graph.is_tree and (counts := _count_by_order(graph, MAX_DIAGRAM_NODES, work)) is not None:
+    by_zdd = graph.is_tree or graph.flow
+    if by_zdd and (counts := _count_by_order(graph, MAX_DIAGRAM_NODES, work)) is not None:
         equal_weights = [1] * len(graph.part_names)
         smallest = structure_of(graph, work).cut_sets.lightest_first(equal_weights, work)
         cuts = sorted(islice(smallest, most))
         return CountedCuts(cuts, sum(counts.values()) <= most, counts, are_smallest=True)
+    if graph.flow:
+        cuts, order = small_cuts(graph.flow, _SETS_TRIED, work) if graph.has_path else ([()], -1)
+        is_all = order in (-1, len(graph.part_names)) and len(cuts) <= most
+        counts = dict(Counter(map(len, cuts))) if is_all else None
+        return CountedCuts(cuts[:most], is_all, counts, are_smallest=True)
     listing = list_cuts(graph, most, work, effort=2 * MAX_SEARCH_STEPS.get() * max(most // 1000, 1))
     if listing.complete:
         return CountedCuts(*listing, dict(sorted(Counter(map(len, listing.items)).items())))
@@ -120,7 +131,7 @@ def ranked_cuts(graph: Graph, q: Floats, count: int, work: Work) -> Iterator[Cut
     program takes over where votes and shared parts make too many cases for them, or where they keep
     finding cuts that are not minimal. It raises `LimitError` if it cannot go on.
     """
-    if graph.is_tree:
+    if graph.is_tree or graph.flow:
         weights = [
             round(-_FINE_WEIGHT_SCALE * math.log(x)) if x else _WEIGHT_IF_IMPOSSIBLE
             for x in q.tolist()
@@ -128,6 +139,12 @@ def ranked_cuts(graph: Graph, q: Floats, count: int, work: Work) -> Iterator[Cut
         if (cuts := _lightest(graph, weights, count + 1, MAX_DIAGRAM_NODES, work)) is not None:
             yield from cuts
             return
+    if graph.flow:
+        small, order = small_cuts(graph.flow, _SETS_TRIED, work)
+        # No cut set of more parts is likelier than this.
+        bound = np.sort(q)[::-1][: order + 1].prod()
+        yield from (cut for cut in _likeliest_first(small, q) if q[list(cut)].prod() >= bound)
+        raise LimitError(f"with a demand, those of over {order} parts cannot be searched in time")
     listed: list[Cut] = []
     if flow_network.fits(graph) and (yield from cuts_by_flow(graph, q, count, listed, work)):
         return
@@ -143,11 +160,18 @@ def roughly_ranked_cuts(graph: Graph, q: Floats, work: Work) -> Listing[Cut]:
     count = min(max(_QUICK_CUTS, _QUICK_CUTS_FOR_A_PART * q.size), _MOST_QUICK_CUTS)
     if (cuts := _lightest(graph, weights, count, QUICK_DIAGRAM_NODES, work)) is not None:
         return Listing(cuts, complete=len(cuts) < count)
+    if graph.flow:
+        small, _ = small_cuts(graph.flow, _QUICK_SETS_TRIED, work)
+        return Listing(_likeliest_first(small, q)[:count], complete=False)
     if not flow_network.fits(graph):
         return Listing((), complete=False)
     count = min(_QUICK_CUTS_BY_FLOW, _LINKS_IN_ALL_FLOWS // graph.edge_count)
     by_flow = islice(cuts_by_flow(graph, q, count, [], work), count)
     return Listing(tuple(tuple(sorted(cut)) for cut in by_flow), complete=False)
+
+
+def _likeliest_first(cuts: Sequence[Cut], q: Floats) -> list[Cut]:
+    return sorted(cuts, key=lambda cut: -q[list(cut)].prod())
 
 
 def _lightest(

@@ -27,6 +27,7 @@ from relcore.arrays import Floats, Ints
 from relcore.errors import LimitError
 from relcore.model.networks.network import Network
 from relcore.structure.bdd.build import TooLarge
+from relcore.structure.derived_lives.k_out_of_n import binomial_tails
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.rolled_up import expand_by, with_whole_parts
 from relcore.structure.structure_function import structure_of
@@ -91,6 +92,19 @@ def search_table(table: "OptionTable", goal: Goal, effort: float, work: Work) ->
     return table.solved_front(designs, is_complete=False)._replace(bound=bound)
 
 
+def _of_copies(copies: Ints, needed: int, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+    """For each option, the probabilities that `needed` of its copies work, and that fewer do."""
+    if needed == 1:
+        # This is 1 - qⁿ, in a form that stays precise when p is small.
+        precise = -np.expm1(copies * np.log1p(-p.clip(0, 0.5)))
+        return np.where(p < 0.5, precise, 1 - q**copies), q**copies
+    works, fails = np.zeros(p.size), np.ones(p.size)
+    for count in set(copies[copies >= needed].tolist()):
+        rows = copies == count
+        works[rows], fails[rows] = binomial_tails(count, needed, p[rows], q[rows])
+    return works, fails
+
+
 class OptionTable:
     """Each part's non-dominated options, and operations on whole designs.
 
@@ -105,11 +119,12 @@ class OptionTable:
         work: Work,
         costs: Sequence[Ints] = (),
     ) -> None:
-        self._space, self._work, graph = (
-            space,
-            work,
-            expand_by(space.network, "whole-part", work).graph,
-        )
+        self._space, self._work, network = space, work, space.network
+        if space.copies_needed:
+            network = network.with_fields(
+                {name: {"capacity": None} for name in space.copies_needed}
+            )
+        graph = expand_by(network, "whole-part", work).graph
         try:
             self.decomposition = Decomposition(structure_of(graph, work, _MOST_NODES))
         except TooLarge as cause:
@@ -136,14 +151,11 @@ class OptionTable:
             work.check()
             unit_types, copies, cost = np.array(space.options.get(name, [Option(0, 1, 0)])).T
             p, q = np.array([of_type(unit_type)[:, number] for unit_type in unit_types.tolist()]).T
-            # This is 1 - qⁿ, in a form that stays precise when p is small.
-            any_works = np.where(
-                p < 0.5, -np.expm1(copies * np.log1p(-p.clip(0, 0.5))), 1 - q**copies
-            )
-            self._option_probabilities[name] = np.array([any_works, q**copies])
+            works, fails = _of_copies(copies, space.copies_needed.get(name, 1), p, q)
+            self._option_probabilities[name] = np.array([works, fails])
             cost = replaced.get(name, cost)
-            rows = pareto_fronts.pareto_rows(cost, any_works, q**copies)
-            front = Front(cost - cost.min(), any_works, q**copies).take(rows)
+            rows = pareto_fronts.pareto_rows(cost, works, fails)
+            front = Front(cost - cost.min(), works, fails).take(rows)
             self.part_fronts.append(front._replace(origins=((number, np.arange(rows.size)),)))
             self._option_numbers[name] = number, rows
         # All the parts' fronts end to end, and where each one starts.

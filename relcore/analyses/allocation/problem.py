@@ -24,6 +24,7 @@ from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.model.parts.part import Part
 from relcore.model.parts.records import Effect
+from relcore.structure.expansion import expand
 from relcore.wording import quote
 
 TOLERANCE = 1e-12
@@ -100,6 +101,9 @@ class DesignSpace:
     `network` has one copy of each part, and `current_copies` says how many the user's model has.
     A part may keep those even if they are over `max_copies`, so that the model itself is among the
     designs. `most_copies` has the limit of each part.
+
+    With a demand, the capacities of a part's copies add up. If all the flow passes through the
+    part, it works while a fixed number of them do, which is in `copies_needed`.
     """
 
     def __init__(self, network: Network, max_copies: int) -> None:
@@ -115,6 +119,13 @@ class DesignSpace:
                 code="no-costs",
             )
         self._check_common_causes()
+        capacities = expand(self.network).capacities if network.demands else None
+        self._limited = capacities.limited if capacities else frozenset()
+        self.copies_needed = {
+            name: needed
+            for name, needed in (capacities.units_for_demand.items() if capacities else ())
+            if name in self.parts and not is_group(self.parts[name])
+        }
         prices = {name: _unit_types(part) for name, part in self.parts.items()}
         highest_total = sum(self.most_copies[name] * max(prices[name].values()) for name in prices)
         last_digit = Decimal(1).scaleb(
@@ -167,6 +178,8 @@ class DesignSpace:
                 return f"the copies of {quote(name)} share the beta factors of its modes"
             if part.modes and all(mode.effect == Effect.TRIP for mode in part.modes):
                 return f"{quote(name)} has only modes that trip"
+            if name in self._limited and name not in self.copies_needed:
+                return f"the copies of {quote(name)} add to the capacity of only some routes"
         return None
 
     @property

@@ -95,7 +95,7 @@ def trips_differ(network: Network, converted: Network) -> bool:
 def tree_of_failures(model: Model) -> FaultTree:
     """`to_fault_tree`, with no regard to spurious trips."""
     network = arguments.checked_network(model, "A fault tree", coherent=False, method=None)
-    registry.require(registry.method_named("other"), network)
+    registry.require(registry.method_named("fault-tree"), network)
     if isinstance(network, FaultTree):
         return network
     graph = expand(_logic_only(network)).graph

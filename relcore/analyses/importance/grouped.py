@@ -12,10 +12,12 @@ from functools import partial
 from itertools import count
 from typing import TypeAlias
 
+from relcore.analyses.redundancy.duplication import ids_in
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.networks.subsystem import Subsystem
+from relcore.model.unique_names import numbered_names, unused_name
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import clipped, total
 from relcore.results.estimate import Estimate
@@ -23,6 +25,7 @@ from relcore.results.importance import Importance, PartDowntime, PartImportance
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.probes import EventSet, event_sets, with_probes
 from relcore.structure.expansion.rolled_up import is_by_subsystem
+from relcore.structure.flow.max_flow import delivered
 
 Solver: TypeAlias = Callable[[Network], Sequence[Importance]]
 NoteFinder: TypeAlias = Callable[[Network], Sequence[Note]]
@@ -41,7 +44,7 @@ def grouped(
 def _by_event_sets(
     by: str, solve: Solver, notes_on: NoteFinder, network: Network
 ) -> tuple[Importance, ...]:
-    logic = expand(network).logic if network._has_several_events else {}
+    logic = expand(network).logic if network._has_several_events or network.demands else {}
     if not (sets := list(event_sets(logic, by))):
         return tuple(solve(network))
     set_of = {event: events for events in sets for event in events.events}
@@ -96,7 +99,7 @@ def _by_subsystem(network: Network, solve: Solver, notes_on: NoteFinder) -> tupl
         prefix for prefix in prefixes if not any(name.startswith(prefix) for name in taken)
     )
     probed = {
-        name: _probed_subsystem(network.subsystems[name], prefix)
+        name: _probed_subsystem(network.subsystems[name], prefix, _full_flow(network, name))
         for name in set(network._blocks.values())
     }
     changed = replace(network, subsystems={**network.subsystems, **probed})
@@ -104,7 +107,24 @@ def _by_subsystem(network: Network, solve: Solver, notes_on: NoteFinder) -> tupl
     return _solved_with_probes(network, changed, solve, notes_on, merged)
 
 
-def _probed_subsystem(subsystem: Subsystem, prefix: str) -> Subsystem:
+def _full_flow(network: Network, subsystem: str) -> float | None:
+    """With a demand, what the subsystem carries when all its parts work. A probe adds no more."""
+    if not network.demands:
+        return None
+    alone = network.subsystem(subsystem)
+    ids = {*ids_in(alone), *network.components}
+    sink = Node(unused_name("sink", ids), demand=sum(network.demands.values()))
+    names = numbered_names("outlet", ids)
+    outlets = [Link(x, sink.id, id=next(names), directed=True) for x in alone.sinks]
+    fed = replace(
+        alone, nodes=[*alone.nodes, sink], links=[*alone.links, *outlets], sinks=[sink.id]
+    )
+    flow = expand(fed).graph.flow
+    assert flow
+    return flow.amount(float(delivered(flow, flow.states(()))[0]))
+
+
+def _probed_subsystem(subsystem: Subsystem, prefix: str, capacity: float | None) -> Subsystem:
     series, joined, out = (prefix + name for name in ("series", "met", "out"))
     vote = len(subsystem.sinks) if subsystem.require == "all" else 1
     link_ends = [
@@ -116,7 +136,12 @@ def _probed_subsystem(subsystem: Subsystem, prefix: str) -> Subsystem:
     links.append(Link(series, out, Fixed(0.0), id=prefix + "parallel", directed=True))
     return replace(
         subsystem,
-        nodes=[*subsystem.nodes, Node(series, Fixed(1.0)), Node(joined, vote=vote), Node(out)],
+        nodes=[
+            *subsystem.nodes,
+            Node(series, Fixed(1.0)),
+            Node(joined, vote=vote),
+            Node(out, capacity=capacity),
+        ],
         links=[*subsystem.links, *links],
         sources=[series],
         sinks=[out],

@@ -17,13 +17,13 @@ from relcore.analyses.importance.ratios import (
 from relcore.analyses.model_notes import notes_without_repair
 from relcore.engines.contract import Request
 from relcore.engines.exact import RELATIVE_ERROR, exact_system
+from relcore.engines.registry import TABLE, not_taken
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
 from relcore.results.importance import Importance
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.cut_search import cut_set_failure_probabilities
-from relcore.structure.expansion import has_sampled_lives
 from relcore.wording import format_count
 
 # "auto" runs "rare-event" at each time at which fewer trials failed, unless such times are many.
@@ -60,7 +60,11 @@ def _with_rare_times(
         not result.exact and result.unreliability.value * request.trials < _ENOUGH_FAILURES
         for result in results
     ]
-    if engine != "auto" or sum(is_rare) > _MOST_RARE_TIMES or has_sampled_lives(network):
+    if (
+        engine != "auto"
+        or sum(is_rare) > _MOST_RARE_TIMES
+        or not_taken(TABLE["rare-event"], network)
+    ):
         return results
     return tuple(
         _by_rare_event(network, result, request) if rare else result

@@ -170,7 +170,9 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
 
 def _has_independent_single_units(network: Network) -> bool:
     """Crews, idling, common causes and proof tests make parts depend on each other."""
-    parts = expand(network).parts_by_name
+    parts, capacities = expand(network).parts_by_name, expand(network).capacities
+    if capacities and capacities.limited:
+        return False  # A copy would add capacity too.
     if network.crews or network.idle_when_down or parts.keys() != network.parts.keys():
         return False
     return all(

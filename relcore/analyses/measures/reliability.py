@@ -102,12 +102,17 @@ class ReliabilityEvaluator(ProbabilityEvaluator):
         engine: EngineName,
         request: Request,
     ) -> GainRows:
-        """A part that is several events has no one importance, so its design is solved."""
-        logic = expand(network).logic
+        """A part that is several events has no one importance, so its design is solved.
+
+        So is that of a part whose copy adds capacity.
+        """
+        expansion = expand(network)
+        limited = expansion.capacities.limited if expansion.capacities and adding == "copy" else ()
+        apart = {*expansion.logic, *limited}
         simple = self._gains_of_units(
-            network, [name for name in parts if name not in logic], adding, time, engine, request
+            network, [name for name in parts if name not in apart], adding, time, engine, request
         )
-        if not (others := [name for name in parts if name in logic]):
+        if not (others := [name for name in parts if name in apart]):
             return simple
         solved = super().gains(network, others, adding, time, engine, request)
         notes = tuple(dict.fromkeys((*simple.notes, *solved.notes)))

@@ -17,7 +17,7 @@ from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.networks import nesting
 from relcore.model.networks.diagram import Diagram
-from relcore.model.networks.elements import Link, Node
+from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.parts.common_cause import CommonCause
 from relcore.model.trees.fault_tree import FaultTree
@@ -33,6 +33,7 @@ def duplicate(network: Network, part: str) -> Network:
     """Add a copy of a part in active parallel with it.
 
     Wherever the part was needed, either of the two is now enough, and a vote counts them as one.
+    With a demand, their capacities add up.
     Nothing else is doubled, and every part keeps its id. Junctions are added where needed.
 
     Parameters
@@ -256,7 +257,9 @@ class _Rewiring:
 
     def _gather_outputs(self, name: str) -> str | None:
         outputs = [link for link in self._links_at(name) if link.directed and link.start == name]
-        is_required_sink = self._original.require == "all" and name in self._sinks
+        node = self._nodes[name]
+        of_sink = {key: getattr(node, key) for key in SINK_FIELDS if getattr(node, key) is not None}
+        is_required_sink = name in self._sinks and (self._original.require == "all" or of_sink)
         if not (
             is_required_sink or _need_junction(outputs) or any(map(self._enters_vote, outputs))
         ):
@@ -267,13 +270,15 @@ class _Rewiring:
         self._connect(name, outlet)
         if name in self._sinks:
             self._sinks[self._sinks.index(name)] = outlet
+            self._nodes[outlet] = replace(self._nodes[outlet], **of_sink)
+            self._nodes[name] = replace(node, **dict.fromkeys(of_sink))
         return outlet
 
     def _gather_two_way(self, name: str) -> None:
         """Add a junction for each neighbour. A common one would let paths bypass the node."""
         towards = defaultdict(list)
         for link in self._links_at(name):
-            if not link.directed and link.part is not None:
+            if not link.directed and not is_wire(link):
                 towards[link.start if link.end == name else link.end].append(link)
         for links in towards.values():
             port = self._junction()
@@ -312,5 +317,10 @@ class _Rewiring:
 
 
 def _need_junction(links: list[Link]) -> bool:
-    """A link that can fail must not be doubled, and several doubled links would cross."""
-    return len(links) > 1 or any(link.part is not None for link in links)
+    """Only a wire may be doubled, and several doubled links would cross."""
+    return len(links) > 1 or not all(map(is_wire, links))
+
+
+def is_wire(link: Link) -> bool:
+    """Whether the link can neither fail nor limit the flow."""
+    return link.part is None and link.capacity is None

@@ -14,7 +14,7 @@ from collections.abc import Container, Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from relcore.analyses.redundancy.duplication import original_id
+from relcore.analyses.redundancy.duplication import is_wire, original_id
 from relcore.model.networks import nesting
 from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.elements import Link, Node
@@ -28,7 +28,7 @@ MAX_COPIES = 100
 def is_group(part: Part) -> bool:
     """Whether its units are not simply copies of one unit, or are too many to count as that."""
     units = part.count or 1
-    return bool(part.spares) or (part.needed or units) > 1 or units > MAX_COPIES
+    return bool(part.spares) or part.units_needed > 1 or units > MAX_COPIES
 
 
 def without_copies(network: Network, names: Iterable[str]) -> tuple[Network, dict[str, int]]:
@@ -151,11 +151,11 @@ def _connections(diagram: Diagram, element: Node | Link) -> Hashable | None:
         if name in (link.start, link.end):
             other = link.end if link.start == name else link.start
             direction = "both" if not link.directed else "out" if link.start == name else "in"
-            if link.part is not None or (other in votes and direction != "in"):
+            if not is_wire(link) or (other in votes and direction != "in"):
                 return None
             wires[other, direction] += 1
     is_sink = name in diagram.sinks
-    if is_sink and diagram.require == "all":
+    if is_sink and (diagram.require == "all" or element.demand is not None):
         return None
     return frozenset(wires.items()), element.vote, name in diagram.sources, is_sink
 

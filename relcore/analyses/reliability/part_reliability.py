@@ -42,7 +42,7 @@ def part_reliabilities(network: Network, time: float | None = None) -> dict[str,
         network, "The parts' reliability", coherent=False, method="parts"
     )
     time = arguments.time_or_mission(network, time)
-    expansion = expand_by(network, "whole-part", Work(), time)
+    expansion = expand_by(without_demands(network), "whole-part", Work(), time)
     p, q = (table[expansion.numbers, 0].tolist() for table in expansion.lives.probabilities([time]))
     points = {
         name: Point(time, Estimate.exactly(up), Estimate.exactly(down))
@@ -114,7 +114,14 @@ def subsystem_reliabilities(
     return points
 
 
+def without_demands(network: Network) -> Network:
+    """The network in which a part, or a subsystem, works while it carries anything at all."""
+    if all(node.demand is None and node.customers is None for node in network.nodes):
+        return network
+    return replace(network, nodes=[replace(x, demand=None, customers=None) for x in network.nodes])
+
+
 def _with_block_as_system(network: Network, block: str) -> Network:
     """The network that works when `block` does. The other parts stay in its common causes."""
-    nodes = [replace(node, vote=None) for node in network.nodes]
+    nodes = [replace(node, vote=None) for node in without_demands(network).nodes]
     return replace(network, nodes=nodes, sources=[block], sinks=[block])

@@ -72,7 +72,7 @@ def safety_stages(
     >>> [(x.parts, round(x.share.value, 2)) for x in relcore.safety_stages(trip).stages]
     [(('sensor',), 0.25), (('valve',), 0.75)]
     """
-    network = arguments.checked_network(model, "Finding the stages")
+    network = arguments.checked_network(model, "Finding the stages", method="fault-tree")
     work = Work(progress, cancel, executor, threads)
     request = requests.checked_request([], trials, seed, confidence, work)
     stages, tree, results = _stages_of(network, work), tree_of_failures(network), []

@@ -20,6 +20,7 @@ from relcore.notes import Note
 from relcore.options import Addition, EngineName
 from relcore.results.design import AvailabilityGain, CostGain, Gains, PartGain
 from relcore.results.measures import Figure
+from relcore.structure.expansion import expand
 from relcore.wording import quoted_list
 from relcore.work import CancelEvent, Progress, Work
 
@@ -143,7 +144,11 @@ def _improvable_parts(network: Network, adding: str) -> tuple[list[str], list[No
         for name in group.members
     }
     detailed = network.detailed_parts.items() if adding == "spare" else ()
+    capacities = expand(network).capacities if adding == "spare" else None
+    shares = capacities.by_unit - capacities.units_for_demand.keys() if capacities else set()
     left_out = {
+        "counted units that carry a share of the demand take spares only if all the flow passes "
+        "through them": dict.fromkeys(sorted(shares)),
         "with one more unit, the common cause would need new MGL, alpha or phi factors": in_groups,
         "spares cannot be combined with failure modes or a test coverage": {
             name: None for name, part in detailed if part._has_several_events

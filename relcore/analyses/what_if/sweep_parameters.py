@@ -22,7 +22,7 @@ from relcore.results.measures import COST
 from relcore.wording import format_list, quote
 
 MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"
-DOWNTIME_COST = "downtime_cost"
+DOWNTIME_COST, CAPACITY, DEMAND = "downtime_cost", "capacity", "demand"
 
 _SWEPT_FIELDS = {
     field.sweep: field
@@ -30,14 +30,18 @@ _SWEPT_FIELDS = {
     if field.sweep
 }
 """The fields of a part that can be swept, by the name of the parameter."""
-OF_STRUCTURE = (VOTE, *(name for name, field in _SWEPT_FIELDS.items() if not field.repair_only))
+OF_STRUCTURE = (
+    VOTE,
+    DEMAND,
+    *(name for name, field in _SWEPT_FIELDS.items() if not field.repair_only),
+)
 """The parameters for which an exact method may take one value and refuse another."""
 
 
 def _present_value(part: Part, field: Field, mission_time: float | None) -> float | None:
     """None if the part does not have the field. A distribution is swept by its mean."""
     if field.path == "needed":
-        return part.count and (part.needed or part.count)
+        return part.count and part.units_needed
     if field.path == "test.coverage" and part.test and not part.test.is_partial:
         return 1.0 if isinstance(part.life, Exponential) and not part.spares else None
     if field.path == "test.full_interval" and part.test:
@@ -102,6 +106,7 @@ def sweep_parameters(
         "mission_time", "crews" and "downtime_cost" belong to no part, so their dictionaries are
         empty. "beta" is by common cause and by failure mode. A mode's parameters are under its
         name, PART/MODE. A field of the spares has the first spare's value, and is set in them all.
+        A model with a demand has "demand" by sink, and "capacity" by part, node and link.
 
     Examples
     --------
@@ -131,6 +136,15 @@ def sweep_parameters(
         for name, part in owners.items():
             if (present := _present_value(part, field, network.mission_time)) is not None:
                 known.setdefault(parameter, {})[name] = float(present)
+    # A capacity, which needs no life, changes nothing without a demand.
+    capacities = known.pop(CAPACITY, {}) | {
+        prefix + element.id: element.capacity
+        for prefix, diagram in (nesting.copies(network) if network.demands else ())
+        for element in diagram.elements
+        if element.capacity is not None
+    }
+    if network.demands:
+        known |= ({CAPACITY: capacities} if capacities else {}) | {DEMAND: dict(network.demands)}
     if network.is_timed and not chosen.long_run:
         known[MISSION_TIME] = {}
     if "mttr" in known:
@@ -195,9 +209,11 @@ class Change:
         with checks.at(f"At {value:g}"):
             if self.parameter in (CREWS, MISSION_TIME, DOWNTIME_COST):
                 return replace(network, **{self.parameter: value})
-            if self.parameter in (VOTE, BETA):
-                of_modes = {name: {BETA: new.pop(name)} for name in new.keys() & network.modes}
-                network = network.with_fields(of_modes) if of_modes else network
+            if self.parameter in (VOTE, BETA, CAPACITY, DEMAND):
+                # Failure modes and shared parts are in no diagram.
+                apart = new.keys() & {*network.modes, *network.components}
+                changes = {name: {self.parameter: new.pop(name)} for name in apart}
+                network = network.with_fields(changes) if changes else network
                 return replace(network, **nesting.edited(network, new, self._diagram_fields))
             return network.with_fields({name: self._part_fields(name, new[name]) for name in new})
 
@@ -206,12 +222,14 @@ class Change:
         return _owners(self.network)
 
     def _diagram_fields(self, _: str, diagram: Diagram, new: Mapping[str, float]) -> dict[str, Any]:
-        key = "nodes" if self.parameter == VOTE else "common_cause"
-        changed = [
-            replace(item, **{self.parameter: new[item.id]}) if item.id in new else item
-            for item in getattr(diagram, key)
-        ]
-        return {key: changed}
+        keys = {BETA: ["common_cause"], CAPACITY: ["nodes", "links"]}.get(self.parameter, ["nodes"])
+        return {
+            key: [
+                replace(item, **{self.parameter: new[item.id]}) if item.id in new else item
+                for item in getattr(diagram, key)
+            ]
+            for key in keys
+        }
 
     def _part_fields(self, name: str, value: float) -> dict[str, Any]:
         with checks.at(f"part {quote(name)}"):

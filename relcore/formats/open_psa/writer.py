@@ -343,7 +343,7 @@ def _count(event: Event) -> int:
 
 def _failures_needed(event: Event) -> int:
     """How many of its units must fail for the part to fail."""
-    return _count(event) + 1 - (event.needed or _count(event))
+    return _count(event) + 1 - event.units_needed
 
 
 def _unit_names(event: Event, stem: str) -> list[str]:

@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from functools import reduce
 from operator import and_, or_
 
+from relcore.structure.cuts.small_cuts import cuts_of_order
 from relcore.structure.graph import Graph
 
 PARTS_AT_ONCE = ContextVar("PARTS_AT_ONCE", default=8192)
@@ -19,6 +20,8 @@ def single_points(graph: Graph) -> list[int]:
     """The minimal cut sets of one part; none if the system does not work to begin with."""
     if not graph.has_path:
         return []
+    if graph.flow:
+        return sorted(part for (part,) in cuts_of_order(graph.flow, 1, ()))
     order, at_once = graph.reached(), PARTS_AT_ONCE.get()
     single = []
     for start in range(0, len(graph.part_names), at_once):

@@ -54,8 +54,7 @@ class Expansion:
     they are stated. `groups` has the common causes. In a module, `blocks` names the subsystem of
     each unit that stands for a whole subsystem; the life of such a unit is only a placeholder.
     `logic` has the parts that fail in several ways, whose units are the events that it names.
-    `divisible` names the counted parts that can carry a share of the demand. They are in `logic`
-    too, unless they have spares.
+    With a demand there are `capacities`, and the parts that they take by unit are in `logic` too.
 
     `units` and `lives` are for a life with no repair. Every figure with repair starts from `parts`.
     """
@@ -67,7 +66,7 @@ class Expansion:
     groups: tuple[Cause, ...]
     blocks: Mapping[str, str]
     logic: Mapping[str, PartLogic]
-    divisible: tuple[str, ...] = ()
+    capacities: Capacities | None = None
 
     @cached_property
     def causes(self) -> tuple[str, ...]:
@@ -171,11 +170,9 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
     stated = dict(nesting.parts_in(writer.network, top, lambda name, _: name in written.closed))
     events, units = ModeEvents(writer.network.mission_time), dict[str, Life]()
     has_demand = top is writer.network and writer.network.demands
-    capacities = Capacities(writer.network, stated) if has_demand else None
-    divisible = capacities.divisible if capacities else ()
-    by_unit = {name for name in divisible if not stated[name].spares}
+    capacities = Capacities(writer.network, written.wiring, stated) if has_demand else None
     for name, part in stated.items():
-        if part._has_several_events or name in by_unit:
+        if part._has_several_events or (capacities and name in capacities.by_unit):
             events.add(name, part)
             units |= dict.fromkeys(events.logic[name].events, _PLACEHOLDER)
         else:
@@ -189,13 +186,15 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
         if (part._is_detailed or part.failure_cost or name in cause_ids)
         and name not in events.logic
     } | events.details
+    for name, needed in capacities.needed_in_pools().items() if capacities else ():
+        details[name] = replace(details[name], needed=needed)
     groups = (*between_parts, *events.own_causes)
     for name, unit in (details | without_repair(groups, details)).items():
         units[name] = unit.life if unit.is_one_unit else _life_of(unit)
     logic, bypasses, probes = add_probes(writer.network, events.logic)
     units |= probes
     if capacities:
-        graph, numbers = capacities.graph(written.wiring, list(units), logic, cause_ids, bypasses)
+        graph, numbers = capacities.graph(list(units), logic, cause_ids, bypasses)
     else:
         wiring = with_events(written.wiring.with_causes_in_series(cause_ids), logic, bypasses)
         graph, numbers = wiring.numbered(list(units))
@@ -204,7 +203,7 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
         negated = tuple(node for node, name in enumerate(graph.node_names) if name in names)
         graph = replace(graph, is_tree=True, negated=negated)
     closed = written.closed
-    return Expansion(graph, units, numbers, details, groups, closed, events.logic, divisible)
+    return Expansion(graph, units, numbers, details, groups, closed, events.logic, capacities)
 
 
 def _present(causes: Iterable[Cause], units: Container[str]) -> list[Cause]:

@@ -1,7 +1,8 @@
 """The capacities and demands of a model, as the `FlowGraph` of its expansion.
 
 The units of a counted part are separate events if their number matters, which it does where those
-that are needed cannot carry the whole demand. Any other part stays one unit.
+that are needed cannot carry the whole demand. Any other part stays one unit. So does a part with
+spares, whose units are not independent: if all the flow passes it, it needs enough units for that.
 
 Modes, counts and common causes are not written into the wiring, as they are without a demand. They
 become the banks of the user's own nodes and links, because each added node would double the cuts
@@ -10,6 +11,7 @@ that the exact method has to follow.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from relcore.model.networks import nesting
 from relcore.model.networks.elements import Node
 from relcore.model.networks.network import Network
 from relcore.model.parts.part import PartData
+from relcore.structure.cuts.single_points import single_points
 from relcore.structure.expansion.modes import MAX_EVENTS, PartLogic
 from relcore.structure.expansion.wiring import Wiring, ranked
 from relcore.structure.flow.flow_graph import Bank, FlowGraph
@@ -28,13 +31,14 @@ from relcore.wording import quote
 
 
 class Capacities:
-    """Those of a network that has a demand, whose parts by full name are `stated`.
+    """Those of a network that has a demand, whose `wiring` has the parts that are `stated`.
 
-    `divisible` names the parts that can carry less than all their units do, but more than nothing.
+    Some counted parts can carry less than all their units do, but more than nothing. Those that
+    have spares are `pools`, and the others are taken `by_unit`.
     """
 
-    def __init__(self, network: Network, stated: Mapping[str, PartData]) -> None:
-        self._network, self._stated = network, stated
+    def __init__(self, network: Network, wiring: Wiring, stated: Mapping[str, PartData]) -> None:
+        self._stated = stated
         # The nodes and links whose capacity is not that of a part, by their kind and name.
         self._limits = {
             (isinstance(element, Node), prefix + element.id): element
@@ -45,18 +49,50 @@ class Capacities:
         demands = {sink: demand for sink, demand in network.demands.items() if demand}
         rated = (x.capacity for x in (*stated.values(), *self._limits.values()))
         self._steps = in_steps([x for x in rated if x is not None], demands.values())
-        self._demands = dict(zip(demands, self._steps.demands, strict=True))
+        node_of = dict(zip(network.sinks, ranked(wiring.node_names)[1][wiring.sinks], strict=True))
+        sinks = (int(node_of[name]) for name in demands)
+        self._demands = dict(sorted(zip(sinks, self._steps.demands, strict=True)))
         self._total = sum(self._steps.demands)
-        self.divisible = tuple(
+        graph, _ = wiring.numbered(list(stated))
+        self._graph = replace(graph, sinks=tuple(self._demands), require_all=False)
+        divisible = [
             name
             for name, part in stated.items()
             if part.units_needed < (part.count or 1)
             and 0 < self._carried(part, part.units_needed) < self._total
-        )
+        ]
+        self.pools = tuple(name for name in divisible if stated[name].spares)
+        self.by_unit = dict.fromkeys(name for name in divisible if not stated[name].spares).keys()
         self._check_size()
 
+    @cached_property
+    def limited(self) -> frozenset[str]:
+        """The parts with which a copy in parallel would carry more than they do alone."""
+        graph, limits = self._graph, self._limits
+        nodes = zip(graph.node_names, graph.node_parts, strict=True)
+        parts = [part for name, part in nodes if (True, name) in limits]
+        parts += [edge.part for edge in graph.edges if (False, edge.name) in limits]
+        return frozenset(graph.part_names[part] for part in parts if part != PERFECT) | {
+            name
+            for name, part in self._stated.items()
+            if self._carried(part, part.units_needed) < self._total
+        }
+
+    @cached_property
+    def units_for_demand(self) -> Mapping[str, int]:
+        """For the limited parts that all the flow passes, the number of units that carry it all."""
+        graph = self._graph
+        names = (graph.part_names[x] for x in single_points(graph) if x not in graph.shared_parts)
+        each = {name: self._carried(self._stated[name], 1) for name in names}
+        return {name: -(-self._total // x) for name, x in each.items() if 0 < x < self._total}
+
+    def needed_in_pools(self) -> dict[str, int]:
+        """How many units each pool needs to meet the demand, where that is a fixed number."""
+        fixed = (name for name in self.pools if name in self.units_for_demand)
+        return {x: min(self.units_for_demand[x], self._stated[x].count or 1) for x in fixed}
+
     def _check_size(self) -> None:
-        counts = {name: self._stated[name].count or 1 for name in self.divisible}
+        counts = {name: self._stated[name].count or 1 for name in self.by_unit}
         if sum(counts.values()) > MAX_EVENTS:
             name = max(counts, key=counts.__getitem__)
             raise LimitError(
@@ -72,15 +108,13 @@ class Capacities:
 
     def graph(
         self,
-        wiring: Wiring,
         units: Sequence[str],
         logic: Mapping[str, PartLogic],
         cause_ids: Mapping[str, Sequence[str]],
         bypasses: Mapping[str, str],
     ) -> tuple[Graph, Ints]:
-        """The graph and the numbers of the `units` in it. `wiring` has the parts as stated."""
-        graph, _ = wiring.numbered(list(self._stated))
-        _, numbers = ranked(units)
+        """The graph and the numbers of the `units` in it."""
+        graph, demands, (_, numbers) = self._graph, self._demands, ranked(units)
         number_of = dict(zip(units, numbers.tolist(), strict=True))
 
         def row(events: Sequence[str]) -> tuple[int, ...]:
@@ -108,9 +142,6 @@ class Capacities:
         nodes = zip(graph.node_names, graph.node_parts, strict=True)
         node_banks = tuple(banks_at(True, name, part) for name, part in nodes)
         edge_banks = tuple(banks_at(False, edge.name, edge.part) for edge in graph.edges)
-        sink_numbers = ranked(wiring.node_names)[1][wiring.sinks].tolist()
-        sinks = sorted(zip(sink_numbers, self._network.sinks, strict=True))
-        demands = {node: self._demands[name] for node, name in sinks if name in self._demands}
         flow = FlowGraph(
             banks=tuple(banks),
             node_banks=node_banks,
@@ -130,7 +161,6 @@ class Capacities:
             node_parts=(PERFECT,) * len(node_banks),
             edge_table=table,
             part_names=tuple(sorted(units)),
-            sinks=flow.sinks,
             require_all=len(demands) > 1,
             flow=flow,
         ), numbers

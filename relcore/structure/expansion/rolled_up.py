@@ -21,6 +21,7 @@ from relcore.options import Grouping
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.derived_lives.derived_life import fixed
 from relcore.structure.expansion import Expansion, expand, expand_subsystem
+from relcore.structure.expansion.modes import part_of_each_event
 from relcore.structure.graph import HELPER, PERFECT, Graph
 from relcore.structure.structure_function import structure_of
 from relcore.wording import quote
@@ -37,6 +38,13 @@ def expand_by(network: Network, by: str, work: Work, time: float | None = None) 
     """With a `time`, the life of what is rolled up is its probability of failure by then."""
     expansion = expand(network)
     if is_by_subsystem(by) and network._blocks:
+        if network.demands:
+            raise LimitError(
+                "With a demand, a subsystem can carry a share of the flow, so it is not simply "
+                "working or failed in a cut set. List the cut sets by part.",
+                code="option-not-taken",
+                option="by",
+            )
         expansion = _with_whole_blocks(network, work, time)
     if by == "part" or not expansion.logic:
         return expansion
@@ -49,10 +57,14 @@ def with_whole_parts(expansion: Expansion, probabilities: Floats | None) -> Expa
     """The expansion in which all the events of a part are one unit, with the part's name.
 
     `probabilities` has a row of p and q for each part number. From those, every unit gets a fixed
-    life.
+    life. A counted part that can carry a share of the demand keeps its events.
     """
-    names, logic = expansion.graph.part_names, expansion.logic
-    part_of = expansion.part_of
+    names, kept = (
+        expansion.graph.part_names,
+        expansion.capacities.by_unit if expansion.capacities else (),
+    )
+    logic = {name: part for name, part in expansion.logic.items() if name not in kept}
+    part_of = part_of_each_event(logic)
     units: dict[str, Life] = {part_of.get(name, name): _PERFECT_LIFE for name in expansion.units}
     if probabilities is not None:
         of_event = dict(zip(names, probabilities, strict=True))
@@ -117,4 +129,7 @@ def _renumbered(
     table[:, 3] = new[table[:, 3]]
     nodes = zip(graph.node_names, new[list(graph.node_parts)].tolist(), strict=True)
     node_parts = tuple(number_of[name] if name in blocks else part for name, part in nodes)
-    return replace(graph, node_parts=node_parts, edge_table=table, part_names=tuple(number_of))
+    flow = graph.flow and graph.flow.renumbered(new[:-1].tolist(), len(number_of))
+    return replace(
+        graph, node_parts=node_parts, edge_table=table, part_names=tuple(number_of), flow=flow
+    )

@@ -30,6 +30,8 @@ def trip_tree(network: Network) -> FaultTree | None:
     """None if no trip can reach a sink. Raises `Declined` if the trips cannot be followed."""
     if not (events := _events(network)):
         return None
+    if network.demands:
+        raise Declined("the model has a demand, and it does not say how a trip changes the flow")
     if not network.is_coherent:
         raise Declined("the tree has 'not' or 'xor' gates")
     writer = SubsystemWriter(network)

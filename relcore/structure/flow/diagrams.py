@@ -163,7 +163,7 @@ class DiagramBuilder:
 
 def extend(members: list[int], tables: list[Indices], member: int, table: Indices) -> None:
     """Add a level. One that decides nothing is joined to the level before it."""
-    if tables and table.shape[1] == 1:
+    if tables and member == PERFECT:
         tables[-1] = table[:, 0][tables[-1]]
     else:
         members.append(member)

@@ -80,7 +80,7 @@ def mesh_flow(
     total, least = builder.flow.total, max(least, 1)
     elements = list(_elements(core))
     steps = _steps(elements, amounts, least, total)
-    costs = np.array([len(x.moves) + x.lowest.size * _outcomes(x) for x in steps], dtype=float)
+    costs = np.array([4 + len(x.moves) + x.lowest.size * _outcomes(x) for x in steps], dtype=float)
     members, tables = list[int](), list[Indices]()
     states, visits = np.zeros((1, 2), dtype=np.int64), 0.0
     is_reached = np.zeros(TERMINALS, dtype=bool)

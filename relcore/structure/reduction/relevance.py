@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, compress, pairwise
 
 import numpy as np
 
@@ -109,7 +109,11 @@ def with_one_source(graph: Graph) -> Graph:
 @lru_cache(maxsize=4)
 def parts_on_no_path(graph: Graph) -> list[int]:
     """Parts that certainly lie on no path. Within one-way loops, some such parts may be missed."""
-    single_source = with_one_source(graph)
-    used = single_source.edge_table[relevant_edges(single_source)]
+    single_source = with_one_source(replace(graph, flow=None))
+    used = single_source.edge_table[is_used := relevant_edges(single_source)]
     on_path = np.append(used[:, 3], np.take(single_source.node_parts, used[:, :2]))
+    if flow := graph.flow:
+        at_nodes = compress(flow.node_banks, np.bincount(used[:, :2].ravel()))
+        banks = set(chain(*compress(flow.edge_banks, is_used), *at_nodes))
+        on_path = np.array([part for bank in banks for part in flow.banks[bank].parts])
     return np.setdiff1d(np.arange(len(graph.part_names)), on_path).tolist()

@@ -11,7 +11,7 @@ mixture of systems, one for each outcome of those parts.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -25,6 +25,8 @@ from relcore.model.networks.network import Network
 from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
+from relcore.structure.flow.flow_graph import FlowGraph
+from relcore.structure.flow.max_flow import delivered
 from relcore.structure.graph import PERFECT, Edge, Graph
 from relcore.structure.markov.unit_groups import MarkovSystem, UnitGroup
 
@@ -52,7 +54,7 @@ class GraphLogic:
         # is then enough.
         order = {node: place for place, node in enumerate(graph.reached())}
         self._nodes, self._has_loops = [], False
-        for node in order:
+        for node in () if graph.flow else order:
             arcs = [arc for arc in graph.arcs_into[node] if arc[0] in order]
             if node not in graph.sources:
                 tails, edges = np.array(arcs).T
@@ -69,6 +71,8 @@ class GraphLogic:
         # The last row is that of the nodes and links that never fail.
         up = np.ones((self._groups.size + 1, len(failed)), dtype=bool)
         up[:-1] = np.ascontiguousarray(failed.T)[self._groups] <= self._ranks[:, None]
+        if graph.flow:
+            return np.asarray(delivered(graph.flow, up[:-1].T) == graph.flow.total)
         reached = np.zeros((len(graph.node_names), len(failed)), dtype=bool)
         reached[list(graph.sources)] = up[[graph.node_parts[node] for node in graph.sources]]
         # With loops, the passes go forwards and backwards until no further node is reached.
@@ -98,7 +102,7 @@ def interchangeable(graph: Graph, kinds: Sequence[Hashable]) -> list[list[int]]:
         return part
 
     first: dict[Hashable, int] = {}
-    for place, part in _places(graph):
+    for place, part in _places_in_flow(graph.flow) if graph.flow else _places(graph):
         roots[root(part)] = root(first.setdefault(place, part))
     sets = defaultdict(list)
     for part in parts:
@@ -163,6 +167,38 @@ def _places(graph: Graph) -> Iterator[tuple[Hashable, int]]:
                 shared = frozenset(parts) - {PERFECT, *unshared}
                 directions = tuple(map(all, zip(*passed, strict=True)))
                 yield ("parallel", start, node, directions, shared), unshared[0]
+
+
+def _places_in_flow(flow: FlowGraph) -> Iterator[tuple[Hashable, int]]:
+    """The same for a network with a demand, where a swap must not change the flow in any state.
+
+    The parts are units of one bank. Or they are equal banks of one unit, on parallel links or at
+    nodes that have the same links to the same neighbours.
+    """
+    probe_of = dict(flow.bypasses)
+    for number, bank in enumerate(flow.banks):
+        units = (unit[0] for unit in bank.units if len(unit) == 1)
+        yield from ((("unit", number, probe_of.get(part)), part) for part in units)
+
+    def described(banks: Sequence[int]) -> frozenset[Hashable]:
+        """A capacity that has no life is equal to any other of its size."""
+        return frozenset(x if flow.banks[x].parts else flow.banks[x] for x in banks)
+
+    places: list[tuple[Hashable, Sequence[int]]] = []
+    around: list[Counter[Hashable]] = [Counter() for _ in flow.node_banks]
+    for (tail, head, directed), banks in zip(flow.edges, flow.edge_banks, strict=True):
+        places.append(((tail, head) if directed else frozenset((tail, head)), banks))
+        around[tail][head, directed, described(banks)] += 1
+        around[head][tail, -directed, described(banks)] += 1
+    demands = dict(zip(flow.sinks, flow.demands, strict=True))
+    for node, banks in enumerate(flow.node_banks):
+        place = frozenset(around[node].items()), node in flow.sources, demands.get(node)
+        places.append((place, banks))
+    for place, banks in places:
+        for number in set(banks) - flow.shared_banks:
+            bank, others = flow.banks[number], described([x for x in banks if x != number])
+            if len(bank.parts) == len(bank.units) == 1 and bank.parts[0] not in probe_of:
+                yield (place, others, bank.capacity), bank.parts[0]
 
 
 @dataclass(frozen=True)
