@@ -1,10 +1,10 @@
 """How often the repair simulation's 95% intervals contain the true value, and how wide they are.
 
-python -m benchmarks.repair_coverage [MODELS] [TRIALS] [FIRST]
+python -m benchmarks.repair_coverage [maintained] [MODELS] [TRIALS] [FIRST]
 
 The models are random. Their mean lives span six orders of magnitude, and so do their repair times,
 so a model has both rare long outages and frequent short ones. The exact methods give the true
-values.
+values. The word `maintained` selects models with planned stops, delays, hand-back and costs.
 """
 
 import math
@@ -19,9 +19,21 @@ import numpy as np
 from numpy.random import Generator
 
 import relcore
-from relcore import Constant, Exponential, Fixed, Link, Lognormal, Network, Node, ProofTest, Weibull
+from relcore import (
+    Constant,
+    Exponential,
+    Fixed,
+    Link,
+    Lognormal,
+    Maintenance,
+    Network,
+    Node,
+    ProofTest,
+    Weibull,
+)
 
 LIVES, REPAIRS, TIMES = (1e2, 1e8), (1e-2, 1e4), (1e2, 1e5)
+COSTS, STOP_SHARES = (1e1, 1e5), (1e-4, 5e-2)
 BRIDGE = ("sa", "sb", "ab", "at", "bt")
 
 
@@ -78,6 +90,48 @@ def _redundant_part(random: Generator) -> dict[str, Any]:
     return part
 
 
+def _with_costs(random: Generator, part: dict[str, Any], **plan: Any) -> dict[str, Any]:
+    """The part with a cost of failure, and with maintenance if there is a `plan`."""
+    part = part | {"failure_cost": _between(random, COSTS)}
+    if plan:
+        duration = plan["interval"] * _between(random, STOP_SHARES) * (random.random() < 0.8)
+        part["maintenance"] = Maintenance(**plan, duration=duration, cost=_between(random, COSTS))
+    return part
+
+
+def _aged_part(random: Generator) -> dict[str, Any]:
+    """A part that is mostly maintained by age, at a hundredth of its mean life or more."""
+    part = _general_part(random)
+    interval = part["life"].mean_time * _between(random, (0.01, 1.5))
+    return _with_costs(random, part, **({"interval": interval} if random.random() < 0.7 else {}))
+
+
+def _calendar_part(random: Generator) -> dict[str, Any]:
+    """A part that mostly has stops on a calendar, and may have no repair or be staggered."""
+    part, drawn = _general_part(random), random.random()
+    if drawn < 0.3:
+        return _with_costs(random, part)
+    interval = float(random.choice([2190, 4380, 8760]))
+    plan = {
+        "basis": "calendar",
+        "interval": interval,
+        "first": interval * random.integers(1, 5) / 4,
+    }
+    if drawn < 0.5:
+        part, plan = part | {"count": 3, "needed": 2}, plan | {"stagger": True}
+    return _with_costs(random, {"life": part["life"]} if drawn > 0.85 else part, **plan)
+
+
+def _delayed_part(random: Generator) -> dict[str, Any]:
+    delay = _between(random, REPAIRS)
+    delays = [Constant(delay), Exponential(mean=delay)]
+    return _with_costs(random, _general_part(random) | {"delay": delays[random.integers(2)]})
+
+
+def _handing_back_part(random: Generator) -> dict[str, Any]:
+    return _with_costs(random, _redundant_part(random) | {"hand_back": True})
+
+
 def _diagram(random: Generator, part: Callable[[Generator], dict[str, Any]], size: int) -> Network:
     """Stages in series: single parts, parallel groups, two out of three, and bridges."""
     nodes, links, stage = [Node("0")], list[Link](), 0
@@ -110,12 +164,24 @@ KINDS: dict[str, Callable[[Generator], Network]] = {
     ),
     "Spares and counts": lambda random: _diagram(random, _redundant_part, 3),
 }
+MAINTAINED_KINDS: dict[str, Callable[[Generator], Network]] = {
+    "Maintenance by age": lambda random: _diagram(random, _aged_part, 3),
+    "Stops on a calendar": lambda random: _diagram(random, _calendar_part, 3),
+    "Delays": lambda random: _diagram(random, _delayed_part, 4),
+    "Hand-back with one crew": lambda random: replace(
+        _diagram(random, _handing_back_part, 2), crews=1
+    ),
+}
 
 
-def random_model(seed: int) -> tuple[str, Network, float]:
+def random_model(seed: int, maintained: bool = False) -> tuple[str, Network, float]:
     """Its kind, the model, and a time to ask about."""
-    random, kind = np.random.default_rng(seed), list(KINDS)[seed % len(KINDS)]
-    return kind, KINDS[kind](random), _between(random, TIMES)
+    kinds = MAINTAINED_KINDS if maintained else KINDS
+    random, kind = np.random.default_rng(seed), list(kinds)[seed % len(kinds)]
+    model, time = kinds[kind](random), _between(random, TIMES)
+    if maintained:
+        model = replace(model, downtime_cost=_between(random, COSTS))
+    return kind, model, time
 
 
 def _figures(model: Network, time: float, engine: str, **options: Any) -> dict[str, Any]:
@@ -129,12 +195,18 @@ def _figures(model: Network, time: float, engine: str, **options: Any) -> dict[s
         "Expected outages": point.expected_failures,
         "Probability of an outage": point.unreliability,
         "Mean time to the first outage": result.mttff,
+        "Planned unavailability": steady.planned_unavailability,
+        "Unplanned unavailability": steady.unplanned_unavailability,
+        "Planned outage frequency": steady.planned_outage_frequency,
+        "Mean unplanned unavailability": point.mean_unplanned_unavailability,
+        "Cost rate": steady.cost_rate,
+        "Expected cost": point.expected_cost,
     }
 
 
-def outcomes(seed: int, trials: int) -> Iterator[Outcome]:
+def outcomes(seed: int, trials: int, maintained: bool = False) -> Iterator[Outcome]:
     """Every figure of one model that has an exact value above 0, and that the simulation gives."""
-    kind, model, time = random_model(seed)
+    kind, model, time = random_model(seed, maintained)
     options: dict[str, Any] = {"trials": trials, "seed": seed, "threads": 1}
     exact = _figures(model, time, "exact")
     options["first_outage"] = exact["Mean time to the first outage"] is not None
@@ -162,9 +234,13 @@ def _row(name: str, results: list[Outcome]) -> str:
     return f"| {name} | {len(results)} | {covered:.1%} | ±{widths[0]:.1%} | ±{widths[1]:.1%} |"
 
 
-def main(models: int = 150, trials: int = 1000, first: int = 1000) -> None:
+def main(
+    models: int = 150, trials: int = 1000, first: int = 1000, *, maintained: bool = False
+) -> None:
     results = [
-        outcome for seed in range(first, first + models) for outcome in outcomes(seed, trials)
+        outcome
+        for seed in range(first, first + models)
+        for outcome in outcomes(seed, trials, maintained)
     ]
     groups = defaultdict(list)
     for field in ("figure", "kind"):
@@ -177,4 +253,4 @@ def main(models: int = 150, trials: int = 1000, first: int = 1000) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*map(int, filter(str.isdigit, sys.argv[1:])), maintained="maintained" in sys.argv)

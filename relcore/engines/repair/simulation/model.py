@@ -9,7 +9,7 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.registry import method_named, require
-from relcore.engines.repair.independent.component_process import common_period
+from relcore.engines.repair.independent.schedules import common_period
 from relcore.engines.repair.simulation.hazard_tables import CONSTANT, Records, tabulate
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction, no_biasing
 from relcore.engines.repair.simulation.path_search import PathSearch, path_search_of

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
-from relcore.engines.repair.independent.component_process import common_period
+from relcore.engines.repair.independent.schedules import common_period
 from relcore.engines.repair.simulation.model import SimulationModel
 from relcore.engines.repair.simulation.schedules import SAME_INSTANT
 from relcore.engines.repair.simulation.state import NONE
