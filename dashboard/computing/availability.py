@@ -1,7 +1,7 @@
 """The results for a system with repair, and the times at which they are computed."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ import relcore
 from dashboard.computing.settings import Settings, engine_names
 from relcore import (
     Availability,
+    AvailabilityPoint,
     DowntimeDistribution,
     Mode,
     ModelError,
@@ -25,6 +26,9 @@ from relcore import (
 _STEPS, _MOST_TESTS, _TESTS_SHOWN = 80, 48, 3
 # Where tests miss some failures, the peaks rise until the overhaul, so more tests are shown.
 _MOST_PARTIAL_TESTS = 250
+_MOST_STOPS = 100
+# A point this share of a stop's length before its start or end makes the curve jump there.
+_JUST_BEFORE = 1e-3
 _FIRST_OUTAGE_STEPS = 40
 # Nearly every repair has ended after this many times its mean.
 _REPAIRS_DONE = 4
@@ -68,6 +72,11 @@ def solve(network: Network, settings: Settings, **work: Any) -> AvailabilityAnsw
     return AvailabilityAnswer(result, relcore.service_level(result.steady, network.time_unit))
 
 
+def at_mission_time(network: Network, settings: Settings, **work: Any) -> AvailabilityPoint:
+    options = engine_options(settings) | work
+    return relcore.availability(network, first_outage=False, **options).points[-1]
+
+
 def first_outage(network: Network, settings: Settings, **work: Any) -> Availability:
     times = np.linspace(0, horizon(network), _FIRST_OUTAGE_STEPS + 1)
     result = relcore.availability(network, times=times, **engine_options(settings), **work)
@@ -88,13 +97,44 @@ def downtime(network: Network, settings: Settings, **work: Any) -> DowntimeDistr
 def horizon(network: Network) -> float:
     """The end of the time axis: the mission time, or else a year, or else the shortest mean life.
 
-    It is extended to show at least three proof tests of every part, and one full test.
+    It is extended to show at least three proof tests of every part, one full test, and the first
+    planned stop of every part.
     """
     tests = [unit.test for unit in _units(network) if unit.test]
     lives = (life.mean_time for life in network.parts.values() if life.timed)
     default = network.mission_time or year(network) or float(f"{min(lives, default=1):.2g}")
     shown = (test.start + (_TESTS_SHOWN - 1) * test.interval for test in tests)
-    return max([default, *shown, *_full_intervals(tests)])
+    plans = (part.maintenance for part in network.detailed_parts.values() if part.maintenance)
+    after_stops = (plan.start + plan.duration + plan.interval / 10 for plan in plans)
+    return max([default, *shown, *_full_intervals(tests), *after_stops])
+
+
+def _stops(part: Part, end: float) -> Iterator[tuple[float, float]]:
+    """The start and the length of a part's first planned stops, as far as they come before `end`.
+
+    By age, they are those of a unit that has never failed. Only they make A(t) jump.
+    """
+    plan = part.maintenance
+    if plan is None or (plan.basis == "age" and part.repair and not plan.duration):
+        return
+    step = plan.interval + plan.duration * (plan.basis == "age")
+    step /= (part.count or 1) if plan.stagger else 1
+    for number in range(_MOST_STOPS + 1):
+        if (start := plan.start + number * step) <= end:
+            yield start, plan.duration
+
+
+def _around_stops(networks: Iterable[Network], end: float) -> tuple[set[float], float]:
+    """The times at which stops begin and end and just before, and an `end` that keeps them few."""
+    parts = {part for network in networks for part in network.detailed_parts.values()}
+    stops = sorted({stop for part in parts for stop in _stops(part, end)})
+    times: set[float] = set()
+    for start, length in stops[:_MOST_STOPS]:
+        gap = _JUST_BEFORE * (length or end / _STEPS)
+        times.update(t for edge in (start, start + length) for t in (edge - gap, edge) if t >= 0)
+    if len(stops) > _MOST_STOPS:  # The chart cannot show more stops than this clearly.
+        end = stops[_MOST_STOPS - 1][0] or end
+    return times, end
 
 
 def _units(network: Network) -> list[Part | Mode]:
@@ -125,8 +165,8 @@ def year(network: Network) -> float | None:
 
 
 def curve_times(*networks: Network) -> list[float]:
-    """Even steps, extra early times for the first repairs, each test, and the mission time."""
-    end = max(map(horizon, networks))
+    """Even steps, extra early times for the first repairs, the tests and stops, and the mission time."""
+    around_stops, end = _around_stops(networks, max(map(horizon, networks)))
     parts = [unit for network in networks for unit in _units(network)]
     stated = [part.test for part in parts if part.test]
     schedules = {(test.start, test.interval) for test in stated}
@@ -143,7 +183,7 @@ def curve_times(*networks: Network) -> list[float]:
     if len(tests) > most:  # The chart cannot show more tests than this clearly.
         *tests, end = tests[: most + 1]
         tests.append(end)
-    times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests}
+    times = {*np.linspace(0, end, _STEPS + 1).tolist(), *tests, *around_stops}
     times.update(network.mission_time for network in networks if network.mission_time)
     # After a test, the unavailability falls as the repairs end, so a point is added there.
     tested = (part for part in parts if part.test or (isinstance(part, Part) and part.modes))
@@ -157,6 +197,8 @@ def curve_times(*networks: Network) -> list[float]:
 
 
 def history_length(network: Network) -> float | None:
-    """A round time in which about 30 failures occur, or None if no life depends on time."""
+    """A round time in which about 30 failures or stops occur, or None if no life depends on time."""
     rate = sum(1 / life.mean_time for life in network.parts.values() if life.timed)
+    plans = (part.maintenance for part in network.detailed_parts.values() if part.maintenance)
+    rate += sum(1 / plan.interval for plan in plans)
     return float(f"{_FAILURES_IN_A_HISTORY / rate:.1g}") if rate else None

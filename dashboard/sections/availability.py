@@ -20,7 +20,7 @@ from dashboard.formatting import digits, markup
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Table
-from dashboard.sections import blocks, safety
+from dashboard.sections import blocks, maintenance, safety
 from dashboard.sections.blocks import (
     BY_SIMULATION,
     SMALL_CHART_HEIGHT,
@@ -215,9 +215,14 @@ def _long_run_table(network: Network, answer: AvailabilityAnswer) -> DataTable:
             "Availability", "The share of the time that the system is up", up, complement=down
         ),
         FigureRow("Unavailability", "The share of the time that it is down", down),
+        FigureRow("Planned", "The part of that from planned stops", steady.planned_unavailability),
+        FigureRow("Unplanned", "The rest of it", steady.unplanned_unavailability),
         FigureRow("Downtime a year", "In a year of 8,760 hours", level.minutes_a_year, "min"),
         FigureRow("Outages a year", "On average", level.outages_a_year),
         FigureRow("Outage frequency", "How often an outage begins", steady.failure_frequency, per),
+        FigureRow(
+            "Planned outages", "Those that a stop begins", steady.planned_outage_frequency, per
+        ),
         FigureRow(
             "Mean up time", "From the end of an outage to the next", steady.mean_up_time, unit
         ),
@@ -239,6 +244,8 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
         ),
         Section(tab="Unavailability", content=_unavailability, applies=_is_plant),
         replace(_SAFETY_FUNCTION, applies=_is_tested_plant),
+        maintenance.PLANNED_DOWNTIME,
+        maintenance.COST,
         Section(
             tab="Downtime distribution",
             title="Downtime distribution",
@@ -318,7 +325,8 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
 
     def ranks_cut_sets(self, network: Network) -> bool:
         """The probability of a cut set is a product only if its parts are independent."""
-        is_coupled = network.crews or network.idle_when_down or network.has_proof_tests
+        has_schedules = network.has_proof_tests or network.has_maintenance
+        is_coupled = network.crews or network.idle_when_down or has_schedules
         return not (is_coupled or any(part.spares for part in network.detailed_parts.values()))
 
     def sweep_figures(self) -> Sequence[Figure]:

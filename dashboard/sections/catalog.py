@@ -5,7 +5,15 @@ from typing import Any
 
 from dashboard.computing.availability import is_safety_function
 from dashboard.computing.settings import Settings
-from dashboard.sections import availability, cut_sets, gains, importance, reliability, uncertainty
+from dashboard.sections import (
+    availability,
+    cost,
+    cut_sets,
+    gains,
+    importance,
+    reliability,
+    uncertainty,
+)
 from dashboard.sections.section import DashboardMeasure, Section
 from relcore import Network
 
@@ -33,6 +41,11 @@ def chosen_measure(settings: Settings, *networks: Network) -> DashboardMeasure[A
     """The measure that the user chose if it applies, and otherwise the general one."""
     offered = measures_for(*networks)
     return next((m for m in offered if m.definition.name == settings.measure), offered[-1])
+
+
+def can_judge_by_cost(measure: DashboardMeasure[Any], *networks: Network) -> bool:
+    """Whether What if and Compare offer the cost in place of this measure."""
+    return measure is availability.MEASURE and all(map(cost.MEASURE.applies, networks))
 
 
 def tabs(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:

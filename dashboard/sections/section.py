@@ -1,7 +1,7 @@
 """The types that describe what is shown: a measure, its sections, and what a section is given.
 
 To add a measure, write a subclass of `DashboardMeasure` in a module of its own, and list it in
-`catalog.MEASURES`. The subclass must define the four abstract methods. The other methods have
+`catalog.MEASURES`. The subclass must define the three abstract methods. The other methods have
 defaults that follow from the figures that the library's `Measure` declares.
 """
 
@@ -99,8 +99,13 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
 
     @property
     def has_importance(self) -> bool:
-        """Whether `importance` and `allocate` take this measure. Both need a probability."""
+        """Whether `importance` takes this measure. It needs a probability."""
         return self.definition.main.quantity == "probability"
+
+    @property
+    def has_allocation(self) -> bool:
+        """Whether `allocate` takes this measure."""
+        return self.has_importance
 
     @abstractmethod
     def engine_options(self, settings: Settings) -> dict[str, Any]:
@@ -124,9 +129,13 @@ class DashboardMeasure(ABC, Generic[SomeAnswer]):
 
     # Uncertainty
 
-    @abstractmethod
     def solve_uncertainty(self, request: "AnalysisRequest", **options: Any) -> Any:
-        """A result with bands. `options` ask for them, and must be passed to the library."""
+        """A result with bands. `options` ask for them, and must be passed to the library.
+
+        By default it is the main result, which has none.
+        """
+        work = {key: options[key] for key in ("progress", "cancel") if key in options}
+        return self.solve(request.network, request.settings, **work).curve
 
     def uncertainty_chart(self, request: "AnalysisRequest", result: Any) -> Chart | None:
         """The band over time, if the measure has one."""

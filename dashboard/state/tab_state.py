@@ -51,6 +51,8 @@ VIEW: Mapping[str, Check] = {
     "interval-target": text,
     "interval-pfd": number,
     "interval-parts": texts,
+    "judged-by": text,
+    "best-intervals-part": text,
     "allocation-goal": text,
     "allocation-budget": number,
     "allocation-target": number,

@@ -1,10 +1,13 @@
 """The switch between the measures, such as availability (with repair) and reliability."""
 
+from typing import Any
+
 import streamlit as st
 
 from dashboard.sections import catalog
+from dashboard.sections.section import DashboardMeasure
 from dashboard.state import settings
-from dashboard.widgets.inputs import synced
+from dashboard.widgets.inputs import persistent, synced
 from relcore import Network
 
 
@@ -24,3 +27,14 @@ def show(*networks: Network) -> None:
         default=switch.pop("value"),
         **switch,
     )
+
+
+def judges_by_cost(measure: DashboardMeasure[Any], *networks: Network) -> bool:
+    """A choice between the measure and the cost, which appears only if the models have costs."""
+    if not catalog.can_judge_by_cost(measure, *networks):
+        return False
+    options = ("By cost", f"By {measure.definition.name}")
+    chosen = st.selectbox(
+        "Judge", options, label_visibility="collapsed", width=150, **persistent("judged-by")
+    )
+    return chosen == options[0]

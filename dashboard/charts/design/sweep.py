@@ -48,7 +48,7 @@ def sweep_chart(
     style.add_figure_curve(chart, figure, sweep, points, name=figure.label, markers=is_whole)
     chart.update_layout(showlegend=False)
     if log_x:
-        chart.update_xaxes(**_round_ticks(sweep.points[0].value, sweep.points[-1].value))
+        chart.update_xaxes(**round_ticks(sweep.points[0].value, sweep.points[-1].value))
     if is_whole:
         chart.update_xaxes(tickformat="d", dtick=max(len(points) // 10, 1))
     if has_sil_bands:
@@ -73,7 +73,7 @@ def sweep_table(network: Network, sweep: Sweep[Any], figures: Sequence[Figure], 
     return table
 
 
-def _round_ticks(low: float, high: float) -> dict[str, object]:
+def round_ticks(low: float, high: float) -> dict[str, object]:
     """Ticks at 1, 2, 5, 10 and so on. On a short log axis, Plotly's own labels would overlap."""
     decades = range(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
     if len(decades) > _MOST_DECADES_DIVIDED:

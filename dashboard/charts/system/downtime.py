@@ -13,11 +13,14 @@ from dashboard.formatting.spreadsheets import Table
 from relcore import DowntimeDistribution, Estimate, ModelError, Network, RepairHistory, format_count
 
 MOST_ROWS = 30
+_OUTAGES = ((False, "System down", style.RED), (True, "System stopped as planned", style.SKY))
 _STATES = {
     "hidden": ("Failed, not yet detected", style.PURPLE),
+    "delay": ("Delay before repair", style.YELLOW),
     "waiting": ("Waiting for a crew", style.ORANGE),
     "repair": ("Under repair", style.BLUE),
-    "failed": ("Failed, never repaired", style.GREY),
+    "failed": ("Failed, not repaired", style.GREY),
+    "planned": ("Planned stop", style.GREEN),
 }
 
 
@@ -121,10 +124,13 @@ def timeline_chart(network: Network, history: RepairHistory) -> go.Figure:
         caption=style.caption(network, extra=run),
         height=130 + 26 * (len(parts) + 1),
     )
-    outages = [
-        (0, o.start, o.end, f"caused by {o.cause}" if o.cause else "") for o in history.outages
-    ]
-    _add_spans(chart, outages, "System down", style.RED)
+    for is_planned, name, colour in _OUTAGES:
+        outages = [
+            (0, outage.start, outage.end, f"caused by {outage.cause}" if outage.cause else "")
+            for outage in history.outages
+            if outage.planned == is_planned
+        ]
+        _add_spans(chart, outages, name, colour)
     for state, (name, colour) in _STATES.items():
         spans = [
             (row, span.start, span.end, f"unit {span.unit + 1}" * (part.units > 1))
@@ -147,7 +153,8 @@ def _add_spans(
     rows, starts, ends, _ = zip(*spans, strict=True)
     chart.add_bar(
         base=starts,
-        x=[end - start for start, end in zip(starts, ends, strict=True)],
+        # A bar of length 0, such as a stop that takes no time, would not be drawn.
+        x=[end - start or 1e-9 * end for start, end in zip(starts, ends, strict=True)],
         y=rows,
         orientation="h",
         width=0.6,
@@ -163,7 +170,10 @@ def _add_spans(
 
 
 def timeline_table(network: Network, history: RepairHistory) -> Table:
-    rows = [("System", "down", o.start, o.end, o.cause or "") for o in history.outages]
+    rows = [
+        ("System", "planned" if o.planned else "down", o.start, o.end, o.cause or "")
+        for o in history.outages
+    ]
     rows += [(part.part, s.state, s.start, s.end, "") for part in history.parts for s in part.spans]
     times = (style.axis_title(name, network.time_unit) for name in ("from", "to"))
     headings = ("part", "state", *times, "caused by")
@@ -175,4 +185,9 @@ def history_summary(network: Network, history: RepairHistory) -> str:
     if not history.outages:
         return f"In {length} the system was never down."
     outages = format_count(len(history.outages), "outage")
-    return f"In {length} the system had {outages}, and was down for {down} in total."
+    summary = f"In {length} the system had {outages}, and was down for {down} in total."
+    if history.planned_downtime:
+        summary += (
+            f" Of that, {digits.time(history.planned_downtime, network.time_unit, 3)} was planned."
+        )
+    return summary

@@ -11,11 +11,23 @@ from typing import Any
 import relcore
 from dashboard.charts import bounds
 from dashboard.charts.style import engines_used
+from dashboard.charts.system.cost import terms_in_use
 from dashboard.computing.availability import AvailabilityAnswer, is_safety_function, year
 from dashboard.computing.reliability import ReliabilityAnswer
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
-from relcore import Availability, Estimate, FaultTree, Figure, Network, Safety, format_count
+from relcore import (
+    Availability,
+    AvailabilityPoint,
+    CostBreakdown,
+    Estimate,
+    FaultTree,
+    Figure,
+    Network,
+    Safety,
+    SteadyState,
+    format_count,
+)
 
 UNFINISHED = (
     Metric("Reliability R", digits.MISSING, "finish the drawing below", name="reliability"),
@@ -25,6 +37,7 @@ UNFINISHED = (
     Metric("Engine", digits.MISSING, name="engine"),
 )
 SIL_WITHHELD = "SIL band withheld"
+_MINUTES_A_YEAR = 8760 * 60.0
 _SEE_NOTES = "see the notes below"
 _RELIABILITY, _AVAILABILITY = relcore.MEASURES["reliability"], relcore.MEASURES["availability"]
 
@@ -125,6 +138,8 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
     elif level.minutes_a_year and (outages := level.outages_a_year):
         downtime, interval = digits.minutes(level.minutes_a_year)
         detail = interval or f"unavailability {digits.brief(down)}"
+        if not interval and down and (planned := steady.planned_unavailability):
+            detail = f"{_share(planned, down)} of it planned"
         metrics = [
             Metric("Downtime a year", downtime, detail, name="downtime"),
             _brief("Outages a year", outages, _how_often(outages.value), "outages"),
@@ -139,6 +154,50 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
         for f in _AVAILABILITY.figures_in_use([steady])
     )
     return [availability, *metrics, down_time, *trips]
+
+
+def planned_metrics(network: Network, steady: SteadyState) -> list[Metric]:
+    """The planned and the unplanned downtime, for a year if the time unit allows that."""
+    a_year, metrics = year(network), []
+    for kind in ("planned", "unplanned"):
+        share = getattr(steady, f"{kind}_unavailability")
+        remark = f"{_share(share, steady.unavailability)} of the downtime, in the long run"
+        if a_year:
+            text, interval = digits.minutes(digits.converted(share, _MINUTES_A_YEAR.__mul__))
+            label = f"{kind.capitalize()} downtime a year"
+            metrics.append(Metric(label, text, interval or remark, name=f"{kind}-downtime"))
+        else:
+            label = f"{kind.capitalize()} unavailability"
+            metrics.append(_brief(label, share, remark, f"{kind}-downtime"))
+    if outages := steady.planned_outage_frequency:
+        period = "a year" if a_year else f"per {network.time_unit or 'time unit'}"
+        remark = f"{_share(outages, steady.failure_frequency)} of the outages"
+        outages = digits.converted(outages, (a_year or 1.0).__mul__)
+        metrics.append(_brief(f"Planned outages {period}", outages, remark, "planned-outages"))
+    return metrics
+
+
+def cost_metrics(
+    network: Network, rate: Estimate, breakdown: CostBreakdown, end: AvailabilityPoint | None
+) -> list[Metric]:
+    """The cost rate and its terms, and the expected cost up to the `end` of the mission."""
+    unit = network.time_unit
+    per_time, remark = unit and f"per {unit}", "in the long run"
+    if (a_year := year(network)) and a_year != 1:
+        remark = f"{digits.number(rate.value * a_year, 4)} a year, {remark}"
+    metrics = [_brief("Cost rate", rate, remark, "cost-rate", per_time)]
+    for key, label in terms_in_use(breakdown).items():
+        term = getattr(breakdown, key)
+        metrics.append(_brief(label, term, f"{_share(term, rate)} of it", f"cost-{key}", per_time))
+    if end:
+        label = f"Expected cost over {digits.stated_time(end.time, unit)}"
+        metrics.append(_brief(label, end.expected_cost, "the mission, from new", "mission-cost"))
+    return metrics
+
+
+def _share(term: Estimate, total: Estimate | None) -> str:
+    share = term.value / total.value if total and total.value else 0
+    return "all" if share >= 1 else digits.brief_percent(share) if share else "none"
 
 
 def first_outage_metrics(network: Network, result: Availability) -> list[Metric]:

@@ -87,9 +87,11 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     timed = [network for _, network in named if network.is_timed]
     time = next((n.mission_time for n in timed if n.mission_time is not None), None)
     measure_switch.show(*timed)
-    measure = catalog.chosen_measure(settings.current(), *timed).definition
+    chosen = catalog.chosen_measure(settings.current(), *timed)
+    measure = chosen.definition
+    by_cost = measure_switch.judges_by_cost(chosen, *(network for _, network in named))
     if timed and not measure.long_run:
         unit = timed[0].time_unit
         label = axis_title(f"{measure.main.symbol} at time", unit)
         time = optional_number(label, f"compare-time-{unit}", time, "time", unit, width=170)
-    return ComparisonRequest(named, time, settings.current())
+    return ComparisonRequest(named, time, settings.current(), by_cost)

@@ -10,7 +10,7 @@ from dashboard.charts import life_fit
 from dashboard.formatting import digits, html_tables
 from dashboard.state import life_data
 from dashboard.views import upload_findings
-from dashboard.views.life_data import assignment, source
+from dashboard.views.life_data import assignment, replacement, source
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
 from dashboard.widgets.inputs import choice, confidence_choice, optional_number, persistent
@@ -71,6 +71,7 @@ def _show_fits(reading: LifeDataReading) -> None:
     else:
         widgets.headline(*life_fit.bound_metrics(fits, unit))
     assignment.show(chosen, part, unit)
+    replacement.show(chosen, part, unit)
     widgets.notes(note for note in notes if note.severity == "info" or note.code == "no-failures")
 
 

@@ -1,11 +1,21 @@
-"""The What if tab: the gain from duplicating a part, sweeps, the test interval, and allocation."""
+"""The What if tab: the gain from duplicating a part, sweeps, intervals, and allocation."""
+
+from dataclasses import replace
 
 import streamlit as st
 
 from dashboard.canvas import Overlay
+from dashboard.sections import availability, cost
 from dashboard.sections.section import Context
 from dashboard.state.workspace import Workspace
-from dashboard.views.design.what_if import allocating, duplicating, longest_interval, sweeping
+from dashboard.views import measure_switch
+from dashboard.views.design.what_if import (
+    allocating,
+    best_intervals,
+    duplicating,
+    longest_interval,
+    sweeping,
+)
 from dashboard.widgets.inputs import choice
 
 _KEY = "what-if-view"
@@ -13,6 +23,7 @@ _VIEWS = {
     "duplicate": "Duplicate a part",
     "sweep": "Sweep a parameter",
     "interval": "Longest test interval",
+    "maintain": "Best intervals",
     "allocate": "Best for the money",
 }
 
@@ -26,17 +37,24 @@ def show(workspace: Workspace, context: Context) -> Overlay | None:
     with st.container(gap="xsmall"):
         bar = st.container(horizontal=True, vertical_alignment="center")
         views = dict(_VIEWS)
-        if not context.measure.has_importance:
+        if not context.measure.has_allocation:
             del views["allocate"]
         if not sweeping.has_safety_figures(context):
             del views["interval"]
+        if not (context.measure is availability.MEASURE and context.network.has_maintenance):
+            del views["maintain"]
         with bar:
             # Gains and allocation assume that a better part never makes the system worse.
             ranks = context.network.is_coherent
             view = choice("Question", views, key=_KEY) if ranks else "sweep"
+            if view != "interval" and measure_switch.judges_by_cost(
+                context.measure, context.network
+            ):
+                context = replace(context, measure=cost.MEASURE)
         if view == "duplicate":
             return Overlay(duplicating.show(workspace, context, bar))
         if view == "allocate":
             return Overlay(allocating.show(workspace, context, bar))
-        (longest_interval if view == "interval" else sweeping).show(workspace, context, bar)
+        charted = {"interval": longest_interval, "maintain": best_intervals, "sweep": sweeping}
+        charted[view].show(workspace, context, bar)
     return None
