@@ -187,6 +187,8 @@ def _constant(value):
     if alternatives := typing.get_args(value):
         listed = " | ".join(getattr(item, "__name__", repr(item)) for item in alternatives)
         return f"A type: `{listed}`."
+    if isinstance(value, relcore.Life):
+        return f"The distribution `{value!r}`."
     if isinstance(value, tuple):
         return f"The tuple `{value}`."
     kind = type(next(iter(value.values()))).__name__

@@ -41,7 +41,7 @@ TASKS = (
         "Model file",
         "../model-file.md",
         _names(
-            """Exponential Weibull Fixed Lognormal Normal Gamma Constant UnknownLife Life
+            """Exponential Weibull Fixed Lognormal Normal Gamma Constant AT_ONCE UnknownLife Life
             DISTRIBUTIONS LifeForm Parameter Quantity"""
         ),
     ),

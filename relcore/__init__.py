@@ -137,6 +137,7 @@ from relcore.model.lifetimes import (
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.annotation import Annotation
 from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.networks.network import Network
@@ -212,6 +213,7 @@ from relcore.wording import format_count, format_list
 __version__ = VERSION
 
 __all__ = [
+    "AT_ONCE",
     "CUT_RULES",
     "DISTRIBUTIONS",
     "ENGINES",

@@ -98,6 +98,10 @@ RECIPES = {
         relcore.analyze(sample(name), times=float(time)).points[0].reliability.value
     ),
     r"Sample (.+): steady unavailability": lambda name: repaired(name).steady.unavailability.value,
+    r"Sample (.+): outages a year": lambda name: (
+        8760 * repaired(name).steady.failure_frequency.value
+    ),
+    r"Sample (.+): cost rate": lambda name: repaired(name).steady.cost_rate.value,
     r"Sample (.+): mean unavailability in the first 4380 h": lambda name: (
         repaired(name).points[0].mean_unavailability.value
     ),

@@ -145,7 +145,9 @@ def _details(part: Entry, time_unit: str) -> list[str]:
 def _marks(part: Entry) -> Entry:
     """What is drawn around a part's box: its count, spares, failure modes and maintenance."""
     stated = set(part).union(*part.get("modes", ()))
-    marks: Entry = {key: True for key in ("repair", "test", "modes") if key in stated}
+    marks: Entry = {
+        key: True for key in ("repair", "test", "modes", "maintenance") if key in stated
+    }
     if (count := part.get("count", 1)) > 1:
         marks["units"] = f"{part.get('needed', count):,} of {count:,}"
     if spares := part.get("spares"):

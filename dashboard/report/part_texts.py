@@ -7,6 +7,7 @@ from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import drafts, lives
 from dashboard.formatting import digits
 from relcore import (
+    AT_ONCE,
     PART_FIELDS,
     Alternative,
     CommonCause,
@@ -142,7 +143,7 @@ def _time(time: float, unit: str) -> str:
 
 
 def _repair(time: Life, unit: str, mean_name: str = "MTTR") -> str:
-    if time == lives.AT_ONCE:
+    if time == AT_ONCE:
         return "MTTR=0, restored at once" if mean_name == "MTTR" else "none"
     if isinstance(time, Exponential):
         mean = float(f"{time.mean_time:.12g}")

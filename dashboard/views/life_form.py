@@ -12,14 +12,14 @@ import streamlit as st
 import relcore
 from dashboard.charts.life_fit import data_used
 from dashboard.editing.draft import lives
-from dashboard.editing.draft.lives import AT_ONCE, BY_MEAN, FIT, FORMS
+from dashboard.editing.draft.lives import BY_MEAN, FIT, FORMS
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.editing.parts.part_fields import exponential_times, label_of
 from dashboard.formatting import digits
 from dashboard.state import life_data
 from dashboard.views import navigation
 from dashboard.widgets.inputs import Form
-from relcore import Field, Life, ModelError, Parameter, format_list
+from relcore import AT_ONCE, Field, Life, ModelError, Parameter, format_list
 
 _HOURS = ("", "h", "hr", "hrs", "hour", "hours")
 _PREVIEW_POINTS = 60

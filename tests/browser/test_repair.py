@@ -18,7 +18,7 @@ from tests.support.page import (
 )
 from tests.support.server import running_dashboard
 
-_, _, _, PLANT_R, PLANT_DOWN, _ = sample_formulas.figures()
+PLANT_R, PLANT_DOWN = sample_formulas.figures()[3:5]
 
 
 def pick(page, name):

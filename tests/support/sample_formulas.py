@@ -1,7 +1,8 @@
 """The samples' figures from closed forms and quadrature, in the order of the validation page."""
 
-from math import exp, gamma
+from math import exp, gamma, prod
 
+import numpy as np
 from scipy.integrate import quad
 
 YEAR = 8760
@@ -20,6 +21,48 @@ def site(t):
         return exp(-s / 8000) / 8000 * (1 - 0.98 * exp(-(0.01 * s + t - s) / 2000))
 
     return (1 - quad(ends_after_mains_fail, 0, t)[0]) * either(exp(-t / 1e5)) * exp(-t / 1e6)
+
+
+def site_outages():
+    """The outages a year of the standby pair, which hands back, in series with the other parts."""
+    # The states: 0 both work, 1 the generator has failed, 2 the mains have, 3 both have.
+    rates = np.array(
+        [
+            [0, 0.01 / 2000, 0.98 / 8000, 0.02 / 8000],
+            [1 / 24, 0, 0, 1 / 8000],
+            [1 / 3, 0, 0, 1 / 2000],
+            [0, 1 / 3, 1 / 24, 0],
+        ]
+    )
+    balance = (rates - np.diag(rates.sum(axis=1))).T
+    balance[0] = 1
+    pair = np.linalg.solve(balance, [1, 0, 0, 0])[3]
+    ups, board = (8 / (1e5 + 8)) ** 2, 12 / (1e6 + 12)
+    stages = ((pair, 1 / 3 + 1 / 24), (ups, 2 / 8), (board, 1 / 12))
+    available = prod(1 - down for down, _ in stages)
+    return YEAR * sum(down * restored * available / (1 - down) for down, restored in stages)
+
+
+def renewal_reward(shape, scale, failed_for, failure_cost, interval, duration, stop_cost):
+    """The availability and the cost rate of a unit that is renewed at an age, or at its failure."""
+    survives = exp(-((interval / scale) ** shape))
+    up = quad(lambda t: exp(-((t / scale) ** shape)), 0, interval)[0]
+    cycle = up + (1 - survives) * failed_for + survives * duration
+    return up / cycle, ((1 - survives) * failure_cost + survives * stop_cost) / cycle
+
+
+def station():
+    """The unavailability and the cost rate of the compressor station."""
+    (filter_, pump_a, pump_b, compressor, valve), costs = zip(
+        renewal_reward(3.5, 14_000, 8, 900, 4000, 2, 300),
+        renewal_reward(3, 9000, 72 + 24, 6000, 3000, 8, 900),
+        renewal_reward(2.2, 12_000, 72 + 24, 6000, 3500, 8, 900),
+        renewal_reward(2.5, 20_000, 120 + 60, 25_000, 6000, 24, 4000),
+        renewal_reward(1, 60_000, 6, 1200, 8000, 3, 400),
+        strict=True,
+    )
+    down = 1 - filter_ * (1 - (1 - pump_a) * (1 - pump_b)) * compressor * valve
+    return down, sum(costs) + 400 * down
 
 
 def trip(t, *, repaired=False):
@@ -55,4 +98,6 @@ def figures():
         plant(*(exp(-hazard) for hazard in hazards)),
         1 - plant(*(up / (up + down) for up, down in means)),
         cooling(YEAR),
+        site_outages(),
+        *station(),
     ]

@@ -16,7 +16,12 @@ const BOX_MEANINGS = {
   placeholder: "Life not set yet",
 };
 const EDITING_MARKS = ["stray", "placeholder"];
-const MAINTENANCE_MEANINGS = { repair: "Repaired", test: "Proof tested", modes: "Failure modes" };
+const MAINTENANCE_MEANINGS = {
+  repair: "Repaired",
+  test: "Proof tested",
+  modes: "Failure modes",
+  maintenance: "Planned maintenance",
+};
 
 // Each entry is a list of pieces, as `legendRows` takes them.
 function legendEntries(scene, colours) {

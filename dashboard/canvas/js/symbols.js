@@ -61,6 +61,7 @@ const MAINTENANCE_ICONS = {
   repair: "M2.6-2.2A3.4 3.4 0 1 0 3.4 .4M3-4.4v2.6H.4",
   test: "M-3 0l2.2 2.4L3-2.6",
   modes: "M-2.8 3V-2.4L0 1.2L2.8-2.4V3",
+  maintenance: "M0-4V0L2.8 1.8",
 };
 
 function smallText(text, attributes) {

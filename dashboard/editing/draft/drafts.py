@@ -190,7 +190,7 @@ def _described(value: object, key: str, field: Field | None, time_unit: str) -> 
         return str(value["name"])
     if "dist" in value:
         mean = "MTTR" if key == "repair" else "mean"
-        if value == lives.AT_ONCE.to_dict():
+        if value == relcore.AT_ONCE.to_dict():
             return f"{mean}=0"
         text = lives.describe(value, time_unit)
         return text if key == "life" else text.replace("MTBF", mean).replace("λ", "μ")

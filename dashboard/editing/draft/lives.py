@@ -7,11 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 import relcore
-from relcore import DISTRIBUTIONS, Constant, Life, LifeForm, ModelError, Parameter
+from relcore import AT_ONCE, DISTRIBUTIONS, Life, LifeForm, ModelError, Parameter
 
 FIT, BY_MEAN = "Exponential, FIT", "Exponential, MTBF"
-AT_ONCE = Constant(0)
-"""A duration with a mean of 0, such as the repair of a part that is restored at once."""
 _FIT_EXPONENT = 9
 _MOST_TYPED_DIGITS = 9
 _FIRST_SCALE = 10_000.0

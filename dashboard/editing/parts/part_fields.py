@@ -12,9 +12,19 @@ from typing import Any
 import relcore
 from dashboard.editing.draft import drafts
 from dashboard.editing.draft.drafts import Draft, Entry
-from dashboard.editing.draft.lives import AT_ONCE, PARAMETERS, checked_parameter, has_life
+from dashboard.editing.draft.lives import PARAMETERS, checked_parameter, has_life
 from dashboard.editing.draft.typed_numbers import NumberFormat
-from relcore import PART_FIELDS, Exponential, Field, Life, ModelError, Part, Spare, format_list
+from relcore import (
+    AT_ONCE,
+    PART_FIELDS,
+    Exponential,
+    Field,
+    Life,
+    ModelError,
+    Part,
+    Spare,
+    format_list,
+)
 
 BOOLEANS = dict.fromkeys(("true", "yes", "y", "x", "1"), True)
 BOOLEANS |= dict.fromkeys(("false", "no", "n", "", "0"), False)

@@ -99,7 +99,7 @@ def _text(value: object, quantity: relcore.Quantity = "", unit: str = "") -> str
     """The text of an entry of a model file. The only dictionary in a cell is a distribution."""
     if not isinstance(value, dict):
         return value_text(value, quantity, unit)
-    if value == lives.AT_ONCE.to_dict():
+    if value == relcore.AT_ONCE.to_dict():
         return "0"
     if value["dist"] == Exponential.dist and "mean" in value:
         return value_text(value["mean"], "time", unit)
