@@ -165,7 +165,7 @@ def year(network: Network) -> float | None:
 
 
 def curve_times(*networks: Network) -> list[float]:
-    """Even steps, extra early times for the first repairs, the tests and stops, and the mission time."""
+    """Even steps, early times for the first repairs, the tests and stops, and the mission time."""
     around_stops, end = _around_stops(networks, max(map(horizon, networks)))
     parts = [unit for network in networks for unit in _units(network)]
     stated = [part.test for part in parts if part.test]
@@ -197,7 +197,7 @@ def curve_times(*networks: Network) -> list[float]:
 
 
 def history_length(network: Network) -> float | None:
-    """A round time in which about 30 failures or stops occur, or None if no life depends on time."""
+    """A round time in which about 30 failures or stops occur, or None if no life is in time."""
     rate = sum(1 / life.mean_time for life in network.parts.values() if life.timed)
     plans = (part.maintenance for part in network.detailed_parts.values() if part.maintenance)
     rate += sum(1 / plan.interval for plan in plans)

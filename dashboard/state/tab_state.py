@@ -56,6 +56,7 @@ VIEW: Mapping[str, Check] = {
     "allocation-goal": text,
     "allocation-budget": number,
     "allocation-target": number,
+    "allocation-time": number,
     "allocation-copies": whole(1, 100),
     # Compare
     "compare-time-*": number,

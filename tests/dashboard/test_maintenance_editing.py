@@ -122,7 +122,8 @@ def test_a_capacity_stays_when_a_life_is_given_or_taken():
 
 def test_a_pasted_list_gives_capacities_and_maintenance():
     draft = drafts.from_model(series({"life": LIFE, "repair": REPAIR}, {}))
-    text = "Name\tCapacity\tPM interval (days)\tMLDT (h)\tFailure cost\nA\t40\t10\t72\t900\nB\t60\t\t\t"
+    text = "Name\tCapacity\tPM interval (days)\tMLDT (h)\tFailure cost\n"
+    text += "A\t40\t10\t72\t900\nB\t60\t\t\t"
     pasted = pasted_cells.matched(draft, relcore.read_parts(text, time_unit="h"))
     assert (pasted.unused, node(pasted.draft, "B")) == ([], {"capacity": 60})
     part = drafts.to_network(pasted.draft).part("A")

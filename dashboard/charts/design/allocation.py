@@ -16,20 +16,33 @@ def cost_text(cost: float) -> str:
     return digits.number(cost, 12)
 
 
+def judged_figure(allocation: Allocation) -> Figure:
+    """The figure that falls along the front."""
+    measure = Measure.of(allocation)
+    return measure.figure("life_cycle_cost") if allocation.life_cycle_cost else measure.loss
+
+
+def figure_name(figure: Figure, network: Network, allocation: Allocation) -> str:
+    if allocation.life_cycle_cost and allocation.time is not None:
+        return f"{figure.label} over {digits.stated_time(allocation.time, network.time_unit)}"
+    return digits.figure_name(figure, network, allocation.time)
+
+
 def front_chart(network: Network, allocation: Allocation, shown: AllocatedDesign) -> go.Figure:
     """The front is drawn as steps: a budget between two designs buys only the cheaper one."""
-    loss = Measure.of(allocation).loss
+    loss = judged_figure(allocation)
     costs = [design.cost for design in allocation.front]
     losses = _values(loss, allocation.front)
     claim = "every best design" if allocation.whole_front else "the best designs found"
     about = f"exact figures · {claim} {_copies_allowed(allocation)}"
+    log_y = loss.quantity == "probability" and min(losses) > 0
     chart = style.figure(
-        x="Cost",
-        y=digits.figure_name(loss, network, allocation.time),
+        x="Purchase cost" if allocation.life_cycle_cost else "Cost",
+        y=figure_name(loss, network, allocation),
         caption=style.caption(network, extra=about),
-        log_y=min(losses) > 0,
+        log_y=log_y,
     )
-    hover = "Cost %{x:,}: %{y:.4~g}<extra></extra>"
+    hover = "Cost %{x:,}: %{y:,.4~g}<extra></extra>"
     chart.add_scatter(
         x=costs,
         y=losses,
@@ -48,7 +61,7 @@ def front_chart(network: Network, allocation: Allocation, shown: AllocatedDesign
         hoverinfo="skip",
     )
     chart.update_layout(showlegend=False, hovermode="closest", hoverdistance=60)
-    if min(losses) > 0:
+    if log_y:
         chart.update_yaxes(**style.log_ticks(losses))
     if allocation.budget is not None and allocation.budget <= costs[-1]:
         style.mark_x(chart, allocation.budget, "budget")
@@ -58,7 +71,7 @@ def front_chart(network: Network, allocation: Allocation, shown: AllocatedDesign
 def front_figures(allocation: Allocation) -> Table:
     measure = Measure.of(allocation)
     table: Table = {"cost": [design.cost for design in allocation.front]}
-    for figure in (measure.main, measure.loss):
+    for figure in (measure.main, judged_figure(allocation)):
         table[figure.key] = list(_values(figure, allocation.front))
     return table
 

@@ -11,9 +11,11 @@ import relcore
 from dashboard import widgets
 from dashboard.canvas import Shading
 from dashboard.charts.design import allocation as charts
+from dashboard.computing.availability import horizon
 from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import scrolling_table
+from dashboard.sections import cost
 from dashboard.sections.section import AnalysisRequest, Context
 from dashboard.state import kept_designs
 from dashboard.state.view import scoped_key
@@ -22,7 +24,7 @@ from dashboard.views import navigation
 from dashboard.views.design.what_if import last_change
 from dashboard.widgets import jobs
 from dashboard.widgets.downloads import show_figure, table_downloads
-from dashboard.widgets.inputs import choice, number_field, whole_field
+from dashboard.widgets.inputs import choice, number_field, optional_number, whole_field
 from relcore import AllocatedDesign, Allocation, Network, RelcoreError
 
 _HEIGHT, _TABLE_HEIGHT = 262, 150
@@ -64,7 +66,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
             name=name,
             data=charts.front_figures(allocation),
             height=_HEIGHT,
-            on_pick=lambda cost: st.session_state.update({_PICK: (question, cost)}),
+            on_pick=lambda price: st.session_state.update({_PICK: (question, price)}),
         )
     with side.container(gap="xsmall", key="allocated"):
         _describe(workspace, network, allocation, design)
@@ -83,7 +85,8 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> Shading
 
 def _choose_options(request: AnalysisRequest, key: str) -> dict[str, Any]:
     """The arguments of `allocate`."""
-    goal = choice("Goal", {"budget": "Budget", "target": "Target"}, key=f"{key}-goal")
+    by_cost, goals = request.measure is cost.MEASURE, {"budget": "Budget", "target": "Target"}
+    goal = "budget" if by_cost else choice("Goal", goals, key=f"{key}-goal")
     main = request.measure.definition.main
     label = "Maximum cost" if goal == "budget" else f"Required {digits.in_sentence(main.label)}"
     is_probability = goal == "target" and main.quantity == "probability"
@@ -102,20 +105,31 @@ def _choose_options(request: AnalysisRequest, key: str) -> dict[str, Any]:
     )
     copies = whole_field("Maximum copies", f"{key}-copies", 4, 1, _MOST_COPIES)
     options: dict[str, Any] = {"max_copies": copies, **request.measure_options}
+    if by_cost:
+        network, unit = request.network, request.network.time_unit
+        options["time"] = optional_number(
+            NumberFormat("time", unit).with_unit("Time in service"),
+            f"{key}-time",
+            network.mission_time or horizon(network),
+            "time",
+            unit,
+            help="The running cost of this time is added to the purchase cost. Try 10 years.",
+        )
+        return options | {"budget": number}
     return options | ({"budget": math.inf} if number is None else {goal: number})
 
 
 def _shown(allocation: Allocation, question: object) -> AllocatedDesign:
     """The design that the user picked on this front, or else the one that `allocate` chose."""
-    picked_for, cost = st.session_state.get(_PICK, (None, 0))
+    picked_for, price = st.session_state.get(_PICK, (None, 0))
     if picked_for != question:
-        cost = (
+        price = (
             _FIRST_SHOWN * allocation.front[0].cost
             if allocation.budget == math.inf
             else allocation.cost
         )
     return allocation.front[
-        max(bisect_right(allocation.front, cost, key=lambda each: each.cost) - 1, 0)
+        max(bisect_right(allocation.front, price, key=lambda each: each.cost) - 1, 0)
     ]
 
 
@@ -123,8 +137,10 @@ def _describe(
     workspace: Workspace, network: Network, allocation: Allocation, design: AllocatedDesign
 ) -> None:
     main = relcore.Measure.of(allocation).main
+    if allocation.life_cycle_cost:
+        main = charts.judged_figure(allocation)
     value = digits.estimate(main.value(design), main.complement(design))
-    name = digits.figure_name(main, network, allocation.time)
+    name = charts.figure_name(main, network, allocation)
     st.markdown(f"**Cost {charts.cost_text(design.cost)}** · {escaping.markdown(name)} **{value}**")
     st.caption(f"{charts.verdict(allocation, design)} Click the chart for another design.")
     if (changes := charts.changes_table(allocation, design))["Part"]:

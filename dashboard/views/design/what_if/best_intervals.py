@@ -1,4 +1,4 @@
-"""The best maintenance intervals for the whole system, one part's curve, and a button to use them."""
+"""The best maintenance intervals for the system, one part's curve, and a button to use them."""
 
 import math
 from dataclasses import replace
@@ -70,10 +70,14 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
     widgets.notes(context.new_notes(notes))
 
 
-def _best_or_reason(network: Network, measure: Any, **work: Any) -> BestIntervals | str:
+def _best_or_reason(
+    network: Network, measure: Any, progress: Any, cancel: Any
+) -> BestIntervals | str:
     """A model that has no exact method still has its simulated curve."""
     try:
-        return relcore.best_intervals(network, measure, uncertainty=False, **work)
+        return relcore.best_intervals(
+            network, measure, uncertainty=False, progress=progress, cancel=cancel
+        )
     except LimitError as error:
         return markup.sentence(error)
 
@@ -86,10 +90,8 @@ def _offer(workspace: Workspace, network: Network, best: BestIntervals, loss: Fi
     if after is None or math.isclose(after.value, before.value, rel_tol=1e-5):
         st.caption(escaping.markdown(f"The model has these intervals. {loss.label}: {text}."))
         return
-    saving = digits.brief_percent(1 - after.value / before.value)
-    st.markdown(
-        f"{loss.label} **{escaping.markdown(text)}**, {saving} less than {digits.brief(before)} now."
-    )
+    saving = f"{digits.brief_percent(1 - after.value / before.value)} less than"
+    st.markdown(f"{loss.label} **{escaping.markdown(text)}**, {saving} {digits.brief(before)} now.")
     st.button(
         "Use these intervals",
         type="primary",

@@ -36,6 +36,7 @@ _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mission_time": "Mission time",
     **{name: label_of(field) for name, field in SWEPT_FIELDS.items()},
     "crews": "Repair crews",
+    "downtime_cost": "Downtime cost",
     "beta": "Common cause β",
     "needed": "Units needed",
     "switch": "Switch probability",
@@ -48,7 +49,8 @@ _TIMES = (
 # These can be swept as a factor, which keeps the ratios between different parts.
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
 _SCALABLE.update(["unreliability"], (name for name in SWEPT_FIELDS if name in _TIMES))
-_FIRST_OFFERED = ("test_interval", "coverage", "full_interval", "mttr")
+_SCALABLE.update(["failure_cost", "maintenance_cost"])
+_FIRST_OFFERED = ("test_interval", "coverage", "full_interval", "maintenance_interval", "mttr")
 _MOST_CREWS = 6
 WHOLE_NUMBERS = ("vote", "crews", *(name for name, f in SWEPT_FIELDS.items() if f.kind is int))
 
@@ -74,6 +76,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
             context.request, scoped_key(f"sweep-{context.measure.definition.name}")
         )
         default = _default_range(context, parameter, present, relative)
+        default = _within_calendars(context.network, swept, *default)
         key = scoped_key(f"sweep-{parameter}-{relative}")
         number_format = _number_format("" if relative else parameter, context.network.time_unit)
         ends = _choose_range(default, key, number_format)
@@ -118,11 +121,8 @@ def show_sweep(
         is_whole=parameter in WHOLE_NUMBERS,
         has_sil_bands=figure.key == "pfd_avg" and bool(figure.sil_band(context.answer.curve)),
     )
-    now = (
-        {1.0}
-        if relative
-        else set(present.values()) or {network.crews or 0 if parameter == "crews" else request.time}
-    )
+    of_model = {"crews": network.crews or 0, "downtime_cost": network.downtime_cost or 0}
+    now = {1.0} if relative else set(present.values()) or {of_model.get(parameter, request.time)}
     for value, label in {**({min(now): "now"} if len(now) == 1 else {}), **(marks or {})}.items():
         if values[0] <= value <= values[-1]:
             style.mark_x(chart, value, label)
@@ -153,8 +153,10 @@ def _choose_figure(context: Context) -> Figure:
         }
         figures = timeless or figures
         key += "-of-the-top"
+    if network.mission_time is None:
+        figures.pop("life_cycle_cost", None)
     labels = {k: figure.label for k, figure in figures.items()}
-    if not has_safety_figures(context):
+    if not (has_safety_figures(context) or network.has_running_costs or network.has_maintenance):
         return figures[choice("Plot", labels, key=key)]
     # So many figures do not fit in the bar as buttons.
     chosen = st.selectbox(
@@ -227,6 +229,8 @@ def _default_range(
         return 0, context.answer.curve.points[-1].time
     if parameter == "crews":
         return 1, min(max(len(context.network.parts), 2), _MOST_CREWS)
+    if parameter == "downtime_cost":
+        return 0, 4 * (context.network.downtime_cost or 25)
     if parameter == "vote":
         inputs = Counter(link.end for link in context.network.links)
         return 1, min(inputs[vote] for vote in present)
@@ -257,6 +261,22 @@ def _default_range(
     if relative:
         ends = 1 / factor, min(factor, 0.99 / most) if parameter == "unreliability" else factor
     return float(f"{ends[0]:.3g}"), float(f"{ends[1]:.3g}")
+
+
+def _within_calendars(
+    network: Network, swept: Swept, low: float, high: float
+) -> tuple[float, float]:
+    """The range, cut so that every stop on a calendar stays shorter than its interval."""
+    if swept.parameter not in ("maintenance_interval", "maintenance_duration"):
+        return low, high
+    for name, value in swept.present.items():
+        if (plan := network.part(name).maintenance) and plan.basis == "calendar":
+            limit = (plan.interval + plan.duration) / 2 / ((value or 1) if swept.relative else 1)
+            if swept.parameter == "maintenance_duration":
+                high = min(high, limit)
+            elif low * (value if swept.relative else 1) <= plan.duration:
+                low = limit
+    return low, high
 
 
 def _default_range_of_field(field: Field, least: float, most: float) -> tuple[float, float]:
@@ -293,6 +313,6 @@ def _axis_title(network: Network, sweep: Sweep[Any]) -> str:
         title += f" of {format_count(len(sweep.parts), noun) if sweep.parts[2:] else few}"
     if sweep.relative:
         return f"{title}, as a multiple of each part's value"
-    if sweep.parameter == "rate":
+    if sweep.parameter in ("rate", "downtime_cost"):
         return style.axis_title(title, unit and f"per {unit}")
     return style.axis_title(title, unit if sweep.parameter in _TIMES else "")
