@@ -142,11 +142,16 @@ class AgeReplacement(ComponentProcess):
         return float(self.life.probabilities(self._stops.first)[0])
 
     @cached_property
+    def _hazard(self) -> float:
+        """-ln ρ, with all its digits. Beyond the limit here, ρ is 0 anyway."""
+        with np.errstate(all="ignore"):
+            return min(float(self.life._hazards(np.array(self._stops.first))[0]), 1e3)
+
+    @cached_property
     def _last_jump(self) -> float:
         """From this time on, the units that have never failed are too few to matter."""
-        hazard = float(self.life._hazards(np.array(self._stops.first))[0])
         least = SETTLED_TOLERANCE * min(float(self._limits.down) or 1, float(self._limits.up)) / 10
-        return self._stops.interval * (1 - math.log(least) / hazard)
+        return self._stops.interval * (1 - math.log(least) / self._hazard)
 
     def prepare(self, times: Floats) -> None:
         failed = self.life.probabilities(np.minimum(times, self._stops.first))[1]
@@ -160,8 +165,7 @@ class AgeReplacement(ComponentProcess):
             return float(failing[failing > 0].min(initial=chance))
 
         share = min(self.repair.mean_time / self._stops.first, 1) or 1
-        with np.errstate(divide="ignore"):
-            solve_with_lower_floors(least, share * failed[failed > 0].min(initial=chance) / 30)
+        solve_with_lower_floors(least, share * failed[failed > 0].min(initial=chance) / 30)
 
     def _solve(self, cycle: Cycle, horizon: float) -> None:
         self._cycle, self._end = cycle, horizon * (1 + 1e-6)
@@ -254,9 +258,8 @@ class AgeReplacement(ComponentProcess):
 
     def stop_counts(self, times: Floats) -> Floats:
         """Each renewal leads to a stop with the probability ρ, at the age T."""
-        hazard = float(self.life._hazards(np.array(self._stops.first))[0])
         stops = self._stops.last(times)[0] + 1
-        never_failed = np.expm1(-min(hazard, 1e3) * stops) / math.expm1(-hazard)
+        never_failed = np.expm1(-self._hazard * stops) / math.expm1(-self._hazard)
         since = times - self._cycle.delay - self._stops.first
         renewals: Floats = never_failed + self._u.integrals(np.zeros(times.size), since)
         return self._stop_chance * renewals
