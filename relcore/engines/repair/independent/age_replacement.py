@@ -236,7 +236,7 @@ class AgeReplacement(ComponentProcess):
         state[DOWN] = np.minimum(state[FAILED] + state[STOPPED], 1)
         state[UP] = 1 - state[DOWN]
         if (down := state[DOWN] > MOSTLY_DOWN).any():
-            first = never_failed * self.life.probabilities(since_stop)[0] * (since_stop >= 0)
+            first = never_failed * self.life.probabilities(abs(since_stop))[0] * (since_stop >= 0)
             later = self._u.convolved(cycle.life.survival, times[down] - cycle.delay)
             state[UP, down] = first[down] + later
         if (late := times >= self.settling_time).any():
