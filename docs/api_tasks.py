@@ -94,8 +94,8 @@ TASKS = (
         "Capacity, and each sink",
         "../../using/capacity.md",
         _names(
-            """Throughput FlowLevel LostOutput per_sink PerSink SinkFigures flow_with FlowState
-            SinkFlow ElementFlow"""
+            """throughput Throughput FlowLevel LostOutput per_sink PerSink SinkFigures flow_with
+            FlowState SinkFlow ElementFlow"""
         ),
     ),
     Task(

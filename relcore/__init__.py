@@ -28,6 +28,7 @@ threads : int, optional
 from relcore.analyses.allocation.allocate import allocate
 from relcore.analyses.capacity.flow_with import flow_with
 from relcore.analyses.capacity.per_sink import per_sink
+from relcore.analyses.capacity.throughput import throughput
 from relcore.analyses.conversion.saving import Export, export, save
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.efficiency.engine_comparison import (
@@ -439,6 +440,7 @@ __all__ = [
     "subsystem_reliabilities",
     "sweep",
     "sweep_parameters",
+    "throughput",
     "time_grid",
     "to_dict",
     "to_fault_tree",

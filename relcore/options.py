@@ -10,7 +10,14 @@ CutRule = Literal["likeliest", "first", "fewest", "least-likely"]
 Grouping = Literal["part", "whole-part", "subsystem"]
 Addition = Literal["copy", "spare"]
 EngineOutput = Literal[
-    "points", "curve", "mttf", "importance", "availability", "guarantee", "rare-failures"
+    "points",
+    "curve",
+    "mttf",
+    "importance",
+    "availability",
+    "guarantee",
+    "rare-failures",
+    "throughput",
 ]
 FittedDistribution = Literal["exponential", "weibull", "normal", "lognormal", "gamma", "weibull3p"]
 

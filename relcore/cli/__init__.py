@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from relcore.cli.analyze import analyze, availability
-from relcore.cli.capacity import sinks
+from relcore.cli.capacity import sinks, throughput
 from relcore.cli.design import allocate, compare, importance, optimize
 from relcore.cli.fit import fit
 from relcore.cli.listing import cuts, markov, paths, reduce, states
@@ -44,6 +44,7 @@ class _Commands(click.Group):
     commands=[
         analyze,
         availability,
+        throughput,
         sinks,
         stages,
         test_interval,

@@ -3,11 +3,14 @@
 import click
 
 import relcore
-from relcore import ENGINES, Network, PerSink
+from relcore import ENGINES, Network, PerSink, Throughput
 from relcore.cli import output
 from relcore.cli.figures import labelled_rows, time_text, with_unit
 from relcore.cli.output import method_text, number_text
 from relcore.cli.running import choice_option, runs
+from relcore.engines.registry import engine_names
+
+_MOST_LEVELS, _MOST_PARTS = 20, 20
 
 _time_option = click.option(
     "--time",
@@ -22,9 +25,51 @@ _measure_option = click.option(
 )
 
 
-def _print_heading(model: Network, result: PerSink) -> None:
+def _print_heading(model: Network, result: Throughput | PerSink) -> None:
     repair = "with repair" if result.measure == "availability" else "without repair"
     output.print_heading(model.name, repair, time_text(model, result.time), method_text(result))
+
+
+@click.command()
+@_time_option
+@_measure_option
+@choice_option("--engine", engine_names("throughput"), "The method.")
+@click.option(
+    "--by-part/--no-by-part", default=True, help="Include each part's share of the lost output."
+)
+@runs(relcore.throughput)
+def throughput(model: Network, result: Throughput) -> list[str]:
+    """How much of the demand gets through, and which parts lose the rest."""
+    _print_heading(model, result)
+    unit = result.flow_unit
+    rows = [
+        (with_unit("Demand", unit), number_text(result.demand)),
+        (with_unit("Mean flow", unit), number_text(result.mean_flow)),
+        ("Delivered share", number_text(result.delivered_share, result.lost_share)),
+        ("Lost share", number_text(result.lost_share, result.delivered_share)),
+        ("Probability of a shortfall", number_text(result.shortfall, result.demand_met)),
+    ]
+    in_a_year = with_unit("Not delivered in a year", result.amount_unit or "flow x h")
+    output.print_table((), rows + labelled_rows({in_a_year: result.not_delivered_per_year}))
+    click.echo()
+    levels = sorted(result.levels, key=lambda level: -level.probability.value)[:_MOST_LEVELS]
+    levels.sort(key=lambda level: -level.flow)
+    output.print_table(
+        (with_unit("Flow", unit), "Share of the time" if result.time is None else "Probability"),
+        ((number_text(level.flow), number_text(level.probability)) for level in levels),
+    )
+    if parts := result.parts[:_MOST_PARTS]:
+        click.echo()
+        output.print_table(
+            ("Part", "Share of the lost output"),
+            ((part.id, number_text(part.share)) for part in parts),
+        )
+    lists = (("likeliest", "levels", levels), ("most costly", "parts", parts))
+    return [
+        f"These are the {len(shown)} {which} of {len(every):,} {key}; --json has them all."
+        for which, key, shown in lists
+        if len(shown) < len(every := getattr(result, key))
+    ]
 
 
 @click.command()

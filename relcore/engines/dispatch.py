@@ -5,13 +5,13 @@ any, so that it does not lead to a second refusal.
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
 
 from relcore.engines import notes
-from relcore.engines.contract import Request, Solution
+from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.registry import TABLE, Engine, Method, engines_for, method_named, require
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
@@ -33,6 +33,22 @@ def solve(engine: Engine, model: Model, request: Request) -> Solution:
         text = f"MTTF is not given: '{engine.name}' estimates single times."
         note = Note(f"{text} {_advice(model, 'mttf')}", "mttf-not-given", option="engine")
     return replace(solution, notes=(note, *solution.notes))
+
+
+def throughput(engine: str, model: Model, request: Request) -> tuple[FlowFigures, bool]:
+    """The figures without repair at the request's one time, and whether they are exact."""
+
+    def by(chosen: Engine) -> tuple[FlowFigures, bool]:
+        check_taken(chosen, model)
+        return _method(chosen).module(model).throughput(model, request), chosen.exact
+
+    named = automatic(model, "throughput") if engine == "auto" else [TABLE[engine]]
+    *preferred, last_resort = named or [TABLE["monte-carlo"]]
+    for each in preferred:
+        with suppress(LimitError):
+            return by(each)
+    with advising(last_resort.name, model, request, "throughput"):
+        return by(last_resort)
 
 
 def check_taken(engine: Engine, model: Model) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.exact import RELATIVE_ERROR
 from relcore.engines.registry import method_named
-from relcore.engines.repair.independent import long_run, over_time
+from relcore.engines.repair.independent import long_run, over_time, two_states
 from relcore.engines.repair.independent.component_process import STOPS
 from relcore.engines.repair.independent.system import OUTAGES, SYSTEM_ROWS, IndependentSystem
 from relcore.engines.repair.proof_test_times import sides
@@ -54,7 +54,7 @@ def with_repair(network: Network, sinks: Sequence[str], times: Floats, work: Wor
     if not is_finite.all():
         figures = long_run.averages(system, shares=False)
         means = figures[SYSTEM_ROWS:].reshape(3, -1)
-        error = system.tree.subtracts * intensity_error(means, figures[OUTAGES])
+        error = intensity_error(means, figures[OUTAGES])
         means[OUTAGES, error > RELATIVE_ERROR * means[OUTAGES]] = np.nan
         states[:, :, ~is_finite] = means[..., None]
     np.minimum(states[:2], 1, out=states[:2])
@@ -83,5 +83,25 @@ class _SinkSystem(IndependentSystem):
         own_rows[OUTAGES] = of_parts[OUTAGES].sum(axis=0)
         return np.vstack([own_rows, *self.tree(of_parts[:3], self.work)])
 
+    def outage_rows(self, *, shares: bool) -> list[int]:
+        end = self.row_count(shares=shares)
+        return [OUTAGES, *range(end - len(self._sinks), end)]
+
     def sudden_outages(self, jumps: Floats, *, shares: bool = False) -> Floats:
-        raise Declined("outages at fixed times are counted for one sink at a time")
+        """Where parts only go down, a sink's outage is the rise of its q.
+
+        The rounding error of that difference is as if the parts' intensities added up to 1.
+        """
+        both = jumps[:, self.kind_of].reshape(2, 2, self.kind_of.size, -1)
+        drops = both[1, 0].any(axis=0)
+        if (drops & both[0, 1].any(axis=0)).any():
+            raise Declined("a part is restored at the very moment that another goes down")
+        before, after = (
+            self.tree(np.array([p, q, np.zeros_like(p)]), self.work)
+            for q, p in (both.sum(axis=1), both.sum(axis=0))
+        )
+        outages, _ = two_states.difference(before, after)
+        return (
+            np.vstack([np.ones(drops.size), outages * (outages > intensity_error(after, 1))])
+            * drops
+        )

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.contract import Request, Solution
+from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.notes import COMES_AND_GOES
@@ -269,6 +269,17 @@ def solve(network: Network, request: Request) -> Solution:
     system = exact_system(network)
     system.structure(request.work)
     return system.curve().solution(request)
+
+
+def throughput(network: Network, request: Request) -> FlowFigures:
+    from relcore.engines.throughput import exact_figures
+
+    expansion = expand(network)
+    p, q = expansion.lives.probabilities(request.times)
+    try:
+        return exact_figures(expansion.graph, lambda figures, _: figures(p, q)[:, 0], request)
+    except TooLarge as cause:
+        raise LimitError(f"This network is too large for 'exact': {cause}.") from None
 
 
 def _top_event_probabilities(tree: Network, request: Request) -> Solution:

@@ -12,7 +12,7 @@ run loads only the method that it uses.
 
 from collections.abc import Mapping
 from contextvars import ContextVar
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
@@ -159,8 +159,8 @@ class Engine:
         False if it samples, or gives bounds.
     gives : tuple of str
         Of "points" (R at the times asked), "curve" (all times from one run, and so B-lives and
-        hazard rates), "mttf", "importance", "availability", "guarantee" (certain bounds) and
-        "rare-failures" (a small unreliability from few trials).
+        hazard rates), "mttf", "importance", "availability", "throughput", "guarantee" (certain
+        bounds) and "rare-failures" (a small unreliability from few trials).
     options : tuple of str
         The arguments of `analyze` that tune it, such as "trials" or "cut_rule".
     features : tuple of str
@@ -196,6 +196,7 @@ class Engine:
 
 
 # An engine takes the structural `features` and the `_fields` that it lists.
+# One that gives "throughput" also has `throughput(network, request) -> FlowFigures` in its module.
 # An automatic engine that is not of any size also has `fits(model, request) -> bool` in its module:
 # a quick test that is true only if `solve` will answer. `auto` tries them in this order.
 _ENGINES = (
@@ -204,7 +205,7 @@ _ENGINES = (
         "Binary decision diagram",
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
         {"network": ".exact", "consecutive": ".line.exact", "non-coherent": ".exact"},
-        gives=(*_CURVE, "importance", "availability"),
+        gives=(*_CURVE, "importance", "availability", "throughput"),
         features=(*_STRUCTURE, DEMAND, POOLED_CAPACITY),
         automatic=True,
     ),
@@ -235,7 +236,7 @@ _ENGINES = (
             "non-coherent": ".gate_sampling",
         },
         exact=False,
-        gives=(*_CURVE, "importance", "availability"),
+        gives=(*_CURVE, "importance", "availability", "throughput"),
         options=(*_SAMPLING, "interval"),
         features=(*_STRUCTURE, SAMPLED_SPARES, DEMAND, POOLED_CAPACITY),
         automatic=True,
@@ -283,7 +284,7 @@ _REPAIR_METHODS = (
         engine="exact",
         modules={"network": ".repair.independent.method", "non-coherent": ".repair.noncoherent"},
         manner=_ON_THE_DIAGRAM,
-        groups=("steady", "over-time", "importance"),
+        groups=("steady", "over-time", "importance", "throughput"),
     ),
     # This one applies only if no part can be repaired before the system fails.
     RepairMethod(
@@ -388,6 +389,12 @@ _ANALYSES = (
     *_analysis("cut-sets", "the ranking of cut sets", "likeliest_cuts"),
     *_analysis("gates", "the probability of each gate", "gate_probabilities"),
     *_analysis("what-if", "the what-if analysis", "compare", "sweep", "duplication_gains"),
+    *_analysis("sinks", "the analysis of each sink", "per_sink"),
+    # A pool of units and spares is only up or down, so its lower levels of flow are not known.
+    *(
+        replace(method, takes=method.takes - {POOLED_CAPACITY})
+        for method in _analysis("throughput", "the throughput", "throughput")
+    ),
     *_analysis("allocation", "the allocation", "allocate"),
     *_analysis("uncertainty", "the uncertainty band"),
     Method(

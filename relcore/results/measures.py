@@ -13,7 +13,7 @@ from relcore.results.estimate import Estimate
 from relcore.results.service_levels import Safety
 from relcore.results.uncertainty import Band
 
-MeasureName = Literal["reliability", "availability", "cost"]
+MeasureName = Literal["reliability", "availability", "cost", "throughput"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -407,6 +407,47 @@ COST = Measure(
     long_run=True,
 )
 
+THROUGHPUT = Measure(
+    name="throughput",
+    figures=(
+        Figure(
+            key="delivered_share",
+            label="Delivered share",
+            symbol="delivered",
+            quantity="probability",
+            better="higher",
+            complement_key="lost_share",
+        ),
+        Figure(
+            key="lost_share",
+            label="Lost share",
+            symbol="lost",
+            quantity="probability",
+            better="lower",
+            complement_key="delivered_share",
+        ),
+        Figure(
+            key="shortfall",
+            label="Probability of a shortfall",
+            symbol="LOLP",
+            quantity="probability",
+            better="lower",
+        ),
+        Figure(
+            key="mean_flow", label="Mean flow", symbol="flow", quantity="number", better="higher"
+        ),
+    ),
+    loss_removed=Figure(
+        key="loss_removed",
+        label="Lost output avoided",
+        symbol="share of lost output removed",
+        quantity="number",
+        better="higher",
+    ),
+    with_repair=True,
+    long_run=True,
+)
+
 MEASURES: Mapping[str, Measure] = MappingProxyType(
-    {measure.name: measure for measure in (RELIABILITY, AVAILABILITY, COST)}
+    {measure.name: measure for measure in (RELIABILITY, AVAILABILITY, COST, THROUGHPUT)}
 )

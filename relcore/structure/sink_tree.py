@@ -86,11 +86,6 @@ class SinkTree:
         np.minimum(sinks[:2], 1, out=sinks[:2])
         return sinks
 
-    @property
-    def subtracts(self) -> bool:
-        """Whether the intensities have an `intensity_error`, which single links do not add to."""
-        return bool(self._diagrams)
-
 
 def intensity_error(states: Floats, total_intensity: Floats | float) -> Floats:
     """How much rounding may change the sinks' intensities, given the sum of the parts' own."""

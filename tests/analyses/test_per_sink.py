@@ -83,11 +83,20 @@ def with_block_as_sink():
     return replace(ring(), nodes=nodes, subsystems={"pair": pair})
 
 
+def with_stops(**firsts):
+    stops = relcore.Maintenance(300, duration=20, basis="calendar")
+    return ring().with_fields({x: {"maintenance": replace(stops, first=firsts[x])} for x in firsts})
+
+
 FEATURES = {
     "crews": ring(settings={"crews": 1}),
     "proof tests": ring(test=ProofTest(100)),
     "ageing": ring(Weibull(2, 1000)),
     "constant lives": ring(Constant(90), repair=Constant(10)),
+    "maintenance by age": ring(Weibull(2, 1000), maintenance=relcore.Maintenance(300, duration=2)),
+    "stops together": ring(maintenance=relcore.Maintenance(300, duration=2, basis="calendar")),
+    "stops in turn": with_stops(sa=10, bs=25, bc=100),
+    "stops that meet": with_stops(sa=10, bs=30),
     "counts": ring(count=3, needed=2),
     "spares": ring(spares=[relcore.Spare()]),
     "a common cause": ring(

@@ -149,11 +149,15 @@ def _with_flows(state: FlowState, outage: _Outage) -> FlowState:
     from relcore.structure.flow.routing import routing
 
     # Units that have no life are no events of the expansion, so they are removed from the model.
-    fewer = {
+    # So are the spares of a pool, since the expansion then tells its running units apart.
+    stated = expand(outage.network).capacities
+    assert stated
+    fewer: dict[str, dict[str, int | None]] = {
         name: {"count": running}
         for name, running in outage.running.items()
         if running and name in outage.elements and name not in outage.network.parts
     }
+    fewer |= {name: {"spares": None, "hand_back": None} for name in stated.pools}
     model = outage.network.with_fields(fewer) if fewer else outage.network
     model, ends = with_every_sink(model, demands=True)
     graph = expand(model).graph

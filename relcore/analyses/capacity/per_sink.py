@@ -22,7 +22,7 @@ from relcore.analyses.repair.service_level import hours_in
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.notes import apart_from_mttf
-from relcore.engines.registry import ENGINES, TABLE, engine_names
+from relcore.engines.registry import ENGINES, TABLE, engine_names, method_named, require
 from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Group
 from relcore.errors import Declined, LimitError
@@ -132,6 +132,7 @@ def per_sink(
         time = None if is_repaired else curve.max()
     chosen, time = checked_period(network, measure, time)
     repaired = chosen.with_repair
+    require(method_named("sinks", with_repair=repaired), network)
     checks.one_of(engine, "engine", engine_names("availability") if repaired else ENGINES)
     if repaired and network.idle_when_down and len(network.sinks) > 1:
         raise LimitError(

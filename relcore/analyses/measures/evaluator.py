@@ -80,6 +80,13 @@ class Evaluator(ABC):
 
     # The time at which designs are judged
 
+    def suited_to(self, models: Iterable[object], time: object) -> "Evaluator":
+        """The evaluator for these models and the caller's `time`, neither of which is checked yet.
+
+        It is this one, unless the measure can be judged both with repair and without.
+        """
+        return self
+
     def checked_time(self, time: object, mission_time: Callable[[], float]) -> float:
         """The caller's time, or else the mission time. It is infinite for the long run."""
         if not self.measure.long_run:

@@ -82,10 +82,11 @@ def compare(
         The time at which R is compared. By default, the mission time that the designs share.
     times : iterable of float, optional
         The times of the curves. By default, a grid that shows them all.
-    measure : {"reliability", "availability", "cost"}
+    measure : {"reliability", "availability", "cost", "throughput"}
         Availability is that of the long run, with repair. It takes no `time`, and gives curves
         only for `times`. A design with proof tests has its PFDavg, PFH and SIL bands too. Cost is
         also that of the long run, and adds the purchase cost if there is a mission time.
+        Throughput is judged as by `throughput`: without repair if there is a `time`.
     engine : {"auto", "exact", "monte-carlo"}
         "auto" is "exact" where that fits, and otherwise "monte-carlo".
     trials, seed, confidence, progress, cancel, executor, threads : optional
@@ -106,7 +107,7 @@ def compare(
     designs = checked_designs(designs)
     if not designs:
         raise ModelError("There are no designs to compare.")
-    evaluator = evaluator_for(measure)
+    evaluator = evaluator_for(measure).suited_to(designs.values(), time)
     for network in designs.values():
         arguments.checked_network(
             network,

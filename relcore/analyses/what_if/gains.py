@@ -86,9 +86,10 @@ def duplication_gains(
         By default the mission time.
     adding : {"copy", "spare"}
         With "spare", the gains are those of `add_spare`: a cold spare that always takes over.
-    measure : {"reliability", "availability", "cost"}
+    measure : {"reliability", "availability", "cost", "throughput"}
         Availability and cost are those of the long run, with repair, and take no `time`. By cost,
         the parts are ranked by the life-cycle cost, or without a mission time by the cost rate.
+        Throughput is judged as by `throughput`: without repair if there is a `time`.
     engine : str
         "exact", "monte-carlo", or "auto", which is exact if the model is small enough.
     trials, seed, confidence, progress, cancel, executor, threads : optional
@@ -107,7 +108,7 @@ def duplication_gains(
     >>> round(relcore.duplication_gains(alone, 100).components[0].mttf_gain.value, 3)
     500.0
     """
-    evaluator = evaluator_for(measure)
+    evaluator = evaluator_for(measure).suited_to([model], time)
     network = arguments.checked_network(
         model, "Ranking the gains", method="what-if", measure=evaluator.measure
     )

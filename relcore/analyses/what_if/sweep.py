@@ -105,8 +105,9 @@ def sweep(
         Whether the values multiply each part's own.
     time : float, optional
         By default, the mission time.
-    measure : {"reliability", "availability", "cost"}
+    measure : {"reliability", "availability", "cost", "throughput"}
         Availability and cost are those of the long run, with repair, and take no `time`.
+        Throughput is judged as by `throughput`: without repair if there is a `time`.
     engine : optional
         As for `analyze`.
     trials, seed, confidence, progress, cancel, executor, threads : optional
@@ -124,7 +125,7 @@ def sweep(
     >>> [round(point.mttf.value) for point in relcore.sweep(pair, "mean", [1000, 2000]).points]
     [1500, 3000]
     """
-    evaluator = evaluator_for(measure)
+    evaluator = evaluator_for(measure).suited_to([model], time)
     network = arguments.checked_network(
         model, "A sweep", coherent=False, method="what-if", measure=evaluator.measure
     )

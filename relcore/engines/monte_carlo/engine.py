@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.contract import Request, Solution
+from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.curves.sampled import LifeCounts, sampled_solution
 from relcore.engines.monte_carlo.mttf_tail import with_tail
 from relcore.engines.monte_carlo.part_lives import PartLives
@@ -159,3 +159,9 @@ def solve(network: Network, request: Request) -> Solution:
         if shortest == longest < math.inf:
             return replace(solution, mttf=Estimate.exactly(longest), notes=())
     return with_tail(solution, expand(network), request)
+
+
+def throughput(network: Network, request: Request) -> FlowFigures:
+    from relcore.engines.monte_carlo.throughput import solve
+
+    return solve(network, request)

@@ -142,17 +142,8 @@ class TruncatedChain:
         They are for the first of `times`, or for the long run if there is none. `sizes` has the
         number of parts in each group.
         """
-        rewards = self._importance_rewards(sizes)
-        if times.size:
-            now, totals = transient(self.space.chain, rewards, times[:1], self.work)
-            values = now[0]
-            bound = self._bound_at_times(totals[:, 0])[0]
-            truncated_flow = float(totals[0, 0])
-        else:
-            values = self._stationary @ rewards
-            bound = self._steady_errors[0]
-            truncated_flow = self._truncated_flow
-        values = values[1:].reshape(len(sizes), 5)
+        values, bound, truncated_flow = self.means(self._importance_rewards(sizes), times)
+        values = values.reshape(len(sizes), 5)
         # An error is relative to the system's unavailability or rate of outages, where that is
         # larger than the value itself.
         down, outages = (values[0, 1] + values[0, 4]), values[:, 2] @ sizes
@@ -164,8 +155,19 @@ class TruncatedChain:
         scales = scales if self.system.can_go_down else np.ones_like(scales)
         return BoundedValues(values, scales, largest_relative_error(errors, scales), truncated_flow)
 
+    def means(self, rewards: Floats, times: Floats) -> tuple[Floats, float, float]:
+        """The means of `rewards`, [state, column], at the first of `times` or in the long run.
+
+        Also returns the bound on the error of a probability, and the truncated flow.
+        """
+        if not times.size:
+            return self._stationary @ rewards, self._steady_errors[0], self._truncated_flow
+        rewards = np.column_stack([self.space.truncated_rates, rewards])
+        now, totals = transient(self.space.chain, rewards, times[:1], self.work)
+        return now[0, 1:], self._bound_at_times(totals[:, 0])[0], float(totals[0, 0])
+
     def _importance_rewards(self, sizes: list[int]) -> Floats:
-        """Rewards as [state, column]: the truncated rate, and then five columns for each group.
+        """Rewards as [state, column]: five columns for each group.
 
         For a part of the group chosen at random, these are the probabilities that it is critical,
         and that it is critical and down; the rate of the outages that it begins; and the
@@ -176,7 +178,7 @@ class TruncatedChain:
             raise Declined(TOO_LARGE)
         failed, down = space.tables.failed[space.local], ~space.up
         ageing = space.up if self.system.idle_when_down else 1
-        columns = [space.truncated_rates]
+        columns = []
         for group, size in enumerate(sizes):
             self.work.check()
             in_group = failed[:, group].copy()

@@ -32,9 +32,7 @@ from relcore.engines.repair.independent.schedules import (
     periodic_times,
 )
 from relcore.engines.repair.independent.system import (
-    OUTAGES,
     PLANNED_OUTAGES,
-    SYSTEM_ROWS,
     IndependentSystem,
     check_order_is_known,
     naming_part,
@@ -330,13 +328,12 @@ def _add_sudden_outages(
         for periodic in (periodic for periodic in group if periodic.failures.size):
             check_order_is_known(jumps[..., is_among(batch, periodic.failures, periodic.period)])
         function = partial(system.sudden_outages, shares=shares)
-        return _nested_mean(system, unchanging, jumps, function, 1 + parts * shares)
+        return _nested_mean(system, unchanging, jumps, function, len(rows))
 
-    parts, unchanging = system.kind_of.size, [[*map(at_any_phase, other)] for other in others]
+    rows = system.outage_rows(shares=shares)
+    unchanging = [[*map(at_any_phase, other)] for other in others]
     rates = system.in_batches(outages, times) / common_period(x.period for x in group)
-    means[OUTAGES] += rates[0].sum()
-    if shares:
-        means[SYSTEM_ROWS + 2 * parts : SYSTEM_ROWS + 3 * parts] += rates[1:].sum(axis=1)
+    means[rows] += rates.sum(axis=1)
     if system.splits_downtime:
         is_stop = np.any([is_among(times, x.stops, x.period) for x in group], axis=0)
         means[PLANNED_OUTAGES] += rates[0, is_stop].sum()

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Collection
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.contract import Request, Solution
+from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.exact import ExactSystem
 from relcore.engines.repair.contract import (
     MEAN_TOO_LONG,
@@ -133,6 +133,17 @@ class _IndependentFigures(GroupFinder):
         blocks[2] /= figures[OUTAGES] or 1
         rows = np.minimum(blocks, 1).T.tolist()
         return tuple(PartShares(*map(Estimate.exactly, row)) for row in rows)
+
+    def throughput(self) -> FlowFigures:
+        """It needs the parts' states, but not the decision diagram of whether the system is up."""
+        from relcore.engines.throughput import exact_figures
+
+        system, graph = IndependentSystem(self.network, self.request.work), self.expansion.graph
+        if not (times := self.request.times).size:
+            return exact_figures(graph, partial(long_run.mean_of, system), self.request)
+        over_time.prepare(system, times)
+        p, q = system.states(times)[:2, system.kind_of]
+        return exact_figures(graph, lambda figures, _: figures(p, q)[:, 0], self.request)
 
     @cached_property
     def _unrepaired(self) -> Expansion:

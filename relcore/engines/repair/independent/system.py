@@ -334,6 +334,11 @@ class IndependentSystem:
             both = two_states.jump(states, times, is_dropping, long_run=long_run)
         return both.reshape(4, -1, times.size)
 
+    def outage_rows(self, *, shares: bool) -> list[int]:
+        """The rows of the figures to which those of `sudden_outages` belong."""
+        parts = self.kind_of.size * shares
+        return [OUTAGES, *range(SYSTEM_ROWS + 2 * parts, SYSTEM_ROWS + 3 * parts)]
+
     def sudden_outages(self, jumps: Floats, *, shares: bool = False) -> Floats:
         """The probability of an outage at each of the `jumps` of all the kinds, in the first row.
 

@@ -8,7 +8,8 @@ make it a mixture of several such systems.
 2. `relcore.structure.markov` builds and solves the chain of each system, truncated at as few units
 down as the accuracy allows.
 3. `method` adds up the systems' figures, and writes the notes on their accuracy.
-4. `named_chain` lists a small chain with its states in words, for `markov_diagram`.
+4. `lost_flow` has the flow in each state, for the throughput.
+5. `named_chain` lists a small chain with its states in words, for `markov_diagram`.
 
 docs/methods/markov.md describes the method, its accuracy and its limits.
 """

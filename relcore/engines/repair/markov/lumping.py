@@ -47,9 +47,9 @@ class GraphLogic:
 
     def __init__(self, graph: Graph, members: Sequence[Sequence[int]]) -> None:
         self.graph, self.cost = graph, len(graph.node_names) + graph.edge_count
-        self._groups, self._ranks = np.zeros((2, len(graph.part_names)), np.int64)
+        self.groups, self.ranks = np.zeros((2, len(graph.part_names)), np.int64)
         for group, parts in enumerate(members):
-            self._groups[list(parts)], self._ranks[list(parts)] = group, range(len(parts))
+            self.groups[list(parts)], self.ranks[list(parts)] = group, range(len(parts))
         # The nodes are visited in the order in which a search reaches them. Without loops, one pass
         # is then enough.
         order = {node: place for place, node in enumerate(graph.reached())}
@@ -69,8 +69,8 @@ class GraphLogic:
     def _works(self, failed: Ints) -> Flags:
         graph = self.graph
         # The last row is that of the nodes and links that never fail.
-        up = np.ones((self._groups.size + 1, len(failed)), dtype=bool)
-        up[:-1] = np.ascontiguousarray(failed.T)[self._groups] <= self._ranks[:, None]
+        up = np.ones((self.groups.size + 1, len(failed)), dtype=bool)
+        up[:-1] = np.ascontiguousarray(failed.T)[self.groups] <= self.ranks[:, None]
         if graph.flow:
             return np.asarray(delivered(graph.flow, up[:-1].T) == graph.flow.total)
         reached = np.zeros((len(graph.node_names), len(failed)), dtype=bool)
@@ -205,9 +205,10 @@ def _places_in_flow(flow: FlowGraph) -> Iterator[tuple[Hashable, int]]:
 class Mixture:
     """A network as `systems` with the probabilities `weights`.
 
-    `members` has the part numbers of each group. The groups are the same in all the systems.
+    `members` has the part numbers in `graph` of each group. All the systems have the same groups.
     """
 
+    graph: Graph
     members: list[list[int]]
     weights: list[float]
     systems: list[MarkovSystem]
@@ -235,7 +236,7 @@ class Mixture:
             groups = tuple(group for _, group in outcome)
             weights.append(math.prod(weight for weight, _ in outcome))
             systems.append(MarkovSystem(groups, logic, crews, idle_when_down, logic.cost))
-        return cls(members, weights, systems)
+        return cls(graph, members, weights, systems)
 
 
 def _lumping_key(part: ExpandedPart, name: str) -> object:

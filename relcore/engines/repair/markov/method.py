@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from relcore.arrays import Floats
-from relcore.engines.contract import Request
+from relcore.engines.contract import FlowFigures, Request
 from relcore.engines.repair.contract import (
     MEAN_TOO_LONG,
     Findings,
@@ -78,6 +78,7 @@ class _MixtureFigures(GroupFinder):
         self.mixture, self.times = mixture, np.asarray(request.times, dtype=float)
         self.work, self._solvers = request.work, dict[tuple[object, ...], TruncationSolver]()
         self.solutions: list[ChainSolution] = []
+        self._by_part = request.by_part
 
     def find(self, group: Group) -> Any:
         self.work.report(self.wanted.index(group) / len(self.wanted), _STAGE)
@@ -184,6 +185,12 @@ class _MixtureFigures(GroupFinder):
             for part in parts
         }
         return tuple(shares[part] for part in range(len(shares)))
+
+    def throughput(self) -> FlowFigures:
+        from relcore.engines.repair.markov.lost_flow import LostFlow
+
+        lost = LostFlow(self.mixture, self.times, self.work, by_part=self._by_part)
+        return lost.figures(self._weighted_mean(lost.of_chain, None, self.times[:1]))
 
     def _weighted_mean(
         self,

@@ -1,0 +1,96 @@
+"""The delivered share of the demand, as a measure: in the long run, or at a time without repair."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from relcore.analyses import requests
+from relcore.analyses.capacity.period import Period
+from relcore.analyses.capacity.throughput import check_has_demand, solve_throughput
+from relcore.analyses.measures.evaluator import Evaluator, GainRows
+from relcore.arrays import Floats
+from relcore.engines.contract import Request
+from relcore.engines.features import POOLED_CAPACITY
+from relcore.engines.registry import engine_names
+from relcore.errors import ModelError
+from relcore.model.networks.network import Network
+from relcore.notes import Note
+from relcore.options import EngineName
+from relcore.results.capacity import Throughput
+from relcore.results.measures import AVAILABILITY, RELIABILITY, THROUGHPUT, Measure
+from relcore.results.record import Analysis
+from relcore.structure.expansion import expand
+from relcore.wording import quoted_list
+from relcore.work import Work
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThroughputCurve(Analysis):
+    """The throughput in the long run, if the measure is for that, and at each time asked."""
+
+    steady: Throughput | None
+    points: tuple[Throughput, ...]
+
+
+class ThroughputEvaluator(Evaluator):
+    hidden_notes = ("time-on-test", "no-time-unit")
+
+    def __init__(self, measure: Measure) -> None:
+        self.measure = measure
+
+    def suited_to(self, models: Iterable[object], time: object) -> Evaluator:
+        """As in `throughput`, a time, or designs with no repair, mean that nothing is repaired."""
+        networks = [model for model in models if isinstance(model, Network)]
+        for network in networks:
+            check_has_demand(network)
+        is_repaired = time is None and any(network.is_repairable for network in networks)
+        return EVALUATOR if is_repaired else _WITHOUT_REPAIR
+
+    def evaluate(self, network: Network, engine: EngineName, request: Request) -> ThroughputCurve:
+        if engine not in (names := engine_names("throughput")):
+            text = f"The '{engine}' engine gives no throughput. Use {quoted_list(names, 'or')}."
+            raise ModelError(text, code="engine-refuses", option="engine")
+        long_run = self.measure.long_run
+        basis = AVAILABILITY if self.measure.with_repair else RELIABILITY
+        times, results = [*[None] * long_run, *request.times.tolist()], []
+        for done, time in enumerate(times):
+            step = requests.step_of(request.work, done, len(times), "Finding the throughput")
+            asked = replace(request, by_part=False, work=step)
+            results.append(solve_throughput(network, engine, Period(basis, time), asked))
+        return ThroughputCurve(
+            **requests.heading(request, exact=all(result.exact for result in results)),
+            steady=results[0] if long_run else None,
+            points=tuple(results[long_run:]),
+            notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
+        )
+
+    def gains(
+        self,
+        network: Network,
+        parts: Sequence[str],
+        adding: str,
+        time: float,
+        engine: EngineName,
+        request: Request,
+    ) -> GainRows:
+        """A spare would make a pool of the counted units that each carry a share of the demand."""
+        capacities = expand(network).capacities
+        pooled = [x for x in parts if adding == "spare" and capacities and x in capacities.by_unit]
+        others = [part for part in parts if part not in pooled]
+        rows, exact, notes = super().gains(network, others, adding, time, engine, request)
+        if pooled:
+            text = (
+                f"No gain is given for {quoted_list(pooled)}: the throughput does not take "
+                f"{POOLED_CAPACITY}."
+            )
+            notes += (Note(text, "gain-not-given", parts=pooled),)
+        return GainRows(rows, exact, notes)
+
+    def curve_times(
+        self, networks: Iterable[Network], times: object, time: float, work: Work
+    ) -> Floats:
+        """Each time is solved separately, so there is a curve only if one is asked for."""
+        return super().curve_times(networks, [] if times is None else times, time, work)
+
+
+EVALUATOR = ThroughputEvaluator(THROUGHPUT)
+_WITHOUT_REPAIR = ThroughputEvaluator(replace(THROUGHPUT, with_repair=False, long_run=False))
