@@ -168,7 +168,11 @@ def test_pasted_cells_have_capacities_and_maintenance():
 def plant(*demands):
     pump = {"repair": Constant(8), "delay": Constant(72), "failure_cost": 2000, "count": 3}
     stops = Maintenance(4000, duration=4, cost=300, basis="calendar", stagger=True)
-    supply = {"spares": [Spare(dormancy=0.1)], "hand_back": True, "maintenance": Maintenance(90)}
+    supply = {
+        "spares": [Spare(dormancy=0.1, test=relcore.ProofTest(30, 7))],
+        "hand_back": True,
+        "maintenance": Maintenance(90),
+    }
     return Network(
         nodes=[Node("s"), Node("bus", capacity=0), Node("t", demand=next(iter(demands), None))],
         links=[

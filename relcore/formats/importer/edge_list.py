@@ -200,13 +200,11 @@ def _distribution_cell(times: Life) -> object:
 
 
 def _can_hold_spares(part: PartData) -> bool:
-    """A row can hold spares only if they are identical, with nothing of their own."""
+    """A row can hold spares only if they are identical, with the life and repair of their part."""
     if not part.spares:
         return False
     first = part.spares[0]
-    return not (first.life or first.repair or first.test) and all(
-        spare == first for spare in part.spares
-    )
+    return not (first.life or first.repair) and all(spare == first for spare in part.spares)
 
 
 def _writable_causes(network: Network) -> list[CommonCause]:

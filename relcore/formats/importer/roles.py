@@ -31,6 +31,7 @@ _OF_A_STOP = (
     *("maintenance duration", "maintenance cost", "maintenance basis"),
     *("first stop", "staggered"),
 )
+_OF_SPARES = ("hand back", "spare test interval", "spare first test")
 # A column keeps one of these roles only if the table also has one of its partner roles.
 _PARTNERS = {
     "K": {"M"},
@@ -42,7 +43,7 @@ _PARTNERS = {
     "switch": {"spares"},
     MISSION: {"test interval", "test rate"},
     **{role: {MAINTENANCE_INTERVAL} for role in _OF_A_STOP},
-    "hand back": {"spares", "redundancy"},
+    **{role: {"spares", "redundancy"} for role in _OF_SPARES},
     "period": {"reliability", "unreliability"},
 }
 _QUANTITY = {"qty", "quantity", "units"}

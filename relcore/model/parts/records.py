@@ -116,6 +116,18 @@ _INNER_TEST = replace(
         key: replace(field, column="", headings="", sweep="") for key, field in TEST.fields.items()
     },
 )
+_SPARE_TEST = replace(
+    _INNER_TEST,
+    fields={
+        **_INNER_TEST.fields,
+        "interval": replace(
+            _INNER_TEST.fields["interval"],
+            column="spare test interval",
+            headings="standbytestinterval testruninterval",
+        ),
+        "first": replace(_INNER_TEST.fields["first"], column="spare first test"),
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -165,7 +177,7 @@ class Spare(FieldRecord):
             sweep="switch",
         )
     )
-    test: ProofTest | None = declare(_INNER_TEST)
+    test: ProofTest | None = declare(_SPARE_TEST)
 
     def __post_init__(self) -> None:
         super().__post_init__()
