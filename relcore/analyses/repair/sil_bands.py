@@ -195,7 +195,7 @@ class _PermanentFailure(NamedTuple):
 def _permanent_failure(part: ExpandedPart) -> _PermanentFailure:
     def probability_lost(life: Life, repair: Life | None, switch: float = 1.0) -> float:
         if life.timed:
-            return 0.0 if repair or part.tests else 1.0
+            return 0.0 if repair or part.tests or part.maintenance else 1.0
         return 1 - switch + switch * float(life.probabilities(0)[1])
 
     units = [(probability_lost(part.life, part.repair), part.count)]

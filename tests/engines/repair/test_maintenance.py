@@ -108,7 +108,8 @@ def test_any_schedules_agree_with_the_whole_chain(seed):
     rng, name = random.Random(seed), list(STRUCTURES)[seed % len(STRUCTURES)]
     units, (ends, works) = [random_unit(rng, maintained=n == 0) for n in range(3)], STRUCTURES[name]
     links = [
-        link_of(*pair, f"part {n}") for n, pair in enumerate(zip(units, *zip(*ends), strict=True))
+        link_of(*pair, f"part {n}")
+        for n, pair in enumerate(zip(units, *zip(*ends, strict=True), strict=True))
     ]
     nodes = [relcore.Node("s"), relcore.Node("t", vote=2)] if name == "vote" else None
     links = [replace(link, directed=True) for link in links]

@@ -239,13 +239,24 @@ def _averaged_over_phases(periodic: _PeriodicState, others: set[float]) -> _Peri
     def states(times: Floats) -> Floats:
         return np.array([[table(times % period)] for table in tables])
 
+    def jumps(times: Floats) -> Floats:
+        """The state can jump only at an edge, so each edge is evaluated once for all its times."""
+        both, on_edge = _unchanged(states(times)), is_among(times, edges, period)
+        if on_edge.any():
+            nearest = ((edges[1:] + edges[:-1]) / 2).searchsorted(times[on_edge] % period)
+            used, places = np.unique(nearest, return_inverse=True)
+            both[..., on_edge] = mean(periodic.jumps, periodic.period + edges[used])[..., places]
+        return both
+
+    stops = periodic.stops % period
     return periodic._replace(
-        period=period,
-        breakpoints=edges[:-1],
-        stops=periodic.stops % period,
-        states=states,
-        jumps=lambda times: mean(periodic.jumps, times % period + periodic.period),
+        period=period, breakpoints=edges[:-1], stops=stops, states=states, jumps=jumps
     )
+
+
+def _unchanged(states: Floats) -> Floats:
+    """The `jumps` of states that do not change."""
+    return two_states.unchanged(states).reshape(4, *states.shape[1:])
 
 
 def _nested_mean(
@@ -315,14 +326,11 @@ def _add_sudden_outages(
     if not (times := _drop_times(group)).size:
         return
 
-    def unchanged(state: Floats) -> Floats:
-        return two_states.unchanged(state).reshape(4, *state.shape[1:])
-
     def at_any_phase(periodic: _PeriodicState) -> _PeriodicState:
-        return periodic._replace(states=lambda times: unchanged(periodic.states(times)))
+        return periodic._replace(states=lambda times: _unchanged(periodic.states(times)))
 
     def outages(batch: Floats) -> Floats:
-        jumps = unchanged(states).repeat(batch.size, axis=2)
+        jumps = _unchanged(states).repeat(batch.size, axis=2)
         for periodic in group:
             jumps[:, periodic.kinds] = periodic.jumps(batch)
         for periodic in (periodic for periodic in group if periodic.failures.size):
