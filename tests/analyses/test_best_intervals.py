@@ -247,7 +247,7 @@ def test_a_simulated_curve_claims_no_best_interval():
 @pytest.mark.parametrize(
     ("model", "options", "code", "words"),
     [
-        (CREWED, {}, "no-exact-method", "crews"),
+        (CREWED, {}, "no-exact-method", "repair crew"),
         (network(replace(BELT, spares=[Spare()])), {}, "no-exact-method", "spares"),
         (network(replace(BELT, maintenance=None)), {}, "no-maintenance", "No part"),
         (network(BELT, Link("s", "t", BELT.life, id="x")), {"parts": "x"}, "no-maintenance", "'x'"),
