@@ -26,7 +26,6 @@ from relcore.arrays import Floats, Ints
 from relcore.errors import Declined
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.results.availability import SteadyState
 from relcore.work import Chunks, Work
 
 ROUNDING = 1e-9
@@ -95,7 +94,7 @@ def _why_dependent(space: DesignSpace) -> str | None:
 
 def _figures(network: Network, work: Work) -> tuple[float, ...] | None:
     try:
-        steady = exact_long_run(network, work)
+        steady, _ = exact_long_run(network, work)
     except Declined:
         return None
     figures = steady.availability, steady.unavailability, steady.cost_rate
@@ -205,7 +204,7 @@ class _IndependentProblem:
 def _own_rates(network: Network, work: Work) -> dict[str, float]:
     """By part, the long-run cost of its failures and stops per unit of time."""
     try:
-        steady: SteadyState = exact_long_run(network, work.quiet())
+        steady, _ = exact_long_run(network, work.quiet())
     except Declined as reason:
         raise no_exact_method(str(reason)) from None
     parts = steady.cost_breakdown.parts if steady.cost_breakdown else ()

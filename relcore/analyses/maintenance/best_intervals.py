@@ -75,9 +75,9 @@ def best_intervals(
     count, level = checked_draws(draws), arguments.checked_confidence(confidence)
     seed = arguments.seed_or_drawn(seed or 0)
     try:
-        before = plans.steady(plans.present)
+        before = plans.solve(plans.present, importance=True)
         best = (search := PlanSearch(plans)).best()
-        after = plans.steady(best)
+        after = plans.solve(best)
     except Declined as reason:
         raise LimitError(
             f"The search for intervals needs exact figures, and there are none: {reason}. Sweep "
@@ -85,18 +85,17 @@ def best_intervals(
             code="no-exact-method",
         ) from None
     moved, on_bands = bands(plans, search, best, count, seed, level) if uncertainty else ({}, [])
-    assert before.unavailability
-    assert after.unavailability
+    has_costs, improved = network.has_running_costs, with_intervals(network, best, plans.stops)
     return BestIntervals(
         measure=measure,
         intervals={name: None if x == math.inf else x for name, x in best.items()},
-        cost_rate=before.cost_rate and (after.cost_rate or Estimate.exactly(0)),
-        unavailability=after.unavailability,
+        cost_rate=Estimate.exactly(after.cost_rate) if has_costs else None,
+        unavailability=Estimate.exactly(after.unavailability),
         current_intervals=plans.present,
-        current_cost_rate=before.cost_rate,
-        current_unavailability=before.unavailability,
+        current_cost_rate=Estimate.exactly(before.cost_rate) if has_costs else None,
+        current_unavailability=Estimate.exactly(before.unavailability),
         uncertainty=moved,
-        notes=(*search.notes(best), *on_bands, *notes_with_repair(with_intervals(network, best))),
+        notes=(*search.notes(best), *on_bands, *notes_with_repair(improved)),
         _network=network,
         _build=with_intervals,
     )

@@ -15,11 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.analyses.maintenance.plans import Plan, Plans, ages_of, lowest_minimum, with_intervals
+from relcore.analyses.maintenance.plans import Plan, Plans, ages_of, lowest_minimum
 from relcore.arrays import Floats
-from relcore.engines.contract import Request
-from relcore.engines.repair import choice
 from relcore.engines.repair.independent.age_replacement import age_limits
+from relcore.errors import Declined
 from relcore.model.lifetimes import Constant
 from relcore.model.parts.maintenance import Basis
 from relcore.structure.derived_lives.k_out_of_n import binomial_tails
@@ -75,19 +74,23 @@ class _PartCurve:
         rate, q = self.at(intervals)
         return rate + weight * q
 
-    def best(self, weight: float) -> float:
+    def best(self, weight: float, zooms: int = _ZOOMS) -> float:
         """The interval at which the own cost rate plus `weight` times q is least."""
         intervals, terms = self._grid, self._on_grid[0] + weight * self._on_grid[1]
         at, unmaintained = lowest_minimum(terms, may_be_first=not self._duration), terms[-1]
         if at is None or intervals[at + 1] == math.inf:
             return math.inf
-        for _ in range(_ZOOMS if at else 0):
+        for _ in range(zooms if at else 0):
             low, high = intervals[max(at - 1, 0)], intervals[min(at + 1, intervals.size - 1)]
             terms = self._term(intervals := low + (high - low) * _ZOOM, weight)
             at = int(terms.argmin())
         if terms[at] >= unmaintained * (1 - _NO_GAIN):
             return math.inf
-        if 0 < at < terms.size - 1 and (bend := terms[at - 1] - 2 * terms[at] + terms[at + 1]) > 0:
+        if (
+            zooms
+            and 0 < at < terms.size - 1
+            and (bend := terms[at - 1] - 2 * terms[at] + terms[at + 1]) > 0
+        ):
             # The vertex of the parabola through the three lowest points.
             shift = (terms[at - 1] - terms[at + 1]) / (2 * bend)
             return float(intervals[at] + shift * (intervals[1] - intervals[0]))
@@ -118,26 +121,20 @@ class AgeSearch:
         A `thorough` search also starts from plans in which a part is at one of its extremes, since
         it can be best to maintain one of two redundant parts well and to neglect the other.
         """
-        if not self._price:
+        if not (self._price and self.curves):
             return plan | {name: curve.best(0) for name, curve in self.curves.items()}
-        best = self._descend(self._solve(plan)) if self.curves else None
-        for name, interval in (
-            self._extremes(best) if best and thorough and self._plans.by_cost else ()
-        ):
+        best = self._descend(self._solve(plan))
+        for name, interval in self._extremes(best) if thorough and self._plans.by_cost else ():
             other = self._descend(self._solve(best.plan | {name: interval}), held=name)
             best = other if other.loss < best.loss * (1 - _NO_GAIN) else best
-        return best.plan if best else plan
+        return best.plan
 
     def _solve(self, plan: Plan) -> _Solved:
-        model = with_intervals(self._plans.network, plan)
-        request = Request(times=np.empty(0), work=self._plans.work.quiet())
-        findings = choice.find(model, "exact", request, ["steady", "importance"]).findings
-        if not (findings.steady and findings.importance):
-            self._plans.has_gaps = True
-            return _Solved(math.inf, plan, dict.fromkeys(self.curves, self._price))
-        shares = dict(zip(expand(model).graph.part_names, findings.importance, strict=True))
-        weights = {name: self._price * shares[name].birnbaum.value for name in self.curves}
-        return _Solved(self._plans.loss_in(findings.steady), plan, weights)
+        try:
+            loss, *_, birnbaum = self._plans.solve(plan, importance=True)
+        except Declined:
+            loss, birnbaum = math.inf, {}
+        return _Solved(loss, plan, {x: self._price * birnbaum.get(x, 1) for x in self.curves})
 
     def _descend(self, start: _Solved, held: str | None = None) -> _Solved:
         """All the parts but the `held` one make the first step, whether or not it gains."""
@@ -175,7 +172,7 @@ class AgeSearch:
         for name, curve in self.curves.items():
             # A part that is nearly always critical has no redundant part to trade with.
             if len(self.curves) > 1 and now.weights[name] < 0.5 * self._price:
-                extremes = curve.best(0), curve.best(self._price)
+                extremes = curve.best(0, zooms=0), curve.best(self._price, zooms=0)
                 _, (q, *others) = curve.at(np.array([now.plan[name], *extremes]))
                 for interval, other in zip(extremes, others, strict=True):
                     if max(q, other) > _ROOM_TO_TRADE * min(q, other):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from relcore.errors import Declined, ModelError
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
 from relcore.model.parts.maintenance import Maintenance
-from relcore.results.availability import SteadyState
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.wording import quote
@@ -35,14 +34,21 @@ def maintenance_of(network: Network, name: str) -> Maintenance:
     return maintenance
 
 
-def with_intervals(network: Network, plan: Mapping[str, float | None]) -> Network:
-    """The model with these intervals. One that is None or infinite removes the maintenance."""
-    changes = {}
+def with_intervals(
+    network: Network,
+    plan: Mapping[str, float | None],
+    stops: Mapping[str, Maintenance] | None = None,
+) -> Network:
+    """The model with these intervals. One that is None or infinite removes the maintenance.
+
+    `stops` has the parts' present maintenance, if the caller knows it.
+    """
+    changes: dict[str, dict[str, Maintenance | None]] = {}
     for name, interval in plan.items():
-        if interval in (None, math.inf):
+        if interval is None or interval == math.inf:
             changes[name] = {"maintenance": None}
-        elif interval and interval != (present := maintenance_of(network, name)).interval:
-            changes[name] = {"maintenance": present.every(interval)}
+        elif interval != (stop := stops[name] if stops else maintenance_of(network, name)).interval:
+            changes[name] = {"maintenance": stop.every(interval)}
     return network.with_fields(changes) if changes else network
 
 
@@ -73,11 +79,20 @@ def lowest_minimum(values: Floats, *, may_be_first: bool) -> int | None:
     return int(minima[values[minima].argmin()]) if minima.size else None
 
 
+class SolvedPlan(NamedTuple):
+    """`loss` is the figure to make small. `birnbaum` is by part, or empty if it was not asked."""
+
+    loss: float
+    cost_rate: float
+    unavailability: float
+    birnbaum: dict[str, float]
+
+
 class Plans:
     """The plans for the parts with these `names`, judged by the cost rate or the unavailability.
 
     `present` is the model's own plan. `events` has, for each part, the independent units that its
-    stops renew. `has_gaps` becomes true once a plan has had no exact figure.
+    stops renew.
     """
 
     def __init__(self, network: Network, names: Iterable[str], by_cost: bool, work: Work) -> None:
@@ -89,26 +104,45 @@ class Plans:
         for name, part in expansion.parts_by_name.items():
             if part.maintenance and (owner := expansion.part_of.get(name, name)) in self.events:
                 self.events[owner].append(part)
-        self.has_gaps, self._losses = False, dict[tuple[float, ...], float]()
+        self._solved: dict[tuple[float, ...], SolvedPlan | str] = {}
 
     def can_gain(self, name: str) -> bool:
         """Whether a stop prevents failures of the part, or finds or restores a failed unit."""
         return any(x.tests or not x.repair or wears_out(x.life) for x in self.events[name])
 
-    def steady(self, plan: Plan) -> SteadyState:
-        """Raises `Declined` if the plan has no exact figures."""
-        return exact_long_run(with_intervals(self.network, plan), self.work.quiet())
+    def solve(self, plan: Plan, *, importance: bool = False) -> SolvedPlan:
+        """Raises `Declined` if the plan has no exact figures. Each plan is solved once."""
+        self.work.check()
+        known = self._solved.get(key := tuple(plan[name] for name in self.stops))
+        if known is None or (importance and isinstance(known, SolvedPlan) and not known.birnbaum):
+            try:
+                known = self._solved[key] = self._solve(plan, importance)
+            except Declined as reason:
+                known = self._solved[key] = str(reason)
+        if isinstance(known, str):
+            raise Declined(known)
+        return known
 
-    def loss_in(self, steady: SteadyState) -> float:
-        figure = steady.cost_rate if self.by_cost else steady.unavailability
-        return figure.value if figure else 0.0
+    def _solve(self, plan: Plan, importance: bool) -> SolvedPlan:
+        model = with_intervals(self.network, plan, self.stops)
+        steady, shares = exact_long_run(model, self.work.quiet(), importance=importance)
+        assert steady.unavailability
+        cost_rate, down = (
+            steady.cost_rate.value if steady.cost_rate else 0,
+            steady.unavailability.value,
+        )
+        names = expand(model).graph.part_names
+        birnbaum = {name: x.birnbaum.value for name, x in zip(names, shares, strict=False)}
+        return SolvedPlan(cost_rate if self.by_cost else down, cost_rate, down, birnbaum)
 
     def loss(self, plan: Plan) -> float:
-        """The figure to make small. It is infinite for a plan that has no exact one."""
-        self.work.check()
-        if (key := tuple(plan[name] for name in self.stops)) not in self._losses:
-            try:
-                self._losses[key] = self.loss_in(self.steady(plan))
-            except Declined:
-                self.has_gaps, self._losses[key] = True, math.inf
-        return self._losses[key]
+        """It is infinite for a plan that has no exact figures."""
+        try:
+            return self.solve(plan).loss
+        except Declined:
+            return math.inf
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some plan has had no exact figures."""
+        return any(isinstance(known, str) for known in self._solved.values())

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.repair.downtime_shares import with_downtime_shares
 from relcore.analyses.repair.service_level import safety_of
 from relcore.analyses.repair.solution import solve_with_repair
 from relcore.analyses.uncertainty.propagation import checked_draws, with_uncertainty
@@ -98,9 +97,9 @@ def availability(
         long_run=long_run,
         first_outage=first_outage,
         trips=True,
+        downtime_shares=True,
         interim=partial(_pass_on, interim, network, engine, request) if interim else None,
     )
-    result = with_downtime_shares(result, network, request)
     if uncertainty:
         from relcore.analyses.repair.drawn_availability import drawn_availability
 

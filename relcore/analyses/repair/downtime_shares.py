@@ -6,13 +6,14 @@ downtime, so the weights are scaled to add up to 1.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice
+from relcore.engines.repair.contract import PartShares
 from relcore.errors import Declined
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -30,13 +31,18 @@ _DIVIDED = Note(
 )
 
 
-def with_downtime_shares(result: Availability, network: Network, request: Request) -> Availability:
-    """The result with `PartCost.downtime` in each breakdown, or with a note on why it has none."""
+def with_downtime_shares(
+    result: Availability, network: Network, request: Request, parts: Sequence[PartShares] | None
+) -> Availability:
+    """The result with `PartCost.downtime` in each breakdown, or with a note on why it has none.
+
+    `parts` has the long-run importance, if that was found already.
+    """
     if not (breakdown := result.steady.cost_breakdown) or not breakdown.downtime.value:
         return result
     is_simulated = result.methods["steady"] == "simulation"
     try:
-        shares = _shares(network, "monte-carlo" if is_simulated else "exact", request)
+        shares = _shares(network, "monte-carlo" if is_simulated else "exact", request, parts)
     except Declined as reason:
         text = f"The cost of downtime is not divided among the parts: {reason}."
         return replace(result, notes=(*result.notes, Note(text, "downtime-cost-not-divided")))
@@ -53,14 +59,17 @@ def with_downtime_shares(result: Availability, network: Network, request: Reques
     )
 
 
-def _shares(network: Network, engine: str, request: Request) -> dict[str, Estimate]:
+def _shares(
+    network: Network, engine: str, request: Request, parts: Sequence[PartShares] | None
+) -> dict[str, Estimate]:
     expansion = expand(network)
     if not network.is_coherent:
         raise Declined("the tree has 'not' or 'xor' gates")
     if any(part.life.timed and not part.is_restored for part in expansion.parts):
         raise Declined("that follows the long run, and some parts are never repaired")
     long_run = replace(request, times=np.empty(0))
-    if not (parts := choice.find(network, engine, long_run, ["importance"]).findings.importance):
+    parts = parts or choice.find(network, engine, long_run, ["importance"]).findings.importance
+    if not parts:
         raise Declined("their importance could not be found")
     weights = defaultdict[str, list[Estimate]](list)
     for name, part in zip(expansion.graph.part_names, parts, strict=True):

@@ -147,12 +147,9 @@ def _on_never_failing(network: Network) -> Iterator[Note]:
 
 def _on_permanent_outage(network: Network) -> Iterator[Note]:
     expansion = expand(network)
-    graph, permanent = (
-        expansion.graph,
-        {part: _permanent_failure(part) for part in set(expansion.parts)},
-    )
-    certain = [n for n, part in enumerate(expansion.parts) if permanent[part].is_certain]
-    possible = [n for n, part in enumerate(expansion.parts) if permanent[part].is_possible]
+    graph, permanent = expansion.graph, [*map(_permanent_failure, expansion.parts)]
+    certain = [number for number, part in enumerate(permanent) if part.is_certain]
+    possible = [number for number, part in enumerate(permanent) if part.is_possible]
     if _is_down_without(network, certain):
         names = [graph.part_names[number] for number in certain]
         why = (
@@ -164,7 +161,7 @@ def _on_permanent_outage(network: Network) -> Iterator[Note]:
             f"permanently{why if names else ''}."
         )
         yield Note(text, _DOWN_FOR_GOOD, "warning", parts=names)
-    elif network.is_coherent and not graph.works(possible):
+    elif possible and network.is_coherent and not graph.works(possible):
         names = [graph.part_names[number] for number in possible]
         text = (
             "No SIL band is given for PFH. The system may be down permanently, because these parts "

@@ -9,12 +9,13 @@ import numpy as np
 
 from relcore.analyses import requests
 from relcore.analyses.model_notes import notes_with_repair
+from relcore.analyses.repair.downtime_shares import with_downtime_shares
 from relcore.analyses.repair.sil_bands import band_restrictions
 from relcore.analyses.repair.trips import Trips, spurious_trips
 from relcore.arrays import Flags, Floats
 from relcore.engines.contract import Request
 from relcore.engines.repair import choice, proof_test_times
-from relcore.engines.repair.contract import Chosen, Findings, Group
+from relcore.engines.repair.contract import Chosen, Findings, Group, PartShares
 from relcore.errors import Declined
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -46,9 +47,13 @@ def solve_with_repair(
     long_run: bool,
     first_outage: bool = False,
     trips: bool = False,
+    downtime_shares: bool = False,
     interim: Callable[[Availability], object] | None = None,
 ) -> Availability:
-    """The figures at the request's times, with the long run, first outage and trips if asked."""
+    """The figures at the request's times, with the long run, first outage and trips if asked.
+
+    `downtime_shares` divides the cost of downtime among the parts.
+    """
     has_times = request.times.size > 0
     is_wanted: dict[Group, bool] = {
         "steady": long_run,
@@ -75,16 +80,33 @@ def solve_with_repair(
             spurious = exact_trips
         interim(result_of(exact, spurious))
 
-    chosen = choice.find(network, engine, both_sides, wanted, pass_on if interim else None)
-    return result_of(chosen, spurious if spurious.frequency else trips_by(engine))
+    divides = downtime_shares and long_run and bool(network.downtime_cost)
+    chosen = choice.find(
+        network,
+        engine,
+        both_sides,
+        wanted,
+        pass_on if interim else None,
+        importance=divides and not has_times,
+    )
+    result = result_of(chosen, spurious if spurious.frequency else trips_by(engine))
+    if divides:
+        return with_downtime_shares(result, network, request, chosen.findings.importance)
+    return result
 
 
-def exact_long_run(network: Network, work: Work) -> SteadyState:
-    """The long-run figures alone, for a search. Raises `Declined` if no exact method has them."""
-    chosen = choice.find(network, "exact", Request(times=np.empty(0), work=work), ["steady"])
-    if chosen.findings.steady is None:
-        raise Declined(chosen.findings.declined["steady"])
-    return chosen.findings.steady
+def exact_long_run(
+    network: Network, work: Work, *, importance: bool = False
+) -> tuple[SteadyState, tuple[PartShares, ...]]:
+    """For a search: the long-run figures, and the parts' importance if it is asked for and found.
+
+    Raises `Declined` if no exact method has the long run.
+    """
+    request = Request(times=np.empty(0), work=work)
+    findings = choice.find(network, "exact", request, ["steady"], importance=importance).findings
+    if findings.steady is None:
+        raise Declined(findings.declined["steady"])
+    return findings.steady, findings.importance or ()
 
 
 def _result(

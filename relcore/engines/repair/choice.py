@@ -39,10 +39,14 @@ def find(
     request: Request,
     wanted: Collection[Group],
     interim: Callable[[Chosen], object] | None = None,
+    *,
+    importance: bool = False,
 ) -> Chosen:
     """As many of the `wanted` groups as `engine` can give, with a note on those that it cannot.
 
-    If some groups are exact, `interim` gets them before the others are simulated.
+    If some groups are exact, `interim` gets them before the others are simulated. With
+    `importance`, an exact method for the long run is asked for that too, which saves solving the
+    model twice. It may be missing, and no note mentions it.
     """
     checks.one_of(engine, "engine", registry.engine_names("availability"))
     if not network.is_coherent:
@@ -57,7 +61,10 @@ def find(
             continue
         if interim and used and method.engine == "monte-carlo":
             interim(Chosen(findings, _names(used), exact=True))
-        more = solve(method, network, request, waiting)
+        asks_more = importance and "steady" in waiting and method.engine == "exact"
+        more = solve(method, network, request, [*waiting, "importance"] if asks_more else waiting)
+        if asks_more and more.steady:
+            findings = replace(findings, importance=more.importance)
         for group in waiting:
             if (figures := getattr(more, field := group.replace("-", "_"))) is not None:
                 findings, used[group] = replace(findings, **{field: figures}), method
