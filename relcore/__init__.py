@@ -135,10 +135,10 @@ from relcore.model.lifetimes import (
     UnknownLife,
     Weibull,
 )
+from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.lifetimes.life_data import LifeData
 from relcore.model.lifetimes.parameters import LifeForm, Parameter
 from relcore.model.line import ConsecutiveLine, Costs, GeometricLoad, LinearLoad, Load, TableLoad
-from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.annotation import Annotation
 from relcore.model.networks.elements import SINK_FIELDS, Link, Node
 from relcore.model.networks.network import Network

@@ -37,7 +37,10 @@ FIXED_WITH_SPARES = "a fixed probability with spares"
 DEMAND = "demand"
 POOLED_CAPACITY = "spares for counted units that each carry a share of the demand"
 # No method takes these.
-_AGE_WITH_MODES = "maintenance by age of a part whose failure modes are restored separately"
+_AGE_WITH_MODES = (
+    "maintenance by age, rather than on a calendar, of a part whose failure modes are restored "
+    "separately"
+)
 _STOPS_WITHOUT_FAILURES = "maintenance of a part none of whose modes makes it fail in time"
 _UNLIKE_DELAYS = "members of a common cause that have different delays"
 _UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"

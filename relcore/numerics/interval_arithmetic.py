@@ -61,11 +61,10 @@ def reciprocal(estimate: Estimate) -> Estimate:
 
 def total(estimates: Sequence[Estimate]) -> Estimate:
     """The sum, between the sums of the bounds."""
-    return Estimate(
-        sum(term.value for term in estimates),
-        sum(term.low for term in estimates),
-        sum(term.high for term in estimates),
-    )
+    value = low = high = 0.0
+    for term in estimates:
+        value, low, high = value + term.value, low + term.low, high + term.high
+    return Estimate(value, low, high)
 
 
 def independent_total(estimates: Sequence[Estimate]) -> Estimate:

@@ -15,8 +15,10 @@ probability that it became new between t - c and t - T. All the terms are positi
 """
 
 import math
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import cache, cached_property, lru_cache
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,11 +28,13 @@ from relcore.engines.repair.independent.component_process import (
     DOWN,
     FAILED,
     FAILURES,
+    MEANS_TOO_LONG,
     ROWS_WITH_STOPS,
     STOPPED,
     STOPS,
     UP,
     ComponentProcess,
+    constant_state,
 )
 from relcore.engines.repair.independent.piecewise import INACCURATE, Piecewise
 from relcore.engines.repair.independent.renewal import (
@@ -50,6 +54,7 @@ from relcore.model.lifetimes.life import special
 from relcore.model.parts.maintenance import Maintenance
 from relcore.work import Work
 
+_Values = Floats | float
 # The panels of the integral of R end at these cumulative hazards. The first has R = 1 to 15 digits.
 _HAZARDS = np.concatenate([np.geomspace(1e-15, 1, 36), np.arange(2.0, 50, 2), [100, 300, 690]])
 # A kink that follows more repairs than this is smooth enough to need no edge.
@@ -74,26 +79,55 @@ def age_limits(life: Life, downtime: float, duration: float, intervals: Floats) 
 
     `downtime` is the mean time from a failure to the end of its repair.
     """
-    p, q = life.probabilities(intervals)
-    running, stopped, failed = _mean_run(life, intervals, p), p * duration, q * downtime
+    if law := _power_law(life):
+        return _limits(*_runs_by_power_law(*law, intervals), downtime, duration)
+    edges, integrals = _integrals_of_reliability(life)
+    ages = np.minimum(intervals, edges[-1])
+    panel = edges.searchsorted(ages, side="right") - 1
+    running = integrals[panel] + _integrals(life, edges[panel], ages)
+    return _limits(running, *life.probabilities(intervals), downtime, duration)
+
+
+def _limits(
+    running: Floats, p: Floats, q: Floats, downtime: _Values, duration: _Values
+) -> AgeLimits:
+    """From the mean time that a cycle runs, and the chances of a stop and of a failure."""
+    stopped, failed = p * duration, q * downtime
     rate = 1 / (running + stopped + failed)
     return AgeLimits(*(rate * x for x in (running, stopped + failed, stopped, failed, q, p)))
 
 
-def _mean_run(life: Life, ages: Floats, surviving: Floats) -> Floats:
-    """The integral of R from 0 to each age, at which R is `surviving`."""
-    if (law := life._power_law(*life._parameters())) and (power := np.asarray(law[0])) < 100:
-        # The lives that reach the age, and by the incomplete gamma function those that do not.
-        scale, location = np.asarray(law[1]), np.asarray(law[2])
-        with np.errstate(over="ignore"):
-            hazards = (np.maximum(ages - location, 0) / scale) ** (1 / power)
-        shorter = scale * math.gamma(1 + power) * special().gammainc(1 + power, hazards)
-        mean: Floats = np.where(surviving > 0, ages, 0) * surviving + shorter
-        return mean + location * (1 - surviving)
-    edges, integrals = _integrals_of_reliability(life)
-    ages = np.minimum(ages, edges[-1])
-    panel = edges.searchsorted(ages, side="right") - 1
-    return integrals[panel] + _integrals(life, edges[panel], ages)
+def _power_law(life: Life) -> tuple[float, float, float] | None:
+    """The power, scale and location of a Weibull or exponential life, unless Γ would overflow."""
+    law: Any = life._power_law(*life._parameters())
+    return law if law and law[0] < 100 else None
+
+
+def _runs_by_power_law(
+    power: _Values, scale: _Values, location: _Values, ages: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The integral of R up to each age, and R and 1 - R there."""
+    with np.errstate(over="ignore"):
+        hazards = (np.maximum(ages - location, 0) / scale) ** (1 / power)
+    p, q = np.exp(-hazards), -np.expm1(-hazards)
+    # The lives that reach the age, and by the incomplete gamma function those that do not.
+    shorter = scale * special().gamma(1 + power) * special().gammainc(1 + power, hazards)
+    return np.where(p > 0, ages, 0) * p + location * q + shorter, p, q
+
+
+def find_limits_together(processes: Iterable[ComponentProcess]) -> None:
+    """Give the units by age their `limits` where there is a closed form, as quickly as for one."""
+    units, rows, mean_of = [], [], cache(attrgetter("mean_time"))
+    for unit in processes:
+        if isinstance(unit, AgeReplacement) and (law := _power_law(unit.life)):
+            units.append(unit)
+            rows.append((*law, unit.stops.first, mean_of(unit.repair), unit.stops.duration))
+    if units:
+        power, scale, location, ages, *times = np.array(rows).T
+        with np.errstate(invalid="ignore"):
+            limits = _limits(*_runs_by_power_law(power, scale, location, ages), *times)
+        for unit, own in zip(units, np.array(limits).T.tolist(), strict=True):
+            unit.limits = AgeLimits(*own)
 
 
 @lru_cache(maxsize=1024)
@@ -120,62 +154,68 @@ class AgeReplacement(ComponentProcess):
     The table `_w` counts its time from the life's delay, and `_u` from that of a whole cycle.
     """
 
+    is_tabulated = True
+
     def __init__(self, life: Life, repair: Life, plan: Maintenance, work: Work) -> None:
         self.life, self.repair, self.work = life, repair, work
-        self._stops = Stops(plan.interval, plan.interval + plan.duration, plan.duration)
-        limits = age_limits(life, repair.mean_time, plan.duration, np.array(plan.interval))
-        self._limits = limits
-        if not limits.up > 0:
-            raise Declined("a mean life or repair time is too long to be computed")
+        self.stops = Stops(plan.interval, plan.interval + plan.duration, plan.duration)
+
+    @cached_property
+    def limits(self) -> AgeLimits:
+        age, _, duration = self.stops
+        with np.errstate(invalid="ignore"):
+            return age_limits(self.life, self.repair.mean_time, duration, np.array(age))
 
     @property
     def stop_rate(self) -> float:
-        return float(self._limits.stop_rate)
+        return float(self.limits.stop_rate)
 
     def long_run(self, times: Floats) -> Floats:
-        up, down, stopped, failed, failures, stops = self._limits
-        state = np.array([up, down, failures, stopped, failed, stops * bool(self._stops.duration)])
-        return state[:, None].repeat(times.size, axis=1)
+        up, down, stopped, failed, failures, stops = self.limits
+        if not up > 0:
+            raise Declined(MEANS_TOO_LONG)
+        stops = stops if self.stops.duration else 0
+        return constant_state((up, down, failures, stopped, failed, stops), times)
 
     @cached_property
     def _stop_chance(self) -> float:
-        return float(self.life.probabilities(self._stops.first)[0])
+        return float(self.life.probabilities(self.stops.first)[0])
 
     @cached_property
     def _hazard(self) -> float:
         """-ln ρ, with all its digits. Beyond the limit here, ρ is 0 anyway."""
         with np.errstate(all="ignore"):
-            return min(float(self.life._hazards(np.array(self._stops.first))[0]), 1e3)
+            return min(float(self.life._hazards(np.array(self.stops.first))[0]), 1e3)
 
     @cached_property
     def _last_jump(self) -> float:
         """From this time on, the units that have never failed are too few to matter."""
-        least = SETTLED_TOLERANCE * min(float(self._limits.down) or 1, float(self._limits.up)) / 10
-        return self._stops.interval * (1 - math.log(least) / self._hazard)
+        least = SETTLED_TOLERANCE * min(float(self.limits.down) or 1, float(self.limits.up)) / 10
+        return self.stops.interval * (1 - math.log(least) / self._hazard)
 
     def prepare(self, times: Floats) -> None:
-        failed = self.life.probabilities(np.minimum(times, self._stops.first))[1]
-        if (chance := float(self.life.probabilities(self._stops.first)[1])) < _LEAST_CHANCE:
+        failed = self.life.probabilities(np.minimum(times, self.stops.first))[1]
+        if (chance := float(self.life.probabilities(self.stops.first)[1])) < _LEAST_CHANCE:
             raise Declined(INACCURATE)
         possible, repair = times[failed > 0], None if self.repair == AT_ONCE else self.repair
 
         def least(floor: float) -> float:
-            self._solve(Cycle(self.life, repair, floor, self._stops.first), float(times[-1]))
+            self._solve(Cycle(self.life, repair, floor, self.stops.first), float(times[-1]))
             failing = self.at(possible)[FAILED] if repair else failed
             return float(failing[failing > 0].min(initial=chance))
 
-        share = min(self.repair.mean_time / self._stops.first, 1) or 1
+        share = min(self.repair.mean_time / self.stops.first, 1) or 1
         solve_with_lower_floors(least, share * failed[failed > 0].min(initial=chance) / 30)
 
     def _solve(self, cycle: Cycle, horizon: float) -> None:
         self._cycle, self._end = cycle, horizon * (1 + 1e-6)
-        limits = self._limits
+        limits = self.limits
         self._w, w_settled = self._solution(cycle.life.density, limits.failure_rate, repeats=False)
         renewals = limits.failure_rate + limits.stop_rate
         self._u, u_settled = self._solution(cycle.density, renewals, repeats=True)
         self.settling_time = max(
             cycle.life.delay + w_settled + (cycle.repair.survival.end if cycle.repair else 0),
-            cycle.delay + u_settled + self._stops.interval,
+            cycle.delay + u_settled + self.stops.interval,
             self._last_jump,
         )
 
@@ -190,11 +230,11 @@ class AgeReplacement(ComponentProcess):
             float(cycle.delay),
             np.append(kinks, kinks_and_peaks(cycle, self._end) if chance > 0.5 else NO_TIMES),
             cycle.floor,
-            self._stops.interval,
+            self.stops.interval,
             self._stop_chance,
             repeats,
         )
-        mean_cycle = float(1 / (self._limits.failure_rate + self._limits.stop_rate))
+        mean_cycle = float(1 / (self.limits.failure_rate + self.limits.stop_rate))
         return solve_equation(equation, float(limit), mean_cycle, self._end, self.work)
 
     def _kinks(self, most_repairs: int, end: float) -> Floats:
@@ -203,7 +243,7 @@ class AgeReplacement(ComponentProcess):
         They follow any number of stops and a few repairs, where each life that ends in a failure is
         as short or as long as it can be.
         """
-        cycle, period = self._cycle, self._stops.interval
+        cycle, period = self._cycle, self.stops.interval
         if (cycles := min(end, 1.5 * self._last_jump) / period + 1) > MOST_PANELS / 4:
             raise Declined(TOO_MANY_EVENTS)
         longest = cycle.life.density.end
@@ -221,12 +261,12 @@ class AgeReplacement(ComponentProcess):
         return kinks[kinks <= end]
 
     def at(self, times: Floats) -> Floats:
-        cycle, (age, _, duration) = self._cycle, self._stops
+        cycle, (age, _, duration) = self._cycle, self.stops
         since, state = times - cycle.life.delay, np.zeros((ROWS_WITH_STOPS, times.size))
         state[FAILURES] = self._w(since)
         if cycle.repair:
             state[FAILED] = self._w.convolved(cycle.repair.survival, since)
-        stops, since_stop = self._stops.last(times)
+        stops, since_stop = self.stops.last(times)
         never_failed = self._stop_chance ** (stops + 1.0)
         if duration:
             since = times - cycle.delay - age
@@ -244,22 +284,22 @@ class AgeReplacement(ComponentProcess):
         return state
 
     def breakpoints(self, end: float) -> Floats:
-        cycle, (age, period, _) = self._cycle, self._stops
+        cycle, (age, period, _) = self._cycle, self.stops
         end = min(end, self.settling_time)
         of_w, of_u = cycle.life.delay + self._kinks(0, end), cycle.delay + self._kinks(0, end)
-        stops = self._stops.starts(min(end, self._last_jump))
-        points = [of_w, of_u, stops, stops + self._stops.duration]
-        if self._stops.duration:
+        stops = self.stops.starts(min(end, self._last_jump))
+        points = [of_w, of_u, stops, stops + self.stops.duration]
+        if self.stops.duration:
             points += [of_u + age, of_u + period]
         return np.concatenate(points)
 
     def sudden_stops(self, end: float) -> Floats:
-        return self._stops.starts(min(end, self._last_jump)) if self._stops.duration else NO_TIMES
+        return self.stops.starts(min(end, self._last_jump)) if self.stops.duration else NO_TIMES
 
     def stop_counts(self, times: Floats) -> Floats:
         """Each renewal leads to a stop with the probability ρ, at the age T."""
-        stops = self._stops.last(times)[0] + 1
+        stops = self.stops.last(times)[0] + 1
         never_failed = np.expm1(-self._hazard * stops) / math.expm1(-self._hazard)
-        since = times - self._cycle.delay - self._stops.first
+        since = times - self._cycle.delay - self.stops.first
         renewals: Floats = never_failed + self._u.integrals(np.zeros(times.size), since)
         return self._stop_chance * renewals

@@ -85,6 +85,7 @@ class CalendarStops(ComponentProcess):
         self._averaged = 10 * AVERAGING_WIDTH * self.period * math.isinf(unit.life.density(0))
         self._early_failures = float(unit.life.probabilities(self._averaged)[1])
         self._tests_by_run = {-1: unit.tests}
+        self.is_tabulated = runs.process(unit.tests).is_tabulated
 
     def _tests_in(self, run: int) -> tuple[ProofTest, ...]:
         """The tests of a run, with their times counted from its start."""
@@ -108,7 +109,8 @@ class CalendarStops(ComponentProcess):
 
     def prepare(self, times: Floats) -> None:
         runs, ages = self._stops.last(times)
-        for run in range(-1, min(runs[-1] + 1, self._repeating + self._count)):
+        # The state just after the last time may be in one more run.
+        for run in range(-1, min(runs[-1] + 2, self._repeating + self._count)):
             if length := min(self._length(run), float(times[-1])):
                 self._runs.process(self._tests_in(run), np.array([length]))
         for run, here in self._alike(runs):

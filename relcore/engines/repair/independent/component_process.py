@@ -29,6 +29,7 @@ from relcore.work import Work
 
 UP, DOWN, FAILURES, STOPPED, FAILED, STOPS = range(ROWS_WITH_STOPS := 6)
 """The rows of a state."""
+MEANS_TOO_LONG = "a mean life or repair time is too long to be computed"
 AVERAGING_WIDTH = 1e-10
 """A density can be infinite where it starts, and floats cannot resolve the times just after a
 start that is not 0. So it is replaced by its mean over this share of the starting time."""
@@ -53,11 +54,14 @@ class ComponentProcess(ABC):
 
     If the state changes quickly after each breakpoint, `transient` has the first and the last time
     since then at which an integral should have an edge. It only saves work.
+
+    The state `is_tabulated` if it has the error of a table, and not only that of rounding.
     """
 
     period = 0.0
     settling_time = math.inf
     transient = math.inf, 0.0
+    is_tabulated = False
 
     @abstractmethod
     def at(self, times: Floats) -> Floats:
@@ -123,8 +127,8 @@ class ComponentProcess(ABC):
         return is_among(times, np.append(self.sudden_failures(end), self.sudden_stops(end)))
 
 
-def constant_state(state: tuple[float, float, float], times: Floats) -> Floats:
-    """The same p, q and w at all the times."""
+def constant_state(state: tuple[Floats | float, ...], times: Floats) -> Floats:
+    """The same rows at all the times."""
     return np.array(state)[:, None].repeat(times.size, axis=1)
 
 
@@ -137,7 +141,7 @@ def with_no_stops(state: Floats) -> Floats:
 def alternating_limit(up: float, down: float, times: Floats) -> Floats:
     """The long-run state of an alternating renewal process with these mean times up and down."""
     if not math.isfinite(cycle := up + down):
-        raise Declined("a mean life or repair time is too long to be computed")
+        raise Declined(MEANS_TOO_LONG)
     return constant_state((up / cycle, down / cycle, 1 / cycle), times)
 
 

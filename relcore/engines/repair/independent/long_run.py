@@ -49,6 +49,7 @@ _FEW_EVENTS = 1000
 _MOST_NESTED = 3
 # No simple ratio of periods puts an event at this share of a period.
 _CLEAR_OF_ROUNDING = math.pi * 1e-9
+_ANY_TIME = np.zeros(1)
 _NO_PERIOD = "the common period of the parts' tests, stops or cycles is too long"
 
 
@@ -106,7 +107,7 @@ def failure_rates(unit: ComponentProcess) -> Floats:
         return unit.long_run(times)[FAILURES].reshape(-1, times.size)
 
     if not unit.period:
-        return intensities(np.zeros(1))[:, 0]
+        return unit.long_run(_ANY_TIME)[FAILURES].ravel()
     rates = _mean_over_period([unit_state := _periodic_state(unit)], intensities, 1)
     if (times := _drop_times([unit_state._replace(stops=NO_TIMES)])).size:
         both = two_states.jump(unit.state, times, times > 0, long_run=True)
@@ -116,13 +117,15 @@ def failure_rates(unit: ComponentProcess) -> Floats:
 
 def _states_and_groups(system: IndependentSystem) -> tuple[Floats, list[_Group]]:
     """One column of states, and the groups of those that must be averaged over their phases."""
-    states = system.states(np.zeros(1), long_run=True)
+    states = system.states(_ANY_TIME, long_run=True)
     periodics = [_of_kinds(system, process) for process in system.processes if process.period]
+    if not periodics:
+        return states, []
     if any(periodic.failures.size for periodic in periodics):
         # Constant lives can end together, so all the parts are followed over one common period.
         return states, [periodics]
     copies, groups = np.bincount(system.kind_of), []
-    for group in _synchronised_groups(periodics, system.work) if periodics else ():
+    for group in _synchronised_groups(periodics, system.work):
         system.work.check()
         if len(group) == 1 and copies[group[0].kinds].sum() == 1 and len(periodics) > 1:
             # A single part that is synchronised with no other is replaced by its mean.

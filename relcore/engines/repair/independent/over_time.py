@@ -14,8 +14,6 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.repair.contract import OverTime
 from relcore.engines.repair.independent import two_states
-from relcore.engines.repair.independent.age_replacement import AgeReplacement
-from relcore.engines.repair.independent.calendar_stops import CalendarStops
 from relcore.engines.repair.independent.component_process import (
     DOWN,
     FAILURES,
@@ -23,7 +21,6 @@ from relcore.engines.repair.independent.component_process import (
 )
 from relcore.engines.repair.independent.counts import with_count
 from relcore.engines.repair.independent.piecewise import SampledPanels, distinct_times, fit, graded
-from relcore.engines.repair.independent.renewal import AlternatingRenewal
 from relcore.engines.repair.independent.schedules import (
     MOST_EVENTS,
     NO_TIMES,
@@ -41,7 +38,6 @@ from relcore.engines.repair.independent.system import (
     check_order_is_known,
     naming_part,
 )
-from relcore.engines.repair.independent.tested_renewal import TestedRenewal
 from relcore.errors import Declined
 from relcore.notes import Note
 from relcore.results.estimate import Estimate
@@ -109,10 +105,7 @@ def lost_digits_notes(system: IndependentSystem, times: Floats) -> Iterator[Note
     large = {
         number: kind
         for number, kind in enumerate(system.kinds)
-        if isinstance(
-            kind.process, AlternatingRenewal | TestedRenewal | AgeReplacement | CalendarStops
-        )
-        and kind.part.count * _UNIT_ERROR > _SIX_DIGITS
+        if kind.process.is_tabulated and kind.part.count * _UNIT_ERROR > _SIX_DIGITS
     }
     if not (large and times.size):
         return

@@ -206,6 +206,8 @@ class AlternatingRenewal(ComponentProcess):
     `_start + _lag`.
     """
 
+    is_tabulated = True
+
     def __init__(self, life: Life, repair: Life, work: Work) -> None:
         self.life, self.repair, self.work = life, repair, work
         self._means = life.mean_time, repair.mean_time

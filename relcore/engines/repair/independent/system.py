@@ -5,9 +5,8 @@ with a count has the process of one unit, from which the binomial distribution g
 part.
 """
 
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from relcore.arrays import Floats
 from relcore.engines.exact import ExactSystem
 from relcore.engines.registry import method_named
 from relcore.engines.repair.independent import two_states
-from relcore.engines.repair.independent.age_replacement import AgeReplacement
+from relcore.engines.repair.independent.age_replacement import AgeReplacement, find_limits_together
 from relcore.engines.repair.independent.calendar_stops import CalendarStops, Runs
 from relcore.engines.repair.independent.component_process import (
     FAILED,
@@ -143,14 +142,22 @@ class PartKind(NamedTuple):
     name: str
 
 
-@contextmanager
-def naming_part(kind: PartKind | str) -> Iterator[None]:
-    """Add the part's name to the message of a `Declined` that is raised inside."""
-    try:
-        yield
-    except Declined as reason:
-        name = kind if isinstance(kind, str) else kind.name
-        raise Declined(f"for {quote(name)}, {reason}") from None
+@dataclass(slots=True)
+class naming_part:
+    """Add the part's name to the message of a `Declined` that is raised inside.
+
+    It is entered several times for each part, and a generator would be five times as slow.
+    """
+
+    kind: PartKind | str
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _type: object, reason: BaseException | None, _traceback: object) -> None:
+        if isinstance(reason, Declined):
+            name = self.kind if isinstance(self.kind, str) else self.kind.name
+            raise Declined(f"for {quote(name)}, {reason}") from None
 
 
 class IndependentSystem:
@@ -206,6 +213,7 @@ class IndependentSystem:
         order = [number for members in sharing.values() for number, _, _ in members]
         self.kind_of = np.argsort(np.array(order, dtype=np.int64))[distinct]
         self.processes = {process: self.kinds[k.start] for process, k in self.kinds_of.items()}
+        find_limits_together(self.processes)
         self.is_hidden = np.array([bool(part.tests) for part in expansion.parts], dtype=bool)
         self.counted = [number for number, kind in enumerate(self.kinds) if kind.part.count > 1]
         self.has_stops = network.has_maintenance

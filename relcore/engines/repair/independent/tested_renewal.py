@@ -240,6 +240,8 @@ class _Cycles:
 class TestedRenewal(ProofTested):
     """Any life that is not constant, with any repair time or none."""
 
+    is_tabulated = True
+
     def __init__(
         self, life: Life, repair: Life | None, tests: tuple[ProofTest, ...], work: Work
     ) -> None:

@@ -70,7 +70,7 @@ def system_drop(structure: StructureFunction, parts: Floats, work: Work) -> tupl
     `parts` is [first, second, part, time].
     """
     q, p = np.concatenate([parts.sum(axis=1), parts.sum(axis=0)], axis=2)
-    first, second = np.split(np.array(structure.of(p, q, work)), 2, axis=1)
+    first, second = np.reshape(structure.of(p, q, work), (2, 2, -1)).swapaxes(0, 1)
     drop, is_accurate = difference(first, second)
     can_drop, can_rise = parts[1, 0].any(axis=0), parts[0, 1].any(axis=0)
     columns = np.flatnonzero(can_drop & (can_rise | ~is_accurate))
