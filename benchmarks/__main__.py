@@ -14,6 +14,7 @@ from importlib.metadata import version
 
 from benchmarks import (
     allocation,
+    capacity_simulation,
     cold_start,
     crews,
     fitting,
@@ -158,6 +159,7 @@ GROUPS = {
         repair_simulation.first_outage,
         repair_simulation.many_parts_with_crews,
         crews.crews,
+        capacity_simulation.capacity_simulation,
         sinks.sinks,
         safety_function.safety_function,
         allocation.allocation,

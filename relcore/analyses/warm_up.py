@@ -16,7 +16,7 @@ from relcore.engines.registry import engines_for
 from relcore.engines.repair.simulation.history import repair_history
 from relcore.model.lifetimes import Exponential, Weibull
 from relcore.model.line import ConsecutiveLine, LinearLoad
-from relcore.model.networks.elements import Link
+from relcore.model.networks.elements import Link, Node
 from relcore.model.networks.network import Network
 from relcore.model.parts.records import ProofTest
 from relcore.numerics.compiled import INTERPRET
@@ -46,6 +46,7 @@ def _use_every_kernel() -> None:
     line = ConsecutiveLine(n=5, k=3, load=LinearLoad(1, 0.5))
     for engine in engines_for(line):
         analyze(line, engine.name, times=1, trials=2000)
+    _use_flow_kernels()
     _use_kernels_of_large_models()
 
 
@@ -76,6 +77,16 @@ def _use_network_kernels() -> None:
     importance(network, 1, engine="monte-carlo", trials=64)
     minimal_cuts(to_fault_tree(network), limit=1)
     allocate(network.with_fields({name: {"cost": 1} for name in network.parts}), 0.1, budget=20)
+
+
+def _use_flow_kernels() -> None:
+    trains = Link("s", "t", _LIFE, capacity=1, count=3)
+    network = Network(
+        links=[trains], sources=["s"], sinks=["t"], nodes=[Node("s"), Node("t", demand=2)]
+    )
+    analyze(network, "monte-carlo", times=[1], trials=64)
+    analyze(network, "rare-event", times=[1e-3], trials=64)
+    importance(network, 1, engine="monte-carlo", trials=64)
 
 
 def _use_kernels_of_large_models() -> None:

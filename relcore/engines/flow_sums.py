@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -67,16 +68,16 @@ class FlowSums:
         names: Sequence[str] | None,
         any_loss: Estimate,
         confidence: float,
-        *,
-        counted: bool = False,
+        trials: Literal["states", "tilted states", "histories"],
     ) -> FlowFigures:
         """The figures, with the losses of the parts if they have `names`.
 
         `any_loss` is the caller's estimate of that figure. Whatever its upper bound allows for
-        losses that the trials missed is allowed for in the other figures too. `counted` says that
-        each trial is one state with the weight 1.
+        losses that the trials missed is allowed for in the other figures too. Only "tilted states"
+        are sure to meet the rare large losses.
         """
         full_flow, demand, seen = capacity_network(flow).full_flow, flow.total, self.any_loss
+        counted = trials == "states"
         missed = 0.0 if counted else max(any_loss.high - seen.estimate(confidence).high, 0.0)
         # Any figure may lack a few trials that are like the usual ones that lose flow. If no trial
         # does, those may lose everything.
@@ -85,29 +86,32 @@ class FlowSums:
             unseen = unseen_trials(confidence) * seen.mean / seen.effective_size
             typical = self.loss.mean / seen.mean
 
-        def mean(sums: PowerSums, size: float, most: float) -> Estimate:
+        def mean(sums: PowerSums, allowance: float, added: float, most: float) -> Estimate:
             estimate = sums.estimate(confidence, missed=0, most=most)
-            high = max(estimate.high, estimate.value + unseen * size) + missed * size
+            high = max(estimate.high, estimate.value + allowance) + added
             return replace(estimate, high=min(high, most))
 
         def share_of_demand(steps: Estimate, offset: int = 0) -> Estimate:
             return Estimate(*((offset + x) / demand for x in (steps.value, steps.low, steps.high)))
 
+        def mean_loss(sums: PowerSums, offset: int = 0) -> Estimate:
+            size = typical if trials == "tilted states" else full_flow
+            return share_of_demand(mean(sums, unseen * size, missed * typical, full_flow), offset)
+
         chances = (
-            self.by_amount[at].share(confidence) if counted else mean(self.by_amount[at], 1, 1)
+            self.by_amount[at].share(confidence)
+            if counted
+            else mean(self.by_amount[at], unseen, missed, 1)
             for at in range(self.amounts.size)
         )
         flows = flow.amount((full_flow - np.append(0, self.amounts)).astype(float)).tolist()
-        lost = share_of_demand(mean(self.loss, typical, full_flow), demand - full_flow)
+        lost = mean_loss(self.loss, demand - full_flow)
         delivered = complement(lost)
         if counted and lost.value > 0.5:
             delivered = share_of_demand(self._delivered(full_flow, confidence))
             lost = complement(delivered)
         shortfall = any_loss if full_flow == demand else Estimate.exactly(1)
-        losses = {
-            name: share_of_demand(mean(self.by_part[part], typical, full_flow))
-            for part, name in enumerate(names or ())
-        }
+        losses = {name: mean_loss(self.by_part[part]) for part, name in enumerate(names or ())}
         levels = zip(flows, (complement(any_loss), *chances), strict=True)
         return FlowFigures(
             levels=tuple(level for level in levels if level[1].high),

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse, special
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.monte_carlo.tilting import Mixture, Tilts, rows_of
+from relcore.engines.monte_carlo.tilting import Mixture, Tilts, log_odds_of, rows_of
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import capacity_network
@@ -201,10 +201,9 @@ def _defensive_tilts(log_odds: Floats) -> Tilts:
     return unaimed + Tilts.towards(sparse.csr_array([is_fallible] * 2), failures, log_odds)
 
 
-def find_bottlenecks(
-    flow: FlowGraph, log_odds: Floats, q: Floats, seed: int, work: Work
-) -> Bottlenecks:
-    """Some flow must be lost when all the parts with a positive `q` have failed."""
+def find_bottlenecks(flow: FlowGraph, p: Floats, q: Floats, seed: int, work: Work) -> Bottlenecks:
+    """Search among parts that work with the probabilities `p`, and are down with `q`."""
+    log_odds = log_odds_of(p, q)
     keys = stream_keys(seed, (f"order {part}" for part in range(q.size)))
     draws = np.empty((q.size, _TRIALS_FOR_A_CONDITION))
     fill_uniform(keys, _MOST_ORDERS, draws)

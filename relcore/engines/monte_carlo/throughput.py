@@ -19,7 +19,7 @@ from relcore.arrays import Floats
 from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.flow_sums import FlowSums
 from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
-from relcore.engines.monte_carlo.tilting import Mixture, log_odds_of
+from relcore.engines.monte_carlo.tilting import Mixture
 from relcore.engines.registry import method_named, require
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -124,7 +124,7 @@ def of_probabilities(graph: Graph, p: Floats, q: Floats, request: Request) -> Fl
     pilot = replace(trials, by_part=False).run(last, last + _PILOT_TRIALS, request)
     unseen, notes = 0.0, []
     if pilot.any_loss.mean < _COMMON:
-        bottlenecks = find_bottlenecks(flow, log_odds_of(p, q), q, request.seed, request.work)
+        bottlenecks = find_bottlenecks(flow, p, q, request.seed, request.work)
         trials, unseen = replace(trials, mixture=bottlenecks.mixture), bottlenecks.unseen
     sums = trials.run(0, request.trials, request)
     precision = _PRECISION * math.sqrt(_USUAL_TRIALS / request.trials)
@@ -137,7 +137,7 @@ def of_probabilities(graph: Graph, p: Floats, q: Floats, request: Request) -> Fl
         notes.append(Note(text, "trials-extended", option="trials"))
     seen, confidence = sums.any_loss, request.confidence
     if not trials.mixture:
-        figures = sums.figures(flow, names, seen.share(confidence), confidence, counted=True)
+        figures = sums.figures(flow, names, seen.share(confidence), confidence, "states")
         return replace(figures, notes=tuple(notes))
     # The untilted trials alone would have met a loss that is common enough.
     untilted = trials.mixture.shares[0]
@@ -146,7 +146,9 @@ def of_probabilities(graph: Graph, p: Floats, q: Floats, request: Request) -> Fl
     if seen.effective_size < _FEW_TRIALS or unseen > _MUCH_UNSEEN * seen.mean:
         notes.append(_POOR)
     any_loss = replace(any_loss, high=min(any_loss.high + unseen, 1))
-    return replace(sums.figures(flow, names, any_loss, confidence), notes=tuple(notes))
+    return replace(
+        sums.figures(flow, names, any_loss, confidence, "tilted states"), notes=tuple(notes)
+    )
 
 
 def _certain(
@@ -157,7 +159,9 @@ def _certain(
     losses = None if names is None else dict.fromkeys(names, exactly(0))
     if names and steps < capacity_network(flow).full_flow:
         sums = trials.run(0, request.trials, request)
-        losses = dict(sums.figures(flow, names, exactly(1), request.confidence).losses or {})
+        losses = dict(
+            sums.figures(flow, names, exactly(1), request.confidence, "states").losses or {}
+        )
     return FlowFigures(
         levels=((flow.amount(float(steps)), exactly(1)),),
         shortfall=exactly(steps < flow.total),

@@ -24,7 +24,7 @@ The compiled code:
 
 - `schedules`: the times of proof tests and of stops on a calendar.
 - `start`, `events`: how a history starts, and what each event does.
-- `accumulators`: what a trial records.
+- `accumulators`, `flow_losses`: what a trial records.
 - `failure_biasing`: when a branch begins, how long its repairs take, and its weight.
 - `importance_function`: which unit a branch forces to fail.
 - `event_loop`: the loop over trials, events and branches.
@@ -39,6 +39,7 @@ The statistics:
 - `run_results`: whether a biased run is needed, and which run gives each figure.
 - `transient`: the runs for the figures over time.
 - `running_costs`: the cost, and its interval.
+- `throughput`: the levels of the flow, and its losses.
 - `first_outage`: the mean time to the first outage.
 
 The answers: `method` gives the figures of `relcore.engines.repair.contract`, `history` one history

@@ -7,6 +7,7 @@ biased runs.
 from typing import NamedTuple
 
 from relcore.arrays import Floats, Ints
+from relcore.engines.repair.simulation.flow_losses import FlowLosses
 from relcore.engines.repair.simulation.hazard_tables import hazard_at
 from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
 from relcore.engines.repair.simulation.state import (
@@ -59,6 +60,8 @@ class Accumulators(NamedTuple):
         The changes in one history, and in `logged[0]` their number. A row has the time, a unit and
         its new phase; or the time, SYSTEM, and the part that took it down or SYSTEM_UP. If a
         stop did that, the number of parts is added to the part's number.
+    losses
+        The records for the throughput.
     """
 
     times: Floats
@@ -68,6 +71,7 @@ class Accumulators(NamedTuple):
     shares: Floats
     log: Floats
     logged: Ints
+    losses: FlowLosses
 
 
 @helper
@@ -188,6 +192,23 @@ def record_work(
 
 
 @helper
+def state_weight(
+    rules: SimulationRules, accumulators: Accumulators, status: Row, end: float
+) -> float:
+    """The weight of a state that lasts from now until `end`. It may be negative in place of 0.
+
+    In the long run the state is weighted by its length, and otherwise it counts if it covers the
+    one time.
+    """
+    time, weight = accumulators.times[0], float(status["weight"])
+    if rules.long_run:
+        return weight * float(
+            (end if status["depth"] else min(end, time)) - max(status["now"], 0.0)
+        )
+    return weight if status["now"] <= time < end else 0.0
+
+
+@helper
 def record_importance(
     rules: SimulationRules,
     search: PathSearch,
@@ -198,14 +219,11 @@ def record_importance(
 ) -> None:
     """Record which parts are critical, in a state that lasts from now until `end`.
 
-    A part is critical if changing its state changes that of the system. In the long run the state
-    is weighted by its length, and otherwise it counts if it covers the one time.
+    A part is critical if changing its state changes that of the system.
     """
     status, time = state.status[0], accumulators.times[0]
-    weight, down = status["weight"], status["down"]
-    if rules.long_run:
-        weight *= (end if status["depth"] else min(end, time)) - max(status["now"], 0.0)
-    if weight <= 0 or not (rules.long_run or status["now"] <= time < end):
+    weight, down = state_weight(rules, accumulators, status, end), status["down"]
+    if weight <= 0:
         return
     search.steps[0] += state.parts.size // 4
     for index in range(state.parts.size):

@@ -19,6 +19,7 @@ from relcore.engines.repair.simulation.accumulators import (
     record_importance,
     record_outage,
     record_work,
+    state_weight,
 )
 from relcore.engines.repair.simulation.events import (
     advance,
@@ -30,6 +31,7 @@ from relcore.engines.repair.simulation.failure_biasing import (
     open_branch,
     plan_failures,
 )
+from relcore.engines.repair.simulation.flow_losses import record_loss
 from relcore.engines.repair.simulation.hazard_tables import Records
 from relcore.engines.repair.simulation.importance_function import ImportanceFunction
 from relcore.engines.repair.simulation.path_search import PathSearch
@@ -158,6 +160,9 @@ def simulate(
                     if status["down"]:
                         is_planned = are_stops_enough(search, state, stops_only)
                         record_downtime(rules, accumulators, row, status, time, is_planned)
+                        if accumulators.losses.rows.size:
+                            weight = state_weight(rules, accumulators, status, time)
+                            record_loss(search, accumulators.losses, row, state, weight)
                 if status["down"]:
                     status["downtime"] += time - status["now"]
                 if time > last or time == math.inf:

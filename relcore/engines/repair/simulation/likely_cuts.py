@@ -16,6 +16,8 @@ from relcore.work import Work
 # Without a decision diagram, the listed cut sets are taken to explain this share of the
 # unavailability.
 _ASSUMED_SHARE = 0.75
+# With a demand, each ranking lists this many of the sampled cut sets, or two for each part.
+_SAMPLED_CUTS = 256
 
 
 class LikelyCuts(NamedTuple):
@@ -41,6 +43,8 @@ def likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> LikelyC
         return LikelyCuts((), 1.0)
     chances = (np.clip(ranking, 1e-100, 0.9) for ranking in rankings)
     q = next(chances)
+    if graph.flow and _share_explained(graph, (), q, work) is None:
+        return _from_bottlenecks(graph, [q, *chances], work)
     cuts, is_complete = roughly_ranked_cuts(graph, q, work)
     if is_complete:
         return LikelyCuts(tuple(cuts), 1.0)
@@ -53,12 +57,31 @@ def likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> LikelyC
     )
 
 
+def _from_bottlenecks(graph: Graph, rankings: Sequence[Floats], work: Work) -> LikelyCuts:
+    """The cut sets of a network with a demand and no decision diagram, from random failures."""
+    # This imports much of SciPy.
+    from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
+
+    assert graph.flow
+    q = rankings[0]
+    found = find_bottlenecks(graph.flow, 1 - q, q, 0, work)
+    members, count = found.cut_sets, max(_SAMPLED_CUTS, 2 * q.size)
+    rows = [np.argsort(-(members @ np.log(other)), kind="stable")[:count] for other in rankings]
+    cuts = np.split(members.indices, members.indptr[1:-1])
+    listed = dict.fromkeys(tuple(cuts[row].tolist()) for row in np.concatenate(rows))
+    listed |= dict.fromkeys((part,) for part in single_points(graph))
+    down = float(found.chances.sum()) + found.unseen
+    return LikelyCuts(tuple(listed), _share_of(down, list(listed), q))
+
+
+def _share_of(down: float, cuts: Sequence[Cut], q: Floats) -> float:
+    return min(sum(float(q[list(cut)].prod()) for cut in cuts) / down, 1.0) if down else 1.0
+
+
 def _share_explained(graph: Graph, cuts: Sequence[Cut], q: Floats, work: Work) -> float | None:
     """The `cuts`' probabilities as a share of the system's unavailability, if that is known."""
     try:
         structure = structure_of(graph, work, QUICK_DIAGRAM_NODES)
     except TooLarge:
         return None
-    down = float(structure.of(1 - q[:, None], q[:, None], work)[1][0])
-    listed = sum(float(q[list(cut)].prod()) for cut in cuts)
-    return min(listed / down, 1.0) if down else 1.0
+    return _share_of(float(structure.of(1 - q[:, None], q[:, None], work)[1][0]), cuts, q)

@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from relcore.engines.contract import Request
+from relcore.engines.contract import FlowFigures, Request
 from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
-from relcore.engines.repair.simulation import accumulators, runs
+from relcore.engines.repair.simulation import accumulators, runs, throughput
 from relcore.engines.repair.simulation.accumulators import DOWNTIME, OUTAGES
 from relcore.engines.repair.simulation.first_outage import mean_time_to_first_outage
 from relcore.engines.repair.simulation.model import TOO_MANY_UNITS, RunSettings, SimulationModel
@@ -45,6 +45,10 @@ _SHORT_WARM_UP = Note(
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
+    if set(wanted) == {"throughput"} and (
+        figures := throughput.of_independent_parts(network, request)
+    ):
+        return Findings(throughput=figures)
     try:
         model = SimulationModel.of_network(network, request.seed)
     except LimitError as refusal:
@@ -172,6 +176,11 @@ class Simulation(GroupFinder):
             settings = RunSettings(times=self.times[-1:], at_point=True, importance=True)
         results = self._gather(settings, "the parts' importance")
         return tuple(self._shares(results, part) for part in range(self.model.parts.size))
+
+    def throughput(self) -> FlowFigures:
+        long_run = long_run_settings(self.scales, importance=False)
+        settings = throughput.recording_flow(long_run, self.request)
+        return throughput.of_histories(self._gather(settings, "the throughput"))
 
     def _shares(self, results: RunResults, part: int) -> PartShares:
         """The importance of one part."""

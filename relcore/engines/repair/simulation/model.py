@@ -55,6 +55,8 @@ class RunSettings:
         Each history ends at its first outage, and records that time.
     importance
         Record the parts' importance too.
+    throughput, losses_by_part
+        Record the flow that is lost too, and each part's share of it.
     best_case
         Every unit that may last for ever does.
     hidden
@@ -70,6 +72,8 @@ class RunSettings:
     at_point: bool = False
     until_outage: bool = False
     importance: bool = False
+    throughput: bool = False
+    losses_by_part: bool = False
     best_case: bool = False
     hidden: bool = False
     levels: Floats = field(default_factory=lambda: np.empty(0))

@@ -150,6 +150,8 @@ class RunResults:
             return is_large and missed <= _MOST_MISSED * sums.mean
 
         missed_outages = self.missed.frequency * float(self.settings.times[-1])
+        if self.settings.at_point:
+            return has_seen(DOWN, self.missed.downtime)
         if self.settings.hidden:
             return has_seen(HIDDEN_OUTAGES, missed_outages)
         # A system that stays down has downtime, but no outage begins.

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.engines.contract import Request
+from relcore.engines.flow_sums import FlowSums
 from relcore.engines.repair.simulation.accumulators import (
     CAUSED,
     COST,
@@ -39,6 +40,7 @@ from relcore.engines.repair.simulation.fast_path import (
     fast_path_workspace,
     simulate_independent,
 )
+from relcore.engines.repair.simulation.flow_losses import FlowLosses
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.state import NONE, RUNNING, new_state
 from relcore.errors import Declined
@@ -89,6 +91,8 @@ class RunTotals:
         The y of CAUSED is `caused`, and that of the other measures is `down`.
     down, caused
         The unavailability, and the outages that all the parts together cause.
+    flows
+        The flow that is lost, if the run records the throughput.
     steps, branches, branch_steps
         The work in all, the number of planned branches, and the work in those.
     """
@@ -98,6 +102,7 @@ class RunTotals:
     shares: PowerSums
     down: PowerSums
     caused: PowerSums
+    flows: FlowSums
     steps: int
     branches: int
     branch_steps: int
@@ -122,7 +127,12 @@ def has_fast_path(model: SimulationModel, settings: RunSettings) -> bool:
     units, rules = model.units, model.rules
     if settings.is_long_run or settings.until_outage or settings.importance or settings.branches:
         return False
-    if rules.idle_when_down or rules.schedules.size or not model.graph.has_path:
+    if (
+        settings.throughput
+        or rules.idle_when_down
+        or rules.schedules.size
+        or not model.graph.has_path
+    ):
         return False
     if rules.has_stops or model.delays.any() or model.costly_parts:
         return False
@@ -151,6 +161,9 @@ def run_kernel(
         shares=np.zeros((count, len(MEASURES), parts.size * settings.importance)),
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
+        losses=FlowLosses.with_room(
+            most_steps * settings.throughput, count, parts.size * settings.losses_by_part
+        ),
     )
     if has_fast_path(model, settings) and not log_size:
         state, scratch = new_state(units, parts, stages), fast_path_workspace(units.size)
@@ -210,6 +223,7 @@ def _run_chunk(
             PowerSums.of(shares, denominators),
             PowerSums.of(down),
             PowerSums.of(caused),
+            accumulators.losses.sums(done, settings.times[0] if long_run else 1.0),
             steps + done * _cells(model, settings) // _CELLS_IN_A_STEP,
             done * settings.branches,
             branch_steps,
@@ -231,7 +245,7 @@ def main_figures(model: SimulationModel) -> tuple[int, int]:
 
 def _cells(model: SimulationModel, settings: RunSettings) -> int:
     """The number of values that one trial records."""
-    shares = len(MEASURES) * model.parts.size * settings.importance
+    shares = model.parts.size * (len(MEASURES) * settings.importance + settings.losses_by_part)
     return _figure_count(model, settings) * settings.times.size + settings.levels.size + shares
 
 
