@@ -218,6 +218,22 @@ def add_band(
     chart.data = chart.data[-1:] + chart.data[:-1]
 
 
+def add_bars(chart: go.Figure, values: Sequence[Estimate], *, hover: Sequence[str], **look: Any) -> None:
+    """Add a horizontal bar for each value, with its interval. `label_rows` names them."""
+    chart.add_bar(
+        x=[bar.value for bar in values],
+        y=list(range(len(values))),
+        orientation="h",
+        width=min(0.66, 0.14 * len(values)),
+        error_x=error_bars(values) if any(bar.low < bar.high for bar in values) else None,
+        marker={"color": BLUE},
+        hovertext=list(hover),
+        hoverinfo="text",
+        **look,
+    )
+    chart.update_layout(margin={"t": 6}, yaxis={"showgrid": False})
+
+
 def error_bars(estimates: Sequence[Estimate], colour: str = GREY) -> dict[str, Any]:
     """A trace's `error_x` or `error_y`."""
     return {

@@ -32,6 +32,7 @@ def _assumptions(network: Network, repair: bool) -> Iterator[str]:
         yield "A basic event is the failure of a part, which either works or has failed."
     else:
         yield "A part either works or has failed. Wires and junctions never fail."
+    yield from _on_flow(network)
     yield from _on_dependence(network, repair)
     yield from _on_modes(network, repair)
     if not network.is_timed:
@@ -46,6 +47,19 @@ def _assumptions(network: Network, repair: bool) -> Iterator[str]:
             )
             yield f"The model's {unused} and proof tests are not used in this report."
     yield "The parts' data are taken as given: no interval here includes their uncertainty."
+
+
+def _on_flow(network: Network) -> Iterator[str]:
+    if not network.demands:
+        return
+    yield (
+        "The demand is constant, and nothing is stored. The system counts as failed whenever the "
+        "demand is not met in full, even if most of it gets through."
+    )
+    yield (
+        "The flow takes any routes that the capacities allow, at once and without losses. A source "
+        "or a part with no capacity has no limit. Pressures and voltages are not computed."
+    )
 
 
 def _on_dependence(network: Network, repair: bool) -> Iterator[str]:

@@ -84,8 +84,8 @@ def _add(block: Block, report: Document, reproduction: Reproduction, context: Co
         case blocks.Chart():
             report.chart(block)
         case blocks.SideBySide():
-            for chart in block.charts:
-                report.chart(chart)
+            for inner in block.blocks:
+                _add(inner, report, reproduction, context)
         case blocks.DataTable():
             report.table(block)
         case blocks.Drawing():

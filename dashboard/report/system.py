@@ -26,7 +26,7 @@ from dashboard.sections.blocks import DataTable
 from relcore import FaultTree, Link, Measure, Network, Node, Point
 
 _PLACES = "Used as"
-_GATES_LISTED = 60
+_GATES_LISTED, _DEMANDS_LISTED = 60, 12
 
 
 @dataclass(frozen=True)
@@ -214,6 +214,13 @@ def _gate_table(tree: FaultTree, caption: str, probabilities: Mapping[str, float
 
 
 def _success_rule(network: Network, subject: str) -> str:
+    if demands := network.demands:
+        wanted = (f"{digits.flow(x, network.flow_unit)} to '{name}'" for name, x in demands.items())
+        return (
+            f"{subject} works while its working parts can carry "
+            f"{relcore.format_list(wanted, most=_DEMANDS_LISTED)}{', all at once,' * (len(demands) > 1)} "
+            f"from {digits.quoted_names(network.sources)}."
+        )
     sinks = digits.quoted_names(network.sinks, "and" if network.require == "all" else "or")
     rule = (
         f"{subject} works while working parts connect {digits.quoted_names(network.sources, 'or')} "

@@ -6,6 +6,7 @@
 | `section` | The types: `DashboardMeasure`, `Section`, and what a section is given |
 | `blocks` | What a section can show: headline figures, charts, tables, notes |
 | `reliability`, `availability` | One measure each, with the sections that only it has |
+| `throughput`, `sinks` | For a model with a demand, and for one with several sinks |
 | `importance`, `cut_sets`, `gains`, `uncertainty`, `comparison` | Written once for all measures |
 
 Nothing here uses Streamlit or writes a report. `views/design/blocks.py` draws the blocks on the

@@ -85,9 +85,9 @@ class Chart:
 
 @dataclass(frozen=True)
 class SideBySide:
-    """Charts that the page puts in columns of these relative widths."""
+    """Charts or tables that the page puts in columns of these relative widths."""
 
-    charts: Sequence[Chart]
+    blocks: Sequence["Chart | DataTable"]
     widths: Sequence[int]
 
 
@@ -109,7 +109,7 @@ class DataTable:
 
 @dataclass(frozen=True)
 class Drawing:
-    """The model's drawing with results on it. Only the report needs this block."""
+    """The model's drawing with results on it. The page puts them on its canvas."""
 
     caption: str
     overlay: Overlay

@@ -12,7 +12,7 @@ from dashboard.charts.design.importance import ImportanceMeasure
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.sections import blocks
-from dashboard.sections.blocks import Block, Chart, Command, DataTable, Drawing, MethodUsed, Notes
+from dashboard.sections.blocks import Block, Chart, DataTable, Drawing, Notes
 from dashboard.sections.section import AnalysisRequest, Context, Section
 from relcore import Importance, LimitError, Network, PartImportance
 
@@ -93,7 +93,7 @@ def _content(context: Context) -> Iterator[Block]:
         most_rows=blocks.RANKS_LISTED,
     )
     yield Notes(result.notes)
-    yield from _reproduction(request, result)
+    yield from request.reproduction("importance", "importance", result)
     if result.exact and has_history(request):
         history = context.compute("importance-history", solve_history, request, True)
         chart = charts.importance_over_time_chart(network, history, measure, request.time)
@@ -116,18 +116,6 @@ def _shaded_drawing(context: Context, ranking: Ranking, measure: ImportanceMeasu
         ranking = context.compute("importance", solve, replace(context.request, by="whole-part"))
         caption += " The failure modes of each part are taken together."
     return Drawing(caption, ranking.overlay(measure, measure.title))
-
-
-def _reproduction(request: AnalysisRequest, result: Importance) -> Iterator[Block]:
-    definition = request.measure.definition
-    yield MethodUsed.of_engine("importance", result.engine, with_repair=definition.with_repair)
-    yield Command(
-        "importance",
-        result.engine,
-        () if result.exact else tuple(request.settings.sampling),
-        [request.time] if math.isfinite(request.time) else [],
-        [f"--measure {definition.name}"],
-    )
 
 
 def _leaders(parts: Sequence[PartImportance], measure: ImportanceMeasure) -> str:

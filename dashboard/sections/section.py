@@ -6,7 +6,7 @@ defaults that follow from the figures that the library's `Measure` declares.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
@@ -15,11 +15,11 @@ import plotly.graph_objects as go
 
 from dashboard.charts.design import comparison, importance
 from dashboard.charts.system import headline
-from dashboard.computing.settings import Settings
+from dashboard.computing.settings import ENGINES, Settings
 from dashboard.formatting import digits
 from dashboard.formatting.markup import Metric
 from dashboard.formatting.spreadsheets import Table
-from dashboard.sections.blocks import Block, Chart, PythonCall
+from dashboard.sections.blocks import Block, Chart, Command, MethodUsed, PythonCall
 from relcore import Comparison, Figure, Grouping, Measure, Network, Note, time_grid
 
 # Simulated importance takes a few seconds at this product of trials and parts.
@@ -216,6 +216,18 @@ class AnalysisRequest:
         return (
             f"No mission time is set, so these figures are{self.when}, early in the system's life.",
         )
+
+    def reproduction(self, command: str, subject: str, result: Any) -> Iterator[Block]:
+        """For the report: how `subject` was computed, and the command that gives this result."""
+        definition = self.measure.definition
+        engine, settings = result.engine, () if result.exact else tuple(self.settings.sampling)
+        if engine in ENGINES:
+            yield MethodUsed.of_engine(subject, engine, with_repair=definition.with_repair)
+        else:
+            engine = self.options["engine"]
+            yield MethodUsed(subject, f"by the engines {result.engine}", result.trials is not None)
+        times = [] if definition.long_run else [self.time]
+        yield Command(command, engine, settings, times, [f"--measure {definition.name}"])
 
 
 class Pending(Exception):

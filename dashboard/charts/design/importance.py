@@ -138,26 +138,19 @@ def importance_chart(network: Network, result: Importance, measure: ImportanceMe
         caption=style.caption(network, result, extra=selection),
     )
     drawn = [digits.converted(value, lambda x: min(x, 1.1 * end)) for value in values]
-    chart.add_bar(
-        x=[bar.value for bar in drawn],
-        y=list(range(len(parts))),
-        orientation="h",
-        width=min(0.66, 0.14 * len(parts)),
-        error_x=None if result.exact else style.error_bars(drawn),
-        marker={
-            "color": style.BLUE,
-            "pattern": {"shape": ["/" if v.value == math.inf else "" for v in values]},
-        },
+    style.add_bars(
+        chart,
+        [Estimate.exactly(bar.value) for bar in drawn] if result.exact else drawn,
+        hover=[digits.with_interval(value) for value in values],
+        marker_pattern_shape=["/" if v.value == math.inf else "" for v in values],
         text=["∞" if value.value == math.inf else "" for value in values],
         textposition="outside",
-        hovertext=[digits.with_interval(value) for value in values],
-        hoverinfo="text",
     )
     style.label_rows(chart, [part.id for part in parts], style.name_length(network))
     span = {"range": [1.1 * start, 1.2 * end], "minexponent": 3} | (
         {"tickformat": ".3~%"} if measure.is_share else {}
     )
-    chart.update_layout(margin={"t": 6}, xaxis=span, yaxis={"showgrid": False})
+    chart.update_layout(xaxis=span)
     return chart
 
 

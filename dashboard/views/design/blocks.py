@@ -7,6 +7,7 @@ from typing import Any, TypeVar, assert_never
 import streamlit as st
 
 from dashboard import widgets
+from dashboard.canvas import Overlay
 from dashboard.formatting import escaping
 from dashboard.sections import blocks
 from dashboard.sections.blocks import Block
@@ -26,11 +27,14 @@ def compute(slot: str, function: Callable[..., Value], /, *args: Hashable, **opt
     return value
 
 
-def show(section: Section, context: Context) -> None:
-    """Draw the section up to its first computation that has not finished."""
+def show(section: Section, context: Context) -> Overlay:
+    """Draw the section up to its first unfinished computation, and return its overlay."""
+    overlay = Overlay()
     with suppress(Pending):
         for block in section.content(context):
             _draw(block, context.network.name)
+            overlay = block.overlay if isinstance(block, blocks.Drawing) else overlay
+    return overlay
 
 
 def _draw(block: Block, model_name: str) -> None:
@@ -51,14 +55,14 @@ def _draw(block: Block, model_name: str) -> None:
                 block.figure, key=block.key, name=name, data=block.data, height=block.height
             )
         case blocks.SideBySide():
-            for column, chart in zip(st.columns(block.widths), block.charts, strict=True):
+            for column, inner in zip(st.columns(block.widths), block.blocks, strict=True):
                 with column:
-                    _draw(chart, model_name)
+                    _draw(inner, model_name)
         case blocks.DataTable():
             key, name = escaping.file_name(block.name), f"{model_name} {block.name}"
             show_data_table(block, key=key, name=name, height=blocks.CHART_HEIGHT)
         case blocks.Drawing() | blocks.MethodUsed() | blocks.Command() | blocks.PythonCall():
-            pass  # These are only for the report.
+            pass  # These have no place in a tab.
         case _:
             assert_never(block)
 

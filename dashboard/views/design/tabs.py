@@ -64,6 +64,7 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
         context = Context(network, measure, settings, answer, blocks.compute, switches=switches)
         if network.unknown_lives:
             return cut_sets_view.show(context)
+        overlay = Overlay()
         if answer is None:
             _show_interim(section, context)
         elif section.needs_parts and not network.parts:
@@ -71,10 +72,10 @@ def show(workspace: Workspace, settings: Settings, answer: Answer | None) -> Ove
         elif section.tab in _VIEWS:
             return _VIEWS[section.tab](workspace, context) or Overlay()
         else:
-            blocks.show(section, context)
+            overlay = blocks.show(section, context)
         if not network.is_coherent and not section.needs_parts:
             st.caption(_NOT_COHERENT)
-    return Overlay()
+    return overlay
 
 
 def _choose_tab(workspace: Workspace, settings: Settings) -> Section:
