@@ -218,7 +218,9 @@ def add_band(
     chart.data = chart.data[-1:] + chart.data[:-1]
 
 
-def add_bars(chart: go.Figure, values: Sequence[Estimate], *, hover: Sequence[str], **look: Any) -> None:
+def add_bars(
+    chart: go.Figure, values: Sequence[Estimate], *, hover: Sequence[str], **look: Any
+) -> None:
     """Add a horizontal bar for each value, with its interval. `label_rows` names them."""
     chart.add_bar(
         x=[bar.value for bar in values],

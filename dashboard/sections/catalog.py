@@ -12,6 +12,8 @@ from dashboard.sections import (
     gains,
     importance,
     reliability,
+    sinks,
+    throughput,
     uncertainty,
 )
 from dashboard.sections.section import DashboardMeasure, Section
@@ -22,6 +24,8 @@ MEASURES: tuple[DashboardMeasure[Any], ...] = (availability.MEASURE, reliability
 
 COMPONENTS = Section(tab="Components")
 _OF_EVERY_MEASURE = (
+    throughput.SECTION,
+    sinks.SECTION,
     cut_sets.SECTION,
     importance.SECTION,
     # The assessor of a safety function judges the design as it is.

@@ -34,7 +34,10 @@ def _content(context: Context) -> Iterator[Block]:
     caption = f"Each sink on its own{request.when}, the worst served first."
     table = DataTable("Sinks", caption, *charts.tables(network, result))
     if has_history(request):
-        figure, data = charts.reliability_chart(network, result), charts.curve_table(network, result)
+        figure, data = (
+            charts.reliability_chart(network, result),
+            charts.curve_table(network, result),
+        )
         caption = "The probability that each sink is still served."
         chart = Chart(figure, caption, "sink-curves", data, blocks.CHART_HEIGHT)
         yield SideBySide((table, chart), (1, 1))

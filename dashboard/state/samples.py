@@ -11,7 +11,8 @@ FIRST = "pumping-station"
 # In the order of the menu: systems an engineer knows, the papers' models, then benchmarks.
 NAMES = (
     *(FIRST, "data-centre-power", "train-brakes", "voting-sensors", "shared-supply", "ring-main"),
-    *("standby-generator", "three-trains", "compressor-station", "loss-of-cooling", "one-crew"),
+    *("standby-generator", "three-trains", "compressor-station", "plant-output", "ring-supply"),
+    *("loss-of-cooling", "one-crew"),
     *("lee-series", "lee-weibull", "lee-cyclic", "jun-bridge", "jun-triangle", "kim-28-branch"),
     *("park-bridge", "dodecahedron", "grid", "pump-line"),
 )

@@ -107,6 +107,6 @@ def chart_table(system: Estimate, ranked: RankedCuts) -> Table:
 
 
 def _rows(system: Estimate, ranked: RankedCuts) -> tuple[list[str], list[Estimate]]:
-    labels = [digits.part_set(cut.parts) if cut.parts else "fails with no failure" for cut in ranked.cuts]
+    labels = [digits.part_set(cut.parts) if cut.parts else "it never works" for cut in ranked.cuts]
     probabilities = [Estimate.exactly(cut.probability) for cut in ranked.cuts]
     return ["The system", *labels], [system, *probabilities]

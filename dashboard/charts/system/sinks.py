@@ -35,7 +35,9 @@ def metrics(result: PerSink) -> list[Metric]:
     )
     if result.saidi is None:
         return []
-    return [brief_metric(name, x, meaning, name.lower(), unit) for name, x, meaning, unit in indices]
+    return [
+        brief_metric(name, x, meaning, name.lower(), unit) for name, x, meaning, unit in indices
+    ]
 
 
 def _figures(network: Network, sinks: Sequence[SinkFigures]) -> dict[str, list[Estimate | None]]:

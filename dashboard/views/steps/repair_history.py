@@ -18,8 +18,8 @@ def show(lesson: Lesson) -> None:
     walkthrough.introduce(
         "One history with repair.",
         "Each part works for a sampled life. Its failure is then detected and repaired. The system "
-        "is down while no path works, and its availability is the fraction of the time that it is "
-        "up. Drag across the chart to zoom in.",
+        f"is down while {'the demand is not met' if network.demands else 'no path works'}, and its "
+        "availability is the fraction of the time that it is up. Drag across the chart to zoom in.",
     )
     default = history_length(network) or lesson.time
     left, right = walkthrough.columns((10, 3))
