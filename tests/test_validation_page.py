@@ -11,7 +11,7 @@ import pytest
 
 import relcore
 from relcore import ConsecutiveLine, Costs, Fixed, LinearLoad, Link
-from tests.support import annex_b, sample_formulas
+from tests.support import annex_b, capacity_formulas, sample_formulas
 from tests.support.networks import REFERENCE, from_pairs, reference, with_every_life
 
 PAGE = (Path(__file__).parents[1] / "docs/methods/validation.md").read_text(encoding="utf-8")
@@ -90,10 +90,28 @@ def safety_figure(channel, voting, figure):
     return (safety.pfh if figure == "PFH" else safety.pfd_avg).value
 
 
+def generation(name):
+    load, units = capacity_formulas.GENERATING_SYSTEMS[name]
+    links = [
+        Link("s", "t", Fixed(unreliability=q), count=count, capacity=capacity)
+        for count, capacity, q in units
+    ]
+    nodes = [relcore.Node("s"), relcore.Node("t", demand=load)]
+    return relcore.throughput(relcore.Network(nodes=nodes, links=links, sources=["s"], sinks=["t"]))
+
+
 ANNEX_B = r"(.+) (\doo\d): (PFDavg|PFH)"
 BEST_K = r"Best k at θ1 = (.+), θ2 = (.+), n = (.+)"
 RECIPES = {
     ANNEX_B: safety_figure,
+    r"Capacity of the (.+): loss-of-load probability": lambda name: (
+        generation(name).shortfall.value
+    ),
+    r"Capacity of the (.+): mean load not served, MW": lambda name: (
+        (result := generation(name)).lost_share.value * result.demand
+    ),
+    r"Capacity of (.+): lost share": lambda name: relcore.throughput(sample(name)).lost_share.value,
+    r"Capacity of (.+): SAIDI, h": lambda name: relcore.per_sink(sample(name)).saidi.value,
     r"Sample (.+): R at (.+) h": lambda name, time: (
         relcore.analyze(sample(name), times=float(time)).points[0].reliability.value
     ),
@@ -150,9 +168,12 @@ def test_a_row(quantity, printed, ours, why):
         assert reads_as(100 * (ratio - 1), dearer[1])
 
 
-def test_the_samples_independent_figures_follow_from_their_formulas():
-    stated = [row[1] for row in ROWS if row[0].startswith("Sample ")]
-    for value, text in zip(sample_formulas.figures(), stated, strict=True):
+@pytest.mark.parametrize(
+    ("start", "formulas"), [("Sample ", sample_formulas), ("Capacity ", capacity_formulas)]
+)
+def test_the_independent_figures_follow_from_their_formulas(start, formulas):
+    stated = [row[1] for row in ROWS if row[0].startswith(start)]
+    for value, text in zip(formulas.figures(), stated, strict=True):
         assert reads_as(value, text)
 
 

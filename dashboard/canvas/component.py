@@ -49,7 +49,7 @@ def edit_canvas(sheet: Sheet, overlay: Overlay | None, *, height: int, repairs: 
         figures = subsystem_figures(draft, repairs=repairs)
         shown = scene(draft, sheet.positions, overlay, figures=figures, prefix=sheet.prefix)
         if overlay and overlay.outage:
-            shown = outage_marks.marked(shown, overlay.outage, sheet.prefix)
+            shown = outage_marks.marked(shown, draft, overlay.outage, sheet.prefix)
         shown["mistakes"] = mistake_marks(draft)
         shown["selection"], notice = [*sheet.selection, *sheet.selected_notes], ""
     else:

@@ -2,19 +2,21 @@
 
 from dashboard.canvas.scene import Scene
 from dashboard.computing.outage import Outage
-from dashboard.editing.draft.drafts import Entry
+from dashboard.editing.draft import drafts
+from dashboard.editing.draft.drafts import Draft, Entry
 from dashboard.formatting import digits
-from relcore import FlowState
+from dashboard.state.out_of_service import unit_count
+from relcore import FlowState, Part
 
 _MEANINGS = {"failed": "Out of service", "lit": "Bottleneck: it runs at full capacity"}
 
 
-def marked(scene: Scene, outage: Outage, prefix: str) -> Scene:
+def marked(scene: Scene, draft: Draft, outage: Outage, prefix: str) -> Scene:
     """The scene of one sheet, whose parts' full names begin with `prefix`, with the marks."""
     nodes, links = ([dict(item) for item in scene[key]] for key in ("nodes", "links"))
     items = {prefix + item["id"]: item for item in (*nodes, *links)}
-    for name, item in items.items():
-        _mark_units(item, outage, name)
+    for entry in drafts.elements(draft):
+        items[prefix + entry["id"]] |= _unit_marks(draft, entry, outage, prefix)
     state, badges = outage.state, None
     if state is not None:
         if state.demand is None:
@@ -32,15 +34,19 @@ def marked(scene: Scene, outage: Outage, prefix: str) -> Scene:
     }
 
 
-def _mark_units(item: Entry, outage: Outage, name: str) -> None:
-    """`out` says that some of it is out of service, and `failed` that all of it is."""
-    count = item.get("count", 1)
-    if out := outage.units.get(item.get("shared") or name, 0):
-        item |= {"out": True, "failed": out >= count}
-        if out < count:
-            item["caption"] = f"{out:,} of {count:,} out of service"
-    elif "subsystem" in item and any(other.startswith(f"{name}/") for other in outage.units):
-        item |= {"out": True, "caption": "partly out of service"}
+def _unit_marks(draft: Draft, entry: Entry, outage: Outage, prefix: str) -> Entry:
+    """`out` says that some of it is out of service, and `failed` that too little is left."""
+    name = entry.get("component", prefix + entry["id"])
+    if out := outage.units.get(name, 0):
+        count, part = unit_count(draft, entry), drafts.part_of(draft, entry)
+        marks = {
+            "out": True,
+            "failed": count - out < (Part.from_dict(part).units_needed if part else 1),
+        }
+        return marks | ({"caption": f"{out:,} of {count:,} out of service"} if count > 1 else {})
+    if "subsystem" in entry and any(other.startswith(f"{name}/") for other in outage.units):
+        return {"out": True, "caption": "partly out of service"}
+    return {}
 
 
 def _fade_unreached(nodes: list[Entry], links: list[Entry], state: FlowState, prefix: str) -> None:

@@ -160,11 +160,9 @@ def _marks(part: Entry) -> Entry:
 def _mark_flow_fields(draft: Draft, entry: Entry, item: Entry) -> None:
     """Write the capacity and the demand on an item, and them and the customers in its tooltip."""
     part, unit, lines = drafts.part_of(draft, entry) or entry, draft.get("flow_unit", ""), []
-    if (count := part.get("count", 1)) > 1:
-        item["count"] = count
     if (capacity := entry.get("capacity", part.get("capacity"))) is not None:
+        count, needed = part.get("count", 1), part.get("needed", 1)
         text = f"{count:,} × " * (count > 1) + digits.flow(capacity, unit)
-        needed = part.get("needed", 1)
         item["capacity"] = text + f", {needed:,} needed" * (needed > 1)
         lines.append(f"Capacity: {text}")
     if "demand" in entry:

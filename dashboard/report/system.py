@@ -216,9 +216,10 @@ def _gate_table(tree: FaultTree, caption: str, probabilities: Mapping[str, float
 def _success_rule(network: Network, subject: str) -> str:
     if demands := network.demands:
         wanted = (f"{digits.flow(x, network.flow_unit)} to '{name}'" for name, x in demands.items())
+        listed = relcore.format_list(wanted, most=_DEMANDS_LISTED)
         return (
             f"{subject} works while its working parts can carry "
-            f"{relcore.format_list(wanted, most=_DEMANDS_LISTED)}{', all at once,' * (len(demands) > 1)} "
+            f"{listed}{', all at once,' * (len(demands) > 1)} "
             f"from {digits.quoted_names(network.sources)}."
         )
     sinks = digits.quoted_names(network.sinks, "and" if network.require == "all" else "or")

@@ -44,21 +44,22 @@ class OutOfService:
 
 
 def _counts(sheet: Draft, prefix: str, entries: Collection[Entry]) -> dict[str, int]:
-    return {e.get("component", prefix + e["id"]): _count(sheet, e) for e in entries}
+    return {e.get("component", prefix + e["id"]): unit_count(sheet, e) for e in entries}
 
 
-def _count(draft: Draft, entry: Entry) -> int:
-    count: int = (drafts.part_of(draft, entry) or entry).get("count", 1)
-    return count
+def unit_count(draft: Draft, entry: Entry) -> int:
+    """How many units of a node or link can be taken out. Its spares are among them."""
+    fields = drafts.stated_fields(draft, entry)
+    return int(fields.get("count", 1)) + len(fields.get("spares", ()))
 
 
 def _count_of(draft: Draft, sheet: Entry, name: str) -> int:
     """The number of units under a full name, which is followed from this sheet, or else 0."""
     if sheet is draft and name in draft.get("components", {}):
-        return _count(draft, {"component": name})
+        return unit_count(draft, {"component": name})
     for entry in drafts.elements(sheet):
         if entry["id"] == name and "component" not in entry:
-            return _count(draft, entry)
+            return unit_count(draft, entry)
         if "subsystem" in entry and name.startswith(block := f"{entry['id']}/"):
             inner = draft["subsystems"][entry["subsystem"]]
             if count := _count_of(draft, inner, name.removeprefix(block)):

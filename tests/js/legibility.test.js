@@ -91,3 +91,26 @@ test("a second click continues the first only if it is soon and near", () => {
     [true, false, false],
   );
 });
+
+test("the capacity of a wire has a place on it, and a sink's demand is never cut short", () => {
+  const demand = "needs 1,250,000 barrels/day";
+  const ends = [
+    { id: "s", x: 0, y: 0 },
+    { id: "t", x: 300, y: 0, sink: true, demand },
+  ];
+  const { nodes, links } = laidOut(ends, [wire("s", "t", { capacity: "50 MW" }), wire("s", "t")]);
+  assert.deepEqual(
+    links.map(({ box }) => box?.note),
+    ["50 MW", undefined],
+  );
+  assert.equal(nodes[1].label.note, `SINK · ${demand}`);
+});
+
+test("a block gives way to the capacity that is written above another", () => {
+  const gap = (more) => {
+    const [upper, lower] = laidOut([block("a", 0, 0), { ...block("b", 0, 45), ...more }]).nodes;
+    return lower.y - upper.y;
+  };
+  assert.equal(gap({}), 45);
+  assert.ok(gap({ capacity: "50 MW" }) >= 40 + 17);
+});

@@ -156,7 +156,7 @@ function serviceCommands(editor, { items, count }) {
   const { hasDemand, outage } = editor.scene;
   const quick = hasDemand || Boolean(outage) || sinkCount(editor.scene) > 1;
   const change = (out) => () => editor.send({ op: "service", out });
-  const hasUnits = items.some((item) => item.count > 1);
+  const hasUnits = items.some((item) => item.units || item.spares);
   return [
     {
       name: "Take out of service",
