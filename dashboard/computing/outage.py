@@ -25,7 +25,7 @@ class Outage:
     @property
     def summary(self) -> str:
         names = (
-            f"'{name}'" if units == 1 else f"{units:,} units of '{name}'"
+            f"'{name}'" if units == 1 else f"'{name}' ({units:,} units)"
             for name, units in self.units.items()
         )
         out = f"Out of service: {format_list(names, most=_MOST_NAMED)}."

@@ -21,6 +21,12 @@ from relcore import Network
 
 MEASURES: tuple[DashboardMeasure[Any], ...] = (availability.MEASURE, reliability.MEASURE)
 """In the order of the switch. The last one applies to every model."""
+CRITERIA: tuple[DashboardMeasure[Any], ...] = (
+    cost.MEASURE,
+    throughput.WITH_REPAIR,
+    throughput.WITHOUT_REPAIR,
+)
+"""The measures that have no headline or tabs of their own, and only judge designs."""
 
 COMPONENTS = Section(tab="Components")
 _OF_EVERY_MEASURE = (
@@ -47,9 +53,11 @@ def chosen_measure(settings: Settings, *networks: Network) -> DashboardMeasure[A
     return next((m for m in offered if m.definition.name == settings.measure), offered[-1])
 
 
-def can_judge_by_cost(measure: DashboardMeasure[Any], *networks: Network) -> bool:
-    """Whether What if and Compare offer the cost in place of this measure."""
-    return measure is availability.MEASURE and all(map(cost.MEASURE.applies, networks))
+def criteria(measure: DashboardMeasure[Any], *networks: Network) -> list[DashboardMeasure[Any]]:
+    """The measures by which What if and Compare can judge these models, with `measure` last."""
+    with_repair = measure.definition.with_repair
+    alike = (other for other in CRITERIA if other.definition.with_repair == with_repair)
+    return [*(other for other in alike if all(map(other.applies, networks))), measure]
 
 
 def tabs(network: Network, measure: DashboardMeasure[Any]) -> list[Section]:

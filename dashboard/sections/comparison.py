@@ -8,7 +8,7 @@ import relcore
 from dashboard.charts.design import comparison as charts
 from dashboard.computing.settings import Settings
 from dashboard.formatting import digits
-from dashboard.sections import catalog, cost
+from dashboard.sections import catalog
 from dashboard.sections.blocks import Chart, DataTable
 from dashboard.sections.section import DashboardMeasure
 from relcore import Comparison, Figure, Network
@@ -21,7 +21,7 @@ class ComparisonRequest:
     designs: tuple[tuple[str, Network], ...]
     time: float | None
     settings: Settings
-    by_cost: bool = False
+    judged_by: DashboardMeasure[Any] | None = None
 
     @property
     def networks(self) -> list[Network]:
@@ -29,9 +29,7 @@ class ComparisonRequest:
 
     @property
     def measure(self) -> DashboardMeasure[Any]:
-        if self.by_cost:
-            return cost.MEASURE
-        return catalog.chosen_measure(self.settings, *self.networks)
+        return self.judged_by or catalog.chosen_measure(self.settings, *self.networks)
 
     @property
     def options(self) -> dict[str, Any]:

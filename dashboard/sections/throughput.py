@@ -1,15 +1,20 @@
-"""How much of the demand gets through, with or without repair, and which parts lose the rest."""
+"""How much of the demand gets through, with or without repair, and which parts lose the rest.
 
-from collections.abc import Iterator
-from typing import Any
+The section follows the page's measure. What if and Compare can also judge designs by throughput.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import relcore
 from dashboard.canvas import Overlay, Shading
 from dashboard.charts.system import throughput as charts
-from dashboard.sections import blocks
+from dashboard.computing.settings import Settings, engine_names
+from dashboard.sections import availability, blocks, reliability
 from dashboard.sections.blocks import Block, Chart, DataTable, Drawing, Headline, Notes, SideBySide
-from dashboard.sections.section import AnalysisRequest, Context, Section
-from relcore import Network, Throughput
+from dashboard.sections.section import AnalysisRequest, Context, DashboardMeasure, Section
+from relcore import Comparison, Figure, Network, Throughput
 
 _SHARES = (
     "Where several parts are down together, each is charged the flow that is lost at its turn, as "
@@ -17,8 +22,14 @@ _SHARES = (
 )
 
 
+def _engine_options(settings: Settings) -> dict[str, Any]:
+    return settings.engine_options(engine_names(gives="throughput"))
+
+
 def _solve(request: AnalysisRequest, **work: Any) -> Throughput:
-    return relcore.throughput(request.network, **request.options, **work)
+    return relcore.throughput(
+        request.network, **request.measure_options, **_engine_options(request.settings), **work
+    )
 
 
 def _content(context: Context) -> Iterator[Block]:
@@ -37,11 +48,13 @@ def _content(context: Context) -> Iterator[Block]:
         yield levels
         caption, texts = f"The levels of output{request.when}.", charts.level_texts(result)
         yield DataTable("Output", caption, levels.data, texts, (), 0, blocks.RANKS_LISTED)
+    notes = [*request.notes, *context.new_notes(result.notes)]
     if any(part.share.value > 0 for part in result.parts):
+        notes += [] if context.is_report else [_SHARES]
         yield from _lost_output(context, result, levels)
     elif not context.is_report:
         yield levels
-    yield Notes([*request.notes, *context.new_notes(result.notes)])
+    yield Notes(notes)
     yield from request.reproduction("throughput", "the throughput", result)
 
 
@@ -57,7 +70,6 @@ def _lost_output(context: Context, result: Throughput, levels: Chart) -> Iterato
         return
     figure, height = charts.loss_chart(network, result), blocks.SMALL_CHART_HEIGHT
     yield SideBySide((levels, Chart(figure, "", "lost-output", data, height)), (1, 1))
-    yield Notes([_SHARES])
 
 
 def _shares_as_drawn(network: Network, result: Throughput) -> dict[str, float]:
@@ -76,3 +88,37 @@ SECTION = Section(
     content=_content,
     applies=lambda network: bool(network.demands),
 )
+
+
+class ThroughputMeasure(DashboardMeasure[Any]):
+    """The page's own figures stay those of the measure `basis`."""
+
+    basis: ClassVar[DashboardMeasure[Any]]
+    switch_label = "By throughput"
+
+    def applies(self, network: Network) -> bool:
+        return bool(network.demands)
+
+    def solve(self, network: Network, settings: Settings, **work: Any) -> Any:
+        return self.basis.solve(network, settings, **work)
+
+    def engine_options(self, settings: Settings) -> dict[str, Any]:
+        return _engine_options(settings)
+
+    def sweep_figures(self) -> Sequence[Figure]:
+        return sorted(self.definition.figures, key=lambda figure: figure.better == "higher")
+
+    def comparison_legend(self, result: Comparison[Any]) -> Sequence[str]:
+        return ("The shares are of each design's own demand.",)
+
+
+class _WithRepair(ThroughputMeasure):
+    basis, definition = availability.MEASURE, relcore.MEASURES["throughput"]
+
+
+class _WithoutRepair(ThroughputMeasure):
+    basis = reliability.MEASURE
+    definition = replace(_WithRepair.definition, with_repair=False, long_run=False)
+
+
+WITH_REPAIR, WITHOUT_REPAIR = _WithRepair(), _WithoutRepair()

@@ -1,5 +1,6 @@
 """The switch between the measures, such as availability (with repair) and reliability."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import streamlit as st
@@ -29,12 +30,12 @@ def show(*networks: Network) -> None:
     )
 
 
-def judges_by_cost(measure: DashboardMeasure[Any], *networks: Network) -> bool:
-    """A choice between the measure and the cost, which appears only if the models have costs."""
-    if not catalog.can_judge_by_cost(measure, *networks):
-        return False
-    options = ("By cost", f"By {measure.definition.name}")
+def judged_by(criteria: Sequence[DashboardMeasure[Any]]) -> DashboardMeasure[Any]:
+    """A choice among `catalog.criteria`, which appears only if there are several."""
+    if len(criteria) == 1:
+        return criteria[0]
+    by_label = {f"By {measure.definition.name}": measure for measure in criteria}
     chosen = st.selectbox(
-        "Judge", options, label_visibility="collapsed", width=150, **persistent("judged-by")
+        "Judge", list(by_label), label_visibility="collapsed", width=160, **persistent("judged-by")
     )
-    return chosen == options[0]
+    return by_label[chosen]

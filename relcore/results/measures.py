@@ -413,7 +413,7 @@ THROUGHPUT = Measure(
         Figure(
             key="delivered_share",
             label="Delivered share",
-            symbol="delivered",
+            symbol="delivered share",
             quantity="probability",
             better="higher",
             complement_key="lost_share",
@@ -421,14 +421,14 @@ THROUGHPUT = Measure(
         Figure(
             key="lost_share",
             label="Lost share",
-            symbol="lost",
+            symbol="lost share",
             quantity="probability",
             better="lower",
             complement_key="delivered_share",
         ),
         Figure(
             key="shortfall",
-            label="Probability of a shortfall",
+            label="Shortfall",
             symbol="LOLP",
             quantity="probability",
             better="lower",

@@ -38,7 +38,7 @@ def test_units_go_out_one_at_a_time_and_the_last_one_is_the_bottleneck():
     trial = Trial("plant-output")
     assert "The whole demand of 100 t/h is met." in trial.take_out("Export pumps")
     assert trial.take_out("Export pumps") == (
-        "Out of service: 2 units of 'Export pumps'. 60 of 100 t/h gets through (60%). "
+        "Out of service: 'Export pumps' (2 units). 60 of 100 t/h gets through (60%). "
         "The bottleneck is 'Export pumps'."
     )
     assert (trial.marked("lit"), trial.marked("badged")) == ({"Export pumps"}, {"Product"})

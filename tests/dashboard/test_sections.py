@@ -26,9 +26,8 @@ WITH_REPAIR = ["Availability", "Unavailability", "Downtime distribution", "First
 
 
 def test_the_dashboard_offers_every_measure_of_the_library():
-    # The running cost is a part of the availability's sections.
-    offered = {measure.definition.name for measure in catalog.MEASURES}
-    assert offered | {"cost"} == set(relcore.MEASURES)
+    offered = {measure.definition.name for measure in (*catalog.MEASURES, *catalog.CRITERIA)}
+    assert offered == set(relcore.MEASURES)
 
 
 @pytest.mark.parametrize(

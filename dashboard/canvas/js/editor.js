@@ -137,7 +137,8 @@ export class Editor extends EditingFrame {
   }
 
   arrangement() {
-    return JSON.stringify([this.viewport.drawing.layout.bounds, this.viewport.legendHeight]);
+    const { drawing, legendWidth, legendHeight } = this.viewport;
+    return JSON.stringify([drawing.layout.bounds, legendWidth, legendHeight]);
   }
 
   isRearranged() {
@@ -169,7 +170,7 @@ export class Editor extends EditingFrame {
     this.banner.classList.toggle("short", outage?.works === false);
     if (!outage) return refill(this.banner, []);
     const name = outage.isEmpty ? "Hide the flows" : "Put all back in service";
-    const remark = "The model is unchanged, and so are the figures above and below.";
+    const remark = "The model and its figures are unchanged.";
     refill(this.banner, [
       html("p", {}, html("b", {}, outage.text), " ", outage.isEmpty ? "" : remark),
       button(name, () => this.endOutage(), { key: "Esc" }),

@@ -60,6 +60,7 @@ function legendEntries(scene, colours) {
       textPiece(`and ${causes.length - MOST_CAUSES} more common causes`),
     ],
     everySink && [textPiece("Every sink must be reached")],
+    scene.hasDemand && !scene.outage && [textPiece("Works while the whole demand is met")],
     scene.remark && [textPiece(scene.remark)],
   ].filter(Boolean);
 }

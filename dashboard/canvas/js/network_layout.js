@@ -89,8 +89,10 @@ function headingsFrom(route) {
 
 // A junction's name goes on the first side that has no link, or else on the least crowded side.
 function placeName(node, name, headings) {
+  // A label with a demand or a capacity is wide, so a link that passes nearby would cross it.
+  const tolerated = node.demand || node.capacity ? 0.1 : 0.45;
   const crowding = ([dx, dy]) =>
-    Math.max(0.45, ...headings.map((heading) => Math.cos(heading - Math.atan2(dy, dx))));
+    Math.max(tolerated, ...headings.map((heading) => Math.cos(heading - Math.atan2(dy, dx))));
   const [dx, dy] = SIDES.reduce((best, side) =>
     crowding(side) < crowding(best) - 0.05 ? side : best,
   );

@@ -33,6 +33,8 @@ def sweep_chart(
     """
     is_probability = figure.quantity == "probability"
     title = style.figure_title(figure, network.time_unit)
+    if figure.key == "mean_flow":
+        title = style.axis_title(title, network.flow_unit)
     if figure in Measure.of(sweep).safety_figures and (mission := network.mission_time):
         title += f" over {digits.stated_time(mission, network.time_unit)}"
     elif is_probability and sweep.time is not None:

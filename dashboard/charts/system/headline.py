@@ -86,7 +86,8 @@ def _probabilities(network: Network, answer: ReliabilityAnswer) -> list[Metric]:
         return [replace(UNFINISHED[0], detail="set a mission time"), UNFINISHED[1]]
     r, q = point.reliability, point.unreliability
     odds = f"1 in {digits.number(1 / q.value, 3)} fails" if 0 < q.value < 0.5 else ""
-    works = figure_metric(_RELIABILITY.main, point, "", "probability that it works")
+    success = "the whole demand is met" if network.demands else "probability that it works"
+    works = figure_metric(_RELIABILITY.main, point, "", success)
     fails = figure_metric(_RELIABILITY.loss, point, "", odds or "probability that it fails")
     r_text, q_text = works.value, fails.value
     if point.guaranteed and q.value <= r.value and bounds.are_wide(q):
@@ -122,7 +123,7 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
     down, safety = steady.unavailability, answer.curve.safety
     remark = _availability_remark(answer)
     availability = figure_metric(_AVAILABILITY.main, steady, unit, remark, remark)
-    unavailability = _brief("Unavailability", down, "share of the time down", "downtime")
+    unavailability = brief_metric("Unavailability", down, "share of the time down", "downtime")
     if not network.is_coherent:
         # With NOT or XOR gates there are no figures on outages.
         top_event = replace(unavailability, label="Top event 1 − A", name="top-event")
@@ -142,13 +143,15 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
             detail = f"{_share(planned, down)} of it planned"
         metrics = [
             Metric("Downtime a year", downtime, detail, name="downtime"),
-            _brief("Outages a year", outages, _how_often(outages.value), "outages"),
+            brief_metric("Outages a year", outages, _how_often(outages.value), "outages"),
         ]
     else:
         label = f"Outages per {unit or 'time unit'}"
         advice = "" if unit else "set a time unit for yearly figures"
-        metrics = [unavailability, _brief(label, steady.failure_frequency, advice, "outages")]
-    down_time = _brief("Mean down time", steady.mean_down_time, "of an outage", "down-time", unit)
+        metrics = [unavailability, brief_metric(label, steady.failure_frequency, advice, "outages")]
+    down_time = brief_metric(
+        "Mean down time", steady.mean_down_time, "of an outage", "down-time", unit
+    )
     trips = (
         figure_metric(f, steady, unit, "in the long run")
         for f in _AVAILABILITY.figures_in_use([steady])
@@ -168,12 +171,14 @@ def planned_metrics(network: Network, steady: SteadyState) -> list[Metric]:
             metrics.append(Metric(label, text, interval or remark, name=f"{kind}-downtime"))
         else:
             label = f"{kind.capitalize()} unavailability"
-            metrics.append(_brief(label, share, remark, f"{kind}-downtime"))
+            metrics.append(brief_metric(label, share, remark, f"{kind}-downtime"))
     if outages := steady.planned_outage_frequency:
         period = "a year" if a_year else f"per {network.time_unit or 'time unit'}"
         remark = f"{_share(outages, steady.failure_frequency)} of the outages"
         outages = digits.converted(outages, (a_year or 1.0).__mul__)
-        metrics.append(_brief(f"Planned outages {period}", outages, remark, "planned-outages"))
+        metrics.append(
+            brief_metric(f"Planned outages {period}", outages, remark, "planned-outages")
+        )
     return metrics
 
 
@@ -185,13 +190,17 @@ def cost_metrics(
     per_time, remark = unit and f"per {unit}", "in the long run"
     if (a_year := year(network)) and a_year != 1:
         remark = f"{digits.number(rate.value * a_year, 4)} a year, {remark}"
-    metrics = [_brief("Cost rate", rate, remark, "cost-rate", per_time)]
+    metrics = [brief_metric("Cost rate", rate, remark, "cost-rate", per_time)]
     for key, label in terms_in_use(breakdown).items():
         term = getattr(breakdown, key)
-        metrics.append(_brief(label, term, f"{_share(term, rate)} of it", f"cost-{key}", per_time))
+        metrics.append(
+            brief_metric(label, term, f"{_share(term, rate)} of it", f"cost-{key}", per_time)
+        )
     if end:
         label = f"Expected cost over {digits.stated_time(end.time, unit)}"
-        metrics.append(_brief(label, end.expected_cost, "the mission, from new", "mission-cost"))
+        metrics.append(
+            brief_metric(label, end.expected_cost, "the mission, from new", "mission-cost")
+        )
     return metrics
 
 
@@ -203,14 +212,16 @@ def _share(term: Estimate, total: Estimate | None) -> str:
 def first_outage_metrics(network: Network, result: Availability) -> list[Metric]:
     last, unit = result.points[-1], network.time_unit
     label = "Mean time to the first outage"
-    mttff = _brief(label, result.mttff, "from new, with repair", "mttff", unit)
+    mttff = brief_metric(label, result.mttff, "from new, with repair", "mttff", unit)
     if any(note.code == "mttff-infinite" for note in result.notes):
         mttff = Metric(label, "∞", "the system may never be down", name="mttff")
     end = digits.time(last.time, unit)
     return [
         mttff,
-        _brief("Mean up time", result.steady.mean_up_time, "between outages", "up-time", unit),
-        _brief(f"Probability of an outage by {end}", last.unreliability, "", "outage-chance"),
+        brief_metric(
+            "Mean up time", result.steady.mean_up_time, "between outages", "up-time", unit
+        ),
+        brief_metric(f"Probability of an outage by {end}", last.unreliability, "", "outage-chance"),
     ]
 
 
@@ -225,7 +236,9 @@ def _availability_remark(answer: AvailabilityAnswer) -> str:
     return "in the long run"
 
 
-def _brief(label: str, value: Estimate | None, remark: str, name: str, unit: str = "") -> Metric:
+def brief_metric(
+    label: str, value: Estimate | None, remark: str, name: str, unit: str = ""
+) -> Metric:
     """A secondary figure, with three digits."""
     detail = digits.interval(value) or remark if value else _SEE_NOTES
     return Metric(label, digits.with_unit(digits.brief(value), unit), detail, name=name)
@@ -251,7 +264,7 @@ def _safety_function_metrics(network: Network, safety: Safety) -> list[Metric]:
     pfd, pfh = _safety_metrics(safety, network.time_unit)
     metrics = [
         pfd,
-        _brief("Risk reduction factor", safety.risk_reduction_factor, "1 / PFDavg", "rrf"),
+        brief_metric("Risk reduction factor", safety.risk_reduction_factor, "1 / PFDavg", "rrf"),
         pfh,
     ]
     if any(mode.effect == "trip" for mode in network.modes.values()):
@@ -259,7 +272,7 @@ def _safety_function_metrics(network: Network, safety: Safety) -> list[Metric]:
         if time and (a_year := year(network)) and time.value >= a_year:
             time, unit = digits.converted(time, lambda value: value / a_year), "year"
         metrics.append(
-            _brief("Mean time to a spurious trip", time, "in the long run", "trip", unit)
+            brief_metric("Mean time to a spurious trip", time, "in the long run", "trip", unit)
         )
     return metrics
 

@@ -6,7 +6,8 @@ import plotly.graph_objects as go
 
 import relcore
 from dashboard.charts import style
-from dashboard.charts.system.headline import _brief as brief_metric
+from dashboard.charts.system.headline import brief_metric
+from dashboard.computing.availability import year
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
@@ -14,6 +15,7 @@ from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Estimate, Network, PerSink, SinkFigures
 
 _MOST_CURVES = 8
+_MINUTES_A_YEAR = 8760 * 60.0
 
 
 def loss(result: PerSink, sink: SinkFigures) -> Estimate:
@@ -40,13 +42,17 @@ def metrics(result: PerSink) -> list[Metric]:
     ]
 
 
+def _down_time_heading(network: Network) -> str:
+    return style.axis_title("Mean down time", network.time_unit)
+
+
 def _figures(network: Network, sinks: Sequence[SinkFigures]) -> dict[str, list[Estimate | None]]:
     """The columns after the two probabilities, for a year if the time unit allows that."""
     unit = network.time_unit
     keys = {"Interruptions a year": "outages_per_year", "Hours down a year": "hours_down_per_year"}
     if not any(sink.outages_per_year for sink in sinks):
         keys = {f"Interruptions per {unit or 'unit of time'}": "failure_frequency"}
-    keys[style.axis_title("Mean down time", unit)] = "mean_down_time"
+    keys[_down_time_heading(network)] = "mean_down_time"
     columns = {heading: [getattr(sink, key) for sink in sinks] for heading, key in keys.items()}
     return {heading: column for heading, column in columns.items() if any(column)}
 
@@ -71,6 +77,12 @@ def tables(network: Network, result: PerSink) -> tuple[Table, Table]:
     for heading, column in {measure.loss.label: losses, **_figures(network, sinks)}.items():
         data |= estimate_columns(heading, column)
         shown[heading] = list(map(Cell.brief, column))
+    if (a_year := year(network)) and _down_time_heading(network) in shown:
+        del shown[_down_time_heading(network)]
+        times, scale = (sink.mean_down_time for sink in sinks), _MINUTES_A_YEAR / a_year
+        shown["Mean down time"] = [
+            Cell.minutes(t and digits.converted(t, scale.__mul__)) for t in times
+        ]
     return data, shown
 
 

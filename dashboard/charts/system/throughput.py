@@ -7,7 +7,7 @@ from itertools import accumulate
 import plotly.graph_objects as go
 
 from dashboard.charts import style
-from dashboard.charts.system.headline import _brief as brief_metric
+from dashboard.charts.system.headline import brief_metric
 from dashboard.formatting import digits, escaping
 from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.markup import Metric
@@ -15,8 +15,10 @@ from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Estimate, FlowLevel, Network, Throughput
 
 _MOST_BARS, _MOST_MARKED = 10, 30
-# The axis ends this many powers of ten below the probability of a shortfall.
+# The axis begins at most this many powers of ten below the probability of a shortfall.
 _DECADES_SHOWN = 6
+# With a step that is narrower than this share of the shortfall, the axis is logarithmic.
+_NARROWEST_STEP = 0.02
 
 
 def when(network: Network, time: float | None) -> str:
@@ -61,11 +63,12 @@ def _rising(result: Throughput) -> tuple[list[FlowLevel], list[float]]:
 
 
 def output_chart(network: Network, result: Throughput) -> go.Figure:
-    """Each level is a step. The axis is logarithmic unless all the steps are wide."""
+    """Each level is a step. The axis ends soon after the output has reached the demand."""
     levels, at_most = _rising(result)
-    least = max(at_most[0], result.shortfall.value * 10.0**-_DECADES_SHOWN)
-    is_log = least < 0.02
-    start = 10.0 ** math.floor(math.log10(least) - 0.3) if is_log else 0.0
+    shortfall = result.shortfall.value or 1.0
+    least = max(at_most[0], shortfall * 10.0**-_DECADES_SHOWN)
+    is_log = least < _NARROWEST_STEP * shortfall
+    start, end = (least / 3, min(10 * shortfall, 1)) if is_log else (0, min(1.5 * shortfall, 1))
     chart = style.figure(
         x=f"{_chance(result)}{when(network, result.time) * (result.time is not None)} "
         + ("at or below this output" if result.time is None else "of this output or less"),
@@ -79,11 +82,15 @@ def output_chart(network: Network, result: Throughput) -> go.Figure:
         for level, _ in steps
     ]
     chart.add_scatter(
-        x=[start, *(p for _, p in steps)],
+        x=[start, *(min(p, end) for _, p in steps)],
         y=[steps[0][0].flow, *(level.flow for level, _ in steps)],
         mode="lines+markers" if len(steps) <= _MOST_MARKED else "lines",
         line={"color": style.BLUE, "width": 2.2, "shape": "vh"},
-        marker={"size": [0, *[6] * len(steps)], "line": {"width": 0}, "opacity": 1},
+        marker={
+            "size": [0, *(6 * (p <= end) for _, p in steps)],
+            "line": {"width": 0},
+            "opacity": 1,
+        },
         fill="tozeroy",
         fillcolor=style.translucent(style.BLUE, 0.14),
         cliponaxis=False,
@@ -95,8 +102,8 @@ def output_chart(network: Network, result: Throughput) -> go.Figure:
         line={"color": style.GREY, "width": 1, "dash": "dot"},
         label={"text": "demand", "font": {"size": 11}, "textposition": "start"},
     )
-    span = [math.log10(start), 0] if is_log else [0, 1]
-    ticks = {"dtick": math.ceil(-span[0] / 7)} if is_log else {}
+    span = [math.log10(start), math.log10(end)] if is_log else [start, end]
+    ticks = style.log_ticks([start, end]) if is_log else {"minexponent": 3}
     chart.update_layout(
         showlegend=False,
         margin={"t": 12},

@@ -89,9 +89,11 @@ def _choose_request(designs: KeptDesigns) -> ComparisonRequest:
     measure_switch.show(*timed)
     chosen = catalog.chosen_measure(settings.current(), *timed)
     measure = chosen.definition
-    by_cost = measure_switch.judges_by_cost(chosen, *(network for _, network in named))
+    judged_by = measure_switch.judged_by(catalog.criteria(chosen, *dict(named).values()))
     if timed and not measure.long_run:
         unit = timed[0].time_unit
-        label = axis_title(f"{measure.main.symbol} at time", unit)
+        label = axis_title(
+            f"{measure.main.symbol} at time" if judged_by is chosen else "Time", unit
+        )
         time = optional_number(label, f"compare-time-{unit}", time, "time", unit, width=170)
-    return ComparisonRequest(named, time, settings.current(), by_cost)
+    return ComparisonRequest(named, time, settings.current(), judged_by)

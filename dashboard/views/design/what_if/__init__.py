@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard.canvas import Overlay
-from dashboard.sections import availability, cost
+from dashboard.sections import availability, catalog, throughput
 from dashboard.sections.section import Context
 from dashboard.state.workspace import Workspace
 from dashboard.views import measure_switch
@@ -47,10 +47,11 @@ def show(workspace: Workspace, context: Context) -> Overlay | None:
             # Gains and allocation assume that a better part never makes the system worse.
             ranks = context.network.is_coherent
             view = choice("Question", views, key=_KEY) if ranks else "sweep"
-            if view != "interval" and measure_switch.judges_by_cost(
-                context.measure, context.network
-            ):
-                context = replace(context, measure=cost.MEASURE)
+            criteria = catalog.criteria(context.measure, context.network)
+            if view in ("maintain", "allocate"):
+                criteria = [c for c in criteria if not isinstance(c, throughput.ThroughputMeasure)]
+            if view != "interval":
+                context = replace(context, measure=measure_switch.judged_by(criteria))
         if view == "duplicate":
             return Overlay(duplicating.show(workspace, context, bar))
         if view == "allocate":

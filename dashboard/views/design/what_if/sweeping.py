@@ -36,6 +36,7 @@ _LABELS = {name: each.label for name, each in lives.PARAMETERS.items()} | {
     "mission_time": "Mission time",
     **{name: label_of(field) for name, field in SWEPT_FIELDS.items()},
     "crews": "Repair crews",
+    "demand": "Demand",
     "downtime_cost": "Downtime cost",
     "beta": "Common cause β",
     "needed": "Units needed",
@@ -49,8 +50,16 @@ _TIMES = (
 # These can be swept as a factor, which keeps the ratios between different parts.
 _SCALABLE = {name for name, p in lives.PARAMETERS.items() if p.least is None and not p.above}
 _SCALABLE.update(["unreliability"], (name for name in SWEPT_FIELDS if name in _TIMES))
-_SCALABLE.update(["failure_cost", "maintenance_cost"])
-_FIRST_OFFERED = ("test_interval", "coverage", "full_interval", "maintenance_interval", "mttr")
+_FLOWS = ("demand", "capacity")
+_SCALABLE.update(["failure_cost", "maintenance_cost", *_FLOWS])
+_FIRST_OFFERED = (
+    "test_interval",
+    "coverage",
+    "full_interval",
+    "maintenance_interval",
+    *_FLOWS,
+    "mttr",
+)
 _MOST_CREWS = 6
 WHOLE_NUMBERS = ("vote", "crews", *(name for name, f in SWEPT_FIELDS.items() if f.kind is int))
 
@@ -156,7 +165,8 @@ def _choose_figure(context: Context) -> Figure:
     if network.mission_time is None:
         figures.pop("life_cycle_cost", None)
     labels = {k: figure.label for k, figure in figures.items()}
-    if not (has_safety_figures(context) or network.has_running_costs or network.has_maintenance):
+    has_more = network.has_running_costs or network.has_maintenance or network.demands
+    if not (has_safety_figures(context) or has_more):
         return figures[choice("Plot", labels, key=key)]
     # So many figures do not fit in the bar as buttons.
     chosen = st.selectbox(
@@ -240,6 +250,8 @@ def _default_range(
         if parameter == "needed":
             return 1, min(part.count or 1 for part in parts)
         return max(part.needed or 1 for part in parts), max(2 * most, most + 3)
+    if parameter in _FLOWS:
+        return (0.5, 2) if relative else (least / 2, 2 * most or 1)
     if parameter == "beta":
         return 0, min(max(2 * most, 0.2), 1)
     if parameter in SWEPT_FIELDS and not relative:
@@ -307,12 +319,15 @@ def _values(parameter: str, first: float, last: float) -> tuple[tuple[float, ...
 
 def _axis_title(network: Network, sweep: Sweep[Any]) -> str:
     title, unit = _LABELS[sweep.parameter], network.time_unit
+    owner = "sink" if sweep.parameter == "demand" else "part"
     if sweep.parts:
-        noun = "failure mode" if network.modes.keys() >= set(sweep.parts) else "part"
+        noun = "failure mode" if network.modes.keys() >= set(sweep.parts) else owner
         few = format_list(f"'{digits.shortened(part)}'" for part in sweep.parts)
         title += f" of {format_count(len(sweep.parts), noun) if sweep.parts[2:] else few}"
     if sweep.relative:
-        return f"{title}, as a multiple of each part's value"
+        return f"{title}, as a multiple of each {owner}'s value"
     if sweep.parameter in ("rate", "downtime_cost"):
         return style.axis_title(title, unit and f"per {unit}")
+    if sweep.parameter in _FLOWS:
+        return style.axis_title(title, network.flow_unit)
     return style.axis_title(title, unit if sweep.parameter in _TIMES else "")

@@ -1,0 +1,113 @@
+"""The sections on throughput and on each sink, and judging designs by throughput."""
+
+from dataclasses import replace
+
+import pytest
+
+from dashboard.computing.settings import Settings
+from dashboard.report.network import network_report
+from dashboard.sections import catalog, comparison, sinks, throughput
+from dashboard.sections.blocks import DataTable, Drawing, Headline, SideBySide
+from dashboard.sections.section import Context
+from dashboard.state import samples
+from relcore import Exponential, Link, Network, Node
+from tests.dashboard.test_demands import plant
+from tests.dashboard.test_report import WORK
+from tests.matrix.test_pages import prepare
+from tests.matrix.visit import Visit
+
+# Each line is down for a tenth of the time, and fails once in 1,000 h.
+LINES = [Link(*ends, Exponential(mean=900), repair=Exponential(mean=100)) for ends in ("sa", "ab")]
+FEEDER = Network(
+    nodes=[Node("s"), Node("a", customers=3), Node("b")],
+    links=LINES,
+    sources=["s"],
+    sinks=["a", "b"],
+    time_unit="h",
+    mission_time=90,
+)
+
+
+def blocks_of(section, network, measure="availability"):
+    def compute(slot, function, *args, **options):
+        return function(*args, **WORK)
+
+    settings = Settings(measure=measure)
+    chosen = catalog.chosen_measure(settings, network)
+    context = Context(network, chosen, settings, chosen.solve(network, settings), compute)
+    return {type(block): block for block in section.content(context)}
+
+
+@pytest.mark.parametrize(
+    ("name", "extra"),
+    [
+        (samples.FIRST, []),
+        ("ring-main", ["Each sink"]),
+        ("ring-supply", ["Throughput", "Each sink"]),
+    ],
+)
+def test_the_tabs_appear_with_a_demand_and_with_several_sinks(name, extra):
+    model = samples.load(name)
+    tabs = [s.tab for s in catalog.tabs(model, catalog.chosen_measure(Settings(), model))]
+    assert [tab for tab in tabs if tab in ("Throughput", "Each sink")] == extra
+
+
+def test_the_steps_of_the_output_are_those_of_the_binomial_distribution():
+    found = blocks_of(throughput.SECTION, plant())
+    (steps,) = found[SideBySide].blocks[0].figure.data
+    # Of three pumps at 0.9, none works with 0.001, and one with 0.027.
+    assert (steps.y[1:], steps.x[1:3]) == ((0, 50, 100), pytest.approx((0.001, 0.028)))
+    assert [m.value for m in found[Headline].metrics] == ["0.9855", "0.0145", "0.028", "1.45 MW"]
+
+
+def test_a_subsystem_is_shaded_by_the_sum_of_its_parts_shares():
+    shares = blocks_of(throughput.SECTION, samples.load("plant-output"))[Drawing].overlay.shading
+    drawn = ("Train 1", "Train 2", "Train 3", "Header", "Export pumps")
+    assert sum(shares.values[name] for name in drawn) == pytest.approx(1)
+
+
+def test_the_sinks_are_ranked_and_shaded_by_their_hours_down():
+    found = blocks_of(sinks.SECTION, FEEDER)
+    assert found[DataTable].data["Sink"] == ["b", "a"]
+    assert found[Drawing].overlay.shading.values == pytest.approx({"a": 876, "b": 0.19 * 8760})
+    # SAIFI is 8.76 (3 + 1.8) / 4, and SAIDI is 8,760 (3 × 0.1 + 0.19) / 4.
+    assert [m.value for m in found[Headline].metrics] == ["10.5", "1,070 h", "102 h"]
+
+
+def test_without_repair_each_sink_has_a_curve():
+    table, chart = blocks_of(sinks.SECTION, FEEDER, "reliability")[SideBySide].blocks
+    assert table.data["R at 90 h"] == pytest.approx([0.818731, 0.904837], rel=1e-6)
+    assert [curve.name for curve in chart.figure.data] == ["b", "a"]
+
+
+def test_the_report_states_the_demand_and_has_the_throughput():
+    report = network_report(plant(), Settings(), **WORK)
+    wanted = ("can carry", "How much gets through", "Lost output", "relcore throughput model.json")
+    assert [text for text in wanted if text.lower() not in report.lower()] == []
+    assert "parts connect" not in report
+
+
+def test_designs_are_compared_by_throughput():
+    larger = replace(plant(), nodes=[replace(n, count=n.count and 4) for n in plant().nodes])
+    by_throughput, _ = catalog.criteria(catalog.MEASURES[-1], plant(), larger)
+    designs = (("three", plant()), ("four", larger))
+    request = comparison.ComparisonRequest(designs, None, Settings(), by_throughput)
+    table = comparison.differences(request, comparison.solve(request, **WORK))
+    # Of four pumps, none works with 0.0001, and one with 0.0036.
+    assert table.data["lost share"] == pytest.approx([0.0145, 0.0019])
+
+
+def test_the_page_sweeps_the_demand_by_throughput():
+    def start(state):
+        prepare(state, plant())
+        state["design-tab"], state["what-if-view"] = "What if", "sweep"
+
+    visit = Visit("design", start)
+    visit.send()
+    chosen = {box.label: box.value for box in visit.app.selectbox}
+    assert not (visit.app.exception or visit.app.error)
+    assert [chosen[label] for label in ("Judge", "Parameter", "Plot")] == [
+        "By throughput",
+        "demand",
+        "lost_share",
+    ]
