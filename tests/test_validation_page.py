@@ -185,5 +185,5 @@ def test_the_figures_of_annex_b_follow_from_its_formulas():
 
 
 def test_the_page_covers_the_five_papers_the_standard_and_the_samples():
-    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 7
+    assert len(re.findall("^## ", PAGE, re.MULTILINE)) == PAGE.count("\n| Quantity") == 8
     assert len(ROWS) > 50

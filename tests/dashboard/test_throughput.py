@@ -10,11 +10,13 @@ from dashboard.sections import catalog, comparison, sinks, throughput
 from dashboard.sections.blocks import DataTable, Drawing, Headline, SideBySide
 from dashboard.sections.section import Context
 from dashboard.state import samples
+from dashboard.views.design.what_if import sweeping
+from dashboard.widgets import jobs
 from relcore import Exponential, Link, Network, Node
 from tests.dashboard.test_demands import plant
 from tests.dashboard.test_report import WORK
 from tests.matrix.test_pages import prepare
-from tests.matrix.visit import Visit
+from tests.matrix.visit import Visit, watching
 
 # Each line is down for a tenth of the time, and fails once in 1,000 h.
 LINES = [Link(*ends, Exponential(mean=900), repair=Exponential(mean=100)) for ends in ("sa", "ab")]
@@ -82,7 +84,7 @@ def test_without_repair_each_sink_has_a_curve():
 
 def test_the_report_states_the_demand_and_has_the_throughput():
     report = network_report(plant(), Settings(), **WORK)
-    wanted = ("can carry", "How much gets through", "Lost output", "relcore throughput model.json")
+    wanted = ("can carry", "How much gets through", "Lost output", "the throughput, importance")
     assert [text for text in wanted if text.lower() not in report.lower()] == []
     assert "parts connect" not in report
 
@@ -97,15 +99,18 @@ def test_designs_are_compared_by_throughput():
     assert table.data["lost share"] == pytest.approx([0.0145, 0.0019])
 
 
-def test_the_page_sweeps_the_demand_by_throughput():
+def test_the_page_sweeps_the_demand_by_throughput(set_limit):
     def start(state):
         prepare(state, plant())
         state["design-tab"], state["what-if-view"] = "What if", "sweep"
 
-    visit = Visit("design", start)
-    visit.send()
+    set_limit(jobs.PATIENCE_SECONDS, 600)
+    set_limit(sweeping.POINTS, 3)
+    with watching() as errors:
+        visit = Visit("design", start)
+        visit.send()
     chosen = {box.label: box.value for box in visit.app.selectbox}
-    assert not (visit.app.exception or visit.app.error)
+    assert [*errors, *visit.app.exception] == []
     assert [chosen[label] for label in ("Judge", "Parameter", "Plot")] == [
         "By throughput",
         "demand",

@@ -37,7 +37,7 @@ UNFINISHED = (
     Metric("Engine", digits.MISSING, name="engine"),
 )
 SIL_WITHHELD = "SIL band withheld"
-_MINUTES_A_YEAR = 8760 * 60.0
+MINUTES_A_YEAR = 8760 * 60.0
 _SEE_NOTES = "see the notes below"
 _RELIABILITY, _AVAILABILITY = relcore.MEASURES["reliability"], relcore.MEASURES["availability"]
 
@@ -166,7 +166,7 @@ def planned_metrics(network: Network, steady: SteadyState) -> list[Metric]:
         share = getattr(steady, f"{kind}_unavailability")
         remark = f"{_share(share, steady.unavailability)} of the downtime, in the long run"
         if a_year:
-            text, interval = digits.minutes(digits.converted(share, _MINUTES_A_YEAR.__mul__))
+            text, interval = digits.minutes(digits.converted(share, MINUTES_A_YEAR.__mul__))
             label = f"{kind.capitalize()} downtime a year"
             metrics.append(Metric(label, text, interval or remark, name=f"{kind}-downtime"))
         else:

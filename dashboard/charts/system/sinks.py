@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 import relcore
 from dashboard.charts import style
-from dashboard.charts.system.headline import brief_metric
+from dashboard.charts.system.headline import MINUTES_A_YEAR, brief_metric
 from dashboard.computing.availability import year
 from dashboard.formatting import digits
 from dashboard.formatting.html_tables import Cell
@@ -15,7 +15,6 @@ from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Estimate, Network, PerSink, SinkFigures
 
 _MOST_CURVES = 8
-_MINUTES_A_YEAR = 8760 * 60.0
 
 
 def loss(result: PerSink, sink: SinkFigures) -> Estimate:
@@ -79,7 +78,7 @@ def tables(network: Network, result: PerSink) -> tuple[Table, Table]:
         shown[heading] = list(map(Cell.brief, column))
     if (a_year := year(network)) and _down_time_heading(network) in shown:
         del shown[_down_time_heading(network)]
-        times, scale = (sink.mean_down_time for sink in sinks), _MINUTES_A_YEAR / a_year
+        times, scale = (sink.mean_down_time for sink in sinks), MINUTES_A_YEAR / a_year
         shown["Mean down time"] = [
             Cell.minutes(t and digits.converted(t, scale.__mul__)) for t in times
         ]
