@@ -26,7 +26,7 @@ from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 
 # A part runs to failure unless maintenance saves this share of its term in the system's figure.
-_NO_GAIN = 1e-9
+_NO_GAIN = 1e-7
 # The search ends when no interval would change by more than this share.
 _SETTLED = 1e-6
 _MOST_STEPS, _ZOOMS = 200, 3

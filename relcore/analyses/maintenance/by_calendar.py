@@ -14,7 +14,8 @@ Parts that the model staggers, by one period and different first stops, count as
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, combinations
+from itertools import chain, combinations, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,11 @@ from relcore.structure.expansion import expand
 _NO_GAIN = 2e-7
 # The ratio between the periods of a scan over all values, and of one near the present value.
 _WIDE_STEP, _NEAR_STEP = 1.6, 1.25
-_MOST_SCANNED, _MOST_MULTIPLE = 30, 12
+# No period is tried below this share of the present interval and of the mean life.
+_SHORTEST = 1e-4
+# The precision of a period that is only to show where the simple ratios are worth trying.
+_ROUGHLY = 0.03
+_MOST_STEPS_UP, _MOST_MULTIPLE, _STEPS_IN_TEST = 15, 12, 12
 # Periods this close to one of these ratios drift too slowly for the long run to be reached.
 _NEAR_RATIO, _SIMPLEST_RATIOS = 0.04, (1.0, 1.5, 2.0, 3.0)
 
@@ -37,12 +42,12 @@ Group = tuple[str, ...]
 class CalendarSearch:
     """Changes the intervals of the parts with these `names`, to within a share `precision`.
 
-    `groups` are the parts that keep one period. `at_limit` has those for which the shortest period
-    that was tried was the best.
+    `groups` are the parts that keep one period. `shortest` has the periods that were the best of
+    a scan only because it could go no lower.
     """
 
     def __init__(self, plans: Plans, names: Iterable[str], precision: float) -> None:
-        self._plans, self._precision, self.at_limit = plans, precision, set[str]()
+        self._plans, self._precision, self.shortest = plans, precision, set[float]()
         stops = {name: plans.stops[name] for name in names}
         # By age, the stop is not a part of the interval, but it is a part of the period.
         self._offsets = {n: x.duration * (x.basis == Basis.AGE) for n, x in stops.items()}
@@ -96,17 +101,14 @@ class CalendarSearch:
 
     def common_interval(self, plan: Plan) -> Plan:
         """The best plan in which all these parts have one period, as in a plant's shutdown."""
-        ratios = dict.fromkeys(self._offsets, 1.0)
-        return self._scaled(plan, ratios, max(self._plans.present[x] for x in ratios), wide=True)
+        periods = dict.fromkeys(self._offsets, max(self._plans.present[x] for x in self._offsets))
+        return self._scaled(plan, periods, _ROUGHLY, wide=True)
 
     def improve(self, plan: Plan, *, wide: bool, regroup: bool = True) -> Plan:
         """One round of the moves. A `wide` one scans all periods, and not only the nearest."""
         for group in self.synchronised(plan):
-            if not regroup or not any({*group} <= {*other} for other in self.groups):
-                periods = self.periods(plan, group)
-                shortest = min(periods.values())
-                ratios = {name: period / shortest for name, period in periods.items()}
-                plan = self._best(plan, [self._scaled(plan, ratios, shortest, wide=wide)])
+            scaled = self._scaled(plan, self.periods(plan, group), self._precision, wide=wide)
+            plan = self._best(plan, [scaled])
         for group in self.groups if regroup else ():
             plan = self._best(plan, self._moves_of(group, plan, wide))
         for name in self.periods(plan):
@@ -119,37 +121,62 @@ class CalendarSearch:
         return other if self.loss(other) < self.loss(plan) * (1 - _NO_GAIN) else plan
 
     def _moves_of(self, group: Group, plan: Plan, wide: bool) -> Iterator[Plan]:
-        members = group if wide else self.periods(plan, group) or group
-        now = [*self.periods(plan, group).values()][:1] or [self._plans.present[group[0]]]
-        yield (free := self._scaled(plan, dict.fromkeys(members, 1.0), now[0], wide=wide))
+        running = self.periods(plan, group)
+        now = next(iter(running.values()), self._plans.present[group[0]])
+        members = group if wide else running or group
+        yield (alone := self._scaled(plan, dict.fromkeys(members, now), _ROUGHLY, wide=wide))
         others = {period for name, period in self.periods(plan).items() if name not in group}
-        near = {*now, *self.periods(free, members).values()}
-        for period in sorted(
-            {x for a in others | self._fixed_periods for b in near for x in _beside(b, a)}
-        ):
+        pairs = product({now, *self.periods(alone, members).values()}, others | self._fixed_periods)
+        for period in sorted({period for pair in pairs for period in _beside(*pair)}):
             yield self.with_periods(plan, dict.fromkeys(members, period))
 
-    def _scaled(self, plan: Plan, ratios: dict[str, float], now: float, *, wide: bool) -> Plan:
-        """The best plan in which these parts' periods are their `ratios` times one period."""
+    def _scaled(
+        self, plan: Plan, periods: dict[str, float], precision: float, *, wide: bool
+    ) -> Plan:
+        """The best plan in which these parts have these `periods` times one factor."""
+        plans = self._plans
+        tests = [test.interval / periods[x] for x in periods for test in plans.tests_of(x)]
 
-        def at(period: float) -> Plan:
-            return self.with_periods(plan, {name: period * r for name, r in ratios.items()})
+        def at(factor: float) -> Plan:
+            factor = _in_step(factor, min(tests)) if tests and factor < math.inf else factor
+            return self.with_periods(plan, {name: factor * periods[name] for name in periods})
 
-        wearing = [
-            (event.life, ratio)
-            for name, ratio in ratios.items()
-            for event in self._plans.events[name]
-            if wide and wears_out(event.life)
-        ]
+        lives = [(event.life, periods[name]) for name in periods for event in plans.events[name]]
+        wearing = [life.mean_time / period for life, period in lives if wide and wears_out(life)]
         step = _WIDE_STEP if wide else _NEAR_STEP
-        top = max((2.5 * life.mean_time / r for life, r in wearing), default=now * step)
-        young = min((float(life.time_at_reliability(0.5)) / r for life, r in wearing), default=now)
-        is_instant = not any(self._plans.stops[name].duration for name in ratios)
-        period, is_limit = _line_search(
-            lambda period: self.loss(at(period)), top, young, step, is_instant, self._precision
+        stopped = max(plans.stops[name].duration / periods[name] for name in periods)
+        shortest = _SHORTEST * min([*wearing, *(plans.present[x] / periods[x] for x in periods)])
+        scan = _Scan(
+            top=2.5 * max(wearing) if wearing else step,
+            young=0.8 * min(wearing) if wearing else 1.0,
+            bottom=max(stopped, shortest),
+            step=step,
+            may_rise=not wearing,
         )
-        self.at_limit = self.at_limit | {*ratios} if is_limit else self.at_limit - {*ratios}
-        return at(period)
+        factor = _line_search(lambda x: self.loss(at(x)), scan, not stopped, precision)
+        if factor <= scan.bottom * step:
+            self.shortest |= {*self.periods(at(factor), periods).values()}
+        return at(factor)
+
+
+class _Scan(NamedTuple):
+    """A scan goes down from `top` by a ratio `step`, until it is below `young` and the loss rises.
+
+    It stays above `bottom`. If it finds no minimum and `may_rise`, it then goes up from `top`.
+    """
+
+    top: float
+    young: float
+    bottom: float
+    step: float
+    may_rise: bool
+
+
+def _in_step(period: float, test_interval: float) -> float:
+    """The nearest period in a simple ratio to the part's own tests, as exact figures need."""
+    if period >= test_interval:
+        return test_interval * round(_STEPS_IN_TEST * period / test_interval) / _STEPS_IN_TEST
+    return test_interval * _STEPS_IN_TEST / round(_STEPS_IN_TEST * test_interval / period)
 
 
 def _beside(period: float, other: float) -> list[float]:
@@ -161,41 +188,31 @@ def _beside(period: float, other: float) -> list[float]:
 
 
 def _line_search(
-    loss: Callable[[float], float],
-    top: float,
-    young: float,
-    step: float,
-    may_be_shortest: bool,
-    precision: float,
-) -> tuple[float, bool]:
-    """The period with the lowest minimum of the loss, and whether it is the shortest one tried.
-
-    The scan goes down from `top` until it is below `young` and the loss rises. If it has found no
-    minimum, it goes up from `top` while the loss falls. With still none, the period is infinite.
-    """
+    loss: Callable[[float], float], scan: _Scan, may_be_bottom: bool, precision: float
+) -> float:
+    """Where the loss has its lowest minimum, or infinity if it has none."""
     from scipy.optimize import minimize_scalar
 
-    periods = [top / step, top]
-    while len(periods) < _MOST_SCANNED and not (
-        periods[0] < young and loss(periods[0]) >= loss(periods[1])
+    points = [scan.top]
+    while points[0] / scan.step > scan.bottom and not (
+        len(points) > 1 and points[0] < scan.young and loss(points[0]) >= loss(points[1])
     ):
-        periods.insert(0, periods[0] / step)
-    for _ in range(_MOST_SCANNED // 2):
-        losses = np.array([*map(loss, periods)])
-        at = lowest_minimum(losses[losses < math.inf], may_be_first=may_be_shortest)
-        if at is not None or not losses[-1] < losses[-2] * (1 - _NO_GAIN) or top > 2 * young * step:
+        points.insert(0, points[0] / scan.step)
+    for _ in range(_MOST_STEPS_UP):
+        solved = [point for point in points if loss(point) < math.inf]
+        losses = np.array([*map(loss, solved)])
+        at = lowest_minimum(losses, may_be_first=may_be_bottom) if len(solved) > 1 else None
+        is_flat = len(solved) > 1 and losses[-1] >= losses[-2] * (1 - _NO_GAIN)
+        if at is not None or is_flat or not scan.may_rise:
             break
-        periods.append(periods[-1] * step)
-    if at is None:
-        return math.inf, False
-    periods = [period for period in periods if loss(period) < math.inf]
-    if at == 0:
-        return periods[0], True
-    highest = max(loss(periods[at - 1]), loss(periods[at + 1]))
+        points.append(points[-1] * _WIDE_STEP)
+    if not at:
+        return math.inf if at is None else solved[0]
+    highest = max(losses[at - 1], losses[at + 1])
     refined = minimize_scalar(
         lambda x: min(loss(math.exp(x)), highest),
-        bounds=np.log([periods[at - 1], periods[at + 1]]),
+        bounds=np.log([solved[at - 1], solved[at + 1]]),
         method="bounded",
         options={"xatol": precision},
     )
-    return min(math.exp(refined.x), periods[at], key=loss), False
+    return min(math.exp(refined.x), solved[at], key=loss)

@@ -12,6 +12,7 @@ from relcore.errors import Declined, ModelError
 from relcore.model.lifetimes import Life
 from relcore.model.networks.network import Network
 from relcore.model.parts.maintenance import Maintenance
+from relcore.model.parts.records import ProofTest
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
 from relcore.wording import quote
@@ -105,6 +106,9 @@ class Plans:
             if part.maintenance and (owner := expansion.part_of.get(name, name)) in self.events:
                 self.events[owner].append(part)
         self._solved: dict[tuple[float, ...], SolvedPlan | str] = {}
+
+    def tests_of(self, name: str) -> list[ProofTest]:
+        return [test for event in self.events[name] for test in event.tests]
 
     def can_gain(self, name: str) -> bool:
         """Whether a stop prevents failures of the part, or finds or restores a failed unit."""

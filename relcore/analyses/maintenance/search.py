@@ -10,6 +10,7 @@ from relcore.analyses.maintenance.by_age import AgeSearch, is_by_age
 from relcore.analyses.maintenance.by_calendar import CalendarSearch
 from relcore.analyses.maintenance.plans import Plan, Plans
 from relcore.analyses.uncertainty.draws import Draws
+from relcore.engines.repair.independent.schedules import period_ratio
 from relcore.errors import LimitError, ModelError
 from relcore.notes import Note
 from relcore.results.uncertainty import Band
@@ -69,7 +70,7 @@ class PlanSearch:
             periods = self.by_calendar.periods(plan)
             shortest = min(periods.values())
             base = _round(shortest, 4)
-            periods = {name: _round(x / shortest * base, 15) for name, x in periods.items()}
+            periods = {name: _round(base * _ratio(x, shortest), 15) for name, x in periods.items()}
             with_both = self.by_calendar.with_periods(rounded, periods)
             if self.by_calendar.loss(with_both) <= self._plans.loss(plan) * (1 + 2e-7):
                 return with_both
@@ -95,16 +96,30 @@ class PlanSearch:
         if unmaintained:
             text = f"No interval is better than running to failure for {quoted_list(unmaintained)}."
             yield Note(text, "run-to-failure", parts=unmaintained)
+        periods, limits = calendar.periods(plan), calendar.shortest
+        at_limit = [n for n in periods if any(abs(x / periods[n] - 1) < 1e-3 for x in limits)]
         shortest = [
             n for n, curve in self.by_age.curves.items() if plan[n] <= 1.01 * curve.shortest
         ]
-        if shortest := shortest + [n for n in calendar.periods(plan) if n in calendar.at_limit]:
+        if shortest := shortest + at_limit:
             text = (
                 f"A shorter interval is always better for {quoted_list(shortest)}, so the shortest "
                 "that was tried is given. State what a stop costs, how long it takes, and what "
                 "downtime costs."
             )
             yield Note(text, "interval-at-limit", "warning", parts=shortest)
+        if tested := [name for name in periods if plans.tests_of(name)]:
+            text = (
+                "Only intervals in a simple ratio to their proof tests, such as 13 to 12, were "
+                f"tried for {quoted_list(tested)}."
+            )
+            yield Note(text, "intervals-follow-tests", parts=tested)
+        if stopped := [name for name in plan if plan[name] < 4 * plans.stops[name].duration]:
+            text = (
+                f"With these intervals, {quoted_list(stopped)} would be stopped for over a fifth "
+                "of the time. Check the cost of a stop, and whether that much work is possible."
+            )
+            yield Note(text, "often-stopped", "warning", parts=stopped)
         if plans.loss(plan) > plans.loss(plans.present) * (1 + _SETTLED):
             text = (
                 "The present intervals give a lower figure, but only because their stops keep "
@@ -137,6 +152,10 @@ class PlanSearch:
 
 def _round(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
+
+
+def _ratio(period: float, other: float) -> float:
+    return float(period_ratio(period, other) or period / other)
 
 
 def bands(
