@@ -14,6 +14,7 @@ from importlib.metadata import version
 
 from benchmarks import (
     allocation,
+    capacity,
     capacity_simulation,
     cold_start,
     crews,
@@ -160,6 +161,8 @@ GROUPS = {
         repair_simulation.many_parts_with_crews,
         crews.crews,
         capacity_simulation.capacity_simulation,
+        capacity.capacity,
+        capacity.capacity_grids,
         sinks.sinks,
         safety_function.safety_function,
         allocation.allocation,

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from relcore.analyses.allocation.allocate import allocate
 from relcore.analyses.capacity.per_sink import per_sink
+from relcore.analyses.capacity.throughput import throughput
 from relcore.analyses.conversion.to_fault_tree import to_fault_tree
 from relcore.analyses.importance.importance import importance
 from relcore.analyses.importance.likeliest_cuts import likeliest_cuts
@@ -86,6 +87,9 @@ def _use_flow_kernels() -> None:
     )
     analyze(network, "monte-carlo", times=[1], trials=64)
     analyze(network, "rare-event", times=[1e-3], trials=64)
+    mesh = _complete("abcd")
+    mesh = mesh.with_fields({name: {"capacity": 1} for name in mesh.parts})
+    throughput(replace(mesh, nodes=[*map(Node, "abc"), Node("d", demand=2)]), time=1)
     importance(network, 1, engine="monte-carlo", trials=64)
 
 

@@ -24,6 +24,7 @@ from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives
 from relcore.structure.expansion.causes import MEMBER_FIELDS, shared_stops
+from relcore.structure.expansion.modes import MAX_EVENTS
 from relcore.wording import quote
 
 VOTES, SHARED_PARTS, ALL_SINKS = "votes", "shared parts", "sinks that must all be fed"
@@ -35,7 +36,9 @@ GENERAL_SPARES = (
 )
 FIXED_WITH_SPARES = "a fixed probability with spares"
 DEMAND = "demand"
-POOLED_CAPACITY = "spares for counted units that each carry a share of the demand"
+POOLED_CAPACITY = (
+    f"units that each carry a share of the demand and have spares, or are over {MAX_EVENTS:,}"
+)
 # No method takes these.
 _AGE_WITH_MODES = (
     "maintenance by age, rather than on a calendar, of a part whose failure modes are restored "
@@ -45,7 +48,7 @@ _STOPS_WITHOUT_FAILURES = "maintenance of a part none of whose modes makes it fa
 _UNLIKE_DELAYS = "members of a common cause that have different delays"
 _UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"
 _VOTES_WITH_DEMAND = "a vote in a model with a demand"
-_POOL_WITH_BYPASS = f"{POOLED_CAPACITY}, unless all the flow passes through that part"
+_POOL_WITH_BYPASS = f"{POOLED_CAPACITY}, unless all the flow passes through them"
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,7 @@ def test_the_chain_lumps_only_parts_of_equal_capacity():
     assert diagram.unavailability == pytest.approx(shortfall(model, None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:3])
 def test_the_importance_of_a_whole_part_is_that_of_all_its_units(seed):
     model = random_model(seed)
@@ -116,6 +117,7 @@ def test_the_two_searches_find_the_same_small_cut_sets(seed):
     assert {tuple(graph.part_names[part] for part in cut) for cut in small} == listed
 
 
+@pytest.mark.slow
 def test_the_likeliest_cut_sets_of_a_grid_that_is_too_wide():
     wide = grid(22, lambda _: 2, 3)
     ranked = relcore.likeliest_cuts(wide, time=1, count=4)
@@ -123,6 +125,7 @@ def test_the_likeliest_cut_sets_of_a_grid_that_is_too_wide():
     assert sorted(cut.parts for cut in ranked.cuts) == sorted((name,) for name in corners)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS[:4])
 def test_a_copy_adds_its_capacity_and_changes_nothing_else(seed):
     model = random_model(seed)
@@ -211,5 +214,7 @@ def test_votes_and_some_pools_are_refused_by_name():
     with pytest.raises(relcore.LimitError, match=r"a vote in a model with a demand \(in 't'\)"):
         relcore.analyze(supplying(1, links, Node("t", demand=1, vote=2)))
     links[0] = replace(links[0], count=3, spares=[Spare()])
-    with pytest.raises(relcore.LimitError, match=r"spares for counted units .* \(in 'A'\)"):
+    with pytest.raises(
+        relcore.LimitError, match=r"share of the demand and have spares.* \(in 'A'\)"
+    ):
         relcore.analyze(supplying(3, links))

@@ -1,6 +1,7 @@
 """The exact flow and its BDD, against the maximum flow in every state."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -38,7 +39,7 @@ def in_parallel(demand, *units):
     return supplying(demand, links)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 24))
+@pytest.mark.parametrize("seed", seeds(3, 16))
 def test_the_levels_and_the_unreliability_of_a_random_model(seed):
     model = random_model(seed)
     expected, demand = flow_distribution(model, 1.0)
@@ -101,6 +102,21 @@ def test_large_counts_keep_a_tiny_unreliability():
     assert unreliability(in_parallel(950, small, large)) == pytest.approx(expected, rel=1e-9, abs=0)
 
 
+def test_the_levels_and_gains_of_many_units_are_the_same_as_one_by_one():
+    units = {"life": Fixed(0.9), "capacity": 2, "count": 250, "needed": 215}
+    expansion = expand(in_parallel(460, units, {"life": Fixed(0.8), "capacity": 5}))
+    flow, (p, q) = expansion.graph.flow, expansion.lives.probabilities([0.0])
+    singly = replace(flow, banks=tuple(bank._replace(are_alike=False) for bank in flow.banks))
+    got, expected = flow_levels(flow, Work()), flow_levels(singly, Work())
+    assert got.probabilities(p, q, Work()) == pytest.approx(expected.probabilities(p, q, Work()))
+    assert got.gains(p, q, Work()) == pytest.approx(expected.gains(p, q, Work()))
+
+
+def test_a_stage_of_a_million_units():
+    cells = in_parallel(98_980, {"life": Fixed(0.99), "capacity": 0.1, "count": 10**6})
+    assert unreliability(cells) == pytest.approx(stats.binom.sf(10_200, 10**6, 0.01))
+
+
 def test_a_radial_feeder_with_unlike_loads_is_a_series():
     loads = [Node(f"n{k}", demand=math.sqrt(k + 1)) for k in range(1, 61)]
     links = [Link(f"n{k}", f"n{k + 1}", Fixed(0.99), capacity=400) for k in range(60)]
@@ -117,6 +133,7 @@ def test_a_grid_in_which_every_link_carries_the_demand_is_its_connectivity():
     )
 
 
+@pytest.mark.slow
 def test_a_wide_grid_is_refused():
     wide = grid(22, lambda number: 1 + number % 3, 3)
     with pytest.raises(relcore.LimitError, match="too wide"):

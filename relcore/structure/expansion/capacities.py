@@ -1,8 +1,9 @@
 """The capacities and demands of a model, as the `FlowGraph` of its expansion.
 
 The units of a counted part are separate events if their number matters, which it does where those
-that are needed cannot carry the whole demand. Any other part stays one unit. So does a part with
-spares, whose units are not independent: if all the flow passes it, it needs enough units for that.
+that are needed cannot carry the whole demand. Any other part stays one unit. So does a pool,
+whose units are too many or, with spares, not independent. If all the flow passes through a pool, it
+needs enough units for that.
 
 Modes, counts and common causes are not written into the wiring, as they are without a demand. They
 become the banks of the user's own nodes and links, because each added node would double the cuts
@@ -34,7 +35,7 @@ class Capacities:
     """Those of a network that has a demand, whose `wiring` has the parts that are `stated`.
 
     Some counted parts can carry less than all their units do, but more than nothing. Those that
-    have spares are `pools`, and the others are taken `by_unit`.
+    have spares, or too many units, are `pools`, and the others are taken `by_unit`.
     """
 
     def __init__(self, network: Network, wiring: Wiring, stated: Mapping[str, PartData]) -> None:
@@ -61,8 +62,12 @@ class Capacities:
             if part.units_needed < (part.count or 1)
             and 0 < self._carried(part, part.units_needed) < self._total
         ]
-        self.pools = tuple(name for name in divisible if stated[name].spares)
-        self.by_unit = dict.fromkeys(name for name in divisible if not stated[name].spares).keys()
+        self.pools = tuple(
+            name
+            for name in divisible
+            if stated[name].spares or (stated[name].count or 1) > MAX_EVENTS
+        )
+        self.by_unit = dict.fromkeys(name for name in divisible if name not in self.pools).keys()
         self._check_size()
 
     @cached_property
@@ -125,7 +130,10 @@ class Capacities:
             part = self._stated[name]
             causes, rows, needed, _ = logic.get(name) or ((), ((name,),), 1, ())
             capacity = self._carried(part, (part.count or 1) // len(rows))
-            banks.append(Bank(capacity, tuple(map(row, rows)), needed, row(causes), name))
+            are_alike = len(rows) > 1 and not (part.maintenance and part.maintenance.stagger)
+            banks.append(
+                Bank(capacity, tuple(map(row, rows)), needed, row(causes), name, are_alike)
+            )
         causes = tuple(sorted({cause for ids in cause_ids.values() for cause in ids}))
         bank_of = {cause: number for number, cause in enumerate(causes, len(banks))}
         banks += (Bank(self._total, (row([cause]),), name=cause) for cause in causes)

@@ -6,6 +6,7 @@ its size grows with the number of different amounts, and not with the number of 
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from relcore.structure.graph import PERFECT
 from relcore.work import Work
 
 MOST_ENTRIES = 120_000_000
-_MOST_IN_TABLE = 25_000_000
+_MOST_IN_TABLE, _FEW_STATES, _MANY_UNITS = 25_000_000, 16, 200
 # Below a partial sum, a state has these bits about the bank that is being decided.
 _BANK_FAILED, _UNIT_FAILED, _FIRST_PROBE, _FLAG_BITS = 1, 2, 4, 16
 _FLAGS = (1 << _FLAG_BITS) - 1
@@ -38,11 +39,13 @@ class Amount(NamedTuple):
 class Diagram(NamedTuple):
     """`tables[level][state, outcome of members[level]]` is a state of the next level.
 
-    The first level has one state, and the states after the last are the diagram's own outcomes.
+    The first level has one state, and the states after the last are the diagram's `outcomes`.
+    With no tables, the members are parts that are alike, and its outcome is the number that work.
     """
 
     members: Sequence[int]
     tables: list[Indices]
+    outcomes: int
 
 
 _Step = tuple[int, Callable[[Ints], Ints]]
@@ -60,8 +63,9 @@ class DiagramBuilder:
     demand unmet. They become one value that is still below it.
     """
 
-    def __init__(self, flow: FlowGraph, work: Work, budget: int) -> None:
-        self.flow, self.work, self.budget = flow, work, budget
+    def __init__(self, flow: FlowGraph, work: Work, budget: int, *, binomial: bool) -> None:
+        """With `binomial`, many units that are alike are counted by a diagram with no tables."""
+        self.flow, self.work, self.budget, self._binomial = flow, work, budget, binomial
         self.diagrams: list[Diagram] = []
         self._entries, self._probe_of = 0, dict(flow.bypasses)
 
@@ -77,8 +81,11 @@ class DiagramBuilder:
         if (values[1:] <= values[:-1]).any():
             values, outcomes = np.unique(values, return_inverse=True)
             tables[-1] = outcomes.astype(np.int32)[tables[-1]]
-        self.diagrams.append(Diagram(members, tables))
-        return Amount(self.flow.part_count + len(self.diagrams) - 1, values)
+        return Amount(self._term(Diagram(members, tables, values.size)), values)
+
+    def _term(self, diagram: Diagram) -> int:
+        self.diagrams.append(diagram)
+        return self.flow.part_count + len(self.diagrams) - 1
 
     def highest(self, item: Amount | Bank) -> int:
         if isinstance(item, Amount):
@@ -94,6 +101,8 @@ class DiagramBuilder:
             return constant(most)
         if len(parts) == len(item.units) == 1 and parts[0] not in self._probe_of:
             return Amount(parts[0], most * _WORKS)
+        if self._is_binomial(item):
+            return self._binomial_amount(item)
         # The diagram counts the units that work.
         enough, needed = -(-most // item.capacity), item.needed
         fewest = min(max(-(-least // item.capacity), needed), len(item.units))
@@ -104,12 +113,26 @@ class DiagramBuilder:
             members, tables, np.minimum(counts * item.capacity, most) * (counts >= needed)
         )
 
+    def _is_binomial(self, bank: Bank) -> bool:
+        is_plain = bank.are_alike and len(bank.parts) == len(bank.units) and not self._probe_of
+        return self._binomial and is_plain and len(bank.units) > _MANY_UNITS
+
+    def _binomial_amount(self, bank: Bank) -> Amount:
+        counts = np.arange(len(bank.units) + 1)
+        working = self._term(Diagram(bank.parts, [], counts.size))
+        carried = np.minimum(counts * bank.capacity, self.flow.total) * (counts >= bank.needed)
+        return self.add([working], [counts[None].astype(np.int32)], carried)
+
     def minimum(self, items: Sequence[Amount | Bank], least: int) -> Amount:
-        most = min(map(self.highest, items))
-        amounts = [self.amount(item, least) for item in items]
-        values = (np.minimum(np.maximum(x.values, least - 1), most) for x in amounts)
-        steps = ((x.term, partial(np.minimum, v)) for x, v in zip(amounts, values, strict=True))
-        return self.add(*self._tables(most, steps))
+        """Every level after the first has a state for each value that the minimum can have."""
+        terms, each = zip(*(self.amount(item, least) for item in items), strict=True)
+        clipped = np.minimum(np.maximum(np.concatenate(each), least - 1), min(x[-1] for x in each))
+        values, ranks = np.unique(clipped, return_inverse=True)
+        self.spend(values.size * (ranks.size - each[0].size))
+        ranks, (first, *ends) = ranks.astype(np.int32), accumulate(map(len, each))
+        later = np.minimum.outer(np.arange(values.size, dtype=np.int32), ranks[first:])
+        columns = pairwise([0, *(end - first for end in ends)])
+        return self.add(terms, [ranks[None, :first], *(later[:, a:b] for a, b in columns)], values)
 
     def sum(self, items: Sequence[Amount | Bank], least: int) -> Amount:
         """The units of a bank that needs only one are added singly, which keeps the BDD small."""
@@ -117,7 +140,7 @@ class DiagramBuilder:
         floor, steps = min(least - 1, to_come), list[_Step]()
         for item in items:
             to_come -= self.highest(item)
-            if isinstance(item, Bank) and item.needed == 1:
+            if isinstance(item, Bank) and item.needed == 1 and not self._is_binomial(item):
                 steps += self._bank_steps(item, floor - to_come, total)
             else:
                 term, values = self.amount(item, 0)
@@ -152,12 +175,11 @@ class DiagramBuilder:
         """The members and tables, and the states after them in rising order."""
         members, tables, states = list[int](), list[Indices](), np.array([start])
         for member, step in steps:
-            self.spend(states.size * step(states[:1, None]).size if states.size > 100 else 0)
+            if states.size > _FEW_STATES:
+                self.spend(states.size * step(states[:1, None]).size)
             following = step(states[:, None])
-            # Each column is sorted or nearly so, which a stable sort makes use of.
-            states = np.sort(following.T, axis=None, kind="stable")
-            states = states[np.concatenate([[True], states[1:] != states[:-1]])]
-            extend(members, tables, member, states.searchsorted(following.T).T.astype(np.int32))
+            states = _sorted_and_distinct(following)
+            extend(members, tables, member, states.searchsorted(following).astype(np.int32))
         return members, tables, states
 
 
@@ -168,6 +190,14 @@ def extend(members: list[int], tables: list[Indices], member: int, table: Indice
     else:
         members.append(member)
         tables.append(table)
+
+
+def _sorted_and_distinct(states: Ints) -> Ints:
+    if states.size <= 2 * _FEW_STATES:
+        return np.array(sorted(set(states.ravel().tolist())))
+    # Each column is sorted or nearly so, which a stable sort makes use of.
+    ordered = np.sort(states.T, axis=None, kind="stable")
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]
 
 
 def _added(values: Ints, floor: int, most: int, states: Ints) -> Ints:

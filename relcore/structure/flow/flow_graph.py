@@ -20,7 +20,8 @@ class Bank(NamedTuple):
 
     Each of the `units` is a row of part numbers, and adds `capacity` while all of those work. The
     bank carries nothing if fewer than `needed` units work, or if any of the `causes` has failed.
-    `name` is that of the part or the cause.
+    `name` is that of the part or the cause. Units that `are_alike` have equal probabilities at all
+    times.
     """
 
     capacity: int
@@ -28,6 +29,7 @@ class Bank(NamedTuple):
     needed: int = 1
     causes: tuple[int, ...] = ()
     name: str = ""
+    are_alike: bool = False
 
     @property
     def parts(self) -> tuple[int, ...]:

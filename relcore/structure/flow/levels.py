@@ -2,7 +2,7 @@
 
 A pass down a diagram carries the probability of each state, from the distributions of its members.
 So the distribution of the flow takes one pass over the tree, from the parts, and nothing is
-subtracted. A pass back gives the mean loss of flow given each outcome of each term.
+subtracted. A pass back gives the mean loss of flow given each state and each outcome.
 """
 
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from relcore.arrays import Floats, Indices, Ints
+from relcore.numerics.compiled import kernel
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.flow.diagrams import MOST_ENTRIES
 from relcore.structure.flow.flow_graph import FlowGraph
@@ -18,73 +19,108 @@ from relcore.structure.flow.terms import FlowTree, flow_tree
 from relcore.structure.graph import PERFECT
 from relcore.work import Work
 
-_VALUES_AT_ONCE = 4_000_000
-_Distributions = dict[int, Floats]
-"""By term, an array [outcome, case]."""
+_VALUES_AT_ONCE, _MOST_PRODUCTS_INTERPRETED = 4_000_000, 50_000
 
 
 class FlowLevels:
     """`flows` are the possible flows in steps, rising, and capped at the demands.
 
-    p and q are by part number and case.
+    p and q are by part number and case. A pass has a row for each outcome of each part, then one
+    for PERFECT, and then one for each state that a table leads to.
     """
 
     def __init__(self, flow: FlowGraph, tree: FlowTree) -> None:
-        self._total, self._top = flow.total, tree.flow.term
-        self._diagrams = dict(enumerate(tree.diagrams, flow.part_count))
-        self._size = sum(table.size for diagram in tree.diagrams for table in diagram.tables)
         self.flows: Ints = tree.flow.values
+        self._total, self._certain = flow.total, 2 * flow.part_count
+        row_of = {PERFECT: self._certain, **dict(enumerate(range(0, self._certain, 2)))}
+        # The parts of each binomial count, and its rows.
+        self._counts: list[tuple[Ints, slice]] = []
+        levels, rows, entries = [], self._certain + 1, 0
+        for term, (members, tables, outcomes) in enumerate(tree.diagrams, flow.part_count):
+            first = self._certain
+            if not tables:
+                self._counts.append((np.array(members), slice(rows, rows + outcomes)))
+                row_of[term], rows = rows, rows + outcomes
+                continue
+            counts = [*map(len, tables[1:]), outcomes]
+            for member, table, count in zip(members, tables, counts, strict=True):
+                levels.append((entries, first, row_of[member], rows, *table.shape))
+                first, rows, entries = rows, rows + count, entries + table.size
+            row_of[term] = first
+        self._levels, self._rows = np.array(levels, dtype=np.int64).reshape(-1, 6), rows
+        every_table = (table for diagram in tree.diagrams for table in diagram.tables)
+        self._tables = np.concatenate([np.empty(0, np.int32), *every_table], axis=None)
+        self._top = slice(row_of[tree.flow.term], row_of[tree.flow.term] + self.flows.size)
 
     def probabilities(self, p: Floats, q: Floats, work: Work) -> Floats:
         """By level and case."""
         levels = np.empty((self.flows.size, p.shape[1]))
-        for cases, outcomes in self._batches(p, q):
-            self._forward(outcomes, work, None)
-            levels[:, cases] = outcomes[self._top]
+        for cases, masses, _ in self._passes_down(p, q, work):
+            levels[:, cases] = masses[self._top]
         return np.minimum(levels, 1)
 
     def gains(self, p: Floats, q: Floats, work: Work) -> Floats:
         """By part and case, how many steps higher the mean flow is if the part never fails."""
-        gains = np.zeros(p.shape)
-        for cases, outcomes in self._batches(p, q):
-            self._forward(outcomes, work, masses := [])
-            losses = {self._top: np.outer(self._total - self.flows, outcomes[PERFECT])}
-            for term, (members, tables) in reversed(self._diagrams.items()):
-                loss = losses.pop(term)
-                for member, table in zip(reversed(members), reversed(tables), strict=True):
-                    work.check()
-                    following = loss[table]
-                    losses[member] = np.einsum("sc,soc->oc", masses.pop(), following)
-                    loss = np.einsum("oc,soc->sc", outcomes[member], following)
-            for part in losses.keys() - {PERFECT}:
-                gains[part, cases] = losses[part][0] - losses[part][1]
+        gains = np.empty(p.shape)
+        for cases, masses, tiny in self._passes_down(p, q, work):
+            losses = np.zeros_like(masses)
+            losses[self._top] = self._total - self.flows[:, None]
+            _back.sized(tiny=tiny)(self._levels, self._tables, masses, losses)
+            gains[:, cases] = losses[: self._certain : 2] - losses[1 : self._certain : 2]
+            for parts, rows in self._counts:
+                others = _binomial(parts.size - 1, p[parts[0], cases], q[parts[0], cases])
+                gains[parts, cases] = -(others * np.diff(losses[rows], axis=0)).sum(axis=0)
         return np.maximum(gains, 0) * q
 
-    def _batches(self, p: Floats, q: Floats) -> Iterator[tuple[slice, _Distributions]]:
-        in_batch = max(_VALUES_AT_ONCE // (self._size + 1), 1)
-        for first in range(0, p.shape[1], in_batch):
-            cases = slice(first, first + in_batch)
-            parts = np.stack([q[:, cases], p[:, cases]], axis=1)
-            yield cases, {PERFECT: np.ones((1, parts.shape[2])), **dict(enumerate(parts))}
-
-    def _forward(self, outcomes: _Distributions, work: Work, masses: list[Floats] | None) -> None:
-        """Add the diagrams to `outcomes`, and the probabilities of their states to `masses`."""
-        for term, (members, tables) in self._diagrams.items():
-            mass = outcomes[PERFECT]
-            for level, (member, table) in enumerate(zip(members, tables, strict=True), 1):
-                work.check()
-                if masses is not None:
-                    masses.append(mass)
-                count = len(tables[level]) if level < len(tables) else 0
-                mass = _summed(table, mass[:, None] * outcomes[member], count)
-            outcomes[term] = mass
+    def _passes_down(
+        self, p: Floats, q: Floats, work: Work
+    ) -> Iterator[tuple[slice, Floats, bool]]:
+        """For some cases at a time, the probability of each row, and whether the job is tiny."""
+        in_pass = max(_VALUES_AT_ONCE // max(self._rows, self._tables.size // 20), 1)
+        tiny = self._tables.size * p.shape[1] <= _MOST_PRODUCTS_INTERPRETED
+        for first in range(0, p.shape[1], in_pass):
+            work.check()
+            cases, certain = slice(first, first + in_pass), self._certain
+            masses = np.zeros((self._rows, p[:, cases].shape[1]))
+            masses[:certain:2], masses[1:certain:2], masses[certain] = q[:, cases], p[:, cases], 1
+            for parts, rows in self._counts:
+                masses[rows] = _binomial(parts.size, p[parts[0], cases], q[parts[0], cases])
+            _down.sized(tiny=tiny)(self._levels, self._tables, masses)
+            yield cases, masses, tiny
 
 
-def _summed(table: Indices, weights: Floats, count: int) -> Floats:
-    """The `weights` [state, outcome, case], added up by next state, in at least `count` rows."""
-    cases = weights.shape[2]
-    places = table if cases == 1 else table[:, :, None] * cases + np.arange(cases)
-    return np.bincount(places.ravel(), weights.ravel(), count * cases).reshape(-1, cases)
+def _binomial(count: int, p: Floats, q: Floats) -> Floats:
+    """The probability that each number of `count` units work, by case."""
+    from scipy.stats import binom
+
+    working = np.arange(count + 1)[:, None]
+    # The smaller of p and q is the more precise.
+    return np.asarray(binom.pmf(np.where(q < p, count - working, working), count, np.minimum(p, q)))
+
+
+@kernel
+def _down(levels: Ints, tables: Indices, masses: Floats) -> None:
+    """A level has its first entry, the first rows of its states, outcomes and next states, and the
+    numbers of its states and outcomes."""
+    for level in range(len(levels)):
+        entry = levels[level, 0]
+        for state in range(levels[level, 1], levels[level, 1] + levels[level, 4]):
+            for outcome in range(levels[level, 2], levels[level, 2] + levels[level, 5]):
+                following, entry = levels[level, 3] + tables[entry], entry + 1
+                for case in range(masses.shape[1]):
+                    masses[following, case] += masses[state, case] * masses[outcome, case]
+
+
+@kernel
+def _back(levels: Ints, tables: Indices, masses: Floats, losses: Floats) -> None:
+    for level in range(len(levels) - 1, -1, -1):
+        entry = levels[level, 0]
+        for state in range(levels[level, 1], levels[level, 1] + levels[level, 4]):
+            for outcome in range(levels[level, 2], levels[level, 2] + levels[level, 5]):
+                following, entry = levels[level, 3] + tables[entry], entry + 1
+                for case in range(masses.shape[1]):
+                    losses[state, case] += masses[outcome, case] * losses[following, case]
+                    losses[outcome, case] += masses[state, case] * losses[following, case]
 
 
 @lru_cache(maxsize=2)

@@ -13,6 +13,7 @@ with the width of the frontier.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -40,13 +41,15 @@ class _Element(NamedTuple):
     """A node or a link. An array over the divisions has an axis for each node of the frontier.
 
     `is_cut` is such an array. The nodes on the axes `entering` join the frontier with this element,
-    and those on the axes `leaving` leave it.
+    and those on the axes `leaving` leave it. For each end of a link that stays in the frontier,
+    `ends` has its axis afterwards, and the most that its links to come can carry out and in.
     """
 
     part: int
     is_cut: Flags
     entering: tuple[int, ...]
     leaving: tuple[int, ...]
+    ends: tuple[tuple[int, int, int], ...] = ()
 
 
 class _Step(NamedTuple):
@@ -55,12 +58,16 @@ class _Step(NamedTuple):
     Each of the `moves` is a division before the element, and twice the one after it, plus 1 if it
     cuts the element. `lowest` and `highest` bound what is still to come, by division after it.
 
+    A cut can still move a node to another side, at no more cost than its links to come can carry.
+    So each of the `changes` is a division, another, and the most by which the first need exceed it.
+
     A state's first word remembers the outcomes of shared parts. The element's is at `shift`, where
     it is stored if the element `decides` it, and read otherwise. `kept` masks those needed later.
     The other words hold the values, of `bits` each.
     """
 
     moves: Ints
+    changes: Ints
     lowest: Ints
     highest: Ints
     capacities: Ints
@@ -78,16 +85,19 @@ def mesh_flow(
 ) -> Amount:
     """The flow of a reduced graph, whose part i carries `amounts[i]`. The last is for PERFECT."""
     total, least = builder.flow.total, max(least, 1)
-    elements = list(_elements(core))
+    elements = list(_elements(core, [int(x.values[-1]) for x in amounts]))
     steps = _steps(elements, amounts, least, total)
-    costs = np.array([4 + len(x.moves) + x.lowest.size * _outcomes(x) for x in steps], dtype=float)
+    costs = np.array(
+        [4 + len(x.moves) + (x.lowest.size + len(x.changes)) * _outcomes(x) for x in steps],
+        dtype=float,
+    )
     members, tables = list[int](), list[Indices]()
     states, visits = np.zeros((1, 2), dtype=np.int64), 0.0
     is_reached = np.zeros(TERMINALS, dtype=bool)
     for at, (element, step) in enumerate(zip(elements, steps, strict=True)):
         builder.work.report(at / len(steps), "Following the cuts of the network")
-        # The later steps that are as wide as this one will have about as many states.
-        ahead = costs[at:][costs[at:] >= costs[at]].sum() if len(states) > 1000 else costs[at]
+        # The later steps that are nearly as wide as this one will have about as many states.
+        ahead = costs[at:][2 * costs[at:] >= costs[at]].sum() if len(states) > 1000 else costs[at]
         if visits + len(states) * ahead > _VISITS_PER_ENTRY * builder.budget:
             raise TooLarge("its cuts have too many different values")
         visits += len(states) * costs[at]
@@ -135,7 +145,7 @@ def _advance(states: Ints, step: _Step, space: Ints, following: Ints, outcomes: 
         step.lowest,
         step.highest,
     )
-    bits, total, count = step.bits, step.total, step.lowest.size
+    changes, bits, total, count = step.changes, step.bits, step.total, step.lowest.size
     in_word, mask = 63 // bits, (1 << bits) - 1
     for state in range(len(states)):
         for word in range(1, states.shape[1]):
@@ -159,6 +169,9 @@ def _advance(states: Ints, step: _Step, space: Ints, following: Ints, outcomes: 
                 outcomes[state, column] = WORKS if at_least == total else FAILS
                 continue
             outcomes[state, column] = UNDECIDED
+            for change in range(len(changes)):
+                to, other = np.uint32(changes[change, 0]), np.uint32(changes[change, 1])
+                before[to] = min(before[to], before[other] + changes[change, 2])
             following[state, column, 0] = (
                 memory | (outcome & step.field) << step.shift
             ) & step.kept
@@ -170,7 +183,7 @@ def _advance(states: Ints, step: _Step, space: Ints, following: Ints, outcomes: 
                 following[state, column, word] = packed
 
 
-def _elements(core: Graph) -> Iterator[_Element]:
+def _elements(core: Graph, highest: Sequence[int]) -> Iterator[_Element]:
     """The links in a good order. A node that has a capacity comes just before its first link."""
     two_way = core.edge_table.copy()
     two_way[:, 2] = 0
@@ -178,6 +191,14 @@ def _elements(core: Graph) -> Iterator[_Element]:
         raise TooLarge(_TOO_WIDE)
     fixed = {core.sources[0]: _SOURCE_SIDE, core.sinks[0]: _SINK_SIDE}
     links_left = np.bincount(core.edge_table[:, :2].ravel()).tolist()
+    to_come = np.zeros((len(links_left), 2), dtype=np.int64)
+
+    def add_link(tail: int, head: int, directed: bool, amount: int) -> None:
+        to_come[tail] += amount, amount * (not directed)
+        to_come[head] += amount * (not directed), amount
+
+    for edge in core.edges:
+        add_link(*edge[:3], highest[edge.part])
     frontier: dict[int, int] = {}
     divisions = 0
 
@@ -205,9 +226,13 @@ def _elements(core: Graph) -> Iterator[_Element]:
         is_cut = (start == _SOURCE_SIDE) & (end == _SINK_SIDE)
         is_cut |= (start == _SINK_SIDE) & (end == _SOURCE_SIDE) & (not directed)
         leaving = {node: axis for axis, node in enumerate(frontier) if not links_left[node]}
-        yield _Element(part, is_cut, entering, tuple(leaving.values()))
         for node in leaving:
             del frontier[node]
+        add_link(tail, head, directed, -highest[part])
+        ends = (
+            (axis, *to_come[x].tolist()) for axis, x in enumerate(frontier) if x in (tail, head)
+        )
+        yield _Element(part, is_cut, entering, tuple(leaving.values()), tuple(ends))
 
 
 def _steps(
@@ -215,12 +240,12 @@ def _steps(
 ) -> list[_Step]:
     """A division matters only if a cut with it can be less than the `total` demand."""
     bounds = [np.zeros(2, dtype=np.int64)]
-    for part, is_cut, entering, leaving in reversed(elements):
+    for part, is_cut, entering, leaving, _ in reversed(elements):
         added = np.multiply.outer(is_cut, amounts[part].values[[0, -1]])
         bounds.append((np.expand_dims(bounds[-1], leaving) + added).min(entering, initial=total))
     bounds.pop()
     steps, so_far, numbers = [], np.array(0), np.array(0)
-    for (part, is_cut, entering, leaving), memory in zip(
+    for (part, is_cut, entering, leaving, ends), memory in zip(
         elements, _memory(elements, amounts), strict=True
     ):
         values, to_come = amounts[part].values, bounds.pop()
@@ -232,8 +257,23 @@ def _steps(
         targets = (2 * np.expand_dims(numbers, leaving) + is_cut)[matters]
         lowest, highest = np.ascontiguousarray(to_come[is_kept].T)
         moves, bits = np.stack([origins, targets], axis=1), total.bit_length()
-        steps.append(_Step(moves, lowest, highest, values, *memory, bits, least, total))
+        changes = _changes(np.where(is_kept, numbers, -1), ends, total)
+        steps.append(_Step(moves, changes, lowest, highest, values, *memory, bits, least, total))
     return steps
+
+
+def _changes(numbers: Ints, ends: Sequence[tuple[int, int, int]], total: int) -> Ints:
+    """`numbers` has the number of each division, or -1 if it does not matter."""
+    blocks = [np.empty((0, 3), dtype=np.int64)]
+    for axis, *carried in ends:
+        by_side = np.moveaxis(numbers, axis, 0).reshape(numbers.shape[axis], -1)
+        for side, other in permutations(range(len(by_side)), 2):
+            if (cost := (*carried, 0)[other]) < total:
+                rows = np.column_stack(
+                    [by_side[side], by_side[other], np.full_like(by_side[0], cost)]
+                )
+                blocks.append(rows[rows.min(axis=1) >= 0])
+    return np.concatenate(blocks)
 
 
 def _memory(

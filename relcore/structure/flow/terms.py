@@ -5,7 +5,8 @@ and in parallel it is the sum. So the banks take the place of the parts in a pla
 is reduced. Each run of steps of one kind becomes one diagram, and `mesh` solves what is left.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from relcore.structure.graph import HELPER, PERFECT, Graph
 from relcore.structure.reduction.blocks import Block
 from relcore.structure.reduction.series_parallel import reduce
 from relcore.work import Work
+
+_Row = tuple[int, int, bool, int]
+"""An edge's tail and head, whether it is one-way, and its bank."""
 
 
 class FlowTree(NamedTuple):
@@ -30,7 +34,7 @@ def flow_tree(flow: FlowGraph, least: int, work: Work, budget: int) -> FlowTree:
     """Flows below `least` are not told apart. Raises `TooLarge` past `budget` table entries."""
     banks = (*flow.banks, *map(Bank, flow.demands))
     reduction = reduce(_graph_of_banks(flow))
-    core, builder = reduction.core, DiagramBuilder(flow, work, budget)
+    core, builder = reduction.core, DiagramBuilder(flow, work, budget, binomial=not least)
     stages = _Stages(builder, banks, reduction.blocks.blocks)
     highest = [*(stages.highest[term] for term in reduction.terms), flow.total]
     wanted = [0] * len(highest)
@@ -96,7 +100,7 @@ def _graph_of_banks(flow: FlowGraph) -> Graph:
     A node is split into an inlet and an outlet, with its banks between them, unless it has only one
     bank and a two-way link.
     """
-    node_parts, rows = [PERFECT] * len(flow.node_banks), list[tuple[int, int, bool, int]]()
+    node_parts, rows = [PERFECT] * len(flow.node_banks), list[_Row]()
     outlets = list(range(len(node_parts)))
 
     def new_node() -> int:
@@ -136,14 +140,42 @@ def _graph_of_banks(flow: FlowGraph) -> Graph:
     sink = new_node()
     for bank, node in enumerate(flow.sinks, len(flow.banks)):
         rows.append((outlets[node], sink, True, PERFECT if node == last else bank))
+    kept = {*sources, sink, *(node for node, bank in enumerate(node_parts) if bank != PERFECT)}
+    rows = _joined(_joined(rows, kept, 0), kept, 1)
+    nodes = sorted(kept.union(*(row[:2] for row in rows)))
+    table = np.array(rows, dtype=np.int64).reshape(-1, 4)
+    table[:, :2] = np.searchsorted(nodes, table[:, :2])
     return Graph(
-        node_names=(HELPER,) * len(node_parts),
-        node_parts=tuple(node_parts),
-        votes=(1,) * len(node_parts),
-        edge_table=np.array(rows, dtype=np.int64),
+        node_names=(HELPER,) * len(nodes),
+        node_parts=tuple(node_parts[node] for node in nodes),
+        votes=(1,) * len(nodes),
+        edge_table=table,
         edge_names=tuple(map(str, range(len(rows)))),
         part_names=(HELPER,) * (len(flow.banks) + len(flow.sinks)),
-        sources=flow.sources,
-        sinks=(sink,),
+        sources=tuple(np.searchsorted(nodes, flow.sources).tolist()),
+        sinks=(len(nodes) - 1,),
         require_all=False,
     )
+
+
+def _joined(rows: list[_Row], kept: Container[int], end: int) -> list[_Row]:
+    """Join the nodes that lead out only by unlimited one-way links, to the same nodes.
+
+    If that is a single node, they become it. With `end` = 1, this is about the links that lead in.
+    So a block diagram's stages get one node between them, however many links there were.
+    """
+    others: defaultdict[int, set[int]] = defaultdict(set)
+    limited = set()
+    for row in rows:
+        if row[2] and row[3] == PERFECT:
+            others[row[end]].add(row[1 - end])
+        else:
+            limited.update([row[end]] if row[2] else row[:2])
+    first, new = dict[frozenset[int], int](), dict[int, int]()
+    free = {x: frozenset(to) for x, to in others.items() if x not in limited and x not in kept}
+    for node, to in free.items():
+        is_one = len(to) == 1 and min(to) not in free and min(to) not in kept
+        new[node] = min(to) if is_one else first.setdefault(to, node)
+    moved = ((new.get(a, a), new.get(b, b), directed, bank) for a, b, directed, bank in rows)
+    distinct = {(row, row[3] == PERFECT or at): row for at, row in enumerate(moved, 2)}
+    return [row for row in distinct.values() if row[0] != row[1]]
