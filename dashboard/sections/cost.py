@@ -32,6 +32,9 @@ class CostMeasure(DashboardMeasure[AvailabilityAnswer]):
     def engine_options(self, settings: Settings) -> dict[str, Any]:
         return computing.engine_options(settings)
 
+    def gain_figures(self, answer: AvailabilityAnswer) -> Sequence[Figure]:
+        return self.definition.main, self.definition.figure("life_cycle_cost")
+
     def sweep_figures(self) -> Sequence[Figure]:
         return [figure for figure in self.definition.figures if figure.better == "lower"]
 

@@ -27,7 +27,7 @@ def improvements(gains: Gains[Any], figure: Figure) -> dict[str, float]:
 
 def sorted_parts(gains: Gains[Any], figure: Figure) -> list[Any]:
     """The rows of `gains`, the largest improvement in the figure first."""
-    if figure == Measure.of(gains).main:
+    if figure == Measure.of(gains).main and figure.better == "higher":
         return list(gains.components)
     sizes = improvements(gains, figure)
     # Rounding makes identical parts tie, so that they keep their order.

@@ -14,7 +14,7 @@ from dashboard.widgets.downloads import show_figure
 from relcore import IntervalCurve, Note
 
 DRAWS = ContextVar("DRAWS", default=200)
-_HEIGHT = 280
+_HEIGHT = 262
 
 
 def show(

@@ -28,11 +28,11 @@ def tick(shown, label):
 @pytest.mark.parametrize(
     ("fields", "offered"),
     [
-        ({"life": LIFE}, ["Cost", "Failure modes", "Maintenance", "Capacity"]),
+        ({"life": LIFE}, ["Maintenance", "Cost", "Failure modes", "Capacity"]),
         ({"life": relcore.Fixed(0.9), "cost": 5}, ["Failure modes", "Capacity"]),
         (
             {"life": LIFE, "repair": REPAIR, "maintenance": Maintenance(100), "capacity": 5},
-            ["Cost", "Failure modes", "Delay before repair"],
+            ["Delay before repair", "Cost", "Failure modes"],
         ),
         ({}, ["Capacity"]),
     ],

@@ -68,16 +68,18 @@ def gain_texts(network: Network, gains: Gains[Any], parts: Sequence[Any]) -> Tab
 
 
 def gain_title(network: Network, gains: Gains[Any], figure: Figure) -> str:
-    """'Gain in R at 8,760 h', 'Gain in MTTF' or 'Gain in availability'."""
+    """'Gain in R at 8,760 h', 'Gain in MTTF', or for a loss 'Change in running cost'."""
     is_main = figure == Measure.of(gains).main
     name = digits.figure_name(figure, network, gains.time) if is_main else figure.label
-    return f"Gain in {digits.in_sentence(name)}"
+    return f"{'Gain' if figure.better == 'higher' else 'Change'} in {digits.in_sentence(name)}"
 
 
 def _figures_with_gains(measure: Measure, parts: Sequence[Any]) -> list[Figure]:
-    """The main figure first. Its complement is left out, because it has the opposite gain."""
+    """The main figure first. Of two complements, which have opposite gains, one is left out."""
     main, *others = measure.figures
-    others = [figure for figure in others if figure.key != main.complement_key]
+    others = [
+        figure for figure in others if not (figure.complement_key and figure.better == "lower")
+    ]
     return [main, *(figure for figure in others if any(map(figure.gain, parts)))]
 
 

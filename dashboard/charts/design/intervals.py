@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 from dashboard.charts import style
 from dashboard.charts.design.sweep import round_ticks
 from dashboard.formatting import digits
-from dashboard.formatting.html_tables import Cell
 from dashboard.formatting.spreadsheets import Table, estimate_columns
 from relcore import Band, BestIntervals, Figure, IntervalCurve
 
@@ -17,11 +16,11 @@ RUN_TO_FAILURE = "run to failure"
 _HEADROOM = 1.8
 
 
-def interval_text(interval: float | None, unit: str) -> str:
-    """The minimum of the curve is flat, so three digits are enough."""
+def interval_text(interval: float | None, unit: str, count: int = 4) -> str:
+    """An interval with `count` digits. The minimum of the curve is flat, so a few are enough."""
     if interval is None or math.isinf(interval):
         return RUN_TO_FAILURE
-    return digits.time(float(f"{interval:.3g}"), unit)
+    return digits.stated_time(interval, unit, count)
 
 
 def band_text(band: Band, unit: str, confidence: float) -> str:
@@ -29,10 +28,10 @@ def band_text(band: Band, unit: str, confidence: float) -> str:
     given = f"Given the uncertainty of the data, with a probability of {digits.percent(confidence)}"
     if math.isinf(band.low):
         return f"{given} it is best to {RUN_TO_FAILURE}."
-    low = interval_text(band.low, unit)
+    low = interval_text(band.low, unit, 3)
     if math.isinf(band.high):
         return f"{given} the best interval is over {low}. It may be best to {RUN_TO_FAILURE}."
-    return f"{given} the best interval is between {low} and {interval_text(band.high, unit)}."
+    return f"{given} the best interval is between {low} and {interval_text(band.high, unit, 3)}."
 
 
 def interval_chart(
@@ -103,6 +102,6 @@ def curve_table(curve: IntervalCurve, figure: Figure, unit: str) -> Table:
 def interval_texts(best: BestIntervals, unit: str) -> Table:
     return {
         "Part": list(best.intervals),
-        "Now": [digits.stated_time(best.current_intervals[name], unit) for name in best.intervals],
-        "Best": [Cell(interval_text(interval, unit)) for interval in best.intervals.values()],
+        "Now": [interval_text(best.current_intervals[name], unit) for name in best.intervals],
+        "Best": [interval_text(interval, unit) for interval in best.intervals.values()],
     }

@@ -58,7 +58,7 @@ def part_chart(network: Network, result: Availability, breakdown: CostBreakdown)
         bars[_MOST_BARS - 1 :] = [rows[_MOST_BARS - 1 :]]
     unit = network.time_unit
     chart = style.figure(
-        x=style.axis_title("Cost rate in the long run", unit and f"per {unit}"),
+        x=style.axis_title("Running cost in the long run", unit and f"per {unit}"),
         y="",
         caption=style.caption(network, result),
     )

@@ -190,7 +190,7 @@ def cost_metrics(
     per_time, remark = unit and f"per {unit}", "in the long run"
     if (a_year := year(network)) and a_year != 1:
         remark = f"{digits.number(rate.value * a_year, 4)} a year, {remark}"
-    metrics = [brief_metric("Cost rate", rate, remark, "cost-rate", per_time)]
+    metrics = [brief_metric("Running cost", rate, remark, "cost-rate", per_time)]
     for key, label in terms_in_use(breakdown).items():
         term = getattr(breakdown, key)
         metrics.append(

@@ -1,6 +1,6 @@
 """The panel's sections for a part's fields other than its life or its failure modes.
 
-Each is folded until it is used. Beyond the first few, the Add menu offers those not in use.
+Each is folded until it is used. Except for two, the Add menu offers those not in use.
 
 The sections and their controls follow `PART_FIELDS`. A number, a flag, a choice, a distribution or
 a record such as the proof test gets its controls from its kind. Only those in `_SPECIAL_CONTROLS`
@@ -21,11 +21,13 @@ from dashboard.formatting import digits
 from dashboard.views.design.selection import DIFFERS, Selection
 from relcore import PART_FIELDS, Alternative, Field, Part, Spare, format_list
 
+# The groups of these fields come first, and the others in the order of their fields.
+_FIRST = [PART_FIELDS[key] for key in ("repair", "delay", "maintenance", "count")]
 _GROUPS = {
     title: {key: field for key, field in PART_FIELDS.items() if field.group == title}
-    for title in dict.fromkeys(field.group for field in PART_FIELDS.values() if field.group)
+    for title in dict.fromkeys(f.group for f in (*_FIRST, *PART_FIELDS.values()) if f.group)
 }
-_ALWAYS_SHOWN = list(_GROUPS)[:2]
+_ALWAYS_SHOWN = PART_FIELDS["repair"].group, PART_FIELDS["count"].group
 _MODES, _CAPACITY = PART_FIELDS["modes"].group, PART_FIELDS["capacity"].group
 _MOST_NAMED_IN_MENU = 2
 _ALTERNATIVE_CHOICE = "Alternative to edit"
@@ -72,7 +74,9 @@ def _add_menu(selection: Selection, titles: Sequence[str]) -> None:
 
     named = format_list(titles, "or")
     if len(titles) > _MOST_NAMED_IN_MENU:
-        named = ", ".join([*sorted(titles, key=len)[:_MOST_NAMED_IN_MENU], "…"])
+        named = ", ".join(
+            [*sorted(titles, key=lambda title: " " in title)[:_MOST_NAMED_IN_MENU], "…"]
+        )
     selection.form.choice(
         "Add to the part",
         "part-add",

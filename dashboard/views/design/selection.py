@@ -133,7 +133,12 @@ class Selection:
         elif field.kind is Life:
             placeholder = DIFFERS if differs else _PLACEHOLDERS.get(field.path)
             with st.container(gap="xsmall"):
-                self.life_controls(value, name, entered, duration=field, placeholder=placeholder)
+                # Life data gives no fit to a delay, so its form has no buttons for that.
+                of_part = field.path != "delay" or bool(
+                    value and (value.data or value.error_factor)
+                )
+                options = {"duration": field, "placeholder": placeholder, "of_part": of_part}
+                self.life_controls(value, name, entered, **options)
                 if value or differs:
                     label = f"No {'own ' * bool(self.item)}{field.label.lower()}"
                     self.button(label, f"no-{field.path}", "close", partial(entered, None))
@@ -170,7 +175,7 @@ class Selection:
         self, life: Life | None, name: str, change: Callable[[Any], None], **options: Any
     ) -> None:
         options |= {"time_unit": self.panel.time_unit, "form": self.form}
-        life_form(life, key=name, of_part=True, on_change=change, **options)
+        life_form(life, key=name, on_change=change, **{"of_part": True} | options)
 
     def button(
         self, label: str, name: str, icon: str, action: Callable[[], None], **options: Any
