@@ -25,7 +25,7 @@ with st.container(key="saved-work"):
     ready = saved_work.keep()
 if ready:
     navigation.follow_link()
-    settings.start(workspace.current().draft.get("name"))
+    settings.start(workspace.current().draft, workspace.current().system)
     with jobs.stopping_unused_jobs():
         page.run()
     saved_work.catch_up()

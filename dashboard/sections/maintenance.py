@@ -7,6 +7,7 @@ from dashboard.charts.system import cost as charts
 from dashboard.charts.system import headline
 from dashboard.computing import availability as computing
 from dashboard.formatting import digits
+from dashboard.formatting.spreadsheets import Table
 from dashboard.sections.blocks import (
     SMALL_CHART_HEIGHT,
     Block,
@@ -17,7 +18,7 @@ from dashboard.sections.blocks import (
     SideBySide,
 )
 from dashboard.sections.section import Context, Section
-from relcore import AvailabilityPoint, CostBreakdown, Estimate
+from relcore import AvailabilityPoint
 
 _NOT_GIVEN = "The method that solved this model does not give {}. The notes say why."
 
@@ -46,7 +47,9 @@ def _cost(context: Context) -> Iterator[Block]:
     yield Headline(headline.cost_metrics(network, rate, breakdown, end))
     per_time = f"per {network.time_unit or 'unit of time'}"
     caption = f"The cost {per_time} in the long run."
-    of_parts = _table(context, "Cost rate", caption, breakdown, rate)
+    of_parts = _table(
+        context, "Running cost", caption, charts.breakdown_tables(breakdown, rate, per_time)
+    )
     chart = charts.part_chart(network, result, breakdown)
     shown = [Chart(chart, caption, "cost-by-part", of_parts.data, SMALL_CHART_HEIGHT)]
     times, series = charts.cost_series(result)
@@ -59,7 +62,8 @@ def _cost(context: Context) -> Iterator[Block]:
     if end and end.expected_cost and end.cost_breakdown:
         mission = digits.stated_time(end.time, network.time_unit)
         caption = f"The expected cost over the mission of {mission}, from new."
-        yield _table(context, "Mission cost", caption, end.cost_breakdown, end.expected_cost)
+        tables = charts.breakdown_tables(end.cost_breakdown, end.expected_cost, f"over {mission}")
+        yield _table(context, "Mission cost", caption, tables)
 
 
 def _mission_end(context: Context) -> AvailabilityPoint | None:
@@ -72,12 +76,10 @@ def _mission_end(context: Context) -> AvailabilityPoint | None:
     )
 
 
-def _table(
-    context: Context, name: str, caption: str, breakdown: CostBreakdown, total: Estimate
-) -> DataTable:
+def _table(context: Context, name: str, caption: str, tables: tuple[Table, Table]) -> DataTable:
     # The page shows only a table's legend, and the report its caption too.
     legend = [] if context.is_report else [caption]
-    return DataTable(name, caption, *charts.breakdown_tables(breakdown, total), legend)
+    return DataTable(name, caption, *tables, legend)
 
 
 PLANNED_DOWNTIME = Section(

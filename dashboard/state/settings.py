@@ -5,23 +5,29 @@ from dataclasses import asdict
 import streamlit as st
 
 from dashboard.computing.settings import Settings
+from dashboard.editing.draft.drafts import Draft
 from dashboard.state import samples
+from relcore import Network
 
 _AWAITS_ANOTHER_MODEL, _ASKED = "repair-awaits-another-model", "repair-in-address"
 
 
-def start(model_name: object) -> None:
+def start(draft: Draft, system: Network | None) -> None:
     """Models show their availability, unless the address has ?repair=without.
 
     The exception is the first sample, which is shown without repair until the user chooses. The
     tutorial starts so, and its availability needs compiled code, which would delay the first chart.
+    It is shown with repair as soon as it is given maintenance or a running cost.
     """
     state, asked = st.session_state, st.query_params.get("repair")
     # After a reload the user's choice holds, unless the address asks for something new.
     if key("measure") not in state or asked not in (None, state.get(_ASKED)):
         _choose_first_measure()
         state[_ASKED] = asked
-    if state.get(_AWAITS_ANOTHER_MODEL) and model_name != samples.load(samples.FIRST).name:
+    if not state.get(_AWAITS_ANOTHER_MODEL):
+        return
+    needs_repair = system is not None and (system.has_maintenance or system.has_running_costs)
+    if needs_repair or draft.get("name") != samples.load(samples.FIRST).name:
         choose_measure("availability")
 
 

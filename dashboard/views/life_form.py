@@ -59,8 +59,11 @@ class LifeFields:
 
     def reworded(self, text: str) -> str:
         """A label of a life, or the same label for a duration such as a repair time."""
-        replacements = {"MTBF": label_of(self.duration), **_FOR_DURATION} if self.duration else {}
-        for of_life, of_duration in replacements.items():
+        if self.duration is None:
+            return text
+        mean = label_of(self.duration)
+        mean = f"Mean {mean.lower()}" if mean == self.duration.label else mean
+        for of_life, of_duration in {"MTBF": mean, **_FOR_DURATION}.items():
             text = text.replace(of_life, of_duration)
         return text
 

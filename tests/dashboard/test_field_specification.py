@@ -15,7 +15,18 @@ from dashboard.editing.parts.part_fields import FIELDS, choices, exponential_tim
 from dashboard.editing.tables import cell_edits, mode_cells, pasted_cells, rows
 from dashboard.report.part_texts import alternative_texts, maintenance_texts, mode_texts, part_texts
 from dashboard.state.workspace import Workspace
-from relcore import Alternative, Exponential, Life, Link, Mode, ModelError, Network, Part, Spare
+from relcore import (
+    Alternative,
+    Exponential,
+    Life,
+    Link,
+    Mode,
+    ModelError,
+    Network,
+    Node,
+    Part,
+    Spare,
+)
 from relcore.analyses.what_if.sweep_parameters import checked_change
 
 MODEL_FILE_PAGE = Path(__file__).parents[2] / "docs/reference/model-file.md"
@@ -177,6 +188,8 @@ def test_a_pasted_parts_list_gives_every_field(name):
 @pytest.mark.parametrize("path", [path for path in OWN_VALUES if FIELDS[path].sweep])
 def test_a_sweep_finds_and_changes_the_field(path):
     field, network = FIELDS[path], network_with(part_with(path))
+    if path == "capacity":  # It matters only with a demand.
+        network = replace(network, nodes=[Node("s"), Node("t", demand=1)])
     present = relcore.sweep_parameters(network, "availability")[field.sweep]
     assert present == {"pump": pytest.approx(plain(example(path)), rel=1e-12)}
     assert (field.sweep in relcore.sweep_parameters(network)) != field.repair_only

@@ -80,13 +80,16 @@ def part_chart(network: Network, result: Availability, breakdown: CostBreakdown)
     )
 
 
-def breakdown_tables(breakdown: CostBreakdown, total: Estimate) -> tuple[Table, Table]:
-    """The data and the cells of a table that has a row for the whole system and for each part."""
+def breakdown_tables(breakdown: CostBreakdown, total: Estimate, period: str) -> tuple[Table, Table]:
+    """The data and the cells of a table that has a row for the whole system and for each part.
+
+    `period` is that of the costs, such as "per h".
+    """
     whole = _Row("Whole system", breakdown.repairs, breakdown.planned, breakdown.downtime, total)
     rows = [whole, *_rows(breakdown)]
     data: Table = {"Part": [row.name for row in rows]}
     shown = dict(data)
-    for key, label in (terms_in_use(breakdown) | {"total": "Total"}).items():
+    for key, label in (terms_in_use(breakdown) | {"total": f"Total {period}"}).items():
         values = [getattr(row, key) for row in rows]
         data |= estimate_columns(label, values)
         shown[label] = [Cell.brief(value) for value in values]

@@ -25,11 +25,10 @@ MODES = "failure modes"
 DISTRIBUTIONS = (NEVER, *_FORMS, MODES)
 PARAMETERS = {p.label: p for _, form in _FORMS.values() for p in form.parameters}
 """The parameters of lives, by column. Forms that give a parameter the same label share a column."""
-_OF_SPARE_TEST = ("spares.test.interval", "spares.test.first")
 FIELDS = {
     part_fields.label_of(field): field
     for path, field in part_fields.FIELDS.items()
-    if (field.column and not path.startswith("modes")) or path in _OF_SPARE_TEST
+    if field.column and not path.startswith("modes")
 }
 """The other fields of a part, by column."""
 CAPACITY = relcore.PART_FIELDS["capacity"].label

@@ -23,8 +23,6 @@ from dashboard.widgets.inputs import persistent
 from relcore import BestIntervals, Figure, LimitError, Network
 
 _TABLE_HEIGHT = 170
-# A simulated curve takes about as long as this many importance analyses.
-_RUNS = 4
 _APPLIED = last_change.Change("the maintenance intervals", "set to the best")
 
 
@@ -65,9 +63,9 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
             x=f"Maintenance interval of '{digits.shortened(part)}'",
             caption=lambda curve: style.caption(network, curve, extra=extra),
             is_uncertain=network.has_uncertain_lives,
-            slow=context.is_slow(_RUNS),
+            slow=isinstance(best, str),  # Each of its points is then a simulation.
         )
-    widgets.notes(context.new_notes(notes))
+    widgets.notes(note for note in context.new_notes(notes) if note.code != "repair-assumptions")
 
 
 def _best_or_reason(
