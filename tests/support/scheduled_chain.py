@@ -76,7 +76,7 @@ def totals(units, works, end):
         now = now @ step if time else now
         maps = [[unit.after(x, time) for x in range(5)] for unit in units]
         targets = [number[tuple(m[x] for m, x in zip(maps, s, strict=True))] for s in states]
-        now[size + 2 : size + 4] += now[:size] @ (up & ~up[targets]) * (time > 0)
+        now[size + 2 : size + 4] += now[:size] @ (up & ~up[targets])
         now[:size] = np.bincount(targets, now[:size], size)
         rows.append([now[:size] @ ~up, *now[size:]])
     return np.array(rows)

@@ -2,7 +2,7 @@
 
 The last two are the integrals of the unavailability and of the intensity of outages. These are
 fitted by piecewise polynomials, with an edge at every breakpoint of every part, and the polynomials
-are integrated exactly.
+are integrated exactly. The outages at the instants of stops are added to that.
 """
 
 import math
@@ -66,12 +66,14 @@ def over_time(system: IndependentSystem, times: Floats) -> tuple[OverTime, ...]:
     if not times.size:
         return ()
     figures, later = system.at(times), times > 0
-    # The rows become integrals. At time 0, a mean is the value there, and a count is 0.
+    # The rows become integrals. At time 0, a mean is the value there, and a count starts.
     now, means = figures[:OUTAGES].copy(), [DOWN] + [PLANNED, UNPLANNED] * system.splits_downtime
     figures[[OUTAGES, HIDDEN_OUTAGES]] = 0
     if later.any():
         figures[DOWN:, later] = _totals(system.processes, partial(_of_system, system), times[later])
         figures[means] /= np.where(later, times, 1)
+    if system.splits_downtime:
+        figures[OUTAGES] += system.outage_at_start()
     figures[means] = figures[means].clip(0, 1)
     rows = [*now.clip(0, 1), *figures[[DOWN, OUTAGES, HIDDEN_OUTAGES, *means[1:]]]]
     return tuple(map(OverTime, *(map(Estimate.exactly, row.tolist()) for row in rows)))
@@ -183,7 +185,7 @@ def _sudden_outages(system: IndependentSystem, times: Floats) -> Floats:
 
 
 def _until(events: Floats, end: float) -> Floats:
-    """The distinct events up to `end`. What is down from time 0 has not gone down."""
+    """The distinct events after time 0 and up to `end`."""
     events = events[(events > 0) & (events <= end * (1 + SAME_TIME))]
     return distinct_times(events) if events.size else events
 

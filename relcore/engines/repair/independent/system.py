@@ -327,6 +327,11 @@ class IndependentSystem:
     def at(self, times: Floats) -> Floats:
         return self.in_batches(lambda batch: self.figures(self.states(batch)), times)
 
+    def outage_at_start(self) -> float:
+        """The probability that stops at time 0 take the system down."""
+        parts = self.states(np.zeros(1))[:, self.kind_of]
+        return float(self._drop(two_states.dropping(*parts[[UP, STOPPED, FAILED]]))[1][0])
+
     def jumps_of(self, process: ComponentProcess, times: Floats, *, long_run: bool) -> Floats:
         """The states of the process's kinds just before and after each time, as [4, kind, time].
 
