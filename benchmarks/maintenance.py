@@ -106,10 +106,10 @@ def maintenance() -> Iterator[Row]:
         # The peer prices relcore's plan, so that both plans are judged by the same arithmetic.
         priced = peer_diagram(name, intervals)().expected_cost_rate()
         agree(work, least, priced, 1e-6)
-        if (them := run_within((peer_best_intervals, name), PEER_SECONDS)) is None:
+        if (peer := run_within((peer_best_intervals, name), PEER_SECONDS)) is None:
             stopped = f"RePyability stopped after {PEER_SECONDS} s, so at least"
             yield Row(work, cost(us), stopped, PEER_SECONDS / us.seconds)
-        elif priced > them.answer * (1 + 1e-9):
-            sys.exit(f"{work}: relcore's plan costs {priced}, and RePyability's {them.answer}")
+        elif priced > peer.answer * (1 + 1e-9):
+            sys.exit(f"{work}: relcore's plan costs {priced}, and RePyability's {peer.answer}")
         else:
-            yield faster(work, us, them, "RePyability")
+            yield faster(work, us, peer, "RePyability")

@@ -179,6 +179,18 @@ def test_the_parts_shares_of_the_downtime_cost_add_up():
         assert shares == pytest.approx({k: w / sum(weights.values()) for k, w in weights.items()})
 
 
+def test_parts_in_series_share_the_cost_of_a_common_stop():
+    shutdown = Maintenance(1000, duration=50, basis="calendar")
+    links = [
+        part(name, ends, mttf, 1, maintenance=shutdown)
+        for name, ends, mttf in (("A", "sa", 1e8), ("B", "at", 1e10))
+    ]
+    parts = relcore.availability(
+        network(links), times=[], first_outage=False
+    ).steady.cost_breakdown.parts
+    assert [p.downtime.value for p in parts] == pytest.approx([PRICE * 0.05 / 2] * 2, rel=1e-5)
+
+
 def test_the_notes_stay_true_with_maintenance():
     overhauled = network([Link("s", "t", Exponential(1e-3), maintenance=STOP)])
     with_repair = {note.code for note in relcore.availability(overhauled, "exact").notes}

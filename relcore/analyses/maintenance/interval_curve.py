@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from relcore.analyses.redundancy.costs import check_running_costs
 from relcore.analyses.repair.solution import solve_with_repair
 from relcore.analyses.what_if.sweep import checked_values, sweep
 from relcore.engines import arguments
+from relcore.engines.registry import engine_names
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
@@ -92,6 +94,8 @@ def interval_curve(
     >>> curve.best.interval, round(curve.best.cost_rate.value, 5)
     (493.047, 0.00346)
     """
+    by_cost = checks.one_of(measure, "measure", ("cost", "availability")) == "cost"
+    checks.one_of(engine, "engine", engine_names("availability"))
     is_bare = isinstance(model, Life)
     network = _network_of(model, measure, failure_cost, maintenance_cost)
     names = maintained_parts(network, part and checks.text(part, "part"))
@@ -100,7 +104,7 @@ def interval_curve(
         raise ModelError(text, code="part-needed", option="part")
     (name,), work = names, Work(progress, cancel)
     present = maintenance_of(network, name).interval
-    if checks.one_of(measure, "measure", ("cost", "availability")) == "cost":
+    if by_cost:
         check_running_costs(network)
     request = requests.checked_request([], trials, seed, confidence, work)
     values = None if intervals is None else checked_values(intervals, "intervals")
@@ -120,14 +124,16 @@ def interval_curve(
         if refusal.note.code != "no-exact-method" or engine == "exact":
             raise
         found = None
-    best = found and found.intervals[name]
+    best = found.intervals[name] if found else None
     if values is None:
         count = _POINTS if found and engine != "monte-carlo" else _SIMULATED_POINTS
         values = _range(network, name, [best or present, *[present] * (not is_bare)], count)
     values = sorted({*values, *[present] * (not is_bare), *([best] if best else [])})
     request = replace(request, work=requests.step_of(work, 1, 2, "Sweeping"))
-    options = requests.run_options(request) | {"engine": engine, "measure": "availability"}
-    swept = sweep(network, "maintenance_interval", values, parts=name, **options)
+    options: dict[str, Any] = requests.run_options(request) | {"engine": engine}
+    swept = sweep(
+        network, "maintenance_interval", values, parts=name, measure="availability", **options
+    )
     unmaintained = solve_with_repair(
         with_intervals(network, {name: None}),
         engine,
@@ -141,14 +147,19 @@ def interval_curve(
     if is_bare:
         notes = [_BARE_LIFE, *(note for note in notes if note.code != "repair-assumptions")]
     return IntervalCurve(
-        **requests.heading(request, exact=swept.exact and unmaintained.exact),
+        **requests.heading(
+            request,
+            exact=swept.exact and unmaintained.exact,
+            engine=swept.engine if engine == "bounds" else None,
+            guaranteed=engine == "bounds",
+        ),
         part=name,
         measure=measure,
         points=tuple(points.values()),
-        best=found and (points[best] if best else run_to_failure),
+        best=points[best] if best else run_to_failure if found else None,
         current=None if is_bare else points[present],
         run_to_failure=run_to_failure,
-        uncertainty=found and found.uncertainty.get(name),
+        uncertainty=found.uncertainty.get(name) if found else None,
         notes=tuple(dict.fromkeys(notes)),
         _found=found,
     )
@@ -168,8 +179,10 @@ def _network_of(
     if not model.timed:
         raise ModelError("A fixed probability does not age, so it has no replacement interval.")
     stop = Maintenance(float(model.time_at_reliability(0.5)), cost=maintenance_cost)
-    fields = {"repair": AT_ONCE, "failure_cost": failure_cost, "maintenance": stop}
-    return Network(links=[Link("s", "t", model, id=_UNIT, **fields)], sources=["s"], sinks=["t"])
+    unit = Link(
+        "s", "t", model, id=_UNIT, repair=AT_ONCE, failure_cost=failure_cost, maintenance=stop
+    )
+    return Network(links=[unit], sources=["s"], sinks=["t"])
 
 
 def _range(network: Network, name: str, marked: list[float], count: int) -> list[float]:

@@ -59,9 +59,9 @@ class CostEvaluator(Evaluator):
         if not network.has_running_costs:
             steady = replace(steady, cost_rate=Estimate.exactly(0))
             notes.append(_FREE_TO_RUN)
+        result = replace(result, steady=steady, notes=(*result.notes, *notes))
         return PricedAvailability(
-            **vars(result) | {"steady": steady, "notes": (*result.notes, *notes)},
-            life_cycle_cost=life_cycle_cost(network, steady.cost_rate),
+            **vars(result), life_cycle_cost=life_cycle_cost(network, steady.cost_rate)
         )
 
     def differences(
