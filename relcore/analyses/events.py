@@ -21,7 +21,8 @@ def failed_parts(network: Network, events: Iterable[str]) -> tuple[str, ...]:
     Returns
     -------
     tuple of str
-        Some of the network's `parts`, in their order.
+        Some of the network's `parts`, in their order. A part whose units each carry a share of the
+        demand is among them if any unit is down.
 
     Examples
     --------
@@ -38,11 +39,14 @@ def failed_parts(network: Network, events: Iterable[str]) -> tuple[str, ...]:
     expansion, occurred = expand(network), set(events)
     occurred.update(*(cause.members for cause in expansion.groups if cause.id in occurred))
 
+    by_unit = expansion.capacities.by_unit if expansion.capacities else ()
+
     def is_down(part: str) -> bool:
         if (logic := expansion.logic.get(part)) is None:
             return part in occurred
         working = sum(map(occurred.isdisjoint, logic.units))
-        return working < logic.needed or not occurred.isdisjoint(logic.causes)
+        needed = len(logic.units) if part in by_unit else logic.needed
+        return working < needed or not occurred.isdisjoint(logic.causes)
 
     return tuple(filter(is_down, network.parts))
 

@@ -14,7 +14,7 @@ from relcore.structure.expansion.rounded_intervals import (
     near_ratios,
     with_times,
 )
-from relcore.structure.flow.max_flow import delivered
+from relcore.structure.flow.max_flow import amount_when_new
 from relcore.wording import format_list, quoted_list
 
 _TIMES_IN_NOTE = 5
@@ -34,8 +34,8 @@ def on_unmet_demand(network: Network) -> Note:
     flow = graph.flow
     assert flow
     most, demand = (
-        f"{format_number(flow.amount(float(steps)), 12)} {network.flow_unit}".rstrip()
-        for steps in (delivered(flow, flow.states(()))[0], flow.total)
+        f"{format_number(amount, 12)} {network.flow_unit}".rstrip()
+        for amount in (amount_when_new(flow), flow.amount(flow.total))
     )
     text = f"Even with every part working, only {most} of the demand of {demand} is met, so R = 0."
     cut_off = sorted(set(flow.sinks) - set(graph.reached()))

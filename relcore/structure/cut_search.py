@@ -108,10 +108,10 @@ def list_and_count_cuts(graph: Graph, most: int, work: Work) -> CountedCuts:
         cuts = sorted(islice(smallest, most))
         return CountedCuts(cuts, sum(counts.values()) <= most, counts, are_smallest=True)
     if graph.flow:
-        cuts, order = small_cuts(graph.flow, _SETS_TRIED, work) if graph.has_path else ([()], -1)
-        is_all = order in (-1, len(graph.part_names)) and len(cuts) <= most
-        counts = dict(Counter(map(len, cuts))) if is_all else None
-        return CountedCuts(cuts[:most], is_all, counts, are_smallest=True)
+        if not graph.has_path:
+            return CountedCuts([()], True, {0: 1})
+        small, _ = small_cuts(graph.flow, _SETS_TRIED, work)
+        return CountedCuts(small[:most], False, None, are_smallest=True)
     listing = list_cuts(graph, most, work, effort=2 * MAX_SEARCH_STEPS.get() * max(most // 1000, 1))
     if listing.complete:
         return CountedCuts(*listing, dict(sorted(Counter(map(len, listing.items)).items())))

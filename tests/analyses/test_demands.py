@@ -61,6 +61,19 @@ def test_the_diagram_and_the_chain_give_the_unavailability_of_a_random_model(see
     assert solve(model, Request(times=[]), ["steady"]).steady.unavailability.value == expected
 
 
+def test_the_states_of_the_chain_are_named_as_for_a_vote():
+    ours, theirs = (relcore.markov_diagram(make()).states for make in (plant, voted))
+    assert [state.name for state in ours] == [state.name for state in theirs]
+
+
+def test_trains_that_are_stopped_in_turn_are_a_vote():
+    stops = relcore.Maintenance(6, duration=0.5, basis="calendar", stagger=True)
+    models = (make(maintenance=stops) for make in (plant, voted))
+    ours, theirs = (relcore.availability(x, "exact", first_outage=False).steady for x in models)
+    assert ours.unavailability.value == pytest.approx(theirs.unavailability.value, rel=1e-8)
+    assert ours.planned_unavailability.value == 0
+
+
 def test_the_chain_lumps_only_parts_of_equal_capacity():
     nodes = [
         Node(x, LIFE, repair=REPAIR, capacity=c) for x, c in zip("ABC", (1, 1, 2), strict=True)
@@ -103,6 +116,7 @@ def test_cut_sets_name_the_units_and_importance_the_part():
     for by in ("part", "whole-part"):
         assert relcore.minimal_cuts(plant(), by=by).cuts == (("inlet",), *pairs)
     assert [x.parts for x in relcore.likeliest_cuts(plant(), time=1).cuts] == [("inlet",), *pairs]
+    assert relcore.failed_parts(plant(), pairs[0]) == ("train",)
     assert relcore.single_points_of_failure(plant()) == ("inlet",)
     assert len(relcore.single_points_of_failure(plant(150))) == 4
     assert [row.id for row in relcore.importance(plant(), 1).components] == ["inlet", "train"]

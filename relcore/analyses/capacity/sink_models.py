@@ -39,6 +39,13 @@ def with_only_sink(network: Network, sink: str) -> Network:
     return replace(network, nodes=nodes, sinks=[sink])
 
 
+def without_demands(network: Network) -> Network:
+    """The model in which a part, or a subsystem, works while it carries anything at all."""
+    if all(_without_sink_fields(node) is node for node in network.nodes):
+        return network
+    return replace(network, nodes=[*map(_without_sink_fields, network.nodes)])
+
+
 def _without_sink_fields(node: Node) -> Node:
     is_plain = node.demand is None and node.customers is None
     return node if is_plain else replace(node, demand=None, customers=None)

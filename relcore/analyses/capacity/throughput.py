@@ -28,6 +28,7 @@ from relcore.results.capacity import FlowLevel, LostOutput, Throughput
 from relcore.results.digits import format_number
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
+from relcore.structure.flow.max_flow import amount_when_new
 from relcore.work import CancelEvent, Progress, Work
 
 _NO_YEAR = Note(
@@ -132,7 +133,7 @@ def solve_throughput(network: Network, engine: str, period: Period, request: Req
         on_model = notes_without_repair(network)
     flow = expand(network).graph.flow
     assert flow
-    demand, at_best = flow.amount(flow.total), _flow_when_new(network)
+    demand, at_best = flow.amount(flow.total), amount_when_new(flow)
     has_year = time is None and hours_in(network.time_unit)
     notes = [*figures.notes, *[_NO_YEAR] * (time is None and not has_year)]
     if at_best < demand:
@@ -173,14 +174,6 @@ def _with_repair(
     if figures is None:
         raise LimitError(notes[0].text, code="no-exact-method", option="engine")
     return replace(figures, notes=tuple(dict.fromkeys((*notes, *figures.notes)))), chosen.exact
-
-
-def _flow_when_new(network: Network) -> float:
-    from relcore.structure.flow.max_flow import delivered
-
-    flow = expand(network).graph.flow
-    assert flow
-    return flow.amount(float(delivered(flow, flow.states(()))[0]))
 
 
 def _amount_unit(flow_unit: str) -> str:

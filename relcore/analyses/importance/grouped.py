@@ -25,7 +25,7 @@ from relcore.results.importance import Importance, PartDowntime, PartImportance
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.probes import EventSet, event_sets, with_probes
 from relcore.structure.expansion.rolled_up import is_by_subsystem
-from relcore.structure.flow.max_flow import delivered
+from relcore.structure.flow.max_flow import amount_when_new
 
 Solver: TypeAlias = Callable[[Network], Sequence[Importance]]
 NoteFinder: TypeAlias = Callable[[Network], Sequence[Note]]
@@ -121,7 +121,7 @@ def _full_flow(network: Network, subsystem: str) -> float | None:
     )
     flow = expand(fed).graph.flow
     assert flow
-    return flow.amount(float(delivered(flow, flow.states(()))[0]))
+    return amount_when_new(flow)
 
 
 def _probed_subsystem(subsystem: Subsystem, prefix: str, capacity: float | None) -> Subsystem:

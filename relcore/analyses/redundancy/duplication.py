@@ -271,7 +271,7 @@ class _Rewiring:
         if name in self._sinks:
             self._sinks[self._sinks.index(name)] = outlet
             self._nodes[outlet] = replace(self._nodes[outlet], **of_sink)
-            self._nodes[name] = replace(node, **dict.fromkeys(of_sink))
+            self._nodes[name] = replace(node, demand=None, customers=None)
         return outlet
 
     def _gather_two_way(self, name: str) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from relcore.analyses.capacity.sink_models import without_demands
 from relcore.analyses.reliability.analysis import analyze
 from relcore.engines import arguments
 from relcore.model.networks.network import Network
@@ -112,13 +113,6 @@ def subsystem_reliabilities(
             solved[key] = result.points[0]
         points[block] = solved[key]
     return points
-
-
-def without_demands(network: Network) -> Network:
-    """The network in which a part, or a subsystem, works while it carries anything at all."""
-    if all(node.demand is None and node.customers is None for node in network.nodes):
-        return network
-    return replace(network, nodes=[replace(x, demand=None, customers=None) for x in network.nodes])
 
 
 def _with_block_as_system(network: Network, block: str) -> Network:

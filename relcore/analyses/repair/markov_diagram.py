@@ -192,7 +192,15 @@ def _chains(network: Network, work: Work) -> tuple[dict["NamedChain", float], li
     names = expansion.graph.part_names
     try:
         mixture = Mixture.of_network(network)
-        members = [[names[part] for part in parts] for parts in mixture.members]
+        # A group that is all the units of a counted part has that part's name.
+        whole = {
+            frozenset(events): [column]
+            for logic in expansion.logic.values()
+            for column, events in zip(logic.columns, zip(*logic.units, strict=True), strict=True)
+            if expansion.units[events[0]].timed
+        }
+        by_event = ([names[part] for part in parts] for parts in mixture.members)
+        members = [whole.get(frozenset(events), events) for events in by_event]
         for system, weight in zip(mixture.systems, mixture.weights, strict=True):
             chain = NamedChain(system, members, expansion.causes, room, work)
             chains[chain], room = weight, room - chain.space.chain.size

@@ -139,7 +139,7 @@ class Capacities:
         banks += (Bank(self._total, (row([cause]),), name=cause) for cause in causes)
 
         def banks_at(is_node: bool, name: str, part: int) -> tuple[int, ...]:
-            found = []
+            found: list[int] = []
             if part != PERFECT:
                 found += part, *map(bank_of.__getitem__, cause_ids.get(graph.part_names[part], ()))
             if limit := self._limits.get((is_node, name)):

@@ -225,6 +225,11 @@ def _fill(arcs: Arcs, state: FlowState) -> int:
     return augment(arcs, state, state.flow, state.excess, EVERY_EXCESS)
 
 
+def amount_when_new(flow: FlowGraph) -> float:
+    """What is delivered when every part works, in the model's unit of flow."""
+    return flow.amount(float(delivered(flow, flow.states(()))[0]))
+
+
 def delivered(flow: FlowGraph, up: Flags) -> Ints:
     """The flow in each case of up[case, part]. It is quickest if each case is like the last."""
     net, lost = capacity_network(flow), np.empty(len(up), np.int64)

@@ -49,7 +49,7 @@ class _Element(NamedTuple):
     is_cut: Flags
     entering: tuple[int, ...]
     leaving: tuple[int, ...]
-    ends: tuple[tuple[int, int, int], ...] = ()
+    ends: tuple[tuple[int, ...], ...] = ()
 
 
 class _Step(NamedTuple):
@@ -262,7 +262,7 @@ def _steps(
     return steps
 
 
-def _changes(numbers: Ints, ends: Sequence[tuple[int, int, int]], total: int) -> Ints:
+def _changes(numbers: Ints, ends: Sequence[tuple[int, ...]], total: int) -> Ints:
     """`numbers` has the number of each division, or -1 if it does not matter."""
     blocks = [np.empty((0, 3), dtype=np.int64)]
     for axis, *carried in ends:

@@ -165,7 +165,7 @@ def _joined(rows: list[_Row], kept: Container[int], end: int) -> list[_Row]:
     So a block diagram's stages get one node between them, however many links there were.
     """
     others: defaultdict[int, set[int]] = defaultdict(set)
-    limited = set()
+    limited: set[int] = set()
     for row in rows:
         if row[2] and row[3] == PERFECT:
             others[row[end]].add(row[1 - end])

@@ -192,11 +192,11 @@ def _places_in_flow(flow: FlowGraph) -> Iterator[tuple[Hashable, int]]:
         around[head][tail, -directed, described(banks)] += 1
     demands = dict(zip(flow.sinks, flow.demands, strict=True))
     for node, banks in enumerate(flow.node_banks):
-        place = frozenset(around[node].items()), node in flow.sources, demands.get(node)
-        places.append((place, banks))
-    for place, banks in places:
-        for number in set(banks) - flow.shared_banks:
-            bank, others = flow.banks[number], described([x for x in banks if x != number])
+        links = frozenset(around[node].items())
+        places.append(((links, node in flow.sources, demands.get(node)), banks))
+    for place, there in places:
+        for number in set(there) - flow.shared_banks:
+            bank, others = flow.banks[number], described([x for x in there if x != number])
             if len(bank.parts) == len(bank.units) == 1 and bank.parts[0] not in probe_of:
                 yield (place, others, bank.capacity), bank.parts[0]
 
