@@ -24,6 +24,13 @@ def show() -> None:
     if network is None:
         widgets.hint(f"Finish the drawing on the Design page, or open a sample. {workspace.hint}")
         return
+    if network.demands:
+        widgets.hint(
+            "This page compares methods that look for a path, so it takes no model with a demand. "
+            "To check such a model's exact curve against a simulation, turn on 'Overlay exact and "
+            "simulated' on the Design page, without repair."
+        )
+        return
     request = choose_request(network)
     with st.container():
         comparison = jobs.run(

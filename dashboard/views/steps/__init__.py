@@ -39,6 +39,8 @@ _TABS = {
 _WITH_REPAIR = {"Markov states": markov.show, "Repair history": repair_history.show}
 _ON_LINKS = ("Reduction", "Paths", "Inclusion–exclusion", "State table")
 """These methods work on nodes and links, which the drawing of a fault tree does not have."""
+_ON_PATHS = (*_ON_LINKS, "Hazard trial")
+"""These methods ask only whether a path exists."""
 
 
 def show() -> None:
@@ -72,6 +74,9 @@ def show() -> None:
     lesson = Lesson(network, workspace.network, time)
     lessons = _TABS | (_WITH_REPAIR if network.is_repairable else {})
     lessons = {k: show for k, show in lessons.items() if not (is_tree and k in _ON_LINKS)}
+    if network.demands:
+        lessons = {k: show for k, show in lessons.items() if k not in _ON_PATHS}
+        st.caption(f"The lessons {relcore.format_list(_ON_PATHS)} need a model with no demand.")
     tabs = st.tabs(list(lessons), key="steps-tab", on_change="rerun")
     for show_tab, tab in zip(lessons.values(), tabs, strict=True):
         if tab.open:
