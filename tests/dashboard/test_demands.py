@@ -112,6 +112,11 @@ def test_a_draft_whose_only_demand_is_zero_can_be_reopened():
     assert "Every demand is 0" in Workspace(draft).hint
 
 
+def test_the_hint_says_that_capacities_lack_a_demand_or_are_too_small_for_it():
+    assert "until a sink has a demand" in Workspace(plant(demand=None)).hint
+    assert "120" in Workspace(plant(demand=130)).hint
+
+
 def test_the_panel_edits_the_demand_with_its_unit():
     shown = Shown(plant(), "t")
     shown.enter({"Demand": "80 MW", "Customers": "1,200"})

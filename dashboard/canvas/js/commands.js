@@ -71,7 +71,9 @@ function roleCommands(editor, { items, nodes, links, blocks, count }) {
   const role = (name, help, state) =>
     toggle(editor, name, help, nodes, state, { op: "role", role: `${state}s` });
   const plainItems = items.filter((item) => !item.subsystem);
-  const singleNode = items.length === 1 ? nodes : [];
+  // A model with a demand takes no votes, so the command only removes one.
+  const singleNode =
+    items.length === 1 ? nodes.filter((node) => node.vote || !editor.scene.hasDemand) : [];
   const everySink = Boolean(editor.scene.everySink);
   return [
     toggle(editor, "Can fail", "Give it a life distribution, or remove that", plainItems, "part", {
@@ -170,7 +172,7 @@ function serviceCommands(editor, { items, count }) {
       name: "Put back in service",
       keys: ["Shift+O"],
       when: items.some((item) => item.out),
-      quick,
+      quick: items.every((item) => item.failed),
       run: count > 0 ? change(false) : () => editor.endOutage(),
     },
     {

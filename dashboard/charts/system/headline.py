@@ -86,7 +86,7 @@ def _probabilities(network: Network, answer: ReliabilityAnswer) -> list[Metric]:
         return [replace(UNFINISHED[0], detail="set a mission time"), UNFINISHED[1]]
     r, q = point.reliability, point.unreliability
     odds = f"1 in {digits.number(1 / q.value, 3)} fails" if 0 < q.value < 0.5 else ""
-    success = "the whole demand is met" if network.demands else "probability that it works"
+    success = "of meeting the whole demand" if network.demands else "probability that it works"
     works = figure_metric(_RELIABILITY.main, point, "", success)
     fails = figure_metric(_RELIABILITY.loss, point, "", odds or "probability that it fails")
     r_text, q_text = works.value, fails.value

@@ -42,7 +42,7 @@ def metrics(network: Network, result: Throughput) -> list[Metric]:
         brief_metric(
             "Shortfall",
             result.shortfall,
-            "share of the time below the demand" if is_long_run else "probability of too little",
+            "share of the time below the demand" if is_long_run else "probability of less than the demand",
             "shortfall",
         ),
     ]

@@ -416,8 +416,12 @@ def advice(network: Network) -> str:
             return (
                 f"These have no probability yet: {first_names(note.parts)}. Select one to give it."
             )
-        if note.code == "no-path" and isinstance(network, relcore.FaultTree):
+        if note.code == "no-path" and (network.demands or isinstance(network, relcore.FaultTree)):
             return note.text
+        if note.code == "capacities-not-used":
+            return (
+                "Capacities have no effect until a sink has a demand. Select a sink to give it one."
+            )
         if note.code == "no-path":
             return f"No path leads from a source to '{note.parts[0]}' yet."
     return "" if network.parts else NO_PARTS

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 import relcore
 from dashboard.editing.draft.drafts import Draft, Entry, with_value, without
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.formatting import digits
 from relcore import SINK_FIELDS, ModelError, Node
 
@@ -17,13 +18,11 @@ def demanding(draft: Draft) -> list[str]:
     return [node["id"] for node in draft["nodes"] if "demand" in node]
 
 
-def read(draft: Draft, key: str, text: str) -> float | None:
-    """A typed demand or number of customers. A demand may end with the model's unit of flow."""
-    if not (text := text.strip()):
-        return None
+def number_format(draft: Draft, key: str) -> NumberFormat:
+    """How the "customers" are typed, or else a demand or a capacity."""
     if key == "customers":
-        return relcore.parse_number(text, "count")
-    return relcore.parse_number(text.removesuffix(draft.get("flow_unit", "")))
+        return NumberFormat("count", is_optional=True)
+    return NumberFormat("flow", is_optional=True, flow_unit=draft.get("flow_unit", ""))
 
 
 def checked(draft: Draft, name: str, key: str, value: float | None) -> float | None:

@@ -11,15 +11,16 @@ from relcore import ModelError, Quantity
 class NumberFormat:
     """A "percent" is a number of percent, with or without the sign. A "count" is read as an int.
 
-    The bounds are for numbers that no model checks.
+    A "flow" may end with the `flow_unit`. The bounds are for numbers that no model checks.
     """
 
-    quantity: Quantity | Literal["count", "cost", "percent"] = ""
+    quantity: Quantity | Literal["count", "cost", "percent", "flow"] = ""
     time_unit: str = ""
     _: KW_ONLY
     least: float | None = None
     most: float | None = None
     is_optional: bool = False
+    flow_unit: str = ""
 
     def read(self, text: str) -> float | None:
         """The number in `text`, or None if an optional field is empty."""
@@ -29,6 +30,8 @@ class NumberFormat:
             raise ModelError("type a number.")
         if self.quantity == "percent":
             number = relcore.parse_number(text.removesuffix("%"))
+        elif self.quantity == "flow":
+            number = self._read_flow(text.removesuffix(self.flow_unit).strip())
         else:
             number = relcore.parse_number(text, self.quantity, self.time_unit)
         if self.least is not None and number < self.least:
@@ -36,6 +39,12 @@ class NumberFormat:
         if self.most is not None and number > self.most:
             raise ModelError(f"it must be at most {self.most:,.15g}.")
         return int(number) if self.quantity == "count" else number
+
+    def _read_flow(self, text: str) -> float:
+        if text[-1:].isalpha():
+            unit = f"a number in {self.flow_unit}" if self.flow_unit else "the number alone"
+            raise ModelError(f"type {unit}. The unit of flow has its own field, in Model settings.")
+        return relcore.parse_number(text)
 
     def text(self, value: float | None) -> str:
         if value is None:

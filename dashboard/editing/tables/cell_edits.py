@@ -164,7 +164,9 @@ def _set_sink_fields(outcome: CellEditResult, table: str, edited: Mapping[str, R
         draft, values = outcome.draft, {}
         for name, cell in column_of(edited, column).items():
             with outcome.cell(name, column):
-                values[name] = sinks.checked(draft, name, key, sinks.read(draft, key, cell))
+                values[name] = sinks.checked(
+                    draft, name, key, sinks.number_format(draft, key).read(cell)
+                )
         if values:
             outcome.draft = sinks.set_values(draft, key, values)
 

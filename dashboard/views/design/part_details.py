@@ -15,6 +15,7 @@ from typing import Any
 
 import streamlit as st
 
+from dashboard.editing.draft import sinks
 from dashboard.editing.draft.tree_drafts import is_tree
 from dashboard.editing.parts import capacities, failure_modes, part_fields
 from dashboard.formatting import digits
@@ -163,7 +164,7 @@ def _capacity(selection: Selection) -> None:
         "part-capacity",
         None if len(values) > 1 else next(iter(values)),
         lambda capacity: panel.edit(capacities.set_capacity, panel.ids, capacity),
-        part_fields.number_format(field, ""),
+        sinks.number_format(panel.sheet.draft, "capacity"),
         help=field.help,
         placeholder=DIFFERS if len(values) > 1 else "No limit",
     )

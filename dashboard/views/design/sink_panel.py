@@ -1,15 +1,12 @@
 """The panel's section for the selected sinks: their demand and customers, and the unit of flow."""
 
-from functools import partial
-
 import streamlit as st
 
 from dashboard.editing.diagram import edits
 from dashboard.editing.draft import sinks, tree_drafts
 from dashboard.editing.draft.drafts import Entry
-from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.views.design.panel import Panel
-from dashboard.views.design.selection import Selection
+from dashboard.views.design.selection import DIFFERS, Selection
 from relcore import SINK_FIELDS
 
 _PLACEHOLDERS = {"demand": "None", "customers": "1"}
@@ -38,7 +35,7 @@ def unit_field(panel: Panel, name: str) -> None:
         name,
         panel.sheet.draft.get("flow_unit", ""),
         lambda unit: panel.edit(edits.set_heading, flow_unit=unit),
-        placeholder="MW",
+        placeholder="Such as MW",
         help="A label for every capacity and demand. Changing it converts no number.",
     )
 
@@ -61,13 +58,12 @@ def _number(panel: Panel, chosen: list[Entry], key: str) -> None:
     draft, field, values = panel.sheet.draft, SINK_FIELDS[key], {sink.get(key) for sink in chosen}
     differ = len(values) > 1
     value = None if differ else values.pop()
-    panel.form.text(
+    panel.form.number(
         field.label,
         f"sink-{key}",
         value,
         enter,
-        read=partial(sinks.read, draft, key),
-        shown=NumberFormat().text(value),
-        placeholder="Differs" if differ else _PLACEHOLDERS[key],
+        sinks.number_format(draft, key),
+        placeholder=DIFFERS if differ else _PLACEHOLDERS[key],
         help=field.help,
     )

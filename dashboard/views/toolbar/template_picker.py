@@ -54,10 +54,14 @@ def conversion_button(workspace: Workspace, *, on_created: Callable[[], None]) -
 
     has_trips = any(mode.effect == "trip" for mode in network.modes.values())
     caveat = " Its spurious trips can differ, so take those from the diagram." * has_trips
-    meaning = f"A copy with the same parts and the same answer.{caveat} Undo brings the diagram back."
+    meaning = (
+        f"A copy with the same parts and the same answer.{caveat} Undo brings the diagram back."
+    )
     st.button(
         "Show this diagram as a fault tree",
-        help="A fault tree has no capacities, so it cannot state a demand." if network.demands else meaning,
+        help="A fault tree has no capacities, so it cannot state a demand."
+        if network.demands
+        else meaning,
         disabled=bool(network.demands),
         on_click=convert,
         type="tertiary",
