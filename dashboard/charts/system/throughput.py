@@ -42,7 +42,9 @@ def metrics(network: Network, result: Throughput) -> list[Metric]:
         brief_metric(
             "Shortfall",
             result.shortfall,
-            "share of the time below the demand" if is_long_run else "probability of less than the demand",
+            "share of the time below the demand"
+            if is_long_run
+            else "probability of less than the demand",
             "shortfall",
         ),
     ]

@@ -37,7 +37,9 @@ COLUMNS = ("Distribution", *PARAMETERS, *FIELDS)
 
 def heading(column: str, draft: Draft) -> str:
     """The column's name, with the unit of its numbers."""
-    if column in (CAPACITY, relcore.SINK_FIELDS["demand"].label) and (flow_unit := draft.get("flow_unit")):
+    if column in (CAPACITY, relcore.SINK_FIELDS["demand"].label) and (
+        flow_unit := draft.get("flow_unit")
+    ):
         return f"{column} ({flow_unit})"
     unit = draft.get("time_unit")
     declared = PARAMETERS.get(column) or FIELDS.get(column)
