@@ -153,7 +153,7 @@ class OptionTable:
             p, q = np.array([of_type(unit_type)[:, number] for unit_type in unit_types.tolist()]).T
             works, fails = _of_copies(copies, space.copies_needed.get(name, 1), p, q)
             self._option_probabilities[name] = np.array([works, fails])
-            cost = replaced.get(name, cost)
+            cost = np.asarray(replaced.get(name, cost))
             rows = pareto_fronts.pareto_rows(cost, works, fails)
             front = Front(cost - cost.min(), works, fails).take(rows)
             self.part_fronts.append(front._replace(origins=((number, np.arange(rows.size)),)))
@@ -171,7 +171,7 @@ class OptionTable:
         rows = self._starts[:, None] + designs
         return self._p[rows], self._q[rows]
 
-    def system_probabilities(self, options: Ints) -> tuple[Floats, Floats]:
+    def system_probabilities(self, options: Ints) -> Floats:
         """The system's p and q for any designs, given as option numbers by part with a cost."""
         chosen, only = dict(zip(self._space.parts, options, strict=True)), 0 * options[0]
         by_part = [pq[:, chosen.get(name, only)] for name, pq in self._option_probabilities.items()]
