@@ -72,7 +72,7 @@ def _tests(network: Network) -> _Schedules:
 
 def _stops(network: Network) -> _Schedules:
     """The starts and the ends of the stops. By age, those of a unit that has never failed."""
-    expansion, schedules = expand(network), set()
+    expansion, schedules = expand(network), _Schedules()
     for name, stated in expansion.details.items():
         if stated.maintenance:
             both = _starts_and_ends(stated), _starts_and_ends(expansion.parts_by_name[name])

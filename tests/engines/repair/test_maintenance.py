@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -363,3 +364,51 @@ def test_trips_have_the_delay_and_are_not_given_beside_stops():
     result = exact(network(replace(link, maintenance=calendar(90, 1))))
     assert result.steady.trip_frequency is None
     assert any("can trip, and has planned stops" in note.text for note in result.notes)
+
+
+def test_stops_in_turn_on_a_bridge_agree_with_all_its_states():
+    ends = ["sa", "sb", "ab", "at", "bt"]
+    starts, lasting = [0, 2, 4, 2, 6], 2
+
+    def works(up):
+        return any(all(up[n] for n in path) for path in ([0, 3], [1, 4], [0, 2, 4], [1, 2, 3]))
+
+    def running(sound, time):
+        return [x and (time - first) % 8 >= lasting for x, first in zip(sound, starts, strict=True)]
+
+    outages = sum(
+        math.prod(0.8 if x else 0.2 for x in sound)
+        * (works(running(sound, time - 1)) and not works(running(sound, time)))
+        for sound in product([True, False], repeat=5)
+        for time in range(8)
+    )
+    links = [
+        stopped(a, a + b, 8, lasting, first) for (a, b), first in zip(ends, starts, strict=True)
+    ]
+    links += [Link(a + b, b, relcore.Fixed(0.8)) for a, b in ends]
+    assert exact(network(*links)).steady.failure_frequency.value == close(outages / 8)
+
+
+def test_subsystems_and_trees_have_the_figures_of_the_plain_network():
+    fields = {"repair": Constant(3), "delay": Constant(2), "failure_cost": 4}
+    pump = stopped("s", "t", 40, 2, life=Weibull(2, 50), id="pump", **fields)
+    plain = network(pump, replace(pump, id="twin"), downtime_cost=3)
+    blocks = [relcore.Node(name, subsystem="train") for name in "ab"]
+    nested = network(
+        *(Link(*ends) for ends in ("sa", "sb", "at", "bt")),
+        nodes=[relcore.Node("s"), *blocks, relcore.Node("t")],
+        subsystems={"train": relcore.Subsystem(links=[pump], sources=["s"], sinks=["t"])},
+        downtime_cost=3,
+    )
+    names = "unplanned_unavailability", "failure_frequency", "cost_rate"
+    for model in (nested, relcore.to_fault_tree(plain)):
+        assert values(exact(model).steady, *names) == close(values(exact(plain).steady, *names))
+
+
+def test_staggered_units_with_capacities_meet_a_demand():
+    unit = {"repair": Constant(3), "count": 3, "maintenance": calendar(30, 4, cost=1, stagger=True)}
+    voting = network(Link("s", "t", Weibull(2, 50), needed=2, **unit))
+    sinks = [relcore.Node("s"), relcore.Node("t", demand=100)]
+    flowing = network(Link("s", "t", Weibull(2, 50), capacity=50, **unit), nodes=sinks)
+    names = "unavailability", "failure_frequency", "planned_outage_frequency", "cost_rate"
+    assert values(exact(flowing).steady, *names) == close(values(exact(voting).steady, *names))

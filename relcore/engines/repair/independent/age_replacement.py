@@ -174,8 +174,8 @@ class AgeReplacement(ComponentProcess):
         up, down, stopped, failed, failures, stops = self.limits
         if not up > 0:
             raise Declined(MEANS_TOO_LONG)
-        stops = stops if self.stops.duration else 0
-        return constant_state((up, down, failures, stopped, failed, stops), times)
+        outages = stops if self.stops.duration else 0.0
+        return constant_state((up, down, failures, stopped, failed, outages), times)
 
     @cached_property
     def _stop_chance(self) -> float:

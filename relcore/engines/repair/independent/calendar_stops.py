@@ -204,7 +204,7 @@ class CalendarStops(ComponentProcess):
         return self._starts_in_period if self._stops.duration else NO_TIMES
 
     def stop_counts(self, times: Floats) -> Floats:
-        return self._stops.last(times * (1 + SAME_TIME))[0] + 1.0
+        return self._stops.last(times * (1 + SAME_TIME))[0].astype(float) + 1
 
     @property
     def stop_rate(self) -> float:

@@ -105,7 +105,8 @@ class _IndependentFigures(GroupFinder):
                 f"In the long run the system {behaviour}, so it has no mean up time or down time."
             )
             self.notes.append(Note(text, "no-outages-in-long-run"))
-        steady = SteadyState(*map(Estimate.exactly, figures))
+        estimates: list[Any] = [Estimate.exactly(figure) for figure in figures]
+        steady = SteadyState(*estimates)
         steady = replace(steady, hidden_failure_frequency=Estimate.exactly(hidden))
         if self._system.splits_downtime:
             planned, unplanned, stops = self._averages[PLANNED:].tolist()

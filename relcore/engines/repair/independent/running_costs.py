@@ -104,6 +104,6 @@ def _counts(
 def _failures_with_spares(part: ExpandedPart, times: Floats | None, work: Work) -> Floats:
     if times is None and not part.is_restored:
         return np.zeros(1)
-    if not all(rate_of(unit.life or part.life) for unit in (part, *part.spares)):
+    if not all(rate_of(unit.life or part.life) for unit in (part.own_unit, *part.spares)):
         raise Declined("the failures of spares have a cost, and lives that are not exponential")
     return pool.unit_failures(part, times, work.quiet())

@@ -20,7 +20,7 @@ from relcore.errors import Declined
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.reduction.blocks import BDDModule, Block
 from relcore.structure.structure_function import StructureFunction
-from relcore.work import Chunks, Work
+from relcore.work import Work
 
 RISES, DROPS = 1, 2
 """Two of the four rows, where a part's two states are given in one sequence."""
@@ -28,7 +28,8 @@ RISES, DROPS = 1, 2
 _LEAST_DIFFERENCE = 1e-5
 # A part is restored at a jump if its q falls, or its p rises, by more than this share.
 _RESTORED = 1e-6
-_MOST_PAIRS, _TIMES_AT_ONCE = 100_000, 64
+# The most pairs of nodes on one level. For several times together, the most pairs times times.
+_MOST_PAIRS, _MOST_VALUES = 2_000_000, 100_000
 _TERMINALS = np.array([[FAILS, FAILS], [WORKS, WORKS]])
 
 
@@ -74,9 +75,17 @@ def system_drop(structure: StructureFunction, parts: Floats, work: Work) -> tupl
     drop, is_accurate = difference(first, second)
     can_drop, can_rise = parts[1, 0].any(axis=0), parts[0, 1].any(axis=0)
     columns = np.flatnonzero(can_drop & (can_rise | ~is_accurate))
-    for chunk in Chunks(columns.size, _TIMES_AT_ONCE):
-        times = columns[chunk.start : chunk.stop]
-        drop[times] = _of_system(structure, parts[..., times], work)[1, 0]
+    done, size = 0, columns.size
+    while done < columns.size:
+        times = columns[done : done + size]
+        try:
+            drop[times] = _of_system(structure, parts[..., times], work)[1, 0]
+            done += size
+        except Declined:
+            # At fewer times, fewer parts change, and so fewer pairs of nodes are reached.
+            if size == 1:
+                raise
+            size = max(size // 8, 1)
     return first[DOWN], drop * can_drop
 
 
@@ -112,7 +121,7 @@ def _of_module(module: BDDModule, terms: list[Floats], times: int, work: Work) -
         outcomes = [(a, b) for a, b in np.ndindex(2, 2) if member[a, b].any()]
         codes = [children[pairs[0], a] * width + children[pairs[1], b] for a, b in outcomes]
         distinct, places = np.unique(np.concatenate(codes), return_inverse=True)
-        if distinct.size > _MOST_PAIRS:
+        if distinct.size * times > (_MOST_PAIRS if times == 1 else _MOST_VALUES):
             raise Declined("the system is too large to tell its planned outages from the others")
         following = np.zeros((distinct.size, times))
         np.add.at(following, places, np.vstack([chances * member[x] for x in outcomes]))
