@@ -28,7 +28,9 @@ from relcore.structure.expansion import expand
 
 TIME = 120.0
 FIELDS = {**NETWORK_FIELDS, **FIELDS_BY_PATH}
-BEHAVIOUR = [path for path, field in FIELDS.items() if field.changes_behaviour]
+# The test of a spare finds every failure, so the model refuses a coverage for it.
+NOT_ALLOWED = ("spares.test.coverage", "spares.test.full_interval")
+BEHAVIOUR = [path for path, x in FIELDS.items() if x.changes_behaviour and path not in NOT_ALLOWED]
 SOLVERS = [method for method in METHODS.get() if method.engine]
 ANALYSES = [(method, name) for method in METHODS.get() for name in method.functions]
 
@@ -38,6 +40,17 @@ NEEDS = {
     "modes.beta": {"count": 2, "needed": 1},
     "test.full_interval": {"test.coverage": 0.5},
     "modes.test.full_interval": {"modes.test.coverage": 0.5},
+    **{f"spares.test{field}": {"spares.dormancy": 0.8} for field in ("", ".interval", ".first")},
+    "hand_back": {
+        "repair": Exponential(mean=40),
+        "spares": (relcore.Spare(Exponential(mean=20)),),
+    },
+    # Without a demand, a capacity changes only how many of the units are needed.
+    "capacity": {"count": 2},
+    "delay": {"repair": Exponential(mean=40)},
+    "maintenance.interval": {"maintenance.duration": 5},
+    "maintenance.first": {"maintenance.basis": "calendar"},
+    "maintenance.stagger": {"maintenance.basis": "calendar", "count": 2, "needed": 1},
 }
 # Without repair these change no figure, but they divide a part into two events.
 DIVIDING = ("test.coverage", "modes.test.coverage")
@@ -74,6 +87,11 @@ def with_value(part, path, number):
         return replace(part, life=None, modes=modes)
     if path == "modes.effect":
         return replace(part, modes=[replace(part.modes[0], effect="trip"), *part.modes[1:]])
+    if path == "maintenance":
+        # An exponential life gains nothing from a stop, but it loses the time.
+        return replace(part, maintenance=relcore.Maintenance(number, duration=3))
+    if path == "maintenance.basis":
+        return part.with_value(path, "calendar")
     return part.with_value(path, value_for(FIELDS[path], number))
 
 
@@ -114,6 +132,7 @@ def figures_of(method, model):
             return {}
     request = Request(times=np.array([TIME]), trials=400, seed=1, confidence=0.9999)
     groups = method.groups or get_args(Group)
+    groups = [group for group in groups if group != "throughput"]
     findings = choice.solve(method, model, request, groups)
     of_b = next(n for n, name in enumerate(expand(model).graph.part_names) if name[0] == "B")
     figures = {

@@ -111,7 +111,7 @@ def tree_of_failures(model: Model) -> FaultTree:
     return FaultTree(
         **{
             key: getattr(network, key)
-            for key in (*HEADING, "crews", "idle_when_down", "unused_columns")
+            for key in (*HEADING, "crews", "idle_when_down", "downtime_cost", "unused_columns")
         },
         common_cause=groups,
         top=gates[0].id,
