@@ -10,6 +10,7 @@ from relcore.model import checks
 from relcore.model.kinds import Model, checked_model
 from relcore.model.line import ConsecutiveLine
 from relcore.model.networks.network import Network
+from relcore.options import EngineOutput
 from relcore.results.measures import Measure
 from relcore.results.result import times_array
 from relcore.wording import quoted_list
@@ -62,6 +63,13 @@ def check_lives_known(model: Model) -> None:
             option="components",
             flags="--components",
         )
+
+
+def check_engine_gives(engine: str, gives: EngineOutput) -> None:
+    """Refuse an engine that exists, but does not give the figures that are asked for."""
+    if engine not in (names := registry.engine_names(gives)):
+        text = f"The '{engine}' engine gives no {gives}. Use {quoted_list(names, 'or')}."
+        raise ModelError(text, code="engine-refuses", option="engine")
 
 
 def checked_line(model: object, analysis: str) -> ConsecutiveLine:

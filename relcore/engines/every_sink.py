@@ -1,7 +1,8 @@
 """The exact figures of all the sinks at once, for independent parts with or without repair.
 
 Each function returns states [p, q or intensity of outages; sink; time], or raises `Declined`. Only
-the long run has an intensity. It is NaN for a sink where rounding may have changed it too much.
+the long run has an intensity. A sink has NaN if its part of the network is too large, or if
+rounding may have changed its intensity too much.
 """
 
 from collections.abc import Sequence
@@ -41,7 +42,7 @@ def without_repair(network: Network, sinks: Sequence[str], times: Floats, work: 
         work.report(batch.start / times.size, "Evaluating the decision diagram")
         p, q = expansion.lives.probabilities(times[batch.start : batch.stop])
         batches.append(tree(np.array([p, q, np.zeros_like(p)]), work))
-    return np.concatenate(batches, axis=2)
+    return np.where(tree.is_unsolved[:, None], np.nan, np.concatenate(batches, axis=2))
 
 
 def with_repair(network: Network, sinks: Sequence[str], times: Floats, work: Work) -> Floats:
@@ -58,6 +59,7 @@ def with_repair(network: Network, sinks: Sequence[str], times: Floats, work: Wor
         means[OUTAGES, error > RELATIVE_ERROR * means[OUTAGES]] = np.nan
         states[:, :, ~is_finite] = means[..., None]
     np.minimum(states[:2], 1, out=states[:2])
+    states[:, system.tree.is_unsolved] = np.nan
     return states
 
 

@@ -50,18 +50,18 @@ def figures_of(
     assert graph.flow
     demand = graph.flow.total
 
-    def share(value: float) -> Estimate:
-        return Estimate.exactly(min(value, 1))
+    def share(value: float | Floats) -> Estimate:
+        return Estimate.exactly(min(float(value), 1))
 
     amounts = graph.flow.amount(flows.astype(float)).tolist()
-    shares = None if losses is None else map(share, losses / demand)
+    shares = () if losses is None else zip(graph.part_names, losses / demand, strict=True)
     return FlowFigures(
         levels=tuple((a, share(p)) for a, p in zip(amounts, probabilities, strict=True) if p),
         shortfall=share(probabilities[flows < demand].sum()),
         demand_met=share(probabilities[flows == demand].sum()),
         lost_share=share(probabilities @ (demand - flows) / demand),
         delivered_share=share(probabilities @ flows / demand),
-        losses=shares and dict(zip(graph.part_names, shares, strict=True)),
+        losses=None if losses is None else {name: share(loss) for name, loss in shares},
     )
 
 

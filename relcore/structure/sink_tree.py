@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
+from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.every_sink import SinkDiagram
 from relcore.structure.graph import PERFECT, Graph
 from relcore.structure.reduction.blocks import combined_states
@@ -38,8 +39,8 @@ class _Piece(NamedTuple):
 class SinkTree:
     """A function from the parts' states to those of the `sinks`, which are node numbers.
 
-    States are arrays [p, q or failure intensity; part or sink; case]. Making one raises `TooLarge`
-    if the BDD of some piece does not fit.
+    States are arrays [p, q or failure intensity; part or sink; case]. The sinks in and after a
+    piece whose BDD does not fit have no valid state, and are marked in `is_unsolved`.
     """
 
     def __init__(self, graph: Graph, sinks: Ints, work: Work) -> None:
@@ -54,19 +55,24 @@ class SinkTree:
         self._entries = np.full(is_wanted.size, source)
         self._in_series = np.full((2, is_wanted.size), PERFECT)
         self._diagrams: list[tuple[Ints, Ints, SinkDiagram]] = []
+        is_unsolved = np.zeros_like(is_wanted)
         for done, piece in enumerate(pieces):
             if len(piece.edges) == 1:
                 tail, head, _, part, _ = graph.edges[piece.edges[0]]
                 node = tail + head - piece.entry
                 own_part = graph.node_parts[node]
-                self._entries[node] = piece.entry
+                self._entries[node], is_unsolved[node] = piece.entry, is_unsolved[piece.entry]
                 self._in_series[:, node] = own_part, PERFECT if part == own_part else part
                 continue
             work.report(done / len(pieces), "Building the decision diagram")
             inner, nodes, parts = _graph_of(graph, piece, is_wanted)
             ends = nodes[list(inner.sinks)]
-            self._entries[ends] = piece.entry
-            self._diagrams.append((ends, parts, SinkDiagram.of(inner, work.quiet())))
+            self._entries[ends], is_unsolved[ends] = piece.entry, is_unsolved[piece.entry]
+            try:
+                self._diagrams.append((ends, parts, SinkDiagram.of(inner, work.quiet())))
+            except TooLarge:
+                is_unsolved[ends] = True
+        self.is_unsolved = is_unsolved[sinks]
 
     def __call__(self, states: Floats, work: Work) -> Floats:
         with_perfect = np.concatenate([states, _ALWAYS_UP.repeat(states.shape[2], 2)], axis=1)

@@ -27,7 +27,7 @@ def codes(result):
     return {note.code: note for note in result.notes}
 
 
-@pytest.mark.parametrize("measure", MEASURES)
+@pytest.mark.parametrize("measure", ["reliability", "availability", "cost"])
 def test_units_and_costs_count_every_unit_and_spare(measure):
     plain = three_priced_parts().with_fields({name: {"cost": 0.1} for name in "ABC"})
     designs = {

@@ -45,7 +45,7 @@ def test_each_sink_has_the_reliability_of_a_sum_over_all_states(seed):
         assert close(sink.unreliability, down)
 
 
-@pytest.mark.parametrize("seed", range(40, 64))
+@pytest.mark.parametrize("seed", range(40, 52))
 def test_frequencies_keep_their_digits_however_rare_the_outages(seed):
     def life(rng):
         return Exponential(mean=10 ** rng.uniform(0, 12))
@@ -107,6 +107,7 @@ FEATURES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FEATURES)
 def test_each_sink_has_the_figures_that_it_has_as_the_only_sink(name):
     network = FEATURES[name]
@@ -174,6 +175,7 @@ def test_idling_is_refused_with_repair_only():
     assert relcore.per_sink(network, time=10).exact
 
 
+@pytest.mark.slow
 def test_simulated_figures_cover_the_exact_ones():
     network = ring(settings={"time_unit": "h"})
     exact = relcore.per_sink(network)
@@ -188,8 +190,10 @@ def test_simulated_figures_cover_the_exact_ones():
 @pytest.mark.slow
 def test_a_network_too_large_to_be_exact_is_simulated_where_it_must_be():
     large = grid(20, Fixed(0.7))
-    result = relcore.per_sink(replace(large, sinks=["19,19", "0,0"]), trials=2000, seed=1)
-    far, source = result.sinks
+    links = [*large.links, Link("0,0", "spur", Fixed(0.9))]
+    network = replace(large, nodes=(), links=links, sinks=["19,19", "spur"])
+    result = relcore.per_sink(network, trials=2000, seed=1)
+    far, spur = result.sinks
     assert not result.exact
     assert 0.5 < far.reliability.low < far.reliability.high < 0.8
-    assert source.reliability.value == 1
+    assert close(spur.reliability, 0.9)

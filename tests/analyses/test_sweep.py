@@ -134,7 +134,7 @@ def test_bad_requests_name_their_cause(network, parameter, values, options, mess
         relcore.sweep(network, parameter, values, **options)
 
 
-@pytest.mark.parametrize("measure", relcore.MEASURES)
+@pytest.mark.parametrize("measure", ["reliability", "availability", "cost"])
 def test_guaranteed_bounds_are_not_reported_as_a_simulation(measure):
     model = SERIES.with_fields({name: {"repair": Exponential(mean=10)} for name in SERIES.parts})
     options = {"measure": measure, "engine": "bounds"}

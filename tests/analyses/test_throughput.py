@@ -124,6 +124,18 @@ def test_one_crew_gives_the_states_of_its_queue(network, time):
     check(result, network, queue_states(network, time), rel=1e-7)
 
 
+@pytest.mark.slow
+def test_a_truncated_chain_gives_the_figures_of_the_repair_queue():
+    """Like units with one crew are a birth-and-death process, whose rarest states are left out."""
+    link = Link("s", "t", Exponential(mean=1e6), repair=REPAIR, count=300, capacity=1)
+    weights = np.cumprod([1, *((300 - down) * 50 / 1e6 for down in range(60))])
+    lost = weights @ np.maximum(np.arange(61) - 2, 0) / weights.sum() / 298
+    result = relcore.throughput(plant([link], demand=298, crews=1))
+    assert result.lost_share.value == pytest.approx(lost, rel=1e-9)
+    assert result.parts[0].lost_share.value == pytest.approx(lost, rel=1e-9)
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"time": 300}, {"measure": "availability"}])
 def test_a_simulation_covers_the_exact_figures(options):
     network = trains()

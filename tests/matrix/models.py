@@ -188,6 +188,17 @@ _LOGIC = {
     ),
     "subsystems": blocks({"train": _TRAIN}),
 }
+_FLOWS = {
+    "demand": pair(
+        repair=REPAIR,
+        count=2,
+        capacity=30,
+        model={"nodes": [Node("s"), Node("m"), Node("t", demand=100)], "flow_unit": "MW"},
+    ),
+    "demand-never-met": network(
+        Link("s", "t", Fixed(0.9), capacity=1), nodes=[Node("s"), Node("t", demand=2)]
+    ),
+}
 _TREES = {
     "and-gate": tree("and", life=Fixed(0.9)),
     "atleast-gate": tree("atleast", "ABD", min=2, repair=REPAIR),
@@ -202,7 +213,7 @@ _LINES = {
     "independent-line": line(life=FITTED, costs=Costs(10, 1, 0.5)),
     "fixed-line": line(life=Fixed(0.9)),
 }
-FEATURES = _LIVES | _PARTS | _CAUSES | _LOGIC | _TREES | _LINES
+FEATURES = _LIVES | _PARTS | _CAUSES | _LOGIC | _FLOWS | _TREES | _LINES
 
 EDGES = {
     "no-path": network(Link("t", "s", LIFE, repair=REPAIR, cost=1, directed=True)),
@@ -282,6 +293,23 @@ COMBINATIONS = {
         },
         components={"power": Part(modes=[Mode("lost", LIFE), MODES[2]], repair=REPAIR)},
         common_cause=[CommonCause("dirt", ["X/V/hidden", "Y/V/hidden"], beta=0.05)],
+    ),
+    "water-works": network(
+        Link("s", "X", LIFE, id="pump", repair=REPAIR, count=3, capacity=0.4, cost=2),
+        Link("X", "t", id="main", capacity=0.7),
+        Link("s", "u", WEAR, id="well", repair=REPAIR, capacity=0.2, directed=True),
+        Link("t", "u", component="bus"),
+        nodes=[
+            Node("s"),
+            Node("X", subsystem="train"),
+            Node("t", demand=0.6, customers=40),
+            Node("u", demand=0.3),
+        ],
+        sinks=["t", "u"],
+        subsystems={"train": _TRAIN},
+        components={"bus": Part(LIFE, test=TEST)},
+        common_cause=[CommonCause("flood", ["pump"], beta=0.1)],
+        flow_unit="m³/h",
     ),
     "non-coherent-tree": FaultTree(
         top="top",

@@ -17,7 +17,7 @@ TRIALS = 60
 MOST_PARTS_OF_A_SMALL_MODEL = 10
 PROBABILITIES = {
     *("reliability", "unreliability", "availability", "unavailability", "mean_unavailability"),
-    *("probability", "pfd_avg"),
+    *("probability", "pfd_avg", "shortfall", "demand_met", "delivered_share", "lost_share"),
 }
 
 

@@ -80,6 +80,12 @@ def own_cases(function, model, options):
             {"parameter": each["parameter"], "value": each["values"][0], "parts": each["parts"]}
             for each in sweeps
         ]
+    if function in (relcore.throughput, relcore.per_sink):
+        repaired = {"measure": "availability"}
+        return [{}, repaired | {"time": time_of(model)}, repaired | {"time": None}]
+    if function is relcore.flow_with:
+        elements = [element.id for element in getattr(model, "elements", ())]
+        return [{"out_of_service": name} for name in ((), *elements[:8])]
     if function is relcore.variance_ratios:
         return [{"times": time_of(model)}, {"times": None, "q": [0, 0.1, 1]}]
     if function is relcore.longest_test_interval:

@@ -22,7 +22,7 @@ from relcore.analyses.repair.service_level import hours_in
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.notes import apart_from_mttf
-from relcore.engines.registry import ENGINES, TABLE, engine_names, method_named, require
+from relcore.engines.registry import ENGINES, TABLE, method_named, require
 from relcore.engines.repair import choice, proof_test_times
 from relcore.engines.repair.contract import Group
 from relcore.errors import Declined, LimitError
@@ -133,7 +133,8 @@ def per_sink(
     chosen, time = checked_period(network, measure, time)
     repaired = chosen.with_repair
     require(method_named("sinks", with_repair=repaired), network)
-    checks.one_of(engine, "engine", engine_names("availability") if repaired else ENGINES)
+    checks.one_of(engine, "engine", ENGINES)
+    arguments.check_engine_gives(engine, "availability" if repaired else "points")
     if repaired and network.idle_when_down and len(network.sinks) > 1:
         raise LimitError(
             "With 'Idle when down', the parts stop ageing when the whole system is down, so no "
@@ -153,9 +154,8 @@ def per_sink(
         solve = _alone_with_repair if repaired else _alone_without_repair
         solved[sink] = solve(with_only_sink(network, sink), engine, step)
     nodes, hours = {node.id: node for node in network.nodes}, hours_in(network.time_unit)
-    point_times = None if times is None else curve.tolist()
     sinks = tuple(
-        _sink_figures(nodes[sink], solved[sink].states, point_times, hours, repaired=repaired)
+        _sink_figures(nodes[sink], solved[sink].states, curve.tolist(), hours, repaired=repaired)
         for sink in network.sinks
     )
     indices, index_notes = _indices(sinks, hours) if time is None else ({}, [_ONLY_LONG_RUN])
@@ -174,7 +174,9 @@ def per_sink(
         measure=chosen.name,
         time=time,
         sinks=sinks,
-        **(dict.fromkeys(("saifi", "saidi", "caidi")) | indices),
+        saifi=indices.get("saifi"),
+        saidi=indices.get("saidi"),
+        caidi=indices.get("caidi"),
         notes=(
             *_on_cut_off(connections, ends),
             *_notes_by_sink(solved),
@@ -214,7 +216,7 @@ def _together(
             [_exact_state(*row[: 2 + has]) for row, has in zip(rows, has_frequency, strict=True)]
         )
         for sink, rows in zip(sinks, states.transpose(1, 2, 0).tolist(), strict=True)
-        if not math.isnan(rows[0][2])
+        if not any(map(math.isnan, rows[0]))
     }
 
 
@@ -258,21 +260,18 @@ def _alone_with_repair(network: Network, engine: str, request: Request) -> _Solv
 def _sink_figures(
     node: Node,
     states: Sequence[SteadyState],
-    times: Sequence[float] | None,
+    times: Sequence[float],
     hours: float | None,
     *,
     repaired: bool,
 ) -> SinkFigures:
     """`hours` is the length of the model's unit of time."""
     state, *later = states
-    point_class = AvailabilityPoint if repaired else Point
-    points = times and tuple(
-        point_class(time, then.availability, then.unavailability)
-        for time, then in zip(times, later, strict=True)
-    )
+    curve = [(t, x.availability, x.unavailability) for t, x in zip(times, later, strict=True)]
     sink = SinkFigures(node.id, 1 if node.customers is None else node.customers, node.demand)
     up, down, frequency = state.availability, state.unavailability, state.failure_frequency
     if not repaired:
+        points = tuple(Point(time, r, q) for time, r, q in curve if r and q)
         return replace(sink, reliability=up, unreliability=down, points=points or None)
     if hours and frequency and down:
         sink = replace(
@@ -286,7 +285,7 @@ def _sink_figures(
         unavailability=down,
         failure_frequency=frequency,
         mean_down_time=state.mean_down_time,
-        points=points or None,
+        points=tuple(AvailabilityPoint(*point) for point in curve) or None,
     )
 
 

@@ -15,12 +15,12 @@ from relcore.analyses.model_notes import notes_with_repair
 from relcore.analyses.repair.availability import with_safety
 from relcore.analyses.repair.solution import solve_with_repair
 from relcore.arrays import Floats
+from relcore.engines import arguments
 from relcore.engines.contract import Request
-from relcore.engines.registry import engine_names
 from relcore.engines.repair.independent import over_time
 from relcore.engines.repair.independent.system import IndependentSystem
 from relcore.engines.repair.proof_test_times import just_after
-from relcore.errors import Declined, ModelError
+from relcore.errors import Declined
 from relcore.model.lifetimes import Constant
 from relcore.model.networks.network import Network
 from relcore.model.parts.maintenance import Basis
@@ -38,7 +38,6 @@ from relcore.results.measures import AVAILABILITY
 from relcore.results.record import Analysis
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand
-from relcore.wording import quoted_list
 from relcore.work import Work
 
 _MISSIONS_DIFFER = Note(
@@ -62,9 +61,7 @@ class AvailabilityEvaluator(ProbabilityEvaluator):
     def engine_for_sweep(
         self, networks: Iterable[Network], engine: EngineName, work: Work
     ) -> tuple[EngineName, bool]:
-        if engine not in (names := engine_names("availability")):
-            text = f"The '{engine}' engine gives no availability. Use {quoted_list(names, 'or')}."
-            raise ModelError(text, code="engine-refuses", option="engine")
+        arguments.check_engine_gives(engine, "availability")
         return engine, False
 
     def engines_used(self, results: Sequence[Analysis]) -> str:

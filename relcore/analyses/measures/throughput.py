@@ -8,10 +8,9 @@ from relcore.analyses.capacity.period import Period
 from relcore.analyses.capacity.throughput import check_has_demand, solve_throughput
 from relcore.analyses.measures.evaluator import Evaluator, GainRows
 from relcore.arrays import Floats
+from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.features import POOLED_CAPACITY
-from relcore.engines.registry import engine_names
-from relcore.errors import ModelError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.options import EngineName
@@ -46,9 +45,7 @@ class ThroughputEvaluator(Evaluator):
         return EVALUATOR if is_repaired else _WITHOUT_REPAIR
 
     def evaluate(self, network: Network, engine: EngineName, request: Request) -> ThroughputCurve:
-        if engine not in (names := engine_names("throughput")):
-            text = f"The '{engine}' engine gives no throughput. Use {quoted_list(names, 'or')}."
-            raise ModelError(text, code="engine-refuses", option="engine")
+        arguments.check_engine_gives(engine, "throughput")
         long_run = self.measure.long_run
         basis = AVAILABILITY if self.measure.with_repair else RELIABILITY
         times, results = [*[None] * long_run, *request.times.tolist()], []

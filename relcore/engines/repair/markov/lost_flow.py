@@ -5,6 +5,8 @@ Shapley values are the mean, over those parts, of the values without that part p
 loses. That recursion subtracts only whole numbers.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from relcore.arrays import Floats, Ints
@@ -12,6 +14,7 @@ from relcore.engines.contract import FlowFigures
 from relcore.engines.repair.markov.lumping import GraphLogic, Mixture
 from relcore.engines.throughput import figures_of
 from relcore.errors import Declined
+from relcore.notes import Note
 from relcore.numerics.markov_chain import TOO_LARGE
 from relcore.structure.bdd.build import TooLarge
 from relcore.structure.flow.levels import flow_levels
@@ -21,6 +24,7 @@ from relcore.structure.markov.error_bounds import (
     TruncatedChain,
     largest_relative_error,
 )
+from relcore.structure.markov.truncation import SIX_DIGITS
 from relcore.work import Work
 
 # The most pairs of a state and a level or a part.
@@ -62,13 +66,22 @@ class LostFlow:
         error = largest_relative_error(np.full_like(values, bound), scales)
         return BoundedValues(values, scales, error, truncated)
 
-    def figures(self, means: Floats) -> FlowFigures:
-        """From the mean rewards. The parts of a group share its loss equally."""
-        probabilities, _, of_groups = np.split(means.clip(0), self._levels.size + np.arange(2))
+    def figures(self, means: Floats, error: float) -> FlowFigures:
+        """From the mean rewards and their `error`. The parts of a group share its loss equally."""
+        probabilities, (lost_share,), of_groups = np.split(
+            means.clip(0), self._levels.size + np.arange(2)
+        )
         groups, losses = self._logic.groups, None
         if self._by_part:
             losses = self._flow.total * (of_groups / np.bincount(groups))[groups]
-        return figures_of(self._graph, self._levels, probabilities, losses)
+        figures = figures_of(self._graph, self._levels, probabilities, losses)
+        if probabilities.min() >= (least := lost_share * error / SIX_DIGITS):
+            return figures
+        text = (
+            "The Markov chain leaves out the rarest states. So a level's probability, or a part's "
+            f"lost share, may have fewer than six correct digits if it is below {least:.0e}."
+        )
+        return replace(figures, notes=(Note(text, "fewer-digits"),))
 
     def _check_size(self, states: int) -> None:
         self._work.check()

@@ -190,7 +190,8 @@ class _MixtureFigures(GroupFinder):
         from relcore.engines.repair.markov.lost_flow import LostFlow
 
         lost = LostFlow(self.mixture, self.times, self.work, by_part=self._by_part)
-        return lost.figures(self._weighted_mean(lost.of_chain, None, self.times[:1]))
+        means = self._weighted_mean(lost.of_chain, None, self.times[:1])
+        return lost.figures(means, max(solution.bounded.error for solution in self.solutions))
 
     def _weighted_mean(
         self,
