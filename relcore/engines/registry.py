@@ -336,6 +336,7 @@ def _analysis(name: str, title: str, *functions: str) -> tuple[Method, Method]:
 _LOGIC = frozenset(
     {*_STRUCTURE, "common_cause", "subsystems", "modes", "modes.beta", "modes.effect"}
 )
+_UNITS = frozenset({"count", "needed", "spares", "capacity"})
 # An analysis checks its own entry first. Any engine that it then calls checks its own too.
 _ANALYSES = (
     Method(
@@ -352,6 +353,13 @@ _ANALYSES = (
         _LOGIC | _FLOW,
         ignores=_WITHOUT_REPAIR - _LOGIC,
         functions=("minimal_cuts", "single_points_of_failure"),
+    ),
+    Method(
+        "outage",
+        "taking parts out of service",
+        _LOGIC | _FLOW | _UNITS,
+        ignores=_WITHOUT_REPAIR - _LOGIC - _UNITS,
+        functions=("flow_with",),
     ),
     Method(
         "parts",

@@ -96,3 +96,10 @@ def test_a_spare_takes_over_from_a_unit_that_is_out(demand):
 def test_a_wrong_name_or_number_is_refused(out, message):
     with pytest.raises(relcore.ModelError, match=message):
         relcore.flow_with(station(), out)
+
+
+def test_a_vote_in_a_model_with_a_demand_is_refused():
+    nodes = [Node("s"), Node("t", vote=2, demand=1)]
+    links = [Link("s", "t", GOOD, directed=True)] * 3
+    with pytest.raises(relcore.LimitError, match="a vote in a model with a demand"):
+        relcore.flow_with(Network(nodes=nodes, links=links, sources=["s"], sinks=["t"]))

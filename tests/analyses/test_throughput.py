@@ -186,8 +186,9 @@ def test_each_sink_is_judged_by_its_own_demand():
     nodes = [relcore.Node("s"), *(relcore.Node(x, demand=d) for x, d in (("t", 80), ("u", 30)))]
     links = [Link("s", "t", Fixed(0.9), count=2, capacity=50), Link("t", "u"), Link("u", "v")]
     network = replace(plant(links), nodes=[*nodes, relcore.Node("v")], sinks=["t", "u", "v"])
-    served = [sink.reliability.value for sink in relcore.per_sink(network).sinks]
-    assert served == pytest.approx([0.81, 0.99, 0.99])
+    result = relcore.per_sink(network)
+    assert [sink.reliability.value for sink in result.sinks] == pytest.approx([0.81, 0.99, 0.99])
+    assert "capacities-not-used" not in {note.code for note in result.notes}
 
 
 def test_spares_for_units_that_share_the_demand_are_refused_by_name():

@@ -8,6 +8,7 @@ import numpy as np
 
 from relcore.analyses.capacity.sink_models import with_every_sink
 from relcore.engines import arguments
+from relcore.engines.registry import method_named, require
 from relcore.errors import ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
@@ -54,6 +55,7 @@ def flow_with(
     (50.0, ('trains',))
     """
     network = arguments.checked_network(model, "Taking parts out of service", method=None)
+    require(method_named("outage"), network)
     outage = _Outage(network, out_of_service)
     connections, ends = with_every_sink(network, demands=False)
     reached = outage.reached(connections)

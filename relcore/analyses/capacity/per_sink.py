@@ -163,6 +163,8 @@ def per_sink(
     on_model = (
         notes_with_repair(connections, finite) if repaired else notes_without_repair(connections)
     )
+    # These notes are about `connections`, which has no demands and needs all its sinks.
+    not_true = ("no-path", "capacities-not-used") if network.demands else ("no-path",)
     engines = dict.fromkeys(solved[sink].engine for sink in network.sinks)
     return PerSink(
         **requests.heading(
@@ -182,7 +184,7 @@ def per_sink(
             *_notes_by_sink(solved),
             _INSTANT_SWITCHING,
             *index_notes,
-            *(note for note in on_model if note.code != "no-path"),
+            *(note for note in on_model if note.code not in not_true),
         ),
     )
 

@@ -21,6 +21,12 @@ from relcore.structure.expansion import expand
 from relcore.wording import quoted_list
 from relcore.work import Work
 
+_NEVER_MET = Note(
+    "Several of these designs do not meet their demand even with every part working.",
+    "demand-never-met",
+    "warning",
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class ThroughputCurve(Analysis):
@@ -59,6 +65,12 @@ class ThroughputEvaluator(Evaluator):
             points=tuple(results[long_run:]),
             notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
         )
+
+    def summary_notes(self, notes: Iterable[Note]) -> tuple[Note, ...]:
+        """Several designs that can never meet their demand get one note."""
+        every = super().summary_notes(notes)
+        others = tuple(note for note in every if note.code != _NEVER_MET.code)
+        return every if len(every) - len(others) < 2 else (_NEVER_MET, *others)
 
     def gains(
         self,

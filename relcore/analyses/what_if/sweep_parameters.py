@@ -18,7 +18,7 @@ from relcore.model.networks.diagram import Diagram
 from relcore.model.networks.network import Network
 from relcore.model.parts.part import FIELDS_BY_PATH, PART_FIELDS, Part
 from relcore.model.trees.fault_tree import FaultTree
-from relcore.results.measures import COST
+from relcore.results.measures import COST, THROUGHPUT
 from relcore.wording import format_list, quote
 
 MISSION_TIME, VOTE, CREWS, BETA = "mission_time", "vote", "crews", "beta"
@@ -252,6 +252,9 @@ def checked_change(
     if parameter not in tuple(known) and parameter in tuple(
         sweep_parameters(network, "availability")
     ):
+        if evaluator_for(measure).measure.name == THROUGHPUT.name:
+            text = f"'{parameter}' acts only with repair, so leave out 'time'."
+            raise ModelError(text, code="option-not-taken", option="time")
         text = f"'{parameter}' acts only with repair, so measure 'availability'."
         raise ModelError(text, option="measure")
     present = known[checks.one_of(parameter, "parameter", known)]

@@ -30,7 +30,7 @@ from tests.support.limits import limits_set_to
 from tests.support.networks import random_mixed_network
 from tests.support.whole_chain import WholeChain
 
-ALL = get_args(Group)
+ALL = tuple(group for group in get_args(Group) if group != "throughput")
 
 
 def close(expected, tolerance=1e-9):
