@@ -105,7 +105,8 @@ def horizon(network: Network) -> float:
     default = network.mission_time or year(network) or float(f"{min(lives, default=1):.2g}")
     shown = (test.start + (_TESTS_SHOWN - 1) * test.interval for test in tests)
     plans = (part.maintenance for part in network.detailed_parts.values() if part.maintenance)
-    after_stops = (plan.start + plan.duration + plan.interval / 10 for plan in plans)
+    stop_ends = (plan.start + plan.duration for plan in plans)
+    after_stops = (float(f"{1.1 * end:.2g}") for end in stop_ends if end > default)
     return max([default, *shown, *_full_intervals(tests), *after_stops])
 
 

@@ -223,6 +223,8 @@ def _on_repair(network: Network) -> Iterator[str]:
             "The running cost is that of each failure and each planned stop of one unit, and of "
             "the system's downtime, planned or not. It is not discounted, and has no purchase cost."
         )
+        cost, unit = digits.number(network.downtime_cost, 15), network.time_unit or "unit of time"
+        yield f"Downtime costs {cost} per {unit}." if network.downtime_cost else "Downtime is free."
     if network.crews:
         most = "One repair runs" if network.crews == 1 else f"At most {network.crews} repairs run"
         yield f"{most} at a time: first come, first served, and never interrupted."

@@ -199,7 +199,9 @@ def _reproduction(context: Context, result: Availability, *, first_outage: bool)
     engine, settings = options["engine"], () if result.exact else SAMPLING
     times, flags = [p.time for p in result.points], [] if first_outage else ["--no-first-outage"]
     if result.methods.get("first-outage" if first_outage else "over-time") != "simulation":
-        yield Command("availability", engine, settings, times[-1:], flags)
+        mission = context.network.mission_time if context.network.has_running_costs else None
+        ends = sorted({times[-1], mission or times[-1]})
+        yield Command("availability", engine, settings, ends, flags)
         return
     # A simulated figure at one time depends on all the times, which are too many for a command.
     if not first_outage:
@@ -273,17 +275,17 @@ class AvailabilityMeasure(DashboardMeasure[AvailabilityAnswer]):
             "downtime_share",
             "Downtime",
             "Share of the downtime",
-            "the share of the system's downtime that the repair of this part alone would end",
+            "the share of the system's downtime that restoring this part alone would end",
             remark="Redundant parts are down together, so the shares of the downtime can add up "
             "to more than 100%.",
-            effect="repairing {part} alone would end {share} of the downtime",
+            effect="restoring {part} alone would end {share} of the downtime",
             is_share=True,
         ),
         ImportanceMeasure(
             "outage_share",
             "Outages",
             "Share of the outages",
-            "the share of the outages that begin with the failure of this part",
+            "the share of the outages that begin as this part goes down",
             is_share=True,
             is_optional=True,
         ),

@@ -6,11 +6,15 @@ It has no page of its own: the results of the availability include the costs.
 from collections.abc import Sequence
 from typing import Any
 
+import plotly.graph_objects as go
+
 import relcore
 from dashboard.charts.design import comparison
+from dashboard.charts.system.cost import bar_chart
 from dashboard.computing import availability as computing
 from dashboard.computing.availability import AvailabilityAnswer
 from dashboard.computing.settings import Settings
+from dashboard.formatting.spreadsheets import Table
 from dashboard.sections.section import DashboardMeasure
 from relcore import Comparison, Figure, Network
 
@@ -44,11 +48,11 @@ class CostMeasure(DashboardMeasure[AvailabilityAnswer]):
         )
         return [comparison.figure_column(result, figure) for figure in given]
 
-    def comparison_legend(self, result: Comparison[Any]) -> Sequence[str]:
-        return (
-            "The life-cycle cost is the purchase cost, plus the cost rate of the long run over the "
-            "mission time.",
-        )
+    def comparison_chart(self, result: Comparison[Any], figure: Figure) -> tuple[go.Figure, Table]:
+        names = [design.name for design in result.designs]
+        bars = [list(filter(None, [design.steady.cost_breakdown])) for design in result.designs]
+        chart = bar_chart(names, bars, result.time_unit, comparison.caption(result))
+        return chart, comparison.comparison_table(result)
 
 
 MEASURE = CostMeasure()

@@ -134,6 +134,7 @@ def test_the_report_has_the_plan_the_costs_and_true_assumptions():
     assert "Whole system|0.03|0.02|0.05|" in report
     assert "Whole system|90|60|150|" in report
     assert "On a calendar, a unit is stopped" in report
+    assert "Downtime costs 10 per h." in report
     assert "By age" not in report
     without = read(network_report(STOPPED, replace(SETTINGS, measure="reliability"), **WORK))
     assert "planned maintenance and proof tests are not used" in without

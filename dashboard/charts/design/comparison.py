@@ -70,7 +70,8 @@ def comparison_texts(comparison: Comparison[Any], columns: Sequence[FigureColumn
         ]
     table["Units"] = [_total(design.units, design.units_difference) for design in designs]
     if any(design.total_cost is not None for design in designs):
-        table["Total cost"] = [_total(d.total_cost, d.total_cost_difference) for d in designs]
+        heading = "Purchase cost" if Measure.of(comparison).name == "cost" else "Total cost"
+        table[heading] = [_total(d.total_cost, d.total_cost_difference) for d in designs]
     return table
 
 

@@ -48,7 +48,8 @@ def interval_chart(
     style.add_figure_curve(chart, figure, curve, points, name=figure.label)
     chart.data[-1].showlegend = False
     if limit := figure.value(curve.run_to_failure):
-        name = f"Run to failure: {digits.brief(limit)}"
+        is_best = curve.best == curve.run_to_failure
+        name = f"Run to failure{' is best' * is_best}: {digits.brief(limit)}"
         style.add_curve(
             chart, [first, last], [limit] * 2, name=name, colour=style.GREY, dash="dash"
         )

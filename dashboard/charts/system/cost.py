@@ -56,25 +56,31 @@ def part_chart(network: Network, result: Availability, breakdown: CostBreakdown)
     bars = [[row] for row in rows]
     if len(bars) > _MOST_BARS:
         bars[_MOST_BARS - 1 :] = [rows[_MOST_BARS - 1 :]]
-    unit = network.time_unit
-    chart = style.figure(
-        x=style.axis_title("Running cost in the long run", unit and f"per {unit}"),
-        y="",
-        caption=style.caption(network, result),
-    )
-    for key, label in terms_in_use(breakdown).items():
+    names = [_OTHERS if bar[1:] else bar[0].name for bar in bars]
+    return bar_chart(names, bars, network.time_unit, style.caption(network, result))
+
+
+def bar_chart(
+    names: Sequence[str], bars: Sequence[Sequence[_Row | CostBreakdown]], unit: str, caption: str
+) -> go.Figure:
+    """Each bar is the sum of some cost rates, divided into their terms."""
+    title = style.axis_title("Running cost in the long run", unit and f"per {unit}")
+    chart = style.figure(x=title, y="", caption=caption)
+    for key, (label, colour) in _TERMS.items():
         lengths = [sum(term.value for row in bar if (term := getattr(row, key))) for bar in bars]
+        if not any(lengths):
+            continue
         chart.add_bar(
             x=lengths,
             y=list(range(len(bars))),
             orientation="h",
             width=min(0.66, 0.14 * len(bars)),
             name=label,
-            marker={"color": _TERMS[key][1]},
+            marker={"color": colour},
             hovertext=[f"{label}: {digits.number(length, 3)}" for length in lengths],
             hoverinfo="text",
         )
-    style.label_rows(chart, [_OTHERS if bar[1:] else bar[0].name for bar in bars])
+    style.label_rows(chart, names)
     return chart.update_layout(
         barmode="stack", showlegend=True, legend={"traceorder": "normal"}, yaxis={"showgrid": False}
     )

@@ -219,10 +219,8 @@ def _spare(selection: Selection, chosen: int | None) -> None:
 
     if chosen is not None:
         selection = replace(selection, item=lambda _: chosen)
-    life_of, with_life = (
-        partial(access, fields["life"].path)
-        for access in (selection.value_of, selection.with_value)
-    )
+    life_of = partial(selection.value_of, fields["life"].path)
+    with_life = partial(selection.with_value, fields["life"].path)
 
     def with_own_life(part: Part, is_ticked: bool) -> Part:
         """The first spare of another type, such as a generator for the mains, hands back."""
@@ -233,7 +231,7 @@ def _spare(selection: Selection, chosen: int | None) -> None:
         return with_life(part, life_of(part) or part.life)
 
     def control(field: Field, **options: Any) -> None:
-        access = (partial(each, field.path) for each in (selection.value_of, selection.with_value))
+        access = partial(selection.value_of, field.path), partial(selection.with_value, field.path)
         name = field.path.replace("spares.", "spare-")
         selection.control(field, part_fields.label_of(field), name, *access, **options)
 

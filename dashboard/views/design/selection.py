@@ -175,7 +175,8 @@ class Selection:
         self, life: Life | None, name: str, change: Callable[[Any], None], **options: Any
     ) -> None:
         options |= {"time_unit": self.panel.time_unit, "form": self.form}
-        life_form(life, key=name, on_change=change, **{"of_part": True} | options)
+        options.setdefault("of_part", True)
+        life_form(life, key=name, on_change=change, **options)
 
     def button(
         self, label: str, name: str, icon: str, action: Callable[[], None], **options: Any

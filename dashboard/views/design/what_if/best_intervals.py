@@ -20,34 +20,36 @@ from dashboard.views import interval_curve
 from dashboard.views.design.what_if import last_change
 from dashboard.widgets import jobs
 from dashboard.widgets.inputs import persistent
-from relcore import BestIntervals, Figure, LimitError, Network
+from relcore import BestIntervals, Figure, LimitError, Network, Note
 
 _TABLE_HEIGHT = 170
-_APPLIED = last_change.Change("the maintenance intervals", "set to the best")
+_APPLIED = last_change.Change("the best intervals", "applied")
 
 
 def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
     network, definition = context.network, context.measure.definition
     maintained = [name for name, part in network.detailed_parts.items() if part.maintenance]
     with bar:
-        part = st.selectbox(
-            "Curve of",
-            maintained,
-            label_visibility="collapsed",
-            width=170,
-            **persistent(scoped_key("best-intervals-part")),
-        )
         last_change.show(workspace)
-    left, right = st.columns([2, 4], gap="medium")
+    left, right = st.columns([3, 5], gap="medium")
     with left.container(gap="xsmall", key="best-intervals"):
         best = jobs.run("intervals", _best_or_reason, network, definition.name, label="Searching")
         if best is None:
             return
         if isinstance(best, str):
             widgets.hint(best)
-        else:
-            _offer(workspace, network, best, definition.loss)
-    others, notes = "present", []
+        can_gain = isinstance(best, BestIntervals) and _describe(network, best, definition.loss)
+        with st.container(horizontal=True, gap="xsmall"):
+            if isinstance(best, BestIntervals) and can_gain:
+                arguments = workspace, _APPLIED, best.model
+                st.button(
+                    "Use these intervals",
+                    type="primary",
+                    on_click=last_change.apply,
+                    args=arguments,
+                )
+            part = _choose_part(maintained)
+    others, notes = "present", list[Note]()
     if isinstance(best, BestIntervals):
         # With the others at their best, the minimum of the curve is the interval in the table.
         of_others = {name: time for name, time in best.intervals.items() if name != part}
@@ -80,19 +82,27 @@ def _best_or_reason(
         return markup.sentence(error)
 
 
-def _offer(workspace: Workspace, network: Network, best: BestIntervals, loss: Figure) -> None:
+def _choose_part(maintained: list[str]) -> str:
+    if len(maintained) == 1:
+        return maintained[0]
+    return st.selectbox(
+        "Curve of",
+        maintained,
+        format_func="Curve of {}".format,
+        label_visibility="collapsed",
+        **persistent(scoped_key("best-intervals-part")),
+    )
+
+
+def _describe(network: Network, best: BestIntervals, loss: Figure) -> bool:
+    """Show the intervals and what they gain, and return whether they gain anything."""
     unit = network.time_unit
     st.html(scrolling_table(charts.interval_texts(best, unit), _TABLE_HEIGHT))
     before, after = getattr(best, f"current_{loss.key}"), loss.value(best)
     text = digits.with_unit(digits.brief(after), loss.unit(unit))
     if after is None or math.isclose(after.value, before.value, rel_tol=1e-5):
         st.caption(escaping.markdown(f"The model has these intervals. {loss.label}: {text}."))
-        return
+        return False
     saving = f"{digits.brief_percent(1 - after.value / before.value)} less than"
     st.markdown(f"{loss.label} **{escaping.markdown(text)}**, {saving} {digits.brief(before)} now.")
-    st.button(
-        "Use these intervals",
-        type="primary",
-        on_click=last_change.apply,
-        args=(workspace, _APPLIED, best.model),
-    )
+    return True
