@@ -43,7 +43,7 @@ NEEDS = {
     **{f"spares.test{field}": {"spares.dormancy": 0.8} for field in ("", ".interval", ".first")},
     "hand_back": {
         "repair": Exponential(mean=40),
-        "spares": (relcore.Spare(Exponential(mean=20)),),
+        "spares": (relcore.Spare(Exponential(mean=20), repair=Exponential(mean=9)),),
     },
     # Without a demand, a capacity changes only how many of the units are needed.
     "capacity": {"count": 2},
@@ -190,7 +190,13 @@ def as_one_block(model):
     return replace(top.with_subsystem("whole", model), nodes=nodes, mission_time=TIME)
 
 
+def with_demand(model):
+    nodes = [replace(node, demand=1) if node.id == "t" else node for node in model.nodes]
+    return replace(model, nodes=nodes)
+
+
 FIRST_ARGUMENTS = {
+    "throughput": with_demand,
     "gate_probabilities": relcore.to_fault_tree,
     "subsystem_reliabilities": as_one_block,
     "compare": lambda model: {"one": model, "other": model},
@@ -283,10 +289,11 @@ def test_every_public_function_of_a_model_is_in_the_registry_or_evaluates_nothin
         if inspect.isfunction(function := getattr(relcore, name))
         if {"model", "network", "tree", "designs"} & set(inspect.signature(function).parameters)
     }
-    by_engines = {"analyze", "availability", "time_grid", "safety_stages", "longest_test_interval"}
-    saving = {"save", "export", "export_designs", "to_dict", "to_fault_tree"}
+    by_engines = {"analyze", "availability", "time_grid", "longest_test_interval"}
+    by_engines |= {"best_intervals", "interval_curve"}
+    saving = {"save", "export", "export_designs", "to_dict"}
     others = {"add_spare", "duplicate", "engines_for", "layout", "model_notes", "sweep_parameters"}
-    others |= {"failed_parts", "parts_of_events", "with_parameter"}
+    others |= {"failed_parts", "parts_of_events", "with_parameter", "flow_with"}
     assert functions - by_engines - saving - others == {name for _, name in ANALYSES}
 
 
@@ -353,8 +360,9 @@ def test_no_analysis_uses_an_engine_that_refuses_the_model(undeclare):
     undeclare("count", lambda method: method.engine)
     for method, name in ANALYSES:
         # These work from the parts' own probabilities, and call no engine.
-        own = ("logic", "parts", "cut-sets", "gates", "allocation")
-        if (method.with_repair or method.name not in own) and name != "compare_engines":
+        own = ("logic", "path-list", "parts", "cut-sets", "gates", "allocation")
+        calls_engine = method.with_repair or method.name not in own
+        if calls_engine and name not in ("compare_engines", "to_fault_tree"):
             assert answer_of.__wrapped__(name, model, method.with_repair) in (None, {}), name
     (run,) = call("compare_engines", model, with_repair=False).runs
     assert run.refusal.code == "engine-refuses"
@@ -388,7 +396,7 @@ ELEMENT = {"id", "component", *PART_FIELDS}
 DIAGRAM = {"links", "nodes", "sources", "sinks", "require", "common_cause"}
 SYSTEM = {"name", "description", "time_unit", "mission_time", "components", *NETWORK_FIELDS}
 KNOWN_ATTRIBUTES = {
-    relcore.Node: {*ELEMENT, "vote", "subsystem", "x", "y"},
+    relcore.Node: {*ELEMENT, "vote", "subsystem", "x", "y", "demand", "customers"},
     relcore.Link: {*ELEMENT, "start", "end", "directed"},
     relcore.Event: {*ELEMENT, "state", "label"},
     relcore.Gate: {"id", "type", "inputs", "min", "label"},
