@@ -128,8 +128,23 @@ def _delayed_part(random: Generator) -> dict[str, Any]:
     return _with_costs(random, _general_part(random) | {"delay": delays[random.integers(2)]})
 
 
-def _handing_back_part(random: Generator) -> dict[str, Any]:
-    return _with_costs(random, _redundant_part(random) | {"hand_back": True})
+def _handing_back(random: Generator) -> Network:
+    """A part with one or two spares, and another beside it or in series. The chain stays small."""
+    spares = [
+        relcore.Spare(
+            **_exponential_part(random),
+            switch=random.choice([1, 0.99, 0.9999]),
+            dormancy=random.choice([0, 0.1]),
+        )
+        for _ in range(random.integers(1, 3))
+    ]
+    first, second = (_with_costs(random, _exponential_part(random)) for _ in range(2))
+    ends = ("st", "st") if random.random() < 0.5 else ("sm", "mt")
+    links = [
+        Link(*ends[0], id="p0", **first, spares=spares, hand_back=True),
+        Link(*ends[1], id="p1", **second),
+    ]
+    return Network(links=links, sources=["s"], sinks=["t"], crews=int(random.integers(1, 4)))
 
 
 def _diagram(random: Generator, part: Callable[[Generator], dict[str, Any]], size: int) -> Network:
@@ -168,9 +183,7 @@ MAINTAINED_KINDS: dict[str, Callable[[Generator], Network]] = {
     "Maintenance by age": lambda random: _diagram(random, _aged_part, 3),
     "Stops on a calendar": lambda random: _diagram(random, _calendar_part, 3),
     "Delays": lambda random: _diagram(random, _delayed_part, 4),
-    "Hand-back with one crew": lambda random: replace(
-        _diagram(random, _handing_back_part, 2), crews=1
-    ),
+    "Hand-back with crews": _handing_back,
 }
 
 
