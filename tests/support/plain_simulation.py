@@ -7,8 +7,57 @@ all of them for the next event.
 import math
 import random
 from collections import Counter
+from dataclasses import replace
 
-from relcore import Constant, Exponential, Spare
+from relcore import Constant, Exponential, Link, Maintenance, Network, ProofTest, Spare, Weibull
+
+
+def maintained_model(seed):
+    """A in series with B and C in parallel, with every feature. No two schedules meet."""
+    chooser = random.Random(seed)
+
+    def one_of(*choices):
+        return chooser.choice(choices)
+
+    def time(mean):
+        return one_of(Exponential(mean=mean), Weibull(2.5, mean))
+
+    def link(name, ends):
+        interval, duration = chooser.uniform(40, 130), one_of(0, chooser.uniform(3, 15), 9.1)
+        calendar = Maintenance(interval, duration=duration, cost=3, basis="calendar")
+        by_age = replace(calendar, basis="age")
+        staggered = replace(calendar, first=interval / 3, stagger=True)
+        repair = one_of(time(25), time(12), Constant(8.3), None)
+        spare = Spare(
+            one_of(None, time(60)),
+            switch=one_of(1, 0.8),
+            dormancy=one_of(0, 0.6),
+            test=one_of(None, ProofTest(chooser.uniform(30, 90))) if repair else None,
+        )
+        count, spares = one_of(1, 1, 2), one_of(None, [spare], [spare, Spare(switch=0.9)])
+        return Link(
+            *ends,
+            time(one_of(70, 200)),
+            id=name,
+            repair=repair,
+            delay=one_of(None, time(10), Constant(6.7)) if repair else None,
+            test=one_of(None, None, ProofTest(chooser.uniform(30, 90))),
+            maintenance=one_of(None, by_age, by_age, staggered, staggered if spares else calendar),
+            count=count,
+            needed=one_of(1, count),
+            spares=spares,
+            hand_back=one_of(False, True),
+            failure_cost=7,
+        )
+
+    return Network(
+        links=[link("A", "sm"), link("B", "mt"), link("C", "mt")],
+        sources=["s"],
+        sinks=["t"],
+        crews=one_of(None, 1, 1, 2),
+        idle_when_down=one_of(False, False, True),
+        downtime_cost=0.5,
+    )
 
 
 def draw(time, chooser):

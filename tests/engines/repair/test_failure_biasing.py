@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -22,6 +23,7 @@ from relcore.engines.repair.simulation.accumulators import DOWN, DOWNTIME, FIRST
 from relcore.engines.repair.simulation.cut_set_approximation import CutSetApproximation
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.time_scales import TimeScales, long_run_settings
+from tests.support.plain_simulation import maintained_model
 from tests.support.simulation import request
 
 
@@ -70,10 +72,12 @@ def figures(totals, settings):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(16))
-def test_a_biased_run_agrees_with_a_plain_one(seed):
-    simulation_model = SimulationModel.of_network(random_model(seed), seed)
-    other_numbers = SimulationModel.of_network(random_model(seed), seed + 1000)
+@pytest.mark.parametrize(
+    ("make", "seed"), [*product([random_model], range(16)), *product([maintained_model], range(6))]
+)
+def test_a_biased_run_agrees_with_a_plain_one(make, seed):
+    simulation_model = SimulationModel.of_network(make(seed), seed)
+    other_numbers = SimulationModel.of_network(make(seed), seed + 1000)
     all_settings = (
         long_run_settings(TimeScales.of(simulation_model), importance=True),
         RunSettings(times=np.array([60.0, 190.0]), levels=np.array([0.0, 5.0, 30.0])),

@@ -228,9 +228,9 @@ def record_importance(
     search.steps[0] += state.parts.size // 4
     for index in range(state.parts.size):
         part, critical = state.parts[index], False
-        if part["down"] == down:
-            critical = toggle_part(search, state, index) != down
-            toggle_part(search, state, index)
+        # The part is changed and changed back. In a loop, that code is compiled only once.
+        for _ in range(2 * (part["down"] == down)):
+            critical |= toggle_part(search, state, index) != down
         accumulators.shares[row, IF_FAILED, index] += weight * (down or critical)
         accumulators.shares[row, IF_PERFECT, index] += weight * (down and not critical)
         accumulators.shares[row, CRITICAL, index] += weight * critical

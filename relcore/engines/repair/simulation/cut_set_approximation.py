@@ -69,8 +69,14 @@ class CutSetApproximation:
         """What that many plain trials have probably missed."""
         return self._for_all_cuts(_missed(self.kinds.outages, trials))
 
-    def with_stops(self, trials: int = 0) -> MissedOutages:
-        """Like `missed`, for the outages that need a stop. With no trials, it is all of them."""
+    @cached_property
+    def at_most_with_stops(self) -> MissedOutages:
+        """All the outages that need a stop. If no listed cut set has one, it is all the outages."""
+        with_stops = self.missed_with_stops(0)
+        return with_stops if any(with_stops) else self.missed(0)
+
+    def missed_with_stops(self, trials: int) -> MissedOutages:
+        """Like `missed`, for the outages that need a stop."""
         outages = self.kinds.outages
         return self._for_all_cuts(_missed(outages.where(outages.reach != 1), trials))
 

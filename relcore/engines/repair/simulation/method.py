@@ -35,6 +35,12 @@ _NO_OUTAGE = Note(
     "No outage began in the simulated long run, so it gives no mean up time or mean down time.",
     "no-outage-simulated",
 )
+_STOPS_NOT_SHARED = Note(
+    "At one time, the simulated shares of the outages count only the outages that begin with a "
+    "failure, and none that begin with a stop by age. The long-run shares count both.",
+    "stops-not-in-outage-share",
+    "warning",
+)
 _SHORT_WARM_UP = Note(
     "Some parts have spares, maintenance by age or constant lives, and their cycles are too long "
     "for the simulation's warm-up. The long-run figures may still depend on the start, and the "
@@ -174,6 +180,8 @@ class Simulation(GroupFinder):
         settings = long_run_settings(self.scales, importance=True)
         if self.times.size:
             settings = RunSettings(times=self.times[-1:], at_point=True, importance=True)
+            if PlannedStops(self.model, self.times[-1]).by_age.any():
+                self.notes.append(_STOPS_NOT_SHARED)
         results = self._gather(settings, "the parts' importance")
         return tuple(self._shares(results, part) for part in range(self.model.parts.size))
 

@@ -201,14 +201,14 @@ class RunResults:
     def _split_downtime(self, place: int) -> tuple[_Sourced, _Sourced]:
         """Branches force no stops, so the planned downtime always comes from the plain run."""
         approximation, planned = self.approximation, Estimate.exactly(0)
-        if approximation.kinds.stops.may_cause_downtime:
-            missed = approximation.with_stops(self.plain.trials).downtime
+        if self._has_stopped_by(place) and approximation.kinds.stops.may_cause_downtime:
+            missed = approximation.missed_with_stops(self.plain.trials).downtime
             plain, _ = replace(self, biased=None).best(
                 lambda t: t.figures[PLANNED_DOWNTIME, place],
                 most=1,
                 missed=missed * approximation.kinds.stops.by_age.any(),
             )
-            planned = self._bounded_if_unseen(plain, approximation.with_stops().downtime)
+            planned = self._bounded_if_unseen(plain, approximation.at_most_with_stops.downtime)
         unplanned = self.best(
             lambda t: t.figures[UNPLANNED_DOWNTIME, place], most=1, missed=self.missed.downtime
         )
@@ -217,15 +217,18 @@ class RunResults:
     def planned_outages(self, place: int = 0) -> tuple[Estimate, RunTotals]:
         """The number of those `outages` that begin as a stop begins, and the run that gave it."""
         approximation, time = self.approximation, float(self.settings.times[place])
-        if not (
-            approximation.kinds.stops.durations[approximation.model.first_stops <= time].any()
-            or (self.settings.is_long_run and approximation.kinds.stops.durations.any())
-        ):
+        if not self._has_stopped_by(place):
             return Estimate.exactly(0), self.plain
-        missed = approximation.with_stops(self.plain.trials).frequency * time
+        missed = approximation.missed_with_stops(self.plain.trials).frequency * time
         outages, source = self.best(lambda t: t.figures[PLANNED_OUTAGES, place], missed=missed)
-        whole = approximation.with_stops().frequency * float(self.settings.times[-1])
+        whole = approximation.at_most_with_stops.frequency * float(self.settings.times[-1])
         return self._bounded_if_unseen(outages, whole), source
+
+    def _has_stopped_by(self, place: int) -> bool:
+        """Whether a stop that takes time can have begun by the time at `place`."""
+        time = math.inf if self.settings.is_long_run else self.settings.times[place]
+        model = self.approximation.model
+        return bool(model.rules.policies["stop_duration"][model.first_stops <= time].any())
 
     def _bounded_if_unseen(self, estimate: Estimate, approximate: float) -> Estimate:
         """A planned figure that no trial saw is at most a multiple of its estimate from cut sets.
