@@ -24,6 +24,7 @@ from relcore import (
     LinearLoad,
     Link,
     Lognormal,
+    Maintenance,
     Mode,
     Network,
     Node,
@@ -156,6 +157,8 @@ _PARTS = {
         cost=2,
         alternatives=[Alternative("tested", cost=1, test=TEST, own_maintenance=True)],
     ),
+    "overhauls-only": pair(WEAR, maintenance=Maintenance(100, basis="calendar", first=30)),
+    "tested-spare": pair(repair=REPAIR, spares=[Spare(dormancy=0.5, test=ProofTest(50, first=20))]),
     "unused-columns": pair(test=TEST, model={"unused_columns": ["Diagnostic coverage"]}),
     "crews": pair(repair=REPAIR, model={"crews": 1}),
     "idling": pair(WEAR, repair=Constant(10), model={"idle_when_down": True}),
@@ -241,6 +244,10 @@ _STAGE = Subsystem(
     common_cause=[CommonCause("dirt", ["A", "B"], beta=0.1)],
 )
 _SPARED = {"count": 2, "needed": 1, "spares": [Spare(dormancy=0.2, switch=0.95)]}
+_HANDING_BACK = {"spares": [Spare(LIFE)], "hand_back": True}
+_COSTS = {"repair": REPAIR, "failure_cost": 50, "cost": 4}
+_BY_AGE = Maintenance(150, duration=2, cost=5)
+_IN_TURN = Maintenance(100, duration=30, basis="calendar", stagger=True)
 _BETTER = [Alternative("better", Exponential(mean=3000), cost=4)]
 COMBINATIONS = {
     "nested-plant": blocks(
@@ -263,10 +270,16 @@ COMBINATIONS = {
     "spared-plant": network(
         Link("s", "m", LIFE, id="A", repair=REPAIR, cost=2, directed=True, **_SPARED),
         Link("s", "m", LIFE, id="B", repair=REPAIR, cost=2, directed=True, **_SPARED),
-        Link("s", "m", WEAR, id="C", repair=REPAIR, spares=[Spare(LIFE)], directed=True),
+        Link("s", "m", WEAR, id="C", repair=REPAIR, directed=True, **_HANDING_BACK),
         Link("m", "t", LIFE, id="D", repair=REPAIR, cost=1, alternatives=_BETTER, directed=True),
         nodes=[Node("s"), Node("m", vote=2), Node("t")],
         common_cause=[CommonCause("flood", ["A", "B"], beta=0.1)],
+    ),
+    "overhauled-plant": network(
+        Link("s", "m", replace(WEAR, error_factor=2), id="A", maintenance=_BY_AGE, **_COSTS),
+        Link("m", "u", LIFE, id="B", count=2, needed=1, maintenance=_IN_TURN, **_COSTS),
+        Link("u", "t", LIFE, id="C", delay=Constant(5), **_COSTS),
+        downtime_cost=3,
     ),
     "maintained-tree": FaultTree(
         top="top",

@@ -23,7 +23,8 @@ def field_name(kind, field):
 def all_features():
     for name in relcore.__all__:
         kind = getattr(relcore, name)
-        is_stated = dataclasses.is_dataclass(kind) and kind.__module__.startswith("relcore.model.")
+        is_record = isinstance(kind, type) and dataclasses.is_dataclass(kind)
+        is_stated = is_record and kind.__module__.startswith("relcore.model.")
         if is_stated and kind not in DESCRIPTIONS and not inspect.isabstract(kind):
             yield name
             yield from (field_name(kind, field) for field in dataclasses.fields(kind))
