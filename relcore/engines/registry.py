@@ -359,7 +359,6 @@ _ANALYSES = (
         "taking parts out of service",
         _LOGIC | _FLOW | _UNITS,
         ignores=_WITHOUT_REPAIR - _LOGIC - _UNITS,
-        functions=("flow_with",),
     ),
     Method(
         "parts",
