@@ -17,6 +17,7 @@ from benchmarks.instances import SCALE, SHAPE, instance
 from benchmarks.redundancy import diagram, lattice
 from benchmarks.rows import Row, agree, cost, faster
 from benchmarks.timing import measure, run_within
+from relcore.numerics.compiled import INTERPRET
 
 _STAGES, _DEMAND, _GRID_DEMAND, _MINUTE = 30, 100, 3, 60
 Shape = tuple[list[str], list[tuple[str, str]]]
@@ -36,6 +37,7 @@ def _data(number: int) -> tuple[float, int]:
 
 def _ours(name: str, by_part: bool, anew: bool) -> Callable[[], float]:
     """Unless `anew`, the model and its diagrams are kept from one run to the next."""
+    INTERPRET.set(False)  # The first few runs of a process would be interpreted.
     shape = _stages() if name == "stages" else lattice(3, 10)
     data = map(_data, range(len(shape[0])))
     parts = [{"life": relcore.Weibull(SHAPE, scale), "capacity": size} for scale, size in data]
