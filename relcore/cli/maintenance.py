@@ -9,7 +9,7 @@ from relcore import Availability, BestIntervals, CostBreakdown, Estimate, Networ
 from relcore.cli import output
 from relcore.cli.figures import time_text, with_unit
 from relcore.cli.output import number_text
-from relcore.cli.running import choice_option, runs
+from relcore.cli.running import choice_option, parts_option, runs
 
 _MOST_PARTS = 20
 
@@ -43,13 +43,9 @@ def _print_breakdown(title: str, total: Estimate | None, breakdown: CostBreakdow
 
 @click.command()
 @choice_option("--measure", ("cost", "availability"), "The long-run figure to make best.")
-@click.option(
+@parts_option(
     "--interval-of",
-    "parts",
-    multiple=True,
-    metavar="PART",
-    callback=lambda context, option, parts: parts or None,
-    help="A part whose interval may change; repeatable.  [default: all with maintenance]",
+    "A part whose interval may change; repeatable.  [default: all with maintenance]",
 )
 @click.option(
     "--uncertainty/--no-uncertainty",

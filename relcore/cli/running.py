@@ -48,6 +48,18 @@ def choice_option(name: str, choices: tuple[str, ...], purpose: str) -> Callable
     )
 
 
+def parts_option(name: str, purpose: str) -> Callable[..., Any]:
+    """A repeatable option for the argument `parts`, which is None if it is not given."""
+    return click.option(
+        name,
+        "parts",
+        multiple=True,
+        metavar="PART",
+        callback=lambda context, option, parts: parts or None,
+        help=purpose,
+    )
+
+
 by_option = choice_option(
     "--by",
     ("part", "whole-part", "subsystem"),

@@ -20,7 +20,7 @@ from relcore import (
 from relcore.cli import output
 from relcore.cli.figures import labelled_rows, with_unit
 from relcore.cli.output import method_text, number_text
-from relcore.cli.running import choice_option, runs
+from relcore.cli.running import choice_option, parts_option, runs
 from relcore.engines.registry import engine_names
 from relcore.formats.importer.typed_values import in_natural_unit
 from relcore.results.digits import MISSING
@@ -107,13 +107,8 @@ def stages(model: Network, result: Stages) -> None:
 
 @click.command("test-interval")
 @click.option("--target", type=float, required=True, help="The highest PFDavg allowed.")
-@click.option(
-    "--test-of",
-    "parts",
-    multiple=True,
-    metavar="PART",
-    callback=lambda context, option, parts: parts or None,
-    help="A part or PART/MODE whose test gets the interval; repeatable.  [default: all]",
+@parts_option(
+    "--test-of", "A part or PART/MODE whose test gets the interval; repeatable.  [default: all]"
 )
 @runs(relcore.longest_test_interval)
 def test_interval(model: Network, result: LongestInterval) -> None:

@@ -179,6 +179,18 @@ def test_the_parts_shares_of_the_downtime_cost_add_up():
         assert shares == pytest.approx({k: w / sum(weights.values()) for k, w in weights.items()})
 
 
+def test_a_parts_share_does_not_depend_on_how_its_units_are_stated():
+    inlet, trains = part("inlet", "sa", 900, 4), part("trains", "at", 300, 9, count=3)
+    voted = network([inlet, replace(trains, needed=2)])
+    nodes = [relcore.Node("s"), relcore.Node("a"), relcore.Node("t", demand=100)]
+    by_flow = network([inlet, replace(trains, capacity=50)], nodes=nodes)
+    first, second = (
+        {part.id: part.downtime.value for part in result.steady.cost_breakdown.parts}
+        for result in (relcore.availability(x, "exact", times=[]) for x in (voted, by_flow))
+    )
+    assert second == pytest.approx(first)
+
+
 def test_parts_in_series_share_the_cost_of_a_common_stop():
     shutdown = Maintenance(1000, duration=50, basis="calendar")
     links = [

@@ -38,16 +38,19 @@ _NOT_INDEPENDENT = Note(
 
 
 def availability_importance(
-    network: Network, engine: str, request: Request, by: str = "part"
+    network: Network, engine: str, request: Request, by: str = "part", *, cut_sets: bool = True
 ) -> tuple[Importance, ...]:
     """The importance of each part, or each subsystem, at each of the request's times.
 
-    If the request has no times, the one result is that of the long run.
+    If the request has no times, the one result is that of the long run. Without `cut_sets`, the
+    work of the Fussell-Vesely importance is saved.
     """
     one_time_each = [replace(request, times=np.array([time])) for time in request.times]
 
     def solve(network: Network) -> tuple[Importance, ...]:
-        solver = _solve if network.is_coherent else noncoherent.with_repair
+        solver = (
+            partial(_solve, cut_sets=cut_sets) if network.is_coherent else noncoherent.with_repair
+        )
         return tuple(
             importance_measures(network, solver(network, engine, at_time))[0]
             for at_time in one_time_each or [request]
@@ -56,7 +59,9 @@ def availability_importance(
     return grouped(network, by, solve, notes_with_repair)
 
 
-def _solve(network: Network, engine: str, request: Request) -> ConditionalProbabilities:
+def _solve(
+    network: Network, engine: str, request: Request, *, cut_sets: bool
+) -> ConditionalProbabilities:
     """At the request's one time, or in the long run if it has none."""
     system_group: Group = "over-time" if request.times.size else "steady"
     after_tests = replace(request, times=proof_test_times.sides(network, request.times).after)
@@ -69,7 +74,7 @@ def _solve(network: Network, engine: str, request: Request) -> ConditionalProbab
     notes, cut_set_failed = [*findings.notes], None
     if chosen.methods["importance"] != "decision-diagram":
         notes.append(_NOT_INDEPENDENT)
-    elif (cut_set_failed := _cut_set_failed(network, request)) is None:
+    elif cut_sets and (cut_set_failed := _cut_set_failed(network, request)) is None:
         notes.append(NO_FUSSELL_VESELY)
     if system.unavailability.high == 0:
         notes.append(_NEVER_DOWN)

@@ -7,16 +7,16 @@ none has any. So what the weights lack of 1 first goes to the parts on a calenda
 stopped.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from relcore.analyses.importance.with_repair import availability_importance
 from relcore.engines.contract import Request
-from relcore.engines.repair import choice
 from relcore.engines.repair.contract import PartShares
-from relcore.errors import Declined
+from relcore.errors import Declined, LimitError
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.numerics.interval_arithmetic import (
@@ -54,7 +54,7 @@ def with_downtime_shares(
             raise Declined("the tree has 'not' or 'xor' gates")
         if any(part.life.timed and not part.is_restored for part in expand(network).parts):
             raise Declined("that follows the long run, and some parts are never repaired")
-        shares = _shares(network, result.steady, parts or _importance(network, result, request))
+        shares = _shares(network, result.steady, _weights(network, result, request, parts))
     except Declined as reason:
         text = f"The cost of downtime is not divided among the parts: {reason}."
         return replace(result, notes=(*result.notes, Note(text, "downtime-cost-not-divided")))
@@ -71,34 +71,49 @@ def with_downtime_shares(
     )
 
 
-def _importance(network: Network, result: Availability, request: Request) -> Sequence[PartShares]:
-    """It is simulated only if the long run was."""
+class _Weight(NamedTuple):
+    """`if_failed` is in proportion to the system's unavailability with the part down."""
+
+    downtime_share: Estimate
+    if_failed: float
+
+
+def _weights(
+    network: Network, result: Availability, request: Request, parts: Sequence[PartShares] | None
+) -> dict[str, _Weight]:
+    """By whole part or common cause. They are simulated only if the long run was."""
+    expansion = expand(network)
+    if parts and not expansion.logic:
+        pairs = zip(expansion.graph.part_names, parts, strict=True)
+        return {name: _Weight(part.downtime_share, part.if_failed.value) for name, part in pairs}
     engine = "monte-carlo" if result.methods["steady"] == "simulation" else "exact"
     long_run = replace(request, times=np.empty(0))
-    if parts := choice.find(network, engine, long_run, ["importance"]).findings.importance:
-        return parts
-    raise Declined("their importance could not be found")
+    try:
+        (whole,) = availability_importance(network, engine, long_run, "whole-part", cut_sets=False)
+    except LimitError:
+        raise Declined("their importance could not be found") from None
+    return {part.id: _Weight(part._estimate("criticality"), part.raw) for part in whole.components}
 
 
 def _shares(
-    network: Network, steady: SteadyState, parts: Sequence[PartShares]
+    network: Network, steady: SteadyState, weights: Mapping[str, _Weight]
 ) -> dict[str, Estimate]:
-    expansion, weights = expand(network), defaultdict[str, list[Estimate]](list)
-    stopped: dict[str, float] = {}
-    for (name, part), shares in zip(expansion.parts_by_name.items(), parts, strict=True):
-        owner = expansion.part_of.get(name, name)
-        if shares.downtime_share.high:
-            weights[owner].append(shares.downtime_share)
+    expansion, stopped = expand(network), dict[str, float]()
+    shares = {name: x.downtime_share for name, x in weights.items() if x.downtime_share.high}
+    for name, part in expansion.parts_by_name.items():
         if (stop := part.calendar) and stop.duration:
-            stopped[owner] = stop.duration / stop.interval * shares.if_failed.value
+            owner = expansion.part_of.get(name, name)
+            stopped[owner] = stop.duration / stop.interval * weights[owner].if_failed
     if any(stopped.values()) and steady.planned_unavailability and steady.unavailability:
         planned = steady.planned_unavailability.value / steady.unavailability.value
-        rest = clipped(complement(total([part.downtime_share for part in parts])), 0, planned)
-        for owner, time in stopped.items():
-            weights[owner].append(scaled(rest, time / sum(stopped.values())))
-    if not any(weight.value for of_part in weights.values() for weight in of_part):
+        rest = clipped(complement(total([_ZERO, *shares.values()])), 0, planned)
+        for name, time in stopped.items():
+            shares[name] = total(
+                [shares.get(name, _ZERO), scaled(rest, time / sum(stopped.values()))]
+            )
+    if not any(share.value > 0 for share in shares.values()):
         raise Declined("the restoration of one part alone never ends an outage")
-    return dict(zip(weights, shares_of_total([*map(total, weights.values())]), strict=True))
+    return dict(zip(shares, shares_of_total([*shares.values()]), strict=True))
 
 
 def _divided(breakdown: CostBreakdown, shares: Mapping[str, Estimate]) -> CostBreakdown:
