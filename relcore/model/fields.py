@@ -220,8 +220,9 @@ def paths_in_use(owner: object, specification: Fields) -> Iterator[str]:
 
     A path is repeated for each item of a list that uses it.
     """
-    for key, value in values_of(owner, specification).items():
-        field = specification[key]
+    for key, field in specification.items():
+        if (value := getattr(owner, key)) is None or value == field.default:
+            continue
         yield field.path
         if field.fields:
             for record in value if field.kind is tuple else (value,):

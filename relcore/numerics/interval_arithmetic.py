@@ -61,6 +61,8 @@ def reciprocal(estimate: Estimate) -> Estimate:
 
 def total(estimates: Sequence[Estimate]) -> Estimate:
     """The sum, between the sums of the bounds."""
+    if len(estimates) == 1:
+        return estimates[0]
     value = low = high = 0.0
     for term in estimates:
         value, low, high = value + term.value, low + term.low, high + term.high

@@ -39,7 +39,8 @@ class Estimate(Record):
         >>> relcore.Estimate.exactly(0.9)
         Estimate(value=0.9, low=0.9, high=0.9)
         """
-        return cls(float(value), float(value), float(value))
+        value = float(value)
+        return cls(value, value, value)
 
     def _cells(self, name: str) -> dict[str, float]:
         return {name: self.value, f"{name}_low": self.low, f"{name}_high": self.high}

@@ -147,6 +147,9 @@ def _on_never_failing(network: Network) -> Iterator[Note]:
 
 def _on_permanent_outage(network: Network) -> Iterator[Note]:
     expansion = expand(network)
+    are_restored = all(part.is_restored and not part.spares for part in expansion.parts)
+    if network.is_coherent and expansion.graph.has_path and are_restored:
+        return
     graph, permanent = expansion.graph, [*map(_permanent_failure, expansion.parts)]
     certain = [number for number, part in enumerate(permanent) if part.is_certain]
     possible = [number for number, part in enumerate(permanent) if part.is_possible]

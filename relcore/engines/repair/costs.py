@@ -12,8 +12,6 @@ from relcore.results.costs import CostBreakdown, PartCost
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
 
-_ZERO = Estimate.exactly(0)
-
 
 def running_cost(
     network: Network,
@@ -29,9 +27,7 @@ def running_cost(
     interval is narrower than the sum of the terms' intervals.
     """
     expansion = expand(network)
-    terms: defaultdict[str, tuple[list[Estimate], list[Estimate]]] = defaultdict(
-        lambda: ([_ZERO], [_ZERO])
-    )
+    terms: defaultdict[str, tuple[list[Estimate], list[Estimate]]] = defaultdict(lambda: ([], []))
     for (name, part), failed, stopped in zip(
         expansion.parts_by_name.items(), failures, stops, strict=True
     ):
@@ -45,8 +41,8 @@ def running_cost(
         repairs, planned = map(intervals.total, of_part)
         parts.append(PartCost(name, repairs, planned, None, intervals.total([repairs, planned])))
     sums = (
-        intervals.total([_ZERO, *(part.repairs for part in parts)]),
-        intervals.total([_ZERO, *(part.planned for part in parts)]),
+        intervals.total([part.repairs for part in parts]),
+        intervals.total([part.planned for part in parts]),
         intervals.scaled(downtime, network.downtime_cost or 0),
     )
     parts.sort(key=lambda part: -part.total.value)

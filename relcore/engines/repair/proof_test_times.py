@@ -42,8 +42,10 @@ class Sides(NamedTuple):
 
 def sides(network: Network, times: Floats) -> Sides:
     """A test at time 0 does not count, since nothing comes before it."""
-    tests = _tests(network) if times.size and network.has_proof_tests else set()
-    stops = _stops(network) if times.size and network.has_maintenance else set()
+    if not times.size:
+        return Sides(np.zeros(0, dtype=bool), times, times)
+    tests = _tests(network) if network.has_proof_tests else set()
+    stops = _stops(network) if network.has_maintenance else set()
     on_test, (earliest, latest) = _range(tests, times)[1] > 0, _range(tests | stops, times)
     after = np.where(latest > 0, latest * _AFTER, times)
     return Sides(on_test, after, earliest[on_test] * _BEFORE)

@@ -129,7 +129,8 @@ class ComponentProcess(ABC):
 
 def constant_state(state: tuple[Floats | float, ...], times: Floats) -> Floats:
     """The same rows at all the times."""
-    return np.array(state)[:, None].repeat(times.size, axis=1)
+    column = np.array(state)[:, None]
+    return column if times.size == 1 else column.repeat(times.size, axis=1)
 
 
 def with_no_stops(state: Floats) -> Floats:

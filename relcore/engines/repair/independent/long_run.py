@@ -103,11 +103,12 @@ def mean_of(
 def failure_rates(unit: ComponentProcess) -> Floats:
     """The long-run failures for each unit of time, of each unit that the process solves."""
 
+    if not unit.period:
+        return unit.long_run(_ANY_TIME)[FAILURES].ravel()
+
     def intensities(times: Floats) -> Floats:
         return unit.long_run(times)[FAILURES].reshape(-1, times.size)
 
-    if not unit.period:
-        return unit.long_run(_ANY_TIME)[FAILURES].ravel()
     rates = _mean_over_period([unit_state := _periodic_state(unit)], intensities, 1)
     if (times := _drop_times([unit_state._replace(stops=NO_TIMES)])).size:
         both = two_states.jump(unit.state, times, times > 0, long_run=True)

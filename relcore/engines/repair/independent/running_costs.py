@@ -80,25 +80,25 @@ def _counts(
 ) -> Floats:
     """[failures or stops, part, time], for all the units of each part. The long run is one time."""
     failures_of, parts = cache(failures_of), expand(network).parts_by_name
-    none = np.zeros(1 if times is None else times.size)
-    counts = []
-    for (name, part), kind in zip(parts.items(), system.kind_of.tolist(), strict=True):
+    counts = np.zeros((2, len(parts), 1 if times is None else times.size))
+    for (name, part), kind, failures, stops in zip(
+        parts.items(), system.kind_of.tolist(), *counts, strict=True
+    ):
         system.work.check()
-        process, failures, stops = system.kinds[kind].process, none, none
+        process = system.kinds[kind].process
         # A process that solves several units together has a row for each kind.
         row = kind - system.kinds_of[process].start
         with naming_part(name):
             if part.failure_cost and part.spares:
-                failures = _failures_with_spares(part, times, system.work)
+                failures += _failures_with_spares(part, times, system.work)
             for unit in () if part.spares else process.units:
                 if part.failure_cost:
                     by_unit = failures_of(unit)
-                    failures = failures + by_unit[min(row, len(by_unit) - 1)]
+                    failures += by_unit[min(row, len(by_unit) - 1)]
                 if part.maintenance:
-                    stops = stops + stops_of(unit)
-        counts.append((failures, stops))
+                    stops += stops_of(unit)
     units = np.array([kind.part.count for kind in system.kinds])[system.kind_of, None]
-    return np.reshape(counts, (-1, 2, none.size)).swapaxes(0, 1) * units
+    return counts * units
 
 
 def _failures_with_spares(part: ExpandedPart, times: Floats | None, work: Work) -> Floats:

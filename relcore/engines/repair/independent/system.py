@@ -230,7 +230,7 @@ class IndependentSystem:
         kinds = self.kinds[self.kinds_of[process]]
         with naming_part(kinds[0]):
             states = self._unit_states(process, times, long_run)
-        if all(kind.part.count == 1 for kind in kinds):
+        if not self.counted or all(kind.part.count == 1 for kind in kinds):
             return states
         counted = []
         for state, kind in zip(states.swapaxes(0, 1), kinds, strict=True):
