@@ -64,8 +64,10 @@ def _mark_flows(items: dict[str, Entry], state: FlowState) -> None:
             continue
         carried = digits.flow(element.flow, unit, of=element.capacity)
         item["detail"] = "\n".join(filter(None, [item.get("detail"), f"Carries {carried}"]))
-        if "capacity" in item or (item.get("part") and element.flow and "units" not in item):
+        if "capacity" in item:
             item["capacity"] = carried
+        elif item.get("part") and element.flow and "units" not in item:
+            item["capacity"] = f"carries {carried}"
         item |= {
             "flow": round(element.flow / (state.demand or 1), 3),
             "backwards": element.backwards,

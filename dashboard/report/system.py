@@ -25,7 +25,7 @@ from dashboard.report.part_texts import (
 from dashboard.sections.blocks import DataTable
 from relcore import FaultTree, Link, Measure, Network, Node, Point
 
-_PLACES = "Used as"
+_PLACES, _CAPACITY = "Used as", relcore.PART_FIELDS["capacity"].label
 _GATES_LISTED, _DEMANDS_LISTED = 60, 12
 
 
@@ -85,6 +85,8 @@ class SystemDescription:
             caption = f"The parts of {whose}"
             caption += f", and the reliability R of each{self._when(network)}." if points else "."
             caption += _on_units(network)
+            if network.flow_unit and any(_CAPACITY in row for row in rows.values()):
+                caption += f" Capacities are those of one unit, in {network.flow_unit}."
             remark = "For a member of a common cause, R counts only its independent failures."
             legend = [remark] if points and network.common_cause else []
             legend += fit_remarks(network)
@@ -243,6 +245,12 @@ def _part_rows(network: Network, *, repair: bool) -> dict[str, dict[str, str]]:
             texts[element.part] = part_texts(
                 network.part(element.part), network.time_unit, repair=repair
             )
+        if element.capacity is not None and element.life is None:
+            places[element.id] = places[element.id] or [
+                _place(element) if isinstance(element, Link) else "node"
+            ]
+            count = f"{element.count} × " if element.count else ""
+            texts[element.id] = {_CAPACITY: count + drafts.value_text(element.capacity)}
     if isinstance(network, FaultTree) and any(event.label for event in network.events):
         for event in (event for event in network.events if event.life):
             texts[event.id] = {"Label": event.label} | texts[event.id]

@@ -84,7 +84,7 @@ def test_without_repair_each_sink_has_a_curve():
 
 def test_the_report_states_the_demand_and_has_the_throughput():
     report = network_report(plant(), Settings(), **WORK)
-    wanted = ("can carry", "How much gets through", "Lost output", "the throughput, importance")
+    wanted = ("can carry", "How much gets through", "Lost output", "link Pumps → t", "in MW.")
     assert [text for text in wanted if text.lower() not in report.lower()] == []
     assert "parts connect" not in report
 

@@ -5,7 +5,7 @@ import { test } from "node:test";
 import "./fake_browser.js";
 import { continuesClick } from "../../dashboard/canvas/js/double_clicks.js";
 import { wrappedName } from "../../dashboard/canvas/js/elements.js";
-import { networkLayout } from "../../dashboard/canvas/js/network_layout.js";
+import { networkLayout, withMarks } from "../../dashboard/canvas/js/network_layout.js";
 import { pointsAlong } from "../../dashboard/canvas/js/routes.js";
 import { shiftToFreeSpot } from "../../dashboard/canvas/js/spacing.js";
 
@@ -113,4 +113,15 @@ test("a block gives way to the capacity that is written above another", () => {
   };
   assert.equal(gap({}), 45);
   assert.ok(gap({ capacity: "50 MW" }) >= 40 + 17);
+});
+
+test("parallel links leave room for the capacities above their boxes", () => {
+  const ends = [
+    { id: "s", x: 0, y: 0 },
+    { id: "t", x: 300, y: 0 },
+  ];
+  const unit = (id) => ({ id, from: "s", to: "t", part: true, units: "1 of 2", capacity: "2 × 5" });
+  const { links } = laidOut(ends, [..."ABC"].map(unit));
+  assert.ok(areAllApart(links.map((link) => withMarks(link, link.box))));
+  assert.equal(new Set(links.map(({ box }) => Math.round(box.x))).size, 1);
 });

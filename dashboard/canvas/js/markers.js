@@ -3,26 +3,28 @@
 
 import { FONT, svg, wrappedName } from "./elements.js";
 import { warningTriangle } from "./mistake_marks.js";
-import { SCREEN } from "./palette.js";
+import { SCREEN, shade } from "./palette.js";
 import { middleOf } from "./routes.js";
 import { roleOf } from "./shapes.js";
 
 const MOST_NAMED = 4;
 
-function marker({ x, y }, kind, colour, text) {
+function marker({ x, y }, kind, colour, text, level) {
   const outline = { stroke: SCREEN.paper, "stroke-width": 4, "paint-order": "stroke" };
   const font = { "font-family": FONT, "font-size": 12, "font-weight": "bold" };
   const isRing = kind === "selection";
+  const isShaded = level !== undefined;
+  const fill = isShaded ? shade(level) : kind === "sink" ? SCREEN.paper : colour;
   return svg(
     "g",
     { class: `marker ${kind}`, transform: `translate(${x} ${y})` },
     svg("circle", {
       r: isRing ? 11 : 7,
-      fill: isRing ? "none" : kind === "sink" ? SCREEN.paper : colour,
-      stroke: colour,
-      "stroke-width": 3,
+      fill: isRing ? "none" : fill,
+      stroke: isShaded ? SCREEN.wire : colour,
+      "stroke-width": isShaded ? 1.2 : 3,
     }),
-    kind === "sink" && svg("circle", { r: 3, fill: colour }),
+    kind === "sink" && !isShaded && svg("circle", { r: 3, fill: colour }),
     text &&
       svg(
         "text",
@@ -39,7 +41,9 @@ export function markers({ nodes, links, notes, mistakes = [] }, selection, onSur
     return ends.map((node, i) => {
       const label = roleOf(node).toUpperCase();
       const text = ends.length <= MOST_NAMED ? `${label} ${node.id}` : i === 0 && label;
-      return marker(onSurface(node), role, SCREEN.terminal, text);
+      // A sink keeps the shade of its figure, and its warning if it gets too little.
+      const colour = node.badged && node.demand ? SCREEN.warning : SCREEN.terminal;
+      return marker(onSurface(node), role, colour, text, role === "sink" ? node.level : undefined);
     });
   });
   const selected = [...nodes, ...links, ...notes].filter(({ id }) => ids.has(id));

@@ -171,7 +171,8 @@ function bundle(a, b, links, nodes) {
     if (route) return [route];
   }
   const isUpright = Math.abs(b.y - a.y) > b.x - a.x;
-  const gap = 6 + Math.max(16, ...links.map(({ box }) => (box ? (isUpright ? box.w : box.h) : 0)));
+  const room = (link) => (isUpright ? link.box.w : footprint({ ...link, ...link.box }).h);
+  const gap = 6 + Math.max(16, ...links.filter(({ box }) => box).map(room));
   const fan = (detour) =>
     links.map((_, i) => arc(a, b, detour + (i - (links.length - 1) / 2) * gap));
   const detour = DETOURS.find((d) => fan(d).every((route) => isClear(route, obstacles)));

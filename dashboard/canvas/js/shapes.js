@@ -75,8 +75,9 @@ export function roleOf(node) {
   return [node.source && "source", node.sink && "sink"].filter(Boolean).join(", ");
 }
 
-// The line under a junction's name. A figure that shades a sink takes the place of its demand.
+// The line under a junction's name. A sink that is shaded has only its figure there.
 export function junctionNote(node) {
+  if (node.level !== undefined) return node.caption;
   const pieces = [roleOf(node).toUpperCase(), node.capacity, node.caption ?? node.demand];
   return pieces.filter(Boolean).join(" · ");
 }
