@@ -321,7 +321,9 @@ def with_single_units(network: Network, time: float) -> Network:
     for name in set(network._blocks.values()):
         (point,) = dispatch.solve(TABLE["exact"], network.subsystem(name), request).points
         lives[name] = fixed(point.reliability.value, point.unreliability.value)
-    plain = dict.fromkeys(key for key, spec in PART_FIELDS.items() if spec.changes_behaviour)
+    plain = dict.fromkeys(
+        key for key, spec in PART_FIELDS.items() if spec.changes_behaviour or spec.repair_only
+    )
     units = (
         n for n, part in top.details.items() if part.count > 1 or part.spares or n in top.part_of
     )
