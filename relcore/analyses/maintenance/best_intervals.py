@@ -48,10 +48,9 @@ def best_intervals(
         If any life is fitted or has an error factor, the search is repeated for each draw, to
         give a band for each interval. False saves that work.
     draws : int
-        How many draws. With stops on a calendar, only 40 are made.
-    seed, confidence : optional
-        Those of the draws and the bands. Without a seed, every call makes the same draws.
-    progress, cancel : optional
+        How many draws. With stops on a calendar, only 40 are made. Without a `seed`, every call
+        makes the same draws.
+    seed, confidence, progress, cancel : optional
         See the common parameters in `help(relcore)`.
 
     Returns
