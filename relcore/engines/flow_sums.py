@@ -15,6 +15,8 @@ from relcore.results.estimate import Estimate
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import capacity_network
 
+TrialKind = Literal["states", "tilted states", "histories"]
+
 
 def _by_column(count: int, trials: Ints, columns: Ints, values: Floats, size: int) -> PowerSums:
     """The sums of a matrix [trial, column] that is given by entries, which add up in each cell."""
@@ -68,7 +70,7 @@ class FlowSums:
         names: Sequence[str] | None,
         any_loss: Estimate,
         confidence: float,
-        trials: Literal["states", "tilted states", "histories"],
+        trials: TrialKind,
     ) -> FlowFigures:
         """The figures, with the losses of the parts if they have `names`.
 

@@ -45,6 +45,7 @@ def test_two_of_three_trains_have_the_textbook_reliability_mttf_and_importance()
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_the_unreliability_is_that_of_the_brute_force(seed):
     network = capacities.random_model(seed)
     (point,) = relcore.analyze(network, "monte-carlo", times=[1], **SAMPLING).points
@@ -131,6 +132,7 @@ def test_rare_event_takes_a_long_chain_of_pairs():
     assert points[1].unreliability == relcore.Estimate.exactly(0)
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_result_on_any_threads_and_in_any_row_order():
     nodes = [Node("s"), Node("a", demand=30), Node("t", demand=70)]
     life = Fixed(unreliability=1e-3)

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse, special
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.monte_carlo.tilting import Mixture, Tilts, log_odds_of, rows_of
+from relcore.engines.monte_carlo.tilting import Mixture, Tilts, log_odds_of, rows_of, with_entries
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import capacity_network
@@ -117,7 +117,9 @@ class Bottlenecks:
     of its conditions, and `unseen` roughly that of the losses which no tilt aims at.
     """
 
-    def __init__(self, flow: FlowGraph, found: _Found, log_odds: Floats, draws: Floats) -> None:
+    def __init__(
+        self, flow: FlowGraph, found: _Found, log_odds: Floats, draws: Floats, work: Work
+    ) -> None:
         self._flow, self._log_odds, self._draws = flow, log_odds, draws
         cut_sets, counts = found.cut_sets.distinct()
         self.cut_sets = cut_sets.weights
@@ -133,7 +135,7 @@ class Bottlenecks:
         times_found = np.bincount(likeliest, counts, ranked.size + 1)[:-1]
         kept, times_found = ranked[times_found > 0], times_found[times_found > 0]
         self._bottlenecks, tilts = bottlenecks[kept], tilts[kept]
-        chances = self._confirmed_chances(self._bottlenecks, tilts)
+        chances = self._confirmed_chances(self._bottlenecks, tilts, work)
         # A tilt favours the large parts of a bottleneck, so it can miss a cut set with a small one.
         weights = Mixture(tilts, _shares(chances)).weights(cut_sets.weights)
         missed = np.flatnonzero(weights > _LARGE_WEIGHT * chances.sum())
@@ -147,20 +149,38 @@ class Bottlenecks:
         tilts = Tilts.towards(weights, thresholds, self._log_odds)
         return tilts, tilts.own_trials(weights, thresholds, self._draws)[1].mean(axis=1)
 
-    def _confirmed_chances(self, conditions: _Conditions, tilts: Tilts) -> Floats:
+    def _confirmed_chances(self, conditions: _Conditions, tilts: Tilts, work: Work) -> Floats:
         """The probability that each condition holds and that flow is really lost.
 
         A sum of weights can overstate the loss, as when two modes of one unit have both failed.
         """
-        weights = conditions.weights
+        flow, weights = self._flow, conditions.weights
         failed, ratios = tilts.own_trials(weights, conditions.reserves + 1, self._draws)
-        rows = rows_of(weights)
-        draws, entries = np.nonzero((failed & (ratios > 0)[rows]).T)
-        trials = rows[entries] * ratios.shape[1] + draws
-        parts = weights.indices[entries].astype(np.int64)
-        losses = stepwise_losses(capacity_network(self._flow), trials, parts)
-        is_lost = np.bincount(trials, losses, ratios.size).reshape(ratios.shape) > 0
-        return np.mean(ratios * is_lost, axis=1)
+        is_doubtful = np.zeros(flow.part_count)
+        for bank in flow.banks:
+            if bank.needed > 1 or len(bank.parts) > len(bank.units) or flow.bypasses:
+                is_doubtful[list(bank.parts)] = 1
+        for row in np.flatnonzero(weights @ is_doubtful):
+            work.check()
+            entries = slice(weights.indptr[row], weights.indptr[row + 1])
+            draws, places = np.divmod(
+                np.flatnonzero(failed[entries].T), entries.stop - entries.start
+            )
+            parts = weights.indices[entries][places].astype(np.int64)
+            losses = stepwise_losses(capacity_network(flow), draws, parts)
+            ratios[row] *= np.bincount(draws, losses, ratios.shape[1]) > 0
+        return np.mean(ratios, axis=1)
+
+    def ending_rate(self, repair_rates: Floats) -> float:
+        """Roughly how often a loss ends, if each part that is down is restored at its rate.
+
+        The parts that can end it are taken to be those that a tilt adds to the failed ones.
+        """
+        q = special.expit(self._log_odds)
+        raised = with_entries(
+            self._tilts.chances, self._tilts.chances.data - q[self._tilts.shifts.indices]
+        )
+        return float(self.chances @ (raised @ repair_rates))
 
     @cached_property
     def mixture(self) -> Mixture:
@@ -217,7 +237,7 @@ def find_bottlenecks(flow: FlowGraph, p: Floats, q: Floats, seed: int, work: Wor
             range(done + c.start, done + c.stop) for c in Chunks(min(goal, most) - done, size)
         ]
         found = sum(work.map(search, chunks, "Finding the bottlenecks"), found)
-        bottlenecks = Bottlenecks(flow, found, log_odds, draws)
+        bottlenecks = Bottlenecks(flow, found, log_odds, draws, work)
         if goal >= most or bottlenecks.unseen <= _MOST_UNSEEN * bottlenecks.chances.sum():
             return bottlenecks
         done, goal = goal, 4 * goal

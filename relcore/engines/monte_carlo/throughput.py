@@ -15,9 +15,9 @@ from operator import add
 import numpy as np
 from scipy import sparse
 
-from relcore.arrays import Floats
+from relcore.arrays import Floats, Ints
 from relcore.engines.contract import FlowFigures, Request, Solution
-from relcore.engines.flow_sums import FlowSums
+from relcore.engines.flow_sums import FlowSums, TrialKind
 from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
 from relcore.engines.monte_carlo.tilting import Mixture
 from relcore.engines.registry import method_named, require
@@ -52,13 +52,23 @@ _POOR = Note(
 
 @dataclass(frozen=True)
 class _Trials:
-    """`keys` has a stream for each part, and a last one that chooses the tilt of the `mixture`."""
+    """`keys` has a stream for each part, and a last one that chooses the tilt of the `mixture`.
+
+    If the parts' `repair_rates` are given, a part is not charged its loss. It is charged that rate
+    where its repair alone would end the shortfall, and all such charges go to one column.
+    """
 
     flow: FlowGraph
     q: Floats
     keys: Keys
     by_part: bool
+    repair_rates: Floats | None = None
     mixture: Mixture | None = None
+
+    @classmethod
+    def of(cls, graph: Graph, q: Floats, request: Request, *, by_part: bool) -> "_Trials":
+        assert graph.flow
+        return cls(graph.flow, q, stream_keys(request.seed, (*graph.part_names, "\n")), by_part)
 
     def __call__(self, numbers: range) -> FlowSums:
         draws, count = np.empty((self.keys.size, len(numbers))), len(numbers)
@@ -77,7 +87,22 @@ class _Trials:
         charges = np.zeros((count, self.q.size * self.by_part))
         if self.by_part:
             charges[trials, parts] = weights[trials] * losses
+        elif self.repair_rates is not None:
+            ending = self._ending_rates(trials[lost[trials] > 0], parts[lost[trials] > 0], count)
+            charges = (weights * ending)[:, None]
         return FlowSums.of(losing, lost[losing], weights[losing], charges)
+
+    def _ending_rates(self, trials: Ints, parts: Ints, count: int) -> Floats:
+        """For each trial, the rate of the repairs among its `parts` that meet the demand."""
+        assert self.repair_rates is not None
+        up, rates = np.ones((count, self.q.size), bool), self.repair_rates[parts]
+        up[trials, parts] = False
+        for chunk in Chunks(parts.size, count):
+            entries = np.array(chunk)
+            repaired = up[trials[entries]]
+            repaired[np.arange(entries.size), parts[entries]] = True
+            rates[entries] *= delivered(self.flow, repaired) == self.flow.total
+        return np.bincount(trials, rates, count).astype(float)
 
     def run(self, start: int, stop: int, request: Request) -> FlowSums:
         chunks = Chunks(stop - start, max(_CELLS_IN_CHUNK // self.keys.size, 1))
@@ -113,42 +138,69 @@ def shortfalls(network: Network, request: Request) -> Solution:
 
 def of_probabilities(graph: Graph, p: Floats, q: Floats, request: Request) -> FlowFigures:
     """The throughput if the parts work with the probabilities `p`, and are down with `q`."""
-    flow, names = graph.flow, graph.part_names if request.by_part else None
-    assert flow is not None
-    trials = _Trials(flow, q, stream_keys(request.seed, (*graph.part_names, "\n")), bool(names))
-    least, most = delivered(flow, np.array([q == 0, p > 0])).tolist()
-    if least == most:
-        return _certain(trials, most, names, request)
+    names = graph.part_names if request.by_part else None
+    trials = _Trials.of(graph, q, request, by_part=bool(names))
+    if (steps := _only_flow(trials, p)) is not None:
+        return _certain(trials, steps, names, request)
+    sums, any_loss, is_tilted, notes = _sample(trials, p, request)
+    kind: TrialKind = "tilted states" if is_tilted else "states"
+    return replace(
+        sums.figures(trials.flow, names, any_loss, request.confidence, kind), notes=notes
+    )
+
+
+def shortfall_and_frequency(
+    graph: Graph, p: Floats, q: Floats, repair_rates: Floats, request: Request
+) -> tuple[Estimate, Estimate, tuple[Note, ...]] | None:
+    """In the long run, the probability of a shortfall and how often one ends. None if certain.
+
+    A part that is down is restored at its rate in `repair_rates`.
+    """
+    trials = replace(_Trials.of(graph, q, request, by_part=False), repair_rates=repair_rates)
+    if not graph.has_path or _only_flow(trials, p) is not None:
+        return None
+    sums, any_loss, _, notes = _sample(trials, p, request)
+    frequency = sums.by_part[0].estimate(request.confidence)
+    if not frequency.value:
+        return None
+    allowance = any_loss.high / sums.any_loss.estimate(request.confidence).high
+    return any_loss, replace(frequency, high=frequency.high * max(allowance, 1)), notes
+
+
+def _only_flow(trials: _Trials, p: Floats) -> int | None:
+    """The flow, if every possible state has the same."""
+    least, most = delivered(trials.flow, np.array([trials.q == 0, p > 0])).tolist()
+    return most if least == most else None
+
+
+def _sample(
+    trials: _Trials, p: Floats, request: Request
+) -> tuple[FlowSums, Estimate, bool, tuple[Note, ...]]:
+    """The sums, the probability of any loss, whether the trials were tilted, and notes."""
     # The pilot has trials of its own, so that the choice does not bias the estimate.
     last = _MOST_EXTENSION * request.trials
     pilot = replace(trials, by_part=False).run(last, last + _PILOT_TRIALS, request)
     unseen, notes = 0.0, []
     if pilot.any_loss.mean < _COMMON:
-        bottlenecks = find_bottlenecks(flow, p, q, request.seed, request.work)
+        bottlenecks = find_bottlenecks(trials.flow, p, trials.q, request.seed, request.work)
         trials, unseen = replace(trials, mixture=bottlenecks.mixture), bottlenecks.unseen
     sums = trials.run(0, request.trials, request)
     precision = _PRECISION * math.sqrt(_USUAL_TRIALS / request.trials)
     needed = request.trials * sums.any_loss.relative_variance / (precision / 2) ** 2
     if (count := int(min(needed, last))) > request.trials:
         sums += trials.run(request.trials, count, request)
-        text = (
-            f"The shortfall needed {count:,} trials, in place of the {request.trials:,} asked for."
-        )
+        text = f"The shortfall needed {count:,} trials, and not the {request.trials:,} asked for."
         notes.append(Note(text, "trials-extended", option="trials"))
-    seen, confidence = sums.any_loss, request.confidence
+    seen = sums.any_loss
     if not trials.mixture:
-        figures = sums.figures(flow, names, seen.share(confidence), confidence, "states")
-        return replace(figures, notes=tuple(notes))
+        return sums, seen.share(request.confidence), False, tuple(notes)
     # The untilted trials alone would have met a loss that is common enough.
     untilted = trials.mixture.shares[0]
-    any_loss = seen.estimate(confidence, missed=1 / untilted, most=1)
+    any_loss = seen.estimate(request.confidence, missed=1 / untilted, most=1)
     unseen *= math.exp(-unseen * untilted * seen.count / _FEW_TRIALS)
     if seen.effective_size < _FEW_TRIALS or unseen > _MUCH_UNSEEN * seen.mean:
         notes.append(_POOR)
-    any_loss = replace(any_loss, high=min(any_loss.high + unseen, 1))
-    return replace(
-        sums.figures(flow, names, any_loss, confidence, "tilted states"), notes=tuple(notes)
-    )
+    return sums, replace(any_loss, high=min(any_loss.high + unseen, 1)), True, tuple(notes)
 
 
 def _certain(

@@ -62,7 +62,7 @@ class Tilts:
             low, high = np.where(is_low, theta, low), np.where(is_low, high, theta)
         return cls(log_odds, with_entries(weights, shifts))
 
-    def __getitem__(self, rows: Ints) -> "Tilts":
+    def __getitem__(self, rows: Ints | Flags) -> "Tilts":
         return Tilts(self.log_odds, self.shifts[rows])
 
     def __add__(self, other: "Tilts") -> "Tilts":

@@ -283,7 +283,7 @@ def _update_arc(net: CapacityNetwork, state: FlowState, arc: int) -> None:
         if surplus or (is_on_cut and capacity > state.flow[arc]):
             status[_IS_STALE] = 1
     elif surplus:
-        augment(arcs, state, state.flow, state.excess, np.int64(tail))
+        augment(arcs, state, state.flow, state.excess, tail)
         status[LOST] = state.excess[tail]
 
 
@@ -291,7 +291,7 @@ def _update_arc(net: CapacityNetwork, state: FlowState, arc: int) -> None:
 def lost_flow(net: CapacityNetwork, state: FlowState) -> int:
     """The lost flow. If there is any, `parent_arc` marks the source's side of a minimum cut."""
     if state.status[_IS_STALE]:
-        augment(net.arcs, state, state.flow, state.excess, np.int64(EVERY_EXCESS))
+        augment(net.arcs, state, state.flow, state.excess, EVERY_EXCESS)
         lost = 0
         for vertex in range(state.excess.size):
             lost += max(state.excess[vertex], 0)

@@ -5,7 +5,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import linalg
+from scipy import linalg, stats
 
 import relcore
 from relcore import Constant, Exponential, Link, Maintenance
@@ -36,6 +36,7 @@ def failed_trains(rate, time=None, *, idle=False):
 
 
 @pytest.mark.parametrize(("rate", "idle"), [*product([0.1, 1e-4], [False, True])])
+@pytest.mark.slow
 def test_the_long_run_with_one_crew(rate, idle):
     network, down = trains(rate, crews=1, idle_when_down=idle), failed_trains(rate, idle=idle)
     found = solve(network, request(), ["steady", "throughput"])
@@ -57,12 +58,34 @@ def test_the_throughput_at_one_time_with_one_crew(rate):
     assert_covers(figures.lost_share, down[3] / 2 + down[4], within=0.3)
 
 
+@pytest.mark.slow
+def test_a_shortfall_of_many_independent_units_comes_from_their_states():
+    """It needs 9 of 40 units down, or both of a pair that stays one part."""
+    units = Link("s", "a", Exponential(0.02), repair=Exponential(2), capacity=10, count=40)
+    pair = Link("a", "t", Exponential(3e-5), repair=Exponential(0.5), count=2, needed=1)
+    steady = solve(plant([units, pair], 320), request(trials=1500), ["steady"]).steady
+    q, both = 0.02 / 2.02, (3e-5 / 0.50003) ** 2
+    assert_covers(steady.unavailability, stats.binom.sf(8, 40, q) + both, within=0.15)
+    assert_covers(steady.failure_frequency, stats.binom.pmf(9, 40, q) * 18 + both, within=0.6)
+
+
+@pytest.mark.slow
+def test_the_bounds_allow_for_many_brief_outages_that_no_history_meets():
+    """The 40 units are never likely to wait for a crew, and cause half of the outages."""
+    units = Link("s", "a", Exponential(0.02), repair=Exponential(2), capacity=10, count=40)
+    pair = Link("a", "t", Exponential(3e-5), repair=Exponential(0.5), count=2, needed=1)
+    steady = solve(plant([units, pair], 320, crews=30), request(trials=500), ["steady"]).steady
+    expected = stats.binom.pmf(9, 40, 0.02 / 2.02) * 18 + (3e-5 / 0.50003) ** 2
+    assert_covers(steady.failure_frequency, expected, within=1)
+
+
 def test_the_first_outage_of_two_of_three_trains():
     mttff = solve(trains(0.01, count=3), request(), ["mttff"]).mttff
     assert_covers(mttff, (5 * 0.01 + 1) / (6 * 0.01**2))
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_independent_parts_have_the_shortfall_of_the_brute_force(seed):
     network = capacities.random_model(seed, repair=True)
     expected = capacities.shortfall(network, None)
@@ -73,6 +96,7 @@ def test_independent_parts_have_the_shortfall_of_the_brute_force(seed):
 
 
 @pytest.mark.parametrize(("stagger", "levels"), [(False, {0: 0.1}), (True, {50: 0.2})])
+@pytest.mark.slow
 def test_planned_stops_lose_flow(stagger, levels):
     plan = Maintenance(100, duration=10, basis="calendar", stagger=stagger)
     link = Link("s", "t", Exponential(1e-9), capacity=50, count=2, maintenance=plan)
@@ -97,13 +121,14 @@ def test_a_history_is_down_exactly_while_the_flow_is_too_small():
         assert is_out == (max_flow(network, down) < 6)
 
 
+@pytest.mark.slow
 def test_without_a_diagram_the_cut_sets_come_from_random_failures():
     """In a grid from corner to corner, the only cut sets of two links are at those corners."""
     grid = nx.relabel_nodes(nx.grid_2d_graph(10, 10), {(0, 0): "s", (9, 9): "t"})
     links = [Link(str(a), str(b), Exponential(1), capacity=2) for a, b in grid.edges]
     network = plant(links, 2)
     graph = expand(network).graph
-    found = likely_cuts(graph, [np.full(len(links), 1e-3)], Work())
+    found = likely_cuts(graph, [np.full(len(links), 1e-3)], np.ones(len(links)), Work())
     pairs = {frozenset(graph.part_names[p] for p in cut) for cut in found.cuts if len(cut) == 2}
     at_corner = ([x.id for x in network.links if end in (x.start, x.end)] for end in "st")
     assert pairs == set(map(frozenset, at_corner))

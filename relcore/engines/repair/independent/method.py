@@ -52,13 +52,18 @@ def unit_probabilities(network: Network, time: float | None, work: Work) -> tupl
 
     Raises `Declined` unless the system's availability follows from these alone.
     """
+    p, q = unit_states(network, time, work)[:2]
+    return p, q
+
+
+def unit_states(network: Network, time: float | None, work: Work) -> Floats:
+    """Like `unit_probabilities`, with all the rows of a state, as [row, part, 1]."""
     system, time = IndependentSystem(network, work), just_after(network, time)
     if time is not None:
         over_time.prepare(system, np.array([time]))
     elif any(process.period for process in system.processes):
         raise Declined("proof tests, planned stops or constant lives keep the parts synchronised")
-    p, q = system.states(np.array([time or 0.0]), long_run=time is None)[:2, system.kind_of]
-    return p, q
+    return system.states(np.array([time or 0.0]), long_run=time is None)[:, system.kind_of]
 
 
 class _IndependentFigures(GroupFinder):

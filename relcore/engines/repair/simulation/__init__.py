@@ -39,7 +39,7 @@ The statistics:
 - `run_results`: whether a biased run is needed, and which run gives each figure.
 - `transient`: the runs for the figures over time.
 - `running_costs`: the cost, and its interval.
-- `throughput`: the levels of the flow, and its losses.
+- `with_demand`: the throughput, and the long run of independent parts from their states.
 - `first_outage`: the mean time to the first outage.
 
 The answers: `method` gives the figures of `relcore.engines.repair.contract`, `history` one history

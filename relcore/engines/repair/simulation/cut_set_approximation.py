@@ -173,7 +173,7 @@ class CutSetApproximation:
         cuts, share = self.kinds.cuts.cuts, max(self.kinds.cuts.share, 1e-300)
         if not self.kinds.cuts.is_share_known:
             return 0.0
-        unlisted, unguided = 1 / share - 1, 1 - CUT_SET_SHARE * share
+        unlisted, unguided = 1 / self.kinds.cuts.least_share - 1, 1 - CUT_SET_SHARE * share
         choices = np.arange(1, median_high(map(len, cuts)) + 1) * unguided / self.kinds.units.size
         found = branches * min(unlisted * len(cuts) * float(choices.prod()), 1.0)
         return unlisted * math.exp(-found / _EPISODES_TO_SEE)
@@ -181,7 +181,9 @@ class CutSetApproximation:
     def _for_all_cuts(self, missed: MissedOutages) -> MissedOutages:
         """Add the unlisted cut sets, which are taken to be missed as often as the listed ones."""
         share = max(self.kinds.cuts.share, 1e-300)
-        return MissedOutages(min(missed.downtime / share, 1.0), missed.frequency / share)
+        return MissedOutages(
+            min(missed.downtime / share, 1.0), missed.frequency / self.kinds.cuts.least_share
+        )
 
     def with_biasing(self, settings: RunSettings) -> RunSettings:
         """`settings` with the importance function. They may cover only some of these times."""

@@ -17,7 +17,7 @@ _STEPS_FOR_A_RECORD = 12
 
 
 class FlowLosses(NamedTuple):
-    """The first `count[0]` records are states that lose flow: their row, loss and weight.
+    """The first `used[0]` records are states that lose flow: their row, loss and weight.
 
     `by_part` is [row, part], and has no parts unless the losses are charged to them. `down` is
     working space. There is no room for records unless the throughput is asked for.
@@ -26,7 +26,7 @@ class FlowLosses(NamedTuple):
     rows: Ints
     lost: Ints
     weights: Floats
-    count: Ints
+    used: Ints
     by_part: Floats
     down: Ints
 
@@ -37,14 +37,14 @@ class FlowLosses(NamedTuple):
             rows=np.empty(room, np.int64),
             lost=np.empty(room, np.int64),
             weights=np.empty(room),
-            count=np.zeros(1, np.int64),
+            used=np.zeros(1, np.int64),
             by_part=np.zeros((rows, parts)),
             down=np.empty(parts, np.int64),
         )
 
     def sums(self, rows: int, window: float) -> FlowSums:
         """The sums of the first `rows`, with the weights divided by `window`."""
-        end = self.rows[: self.count[0]].searchsorted(rows)
+        end = self.rows[: self.used[0]].searchsorted(rows)
         weights, by_part = self.weights[:end] / window, self.by_part[:rows] / window
         return FlowSums.of(self.rows[:end], self.lost[:end], weights, by_part)
 
@@ -61,9 +61,9 @@ def record_loss(
     lost = flow_lost_in(search, state) if weight > 0 else 0
     if not lost:
         return
-    place, net, flows = losses.count[0], search.capacities, search.flows
+    place, net, flows = losses.used[0], search.capacities, search.flows
     losses.rows[place], losses.lost[place], losses.weights[place] = row, lost, weight
-    losses.count[0] += 1
+    losses.used[0] += 1
     search.steps[0] += _STEPS_FOR_A_RECORD
     left = 0
     for part in range(losses.down.size):

@@ -18,46 +18,58 @@ from relcore.work import Work
 _ASSUMED_SHARE = 0.75
 # With a demand, each ranking lists this many of the sampled cut sets, or two for each part.
 _SAMPLED_CUTS = 256
+# The parts' rates of repair may be wrong by this factor.
+_ERROR_OF_RATES = 2
+_STEP = 1e-3
 
 
 class LikelyCuts(NamedTuple):
     """Minimal cut sets, and about the `share` of the system's unavailability that they explain.
 
     If no search could rank them, they are only the single points of failure. Without a decision
-    diagram, the share is assumed.
+    diagram, the share is assumed. With a demand, very many unlikely cut sets can together cause
+    most of the outages and yet little of the downtime, so the `share_of_outages` is found too.
     """
 
     cuts: tuple[Cut, ...]
     share: float
     is_ranked: bool = True
     is_share_known: bool = True
+    share_of_outages: float = 1.0
+
+    @property
+    def least_share(self) -> float:
+        return max(min(self.share, self.share_of_outages), 1e-300)
 
 
-def likely_cuts(graph: Graph, rankings: Iterable[Floats], work: Work) -> LikelyCuts:
+def likely_cuts(graph: Graph, rankings: Iterable[Floats], rates: Floats, work: Work) -> LikelyCuts:
     """The likeliest cut sets under each of `rankings`, which are probabilities of the parts.
 
-    The first ranking has the true probabilities. The single points of failure are always listed. No
-    search here depends on the clock, so one seed still gives one result.
+    The first ranking has the true probabilities, and a part that is down is restored at about its
+    rate in `rates`. The single points of failure are always listed. No search here depends on the
+    clock, so one seed still gives one result.
     """
     if not graph.has_path:
         return LikelyCuts((), 1.0)
     chances = (np.clip(ranking, 1e-100, 0.9) for ranking in rankings)
     q = next(chances)
-    if graph.flow and _share_explained(graph, (), q, work) is None:
-        return _from_bottlenecks(graph, [q, *chances], work)
+    rates = rates / (rates.max() or 1) if graph.flow else 0 * q
+    if graph.flow and _from_diagram(graph, q, rates, work) is None:
+        return _from_bottlenecks(graph, [q, *chances], rates, work)
     cuts, is_complete = roughly_ranked_cuts(graph, q, work)
     if is_complete:
         return LikelyCuts(tuple(cuts), 1.0)
     listed = dict.fromkeys((*cuts, *((part,) for part in single_points(graph))))
     for other in chances:
         listed |= dict.fromkeys(roughly_ranked_cuts(graph, other, work)[0])
-    share = _share_explained(graph, list(listed), q, work)
-    return LikelyCuts(
-        tuple(listed), _ASSUMED_SHARE if share is None else share, bool(cuts), share is not None
-    )
+    if (in_all := _from_diagram(graph, q, rates, work)) is None:
+        return LikelyCuts(tuple(listed), _ASSUMED_SHARE, bool(cuts), is_share_known=False)
+    return _explaining(tuple(listed), q, rates, *in_all)._replace(is_ranked=bool(cuts))
 
 
-def _from_bottlenecks(graph: Graph, rankings: Sequence[Floats], work: Work) -> LikelyCuts:
+def _from_bottlenecks(
+    graph: Graph, rankings: Sequence[Floats], rates: Floats, work: Work
+) -> LikelyCuts:
     """The cut sets of a network with a demand and no decision diagram, from random failures."""
     # This imports much of SciPy.
     from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
@@ -71,17 +83,30 @@ def _from_bottlenecks(graph: Graph, rankings: Sequence[Floats], work: Work) -> L
     listed = dict.fromkeys(tuple(cuts[row].tolist()) for row in np.concatenate(rows))
     listed |= dict.fromkeys((part,) for part in single_points(graph))
     down = float(found.chances.sum()) + found.unseen
-    return LikelyCuts(tuple(listed), _share_of(down, list(listed), q))
+    return _explaining(tuple(listed), q, rates, down, found.ending_rate(rates))
 
 
-def _share_of(down: float, cuts: Sequence[Cut], q: Floats) -> float:
-    return min(sum(float(q[list(cut)].prod()) for cut in cuts) / down, 1.0) if down else 1.0
+def _from_diagram(graph: Graph, q: Floats, rates: Floats, work: Work) -> tuple[float, float] | None:
+    """The unavailability, and how often an outage ends if the parts are restored at `rates`.
 
-
-def _share_explained(graph: Graph, cuts: Sequence[Cut], q: Floats, work: Work) -> float | None:
-    """The `cuts`' probabilities as a share of the system's unavailability, if that is known."""
+    The second is the derivative of the first as each q grows in proportion to its rate.
+    """
     try:
         structure = structure_of(graph, work, QUICK_DIAGRAM_NODES)
     except TooLarge:
         return None
-    return _share_of(float(structure.of(1 - q[:, None], q[:, None], work)[1][0]), cuts, q)
+    both = np.column_stack([q, q * (1 + _STEP * rates)])
+    down, raised = structure.of(1 - both, both, work)[1].tolist()
+    return down, (raised - down) / _STEP
+
+
+def _explaining(
+    cuts: tuple[Cut, ...], q: Floats, rates: Floats, down: float, frequency: float
+) -> LikelyCuts:
+    """The `cuts`, with their shares of the unavailability `down` and of the `frequency`."""
+    chances = [float(q[list(cut)].prod()) for cut in cuts]
+    share, of_outages = min(sum(chances) / down, 1.0) if down else 1.0, 1.0
+    listed = float(np.dot(chances, [rates[list(cut)].sum() for cut in cuts])) if frequency else 0.0
+    if frequency > listed:
+        of_outages = listed / (listed + _ERROR_OF_RATES * (frequency - listed))
+    return LikelyCuts(cuts, share, bool(cuts), share_of_outages=of_outages)

@@ -13,7 +13,7 @@ import numpy as np
 
 from relcore.engines.contract import FlowFigures, Request
 from relcore.engines.repair.contract import Findings, Group, GroupFinder, OverTime, PartShares
-from relcore.engines.repair.simulation import accumulators, runs, throughput
+from relcore.engines.repair.simulation import accumulators, runs, with_demand
 from relcore.engines.repair.simulation.accumulators import DOWNTIME, OUTAGES
 from relcore.engines.repair.simulation.first_outage import mean_time_to_first_outage
 from relcore.engines.repair.simulation.model import TOO_MANY_UNITS, RunSettings, SimulationModel
@@ -52,7 +52,7 @@ _SHORT_WARM_UP = Note(
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
     if set(wanted) == {"throughput"} and (
-        figures := throughput.of_independent_parts(network, request)
+        figures := with_demand.of_independent_parts(network, request)
     ):
         return Findings(throughput=figures)
     try:
@@ -61,9 +61,11 @@ def solve(network: Network, request: Request, wanted: Collection[Group]) -> Find
         if refusal.code != "too-many-units":
             raise
         return Findings(declined=dict.fromkeys(wanted, TOO_MANY_UNITS))
-    return Simulation(
-        model, request, wanted, network if network.has_running_costs else None
-    ).findings()
+    priced = network if network.has_running_costs else None
+    findings = Simulation(model, request, wanted, priced).findings()
+    if network.demands:
+        return with_demand.with_narrower_long_run(findings, network, request)
+    return findings
 
 
 class Simulation(GroupFinder):
@@ -187,8 +189,8 @@ class Simulation(GroupFinder):
 
     def throughput(self) -> FlowFigures:
         long_run = long_run_settings(self.scales, importance=False)
-        settings = throughput.recording_flow(long_run, self.request)
-        return throughput.of_histories(self._gather(settings, "the throughput"))
+        settings = with_demand.recording_flow(long_run, self.request)
+        return with_demand.of_histories(self._gather(settings, "the throughput"))
 
     def _shares(self, results: RunResults, part: int) -> PartShares:
         """The importance of one part."""

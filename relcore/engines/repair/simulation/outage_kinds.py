@@ -164,7 +164,8 @@ class OutageKinds:
     def cuts(self) -> LikelyCuts:
         if not self.parts.size:
             return LikelyCuts((), 1.0)
-        likely = likely_cuts(self.model.graph, self._rankings(), self.work)
+        rates = (1 / np.maximum(self._independent.duration[:-1], 1e-300)).sum(axis=1)
+        likely = likely_cuts(self.model.graph, self._rankings(), rates, self.work)
         if not self.settings.hidden:
             return likely
         tested = set(np.flatnonzero(self.model.is_tested).tolist())

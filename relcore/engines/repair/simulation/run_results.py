@@ -302,6 +302,11 @@ class RunResults:
         ):
             return plain, self.plain
         from_biased = self.biased.estimate(weighted, confidence, most)
+        if missed and self.approximation.model.graph.flow:
+            # With a demand the listed cut sets may explain almost nothing, and yet the branches
+            # find the others. An allowance relative to what they found is then far too large.
+            high = weighted.estimate(confidence, most=most).high + _CAUTION * missed
+            from_biased = replace(from_biased, high=min(from_biased.high, high))
         trusted = max(min(_TRUSTED_SIZE, _TRUSTED_SHARE * weighted.count), _SMALL_SIZE)
         if sums.effective_size >= _SMALL_SIZE and from_biased.high < plain.low:
             # The plain run found more than the biased one can explain.
