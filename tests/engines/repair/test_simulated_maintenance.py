@@ -234,3 +234,9 @@ def test_modes_and_common_causes_agree_with_the_exact_method():
     exact, simulated = relcore.availability(model, "exact", times=[]).steady, steady(model)
     for name in ("unavailability", "planned_unavailability", "failure_frequency", "cost_rate"):
         assert_covers(getattr(simulated, name), getattr(exact, name).value, 0.05)
+
+
+def test_a_spare_that_hands_back_is_lost_in_the_end_if_its_switch_can_fail():
+    spare = Spare(relcore.Fixed(1.0), switch=1 - 1e-9)
+    model = parallel(1, Exponential(mean=90), repair=Constant(10), spares=[spare], hand_back=True)
+    assert_covers(steady(model).unavailability, 0.1, 0.02)

@@ -85,7 +85,7 @@ def _may_never_fail(model: SimulationModel, stops: PlannedStops) -> bool:
     def by_part(of_units: Flags) -> Ints:
         return np.bincount(units["part"][of_units], minlength=parts.size)
 
-    is_lost = by_part((model.ever_fails < 1) & ~is_stopped) < parts["needed"]
+    is_lost = by_part((model.ever_fails < 1) & ~is_stopped & ~model.fails_when_called) < parts["needed"]
     is_brief = (
         by_part(~(model.is_restored_at_once & ~is_stopped & (units["can_be_forced"] > 0))) == 0
     )
@@ -102,8 +102,8 @@ def _is_stationary(model: SimulationModel, stops: PlannedStops) -> bool:
 
     Every unit that can wear out must be restored, and stops alone must cause no outage.
     """
-    unrepaired = model.units["life"][model.units["is_restored"] == 0]
-    wears_out = any(model.lives[distribution].timed for distribution in unrepaired)
+    timed = np.array([life.timed for life in model.lives], bool)[model.units["life"]]
+    wears_out = (timed | model.fails_when_called)[model.units["is_restored"] == 0].any()
     return not (wears_out or stops.may_cause_downtime)
 
 

@@ -101,6 +101,7 @@ class SimulationModel:
     rules: SimulationRules
     costly_parts: tuple[int, ...]
     downtime_cost: float
+    _answers: dict[tuple[int, ...], bool] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of_network(cls, network: Network, seed: int) -> "SimulationModel":
@@ -150,6 +151,12 @@ class SimulationModel:
         search, costly_parts = path_search_of(graph, stages), tuple(stated.costly_parts)
         return cls(units, table, graph, search, lives, rules, costly_parts, downtime_cost)
 
+    def works_without(self, parts: tuple[int, ...]) -> bool:
+        """Whether the system is up while just these parts are down. The answers are kept."""
+        if parts not in self._answers:
+            self._answers[parts] = self.graph.works(parts)
+        return self._answers[parts]
+
     def failed_by(self, time: float) -> Floats:
         """The probability that each unit's first life has ended by that age."""
         by_distribution = np.array([float(life.probabilities(time)[1]) for life in self.lives])
@@ -184,6 +191,12 @@ class SimulationModel:
         """The probability that each unit's first life ends at all, or any life if it has stops."""
         chances = self.failed_before_stop
         return np.where(self.stop_intervals < math.inf, np.ceil(chances), chances)
+
+    @cached_property
+    def fails_when_called(self) -> Flags:
+        """Which spares hand back, so that they are called on until their switch fails at last."""
+        hands_back = self.rules.policies["hands_back"] > 0
+        return np.asarray(hands_back & self.is_spare & (self.units["switch"] < 1))
 
     def _mean_times(self, numbers: Ints) -> Floats:
         """The means of the distributions with these `numbers`, and 0 for NONE."""
@@ -297,7 +310,8 @@ class SimulationModel:
         # A unit without repair is static if it has a fixed probability, and always in the long run.
         units["is_static"] = (units["is_restored"] == 0) & (settings.is_long_run | ~timed)
         units["can_be_forced"] &= 1 - units["is_static"]
-        chance = self.ever_fails * units["is_static"]
+        is_lost = self.fails_when_called & settings.is_long_run
+        chance = np.maximum(self.ever_fails, is_lost) * units["is_static"]
         if settings.branches and not settings.is_long_run:
             # A short-lived spare runs only after the part's own unit has failed, which may be rare
             # too. So that first failure is biased like a static one.

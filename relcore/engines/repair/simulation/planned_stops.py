@@ -97,7 +97,7 @@ class PlannedStops:
         parts = self.model.parts
         allowed = parts["end"] - parts["first"] - parts["needed"]
         down = {tuple(np.flatnonzero(stopped > allowed).tolist()) for stopped in counts}
-        return not all(self.model.graph.works(failed) for failed in down if failed)
+        return not all(self.model.works_without(failed) for failed in down if failed)
 
     def allows_biasing(self, *, at_point: bool) -> bool:
         """Whether a biased run would meet every kind of outage.

@@ -135,8 +135,7 @@ def _cycles_between_calls(model: SimulationModel) -> Floats:
     because it then does not start at its stationary age.
     """
     units, cycles = model.units, np.zeros(model.units.size)
-    is_renewed = (model.rules.policies["hands_back"] > 0) & model.is_spare & (units["switch"] < 1)
-    for number in np.flatnonzero(is_renewed):
+    for number in np.flatnonzero(model.fails_when_called):
         unit, part = units[number], units["part"][number]
         pace = max(unit["dormancy"], model.replaced_shares[part])
         rate = pace / model.mean_lives[number] + model.call_rates[part] * (1 - unit["switch"])
