@@ -240,3 +240,29 @@ def test_a_spare_that_hands_back_is_lost_in_the_end_if_its_switch_can_fail():
     spare = Spare(relcore.Fixed(1.0), switch=1 - 1e-9)
     model = parallel(1, Exponential(mean=90), repair=Constant(10), spares=[spare], hand_back=True)
     assert_covers(steady(model).unavailability, 0.1, 0.02)
+
+
+@pytest.mark.parametrize(("switch", "within"), [(1, 0.5), (1 - 1e-6, 1e5)])
+def test_a_cold_spare_seldom_fails_during_a_stop(switch, within):
+    """Branches find the spare's failures. They force no failed switch at a stop, so none is run."""
+    keys = {"maintenance": calendar(1000, 20), "spares": [Spare(switch=switch)], "hand_back": True}
+    model = parallel(1, Exponential(1e-9), repair=Constant(5), **keys)
+    findings = solve(model, request(1500), ["steady", "over-time"])
+    assert_covers(findings.over_time[0].expected_failures, 20e-9 + 1 - switch, within)
+    assert_covers(findings.steady.failure_frequency, (20e-9 + 1 - switch) / 1000, within)
+
+
+def test_a_rare_failure_before_a_stop_counts_in_the_distribution_of_the_downtime():
+    plan = calendar(1000, 20, first=900)
+    model = parallel(1, Exponential(1e-8), repair=Constant(5), maintenance=plan)
+    beyond = relcore.downtime_distribution(model, 1000, trials=500, seed=1).exceeding(22)
+    assert beyond.low <= 976e-8 <= beyond.high
+
+
+def test_frequent_stops_do_not_hide_a_rare_long_repair():
+    rare = {"repair": Constant(500), "maintenance": Maintenance(1e4, duration=1000)}
+    model = network(
+        Link("s", "m", Exponential(1e-10), id="A", **rare),
+        Link("m", "t", Exponential(1e-3), id="B", repair=Constant(1e-4)),
+    )
+    assert_covers(steady(model).unplanned_unavailability, (5e-8 + 1e-7) / 1.1, 0.2)

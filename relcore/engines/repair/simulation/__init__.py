@@ -25,7 +25,7 @@ The compiled code:
 - `schedules`: the times of proof tests and of stops on a calendar.
 - `start`, `events`: how a history starts, and what each event does.
 - `accumulators`, `flow_losses`: what a trial records.
-- `failure_biasing`: when a branch begins, how long its repairs take, and its weight.
+- `failure_biasing`, `repair_biasing`: when a branch begins, its repair times, and its weight.
 - `importance_function`: which unit a branch forces to fail.
 - `event_loop`: the loop over trials, events and branches.
 - `fast_path`: a quicker loop for independent units.

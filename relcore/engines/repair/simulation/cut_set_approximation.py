@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.arrays import Floats
+from relcore.arrays import Flags, Floats
 from relcore.engines.repair.simulation.biasing_plan import CUT_SET_SHARE, importance_function
 from relcore.engines.repair.simulation.hazard_tables import hazard_at
 from relcore.engines.repair.simulation.importance_function import (
@@ -44,13 +44,16 @@ class MissedOutages(NamedTuple):
 
 
 def _missed(outages: Outages, trials: int) -> MissedOutages:
-    def of(figure: Floats) -> float:
-        episodes = np.maximum(outages.episodes, 1e-300)
+    """The planned outages that a run has seen do not make up for any unplanned ones."""
+
+    def of(figure: Floats, among: Flags) -> float:
+        figure, episodes = figure[among], np.maximum(outages.episodes[among], 1e-300)
         largest_first = np.argsort(-figure / episodes, kind="stable")
         seen = trials * np.cumsum(episodes[largest_first])
         return float(figure[largest_first] @ np.exp(-seen / _EPISODES_TO_SEE))
 
-    return MissedOutages(of(outages.downtime), of(outages.frequency))
+    planned, figures = outages.is_planned, (outages.downtime, outages.frequency)
+    return MissedOutages(*(of(figure, planned) + of(figure, ~planned) for figure in figures))
 
 
 class CutSetApproximation:
@@ -69,16 +72,10 @@ class CutSetApproximation:
         """What that many plain trials have probably missed."""
         return self._for_all_cuts(_missed(self.kinds.outages, trials))
 
-    @cached_property
-    def at_most_with_stops(self) -> MissedOutages:
-        """All the outages that need a stop. If no listed cut set has one, it is all the outages."""
-        with_stops = self.missed_with_stops(0)
-        return with_stops if any(with_stops) else self.missed(0)
-
-    def missed_with_stops(self, trials: int) -> MissedOutages:
-        """Like `missed`, for the outages that need a stop."""
+    def missed_of_planned(self, trials: int) -> float:
+        """What they have missed of the planned downtime. With no trials, that is all of it."""
         outages = self.kinds.outages
-        return self._for_all_cuts(_missed(outages.where(outages.reach != 1), trials))
+        return self._for_all_cuts(_missed(outages.where(outages.is_planned), trials)).downtime
 
     def missed_with_part(
         self, trials: int, part: int
@@ -156,7 +153,7 @@ class CutSetApproximation:
 
     def missed_during_stops(self, branches: int) -> float:
         """The part of `missed_by_biasing` that is missed because no stop is forced."""
-        outages = self.kinds.outages.where(self.kinds.outages.reach <= 1)
+        outages = self.kinds.outages.where(~self.kinds.outages.is_planned)
         meetings = branches * self.kinds.shares[outages.cut] * outages.reach
         unseen = np.exp(-meetings / _BRANCHES_DURING_STOPS) * (outages.reach < 1)
         return max(

@@ -85,7 +85,9 @@ def _may_never_fail(model: SimulationModel, stops: PlannedStops) -> bool:
     def by_part(of_units: Flags) -> Ints:
         return np.bincount(units["part"][of_units], minlength=parts.size)
 
-    is_lost = by_part((model.ever_fails < 1) & ~is_stopped & ~model.fails_when_called) < parts["needed"]
+    is_lost = (
+        by_part((model.ever_fails < 1) & ~is_stopped & ~model.fails_when_called) < parts["needed"]
+    )
     is_brief = (
         by_part(~(model.is_restored_at_once & ~is_stopped & (units["can_be_forced"] > 0))) == 0
     )
@@ -100,11 +102,13 @@ def _may_never_fail(model: SimulationModel, stops: PlannedStops) -> bool:
 def _is_stationary(model: SimulationModel, stops: PlannedStops) -> bool:
     """Whether outages come at random, at a rate that settles.
 
-    Every unit that can wear out must be restored, and stops alone must cause no outage.
+    Every unit that can wear out must be restored, and stops alone must cause no outage. The rate
+    comes from a biased run, so the stops must allow one.
     """
     timed = np.array([life.timed for life in model.lives], bool)[model.units["life"]]
     wears_out = (timed | model.fails_when_called)[model.units["is_restored"] == 0].any()
-    return not (wears_out or stops.may_cause_downtime)
+    has_rate = stops.allows_biasing(RunSettings(times=np.zeros(1)))
+    return has_rate and not (wears_out or stops.may_cause_downtime)
 
 
 def _may_miss_long_histories(stops: PlannedStops, mean: float, trials: int) -> bool:

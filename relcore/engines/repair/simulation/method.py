@@ -125,7 +125,9 @@ class Simulation(GroupFinder):
                 steady,
                 planned_unavailability=planned,
                 unplanned_unavailability=unplanned,
-                planned_outage_frequency=scaled(results.planned_outages()[0], per_time),
+                planned_outage_frequency=scaled(
+                    results.planned_outages(0, (outages, source)), per_time
+                ),
             )
         if self.priced:
             cost, breakdown = simulated_cost(self.priced, results)
@@ -148,7 +150,9 @@ class Simulation(GroupFinder):
         results, model, none = self._transient, self.model, Estimate.exactly(0)
         window, at = results.window_of(place)
         time, hidden = self.times[place], none if model.is_tested.any() else None
-        mean, outages = down, window.planned_outages(at)[0] if model.rules.has_stops else none
+        mean, outages = down, none
+        if model.rules.has_stops and not time:
+            outages = window.planned_outages(at, window.outages(at))
         if time:
             mean, outages = window.downtime(at)[0], window.outages(at)[0]
             hidden = hidden and results.hidden_outages(place)

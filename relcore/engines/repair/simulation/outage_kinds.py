@@ -68,6 +68,10 @@ class Outages:
     episodes: Floats
     reach: Floats
 
+    @property
+    def is_planned(self) -> Flags:
+        return self.reach == math.inf
+
     def where(self, kept: Flags) -> "Outages":
         return Outages(*(column[kept] for column in vars(self).values()))
 
@@ -115,14 +119,16 @@ class OutageKinds:
             durations[has_stops] = failures[has_stops] / (self.rates[has_stops] + stop_rates)
         unit_down = np.where(units["is_static"], units["initial_q"], failures / (1 + failures))
         chances = lost_as_spare(unit_down, self.model.is_spare * (1 - units["switch"]))
-        at_risk = np.add.reduceat(chances > 0, first, dtype=float)
+        unit_logarithms = np.log(np.where(chances > 0, chances, 1))
+        logarithms = np.add.reduceat(unit_logarithms, first) - stopped * unit_logarithms[first]
+        at_risk = np.add.reduceat(chances > 0, first, dtype=float) - stopped * (chances[first] > 0)
         to_fail = np.maximum(parts["end"] - first - parts["needed"] + 1 - stopped, 0)
-        logarithms = np.add.reduceat(np.log(np.where(chances > 0, chances, 1)), first)
-        others = np.maximum(at_risk - stopped, 0)
-        # This is ln C(others, to_fail).
-        ways = -np.log1p(others) - special.betaln(to_fail + 1, np.maximum(others - to_fail, 0) + 1)
+        # This is ln C(at_risk, to_fail).
+        ways = -np.log1p(at_risk) - special.betaln(
+            to_fail + 1, np.maximum(at_risk - to_fail, 0) + 1
+        )
         down = chance_part_down(ways, to_fail, logarithms, np.maximum(at_risk, 1))
-        down *= others >= to_fail
+        down *= at_risk >= to_fail
         slowest = np.maximum.reduceat(durations, first)
         slow = np.add.reduceat(chances * (durations == slowest[units["part"]]), first)
         slow = np.where(to_fail > 1, np.clip(slow, down, 1), down)
@@ -200,7 +206,7 @@ class OutageKinds:
             )
             kinds.append((cuts, *figures * np.maximum(added, 0), ones))
         if self.stops.by_age.any():
-            kinds.append((cuts, *self._with_stops_by_age(members, alone[0])))
+            kinds += [(cuts, *rows) for rows in self._with_stops_by_age(members, alone[0])]
         for pattern, conditions in self._during_patterns:
             affected = np.flatnonzero(np.append(pattern.stopped, 0)[members].any(axis=1))
             if affected.size:
@@ -218,25 +224,38 @@ class OutageKinds:
             for pattern in self.stops.patterns
         ]
 
-    def _with_stops_by_age(self, members: Ints, without: Floats) -> Floats:
+    def _with_stops_by_age(self, members: Ints, without: Floats) -> tuple[Floats, Floats]:
         """The rows of `Outages` for what stops by age add to the downtime `without` them.
 
-        Two such stops that overlap do so again until a unit fails, and that is one episode.
+        The first kind needs only stops. Two that overlap do so again until a unit fails, and that
+        is one episode. The second kind needs a failure too.
         """
         stops, first = self.stops, self.parts["first"]
-        conditions = self._conditions(stop_shares=stops.age_shares).of_cuts(members)
-        figures = self._outage_figures(conditions)
-        figures *= np.maximum(1 - without / np.maximum(figures[0], 1e-300), 0)
+
+        def of_members(by_part: Floats, padding: float) -> Floats:
+            return np.append(by_part, padding)[members]
+
+        conditions = self._conditions(stop_shares=stops.age_shares)
+        figures = self._outage_figures(conditions.of_cuts(members))
         to_fail = self.parts["end"] - first - self.parts["needed"] + 1
-        counts = np.minimum(np.add.reduceat(stops.by_age, first, dtype=int), to_fail)
+        counts = np.minimum(np.add.reduceat(stops.by_age, first, dtype=float), to_fail)
+        only_stops = self._conditions(0.0, stop_shares=stops.age_shares).chance[:-1].prod(axis=1)
+        alone = of_members(only_stops * (counts == to_fail), 1).prod(axis=1)
+        whole = np.maximum(figures[0], 1e-300)
+        planned = figures * np.minimum(alone / whole, 1)
+        mixed = figures * np.maximum(1 - (without + alone) / whole, 0)
         cycles = np.minimum(stops.time_in_step, self.length) / self.model.stop_intervals
-        repeats = np.append(np.where(counts, cycles[first], math.inf), math.inf)[members].min(
-            axis=1
-        )
-        figures[2] /= np.where(np.append(counts, 0)[members].sum(axis=1) > 1, repeats, 1).clip(1)
+        repeats = of_members(np.where(counts, cycles[first], math.inf), math.inf).min(axis=1)
+        planned[2] /= np.where(of_members(counts, 0).sum(axis=1) > 1, repeats, 1).clip(1)
+        # There are no more episodes than failures of the part that is likeliest to have failed.
+        failed = self._independent.chance.prod(axis=1) / (conditions.chance.prod(axis=1) + 1e-300)
+        likeliest = np.argmax(of_members(failed[:-1], -1), axis=1)
+        chance, duration = (column[:, 0] for column in self._independent)
+        failures = (chance * (1 + self.length / duration))[members]
+        mixed[2] = np.minimum(mixed[2], failures[np.arange(len(members)), likeliest])
         near = stops.age_shares + self.down_times / self.model.mean_lives.clip(1e-300, 1e300)
-        reach = np.append(np.minimum(near[first], 0.5) ** counts, 1)[members].prod(axis=1)
-        return np.vstack([figures, reach])
+        reach = of_members(np.minimum(near[first], 0.5) ** counts, 1).prod(axis=1)
+        return np.vstack([planned, np.full(len(members), math.inf)]), np.vstack([mixed, reach])
 
     def _all_crews_busy(self, scale: float, members: Ints) -> Floats:
         """For each cut set, the probability that slow repairs occupy the crews that it leaves free.
@@ -275,7 +294,7 @@ class OutageKinds:
     def shares(self) -> Floats:
         """Each cut set's share of the downtime or of the outages, whichever is larger."""
         # Branches have nothing to add to the outages that stops cause alone.
-        outages, count = self.outages.where(self.outages.reach <= 1), len(self.members)
+        outages, count = self.outages.where(~self.outages.is_planned), len(self.members)
         sums = [
             np.bincount(outages.cut, figure, count)
             for figure in (outages.downtime, outages.frequency)

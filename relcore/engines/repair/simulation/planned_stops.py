@@ -14,7 +14,7 @@ import numpy as np
 
 from relcore.arrays import Flags, Floats, Ints
 from relcore.engines.repair.independent.schedules import common_period
-from relcore.engines.repair.simulation.model import SimulationModel
+from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.schedules import SAME_INSTANT
 from relcore.engines.repair.simulation.state import NONE
 
@@ -79,34 +79,61 @@ class PlannedStops:
     @cached_property
     def may_cause_downtime(self) -> bool:
         """False if the stops can never bring the system down alone."""
-        patterns, is_complete = self._patterns(self._on_calendar)
-        others = self._by_part(self.by_age if is_complete else self.by_age | self._on_calendar)
-        counts = [others + pattern.stopped for pattern in patterns if is_complete]
-        return self._bring_down([others, *counts])
+        by_age = self._by_part(self.by_age)
+        return any(self._bring_down(by_age + stopped) for stopped in self._calendar_counts)
 
     @cached_property
     def always_cause_downtime(self) -> bool:
         """Whether the calendar, or the stop by age of one unit, brings the system down alone."""
         patterns, _ = self._patterns(self._on_calendar)
-        own_units = self.model.parts["first"]
-        singles = [self._by_part(np.array([unit])) for unit in own_units[self.by_age[own_units]]]
-        return self._bring_down([*singles, *(pattern.stopped for pattern in patterns)])
+        on_calendar = (self._bring_down(pattern.stopped) for pattern in patterns)
+        return bool(self._single_points.any()) or any(on_calendar)
 
-    def _bring_down(self, counts: list[Ints]) -> bool:
-        """Whether the system is down with any of these numbers of stopped units in each part."""
+    @cached_property
+    def overlaps_cause_downtime(self) -> bool:
+        """Whether a stop by age can bring the system down by overlapping other stops."""
+        by_age = self._by_part(self.by_age) * ~self._single_points
+        return bool(by_age.any()) and any(
+            self._bring_down(by_age + stopped) for stopped in self._calendar_counts
+        )
+
+    @cached_property
+    def _single_points(self) -> Flags:
+        """The parts of which one unit's stop by age brings the system down."""
+        own_units, parts = self.model.parts["first"], np.arange(self.model.parts.size)
+        return np.array(
+            [self.by_age[own_units[n]] and self._bring_down(1 * (parts == n)) for n in parts], bool
+        )
+
+    @cached_property
+    def _calendar_counts(self) -> list[Ints]:
+        """The numbers of units of each part that the calendar stops together, first with none.
+
+        If the patterns are too many to list, all the units are taken to stop together.
+        """
+        patterns, is_complete = self._patterns(self._on_calendar)
+        every = self._by_part(self._on_calendar)
+        return [0 * every, *([pattern.stopped for pattern in patterns] if is_complete else [every])]
+
+    def _bring_down(self, stopped: Ints) -> bool:
+        """Whether the system is down with these numbers of stopped units in each part."""
         parts = self.model.parts
-        allowed = parts["end"] - parts["first"] - parts["needed"]
-        down = {tuple(np.flatnonzero(stopped > allowed).tolist()) for stopped in counts}
-        return not all(self.model.works_without(failed) for failed in down if failed)
+        down = np.flatnonzero(stopped > parts["end"] - parts["first"] - parts["needed"])
+        return bool(down.size) and not self.model.works_without(tuple(down.tolist()))
 
-    def allows_biasing(self, *, at_point: bool) -> bool:
+    def allows_biasing(self, settings: RunSettings) -> bool:
         """Whether a biased run would meet every kind of outage.
 
-        Branches force failures, but no stops, and they end when the unit is restored. So they miss
-        an outage that comes because an earlier failure has moved a unit's stops by age. That
-        matters if stops alone can take the system down, and for the state at one time.
+        Branches force failures, and end when the unit is restored. So they miss a switch that
+        seldom fails at a stop, and what follows from a rare failure at a later stop: that it has
+        moved a stop by age, or that the planned downtime then carries the total across a level.
         """
-        return not (self.by_age.any() and (at_point or self.may_cause_downtime))
+        can_fail_to_start = self._by_part(self.model.is_spare & (self.model.units["switch"] < 1))
+        if (can_fail_to_start * self._by_part(self.shares > 0)).any():
+            return False
+        if self.by_age.any() and (settings.at_point or self.overlaps_cause_downtime):
+            return False
+        return not (settings.levels.size and self.may_cause_downtime)
 
     @property
     def _on_calendar(self) -> Flags:

@@ -21,7 +21,6 @@ from relcore.engines.repair.simulation.accumulators import (
     PLANNED_DOWNTIME,
     PLANNED_OUTAGES,
     UNPLANNED_DOWNTIME,
-    UNPLANNED_OUTAGES,
 )
 from relcore.engines.repair.simulation.cut_set_approximation import (
     CutSetApproximation,
@@ -30,7 +29,7 @@ from relcore.engines.repair.simulation.cut_set_approximation import (
 from relcore.engines.repair.simulation.model import RunSettings, SimulationModel
 from relcore.engines.repair.simulation.runs import RunTotals
 from relcore.notes import Note
-from relcore.numerics.interval_arithmetic import clipped, independent_total, total
+from relcore.numerics.interval_arithmetic import clipped, independent_total
 from relcore.numerics.power_sums import PowerSums
 from relcore.results.estimate import Estimate
 
@@ -49,8 +48,6 @@ _CAUTION = 10
 # The hidden failures get a biased run of their own if the one that was made would need this many
 # times its trials for them.
 _MOST_SHORTFALL = 2
-
-_Sourced = tuple[Estimate, RunTotals]
 
 
 @dataclass(frozen=True)
@@ -77,7 +74,7 @@ class BiasedRun:
 
         Its branches may be too long, or the model's stops may not allow it.
         """
-        if not approximation.kinds.stops.allows_biasing(at_point=settings.at_point):
+        if not approximation.kinds.stops.allows_biasing(settings):
             return None
         model, biased = approximation.model, approximation.with_biasing(settings)
         aim = aim or runs.Aim.usual(model, settings, request)
@@ -167,62 +164,54 @@ class RunResults:
 
     def downtime(self, place: int = 0) -> tuple[Estimate, RunTotals]:
         """The share of the time down from 0 to the time at `place`, and the run that gave it."""
-        if not self._has_stops:
-            return self.best(
-                lambda t: t.figures[DOWNTIME, place], most=1, missed=self.missed.downtime
-            )
-        both, source = self._total(
-            DOWNTIME, place, self._split_downtime(place), self.missed.downtime
-        )
-        return clipped(both, most=1), source
+        missed = self.missed.downtime
+        if not self.approximation.model.rules.has_stops:
+            return self.best(lambda t: t.figures[DOWNTIME, place], most=1, missed=missed)
+        planned, (unplanned, source) = self._planned_downtime(place), self._unplanned(place)
+        if source is self.plain and planned.value:
+            only_plain = replace(self, biased=None)
+            return only_plain.best(lambda t: t.figures[DOWNTIME, place], most=1, missed=missed)
+        both = clipped(independent_total([planned, unplanned]), most=1)
+        return both, self.plain if planned.value > unplanned.value else source
 
     def outages(
         self, place: int = 0, prefer: RunTotals | None = None
     ) -> tuple[Estimate, RunTotals]:
         """The number of outages from 0 to the time at `place`, and the run that gave it."""
         missed = self.missed.frequency * float(self.settings.times[place])
-        if not self._has_stops:
-            return self.best(lambda t: t.figures[OUTAGES, place], missed=missed, prefer=prefer)
-        unplanned = self.best(
-            lambda t: t.figures[UNPLANNED_OUTAGES, place], missed=missed, prefer=prefer
-        )
-        return self._total(OUTAGES, place, (self.planned_outages(place), unplanned), missed)
-
-    @property
-    def _has_stops(self) -> bool:
-        return self.approximation.model.rules.has_stops
+        return self.best(lambda t: t.figures[OUTAGES, place], missed=missed, prefer=prefer)
 
     def planned_and_unplanned(self, place: int = 0) -> tuple[Estimate, Estimate]:
         """The two terms of `downtime`, in a model with stops."""
         most = self.downtime(place)[0].high
-        (planned, _), (unplanned, _) = self._split_downtime(place)
+        planned, (unplanned, _) = self._planned_downtime(place), self._unplanned(place)
         return clipped(planned, most=most), clipped(unplanned, most=most)
 
-    def _split_downtime(self, place: int) -> tuple[_Sourced, _Sourced]:
-        """Branches force no stops, so the planned downtime always comes from the plain run."""
-        approximation, planned = self.approximation, Estimate.exactly(0)
-        if self._has_stopped_by(place) and approximation.kinds.stops.may_cause_downtime:
-            missed = approximation.missed_with_stops(self.plain.trials).downtime
-            plain, _ = replace(self, biased=None).best(
-                lambda t: t.figures[PLANNED_DOWNTIME, place],
-                most=1,
-                missed=missed * approximation.kinds.stops.by_age.any(),
-            )
-            planned = self._bounded_if_unseen(plain, approximation.at_most_with_stops.downtime)
-        unplanned = self.best(
-            lambda t: t.figures[UNPLANNED_DOWNTIME, place], most=1, missed=self.missed.downtime
-        )
-        return (planned, self.plain), unplanned
+    def _unplanned(self, place: int) -> tuple[Estimate, RunTotals]:
+        missed = self.missed.downtime
+        return self.best(lambda t: t.figures[UNPLANNED_DOWNTIME, place], most=1, missed=missed)
 
-    def planned_outages(self, place: int = 0) -> tuple[Estimate, RunTotals]:
-        """The number of those `outages` that begin as a stop begins, and the run that gave it."""
-        approximation, time = self.approximation, float(self.settings.times[place])
+    def _planned_downtime(self, place: int) -> Estimate:
+        """Branches force no stops, so this always comes from the plain run.
+
+        If no trial saw any, the usual bound would hide a much smaller unplanned downtime in their
+        sum. So the bound is then a multiple of the estimate from the cut sets.
+        """
+        approximation = self.approximation
+        if not (self._has_stopped_by(place) and approximation.kinds.stops.may_cause_downtime):
+            return Estimate.exactly(0)
+        planned = self.plain.figures[PLANNED_DOWNTIME, place].estimate(self.confidence, most=1)
+        missed = approximation.missed_of_planned(self.plain.trials)
+        if not planned.value and approximation.is_reliable:
+            whole = approximation.missed_of_planned(0)
+            planned = clipped(planned, most=_CAUTION * whole or 1)
+        return replace(planned, high=min(planned.high + missed, 1))
+
+    def planned_outages(self, place: int, of_all: tuple[Estimate, RunTotals]) -> Estimate:
+        """The number of those outages that begin as a stop begins. `of_all` is `outages`."""
         if not self._has_stopped_by(place):
-            return Estimate.exactly(0), self.plain
-        missed = approximation.missed_with_stops(self.plain.trials).frequency * time
-        outages, source = self.best(lambda t: t.figures[PLANNED_OUTAGES, place], missed=missed)
-        whole = approximation.at_most_with_stops.frequency * float(self.settings.times[-1])
-        return self._bounded_if_unseen(outages, whole), source
+            return Estimate.exactly(0)
+        return self._some_outages(PLANNED_OUTAGES, place, of_all)
 
     def _has_stopped_by(self, place: int) -> bool:
         """Whether a stop that takes time can have begun by the time at `place`."""
@@ -230,41 +219,22 @@ class RunResults:
         model = self.approximation.model
         return bool(model.rules.policies["stop_duration"][model.first_stops <= time].any())
 
-    def _bounded_if_unseen(self, estimate: Estimate, approximate: float) -> Estimate:
-        """A planned figure that no trial saw is at most a multiple of its estimate from cut sets.
-
-        Otherwise its bound would hide a much smaller unplanned figure in their sum.
-        """
-        if estimate.value or not (approximate and self.approximation.is_reliable):
-            return estimate
-        return clipped(estimate, most=_CAUTION * approximate)
-
-    def _total(
-        self, figure: int, place: int, terms: tuple[_Sourced, _Sourced], missed: float
-    ) -> _Sourced:
-        """The sum of a planned and an unplanned term, and the run that gave the larger."""
-        (planned, of_planned), (unplanned, of_unplanned) = terms
-        if of_planned is of_unplanned is self.plain and planned.value:
-            return replace(self, biased=None).best(
-                lambda t: t.figures[figure, place], missed=missed
-            )
-        # The terms of one run may be correlated, and those of two runs are nearly independent.
-        add = total if of_planned is of_unplanned else independent_total
-        return add(
-            [planned, unplanned]
-        ), of_planned if planned.value > unplanned.value else of_unplanned
-
     def hidden_outages(self, place: int, of_all: tuple[Estimate, RunTotals]) -> Estimate:
         """The number of those outages that begin with a hidden failure. `of_all` is `outages`."""
+        return self._some_outages(HIDDEN_OUTAGES, place, of_all)
+
+    def _some_outages(
+        self, figure: int, place: int, of_all: tuple[Estimate, RunTotals]
+    ) -> Estimate:
         (outages, source), time = of_all, float(self.settings.times[place])
-        hidden, _ = self.best(
-            lambda t: t.figures[HIDDEN_OUTAGES, place],
+        some, _ = self.best(
+            lambda t: t.figures[figure, place],
             missed=self.missed.frequency * time,
             prefer=source,
         )
         # The two may come from different runs, and a part cannot exceed the whole.
-        value = min(hidden.value, outages.value)
-        return Estimate(value, min(hidden.low, value), min(hidden.high, outages.high))
+        value = min(some.value, outages.value)
+        return Estimate(value, min(some.low, value), min(some.high, outages.high))
 
     def best(
         self,
