@@ -13,7 +13,7 @@ from relcore.model.trees.gates import GATE_TYPES
 PAGE = (Path(__file__).parents[1] / "docs/reference/limits.md").read_text("utf-8")
 SECTION = PAGE.split("## What relcore does not model")[1].split("\n## ")[0]
 LAST_CELLS = " ".join(line.split("|")[-2] for line in SECTION.splitlines() if line.startswith("|"))
-LISTED = re.findall(r"`(\w+)`(?: (on a spare|in `fit`))?", LAST_CELLS)
+LISTED = re.findall(r"`(\w+)`", LAST_CELLS)
 
 LIFE = {"dist": "exponential", "rate": 1}
 PART = {"life": LIFE, "repair": LIFE, "test": {"interval": 1}, "spares": [{}], "count": 2}
@@ -48,12 +48,10 @@ def is_known(key, *place):
     return any(is_accepted(key, value, *place) for value in values)
 
 
-def is_taken(name, where=""):
-    if where == "on a spare":
-        return is_known(name, *SPARE)
+def is_taken(name):
     if name in inspect.signature(relcore.fit).parameters:
         return True
-    return not where and (name in GATE_TYPES or any(is_known(name, *place) for place in PLACES))
+    return name in GATE_TYPES or any(is_known(name, *place) for place in PLACES)
 
 
 @pytest.mark.parametrize("document", [NETWORK, TREE])
@@ -63,7 +61,7 @@ def test_the_models_themselves_are_accepted(document):
 
 def test_nothing_that_is_listed_is_taken():
     assert len(LISTED) > 30
-    assert [name for name, where in LISTED if is_taken(name, where)] == []
+    assert [name for name in LISTED if is_taken(name)] == []
 
 
 @pytest.mark.parametrize("name", ["crews", "count", "first", "switch", "mgl", "xor", "suspensions"])
