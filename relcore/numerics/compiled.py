@@ -51,6 +51,12 @@ def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     return function
 
 
+def called_helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Like `helper`, but no kernel forces it inline. Long code that few models need stays apart."""
+    vars(function)["jit_options"] = {"forceinline": False}
+    return helper(function)
+
+
 def helper_compiled_as(
     source: Callable[..., Any],
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:

@@ -28,9 +28,8 @@ def register(helper: Callable[..., Any], emit: Callable[..., Any] | None) -> Non
     """Let compiled code call `helper`. If there is `emit`, it generates the instructions."""
     if emit is None:
         source = vars(helper).get("compiled_source", helper)
-        extending.overload(helper, jit_options=_options("none"), strict=False)(
-            lambda *_, **__: source
-        )
+        options = _options("none") | vars(helper).get("jit_options", {})
+        extending.overload(helper, jit_options=options, strict=False)(lambda *_, **__: source)
     else:
         extending.type_callable(helper)(lambda _: wraps(helper)(lambda *_: types.none))
         extending.lower_builtin(helper, types.VarArg(types.Any))(emit)

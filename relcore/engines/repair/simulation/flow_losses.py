@@ -8,7 +8,7 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.flow_sums import FlowSums
 from relcore.engines.repair.simulation.path_search import PathSearch, flow_lost_in
 from relcore.engines.repair.simulation.state import HistoryState, as_uniform
-from relcore.numerics.compiled import helper
+from relcore.numerics.compiled import called_helper
 from relcore.numerics.random_streams import split_mix
 from relcore.structure.flow.max_flow import lost_flow, toggle
 
@@ -49,7 +49,7 @@ class FlowLosses(NamedTuple):
         return FlowSums.of(self.rows[:end], self.lost[:end], weights, by_part)
 
 
-@helper
+@called_helper
 def record_loss(
     search: PathSearch, losses: FlowLosses, row: int, state: HistoryState, weight: float
 ) -> None:

@@ -17,7 +17,7 @@ from relcore.arrays import Ints
 from relcore.engines.repair.simulation.hazard_tables import Records
 from relcore.engines.repair.simulation.stages import Stages
 from relcore.engines.repair.simulation.state import NONE, HistoryState, Row, record
-from relcore.numerics.compiled import helper
+from relcore.numerics.compiled import called_helper, helper
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import (
     CapacityNetwork,
@@ -154,7 +154,7 @@ def flow_lost_in(search: PathSearch, state: HistoryState) -> int:
     return lost
 
 
-@helper
+@called_helper
 def _find_flow(search: PathSearch, state: HistoryState) -> bool:
     """Whether the demand is met. If it is, the working parts that carry flow become the path."""
     net, stage = search.capacities, state.stages[0]
