@@ -87,8 +87,9 @@ def _value_range(curve: IntervalCurve, figure: Figure) -> tuple[float, float]:
     ]
     least = min(*(value.low for value in values), *marked)
     wanted = max(least + _HEADROOM * (max(marked) - least), 1.5 * least)
-    most = min(wanted, max(*(value.high for value in values), *marked))
-    margin = 0.08 * ((most - least) or most or 1)
+    most = min(wanted or math.inf, max(*(value.high for value in values), *marked))
+    # A flat curve must not show its rounding error.
+    margin = 0.08 * (max(most - least, most / 100) or 1)
     return max(least - margin, 0), most + margin
 
 
