@@ -116,7 +116,7 @@ def _show_error(error: Exception, too_large: str) -> None:
         widgets.unexpected_error()
 
 
-def follow(slot: str, draw: Callable[[Any], None]) -> None:
+def follow(slot: str, draw: Callable[[Any], object]) -> None:
     """Draw the interim values of the work that runs in `slot` at a second place on the page."""
     state = _slots().get(slot)
     if state and state.preview and state.job and not state.job.finished.is_set():
@@ -124,7 +124,7 @@ def follow(slot: str, draw: Callable[[Any], None]) -> None:
 
 
 @st.fragment(run_every=_FOLLOW_SECONDS)
-def _follow(job: Job, draw: Callable[[Any], None]) -> None:
+def _follow(job: Job, draw: Callable[[Any], object]) -> None:
     if job.interim is not None:
         draw(job.interim)
 
