@@ -242,7 +242,7 @@ def test_a_spare_that_hands_back_is_lost_in_the_end_if_its_switch_can_fail():
     assert_covers(steady(model).unavailability, 0.1, 0.02)
 
 
-@pytest.mark.parametrize(("switch", "within"), [(1, 0.5), (1 - 1e-6, 1e5)])
+@pytest.mark.parametrize(("switch", "within"), [(1, 0.3), (1 - 1e-6, 1e5)])
 def test_a_cold_spare_seldom_fails_during_a_stop(switch, within):
     """Branches find the spare's failures. They force no failed switch at a stop, so none is run."""
     keys = {"maintenance": calendar(1000, 20), "spares": [Spare(switch=switch)], "hand_back": True}
@@ -266,3 +266,13 @@ def test_frequent_stops_do_not_hide_a_rare_long_repair():
         Link("m", "t", Exponential(1e-3), id="B", repair=Constant(1e-4)),
     )
     assert_covers(steady(model).unplanned_unavailability, (5e-8 + 1e-7) / 1.1, 0.2)
+
+
+def test_a_slow_part_starts_at_its_stationary_age_beside_a_quick_one():
+    slow = {"repair": Constant(5), "maintenance": Maintenance(1e7)}
+    model = network(
+        Link("s", "m", Weibull(3, 1e8), id="A", **slow),
+        Link("m", "t", Exponential(1.0), id="B", repair=Constant(1e-6)),
+        Link("m", "t", Exponential(1e-9), id="C", repair=Constant(1e-6)),
+    )
+    assert_covers(steady(model).unavailability, 5 * 1e-3 / 1e7, 0.4)

@@ -72,6 +72,12 @@ class CutSetApproximation:
         """What that many plain trials have probably missed."""
         return self._for_all_cuts(_missed(self.kinds.outages, trials))
 
+    @property
+    def unplanned_downtime(self) -> float:
+        """About the share of the time for which failures have the system down."""
+        outages = self.kinds.outages
+        return self._for_all_cuts(_missed(outages.where(~outages.is_planned), 0)).downtime
+
     def missed_of_planned(self, trials: int) -> float:
         """What they have missed of the planned downtime. With no trials, that is all of it."""
         outages = self.kinds.outages

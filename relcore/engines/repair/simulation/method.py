@@ -42,9 +42,9 @@ _STOPS_NOT_SHARED = Note(
     "warning",
 )
 _SHORT_WARM_UP = Note(
-    "Some parts have spares, maintenance by age or constant lives, and their cycles are too long "
-    "for the simulation's warm-up. The long-run figures may still depend on the start, and the "
-    "intervals do not allow for that.",
+    "Some parts have spares or constant lives, and their cycles are too long for the simulation's "
+    "warm-up. The long-run figures may still depend on the start, and the intervals do not allow "
+    "for that.",
     "warm-up-short",
     "warning",
 )

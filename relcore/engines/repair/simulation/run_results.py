@@ -45,6 +45,9 @@ _SMALL_SIZE = 10
 _TRUSTED_SIZE, _TRUSTED_SHARE = 50, 0.25
 # Below that, the bound is this many times the larger of its own and of the cut sets' estimate.
 _CAUTION = 10
+# If the stops allow no biased run and no trial saw any unplanned downtime, its bound is this many
+# times the cut sets' estimate.
+_CAUTION_IF_UNSEEN = 100
 # The hidden failures get a biased run of their own if the one that was made would need this many
 # times its trials for them.
 _MOST_SHORTFALL = 2
@@ -188,8 +191,15 @@ class RunResults:
         return clipped(planned, most=most), clipped(unplanned, most=most)
 
     def _unplanned(self, place: int) -> tuple[Estimate, RunTotals]:
-        missed = self.missed.downtime
-        return self.best(lambda t: t.figures[UNPLANNED_DOWNTIME, place], most=1, missed=missed)
+        approximation, missed = self.approximation, self.missed.downtime
+        unplanned, source = self.best(
+            lambda t: t.figures[UNPLANNED_DOWNTIME, place], most=1, missed=missed
+        )
+        can_bias = approximation.kinds.stops.allows_biasing(self.settings)
+        if not (unplanned.value or can_bias) and approximation.is_reliable:
+            most = _CAUTION_IF_UNSEEN * approximation.unplanned_downtime
+            unplanned = clipped(unplanned, most=most or 1)
+        return unplanned, source
 
     def _planned_downtime(self, place: int) -> Estimate:
         """Branches force no stops, so this always comes from the plain run.

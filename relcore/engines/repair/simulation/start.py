@@ -115,7 +115,6 @@ def _first_life(rules: SimulationRules, unit: Row, policy: Row, is_biased: bool)
     """
     drawn, ratio = _biased_uniform(uniform(unit), unit["initial_q"], unit["biased_q"], is_biased)
     ages = unit["phase"] == RUNNING or unit["dormancy"] > 0 or policy["hands_back"] > 0
-    ages = ages and not policy["is_often_stopped"]
     unit["age"] = 0.0
     if unit["is_static"]:
         unit["failure_age"] = 0.0 if drawn < unit["initial_q"] else math.inf
@@ -132,12 +131,16 @@ def _first_life(rules: SimulationRules, unit: Row, policy: Row, is_biased: bool)
 def _first_stop(rules: SimulationRules, state: HistoryState, number: int) -> None:
     """Plan the unit's first stop.
 
-    Units that are mostly stopped by age before they fail stay in step for very long. So in the long
-    run each starts at a uniformly random point of its cycle.
+    Units that are stopped by age stay in step for very long. So in the long run each starts in its
+    stationary state: at a uniformly random point of its cycle, given that its life reaches that.
     """
     unit, policy, status = state.units[number], rules.policies[number], state.status[0]
-    unit["run_left"] = policy["stop_age"]
-    if rules.long_run and policy["is_often_stopped"]:
-        unit["run_left"] = (policy["stop_age"] + policy["stop_duration"]) * uniform(unit)
+    unit["run_left"], duration = policy["stop_age"], policy["stop_duration"]
+    while rules.long_run and policy["reaches_stop"]:
+        passed = (policy["stop_age"] + duration) * uniform(unit) - duration
+        unit["age"], unit["run_left"] = max(passed, 0.0), policy["stop_age"] - passed
+        unit["failure_age"] = time_at(rules.tables, unit["life"], -math.log(uniform(unit)))
+        if unit["failure_age"] > (passed if passed > 0 else policy["stop_age"]):
+            break
     unit["stop_at"] = next_on_schedule(rules, status, policy["stop_schedule"], status["now"])
     schedule_service(rules, state, number, math.inf)

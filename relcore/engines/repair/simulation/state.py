@@ -88,7 +88,7 @@ UNFORCED = -1
 #   stop_age, stop_schedule   the running time after which it is stopped, or else infinity; and the
 #                             row of `SimulationRules.schedules` of its stops, or else NONE
 #   stop_duration             the length of a stop
-#   is_often_stopped          whether its stop by age is likelier than a failure before that
+#   reaches_stop              whether more than a few of its lives reach the stop by age
 #   has_repair, delay         whether it has a repair, which may take no time; and the number of the
 #                             distribution of the delay before that, or else NONE
 #   standby_test              the row of the test that it gets while it stands by, or else NONE
@@ -97,7 +97,7 @@ UNFORCED = -1
 #   cost_place                its part's place among those that have such costs, or else NONE
 POLICY = record(
     "stop_age stop_duration failure_cost stop_cost",
-    "stop_schedule is_often_stopped has_repair delay standby_test hands_back cost_place",
+    "stop_schedule reaches_stop has_repair delay standby_test hands_back cost_place",
 )
 
 # One part.

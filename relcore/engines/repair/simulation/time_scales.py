@@ -48,7 +48,7 @@ class TimeScales:
         The longest mean cycle of a unit whose age matters, or that takes turns with spares.
     nonstationary_cycle
         The longest mean cycle of a unit that cannot be started in its stationary state, because it
-        has spares, stops by age or a constant life.
+        takes turns with spares, is renewed when its switch fails, or has a constant life.
     is_usual
         Whether no life is nearly constant or has a very long tail, the schedules soon repeat, and
         there are often moments with no unit down.
@@ -74,25 +74,29 @@ class TimeScales:
         stop_intervals = model.stop_intervals[restored][on_calendar]
         intervals = np.append(model.test_intervals[restored], stop_intervals)
         longest += model.first_stops[restored][on_calendar].max(initial=0)
+        longest += policies["stop_duration"].max()
         repairs, down_times = model.repair_times[restored], model.down_times[restored]
         failed = down_times * np.where(
             policies["stop_age"] < np.inf, model.failed_before_stop[restored], 1
         )
         cycles = lives + failed + policies["stop_duration"]
         queueing = 10 * repairs.sum() / rules.crews if rules.crews < units.size else 0.0
-        has_spares = parts["end"] - parts["first"] > parts["count"]
+        take_turns = (parts["end"] - parts["first"] > parts["count"]) & (
+            policies["hands_back"] == 0
+        )
         ageing = rules.tables.distributions["kind"][units["life"]] != EXPONENTIAL
+        is_renewed = model.fails_when_called[restored] & ageing
         by_age = policies["stop_age"] < np.inf
         finite = np.maximum(cycles, _cycles_between_calls(model)[restored] * ageing)
         finite[~np.isfinite(finite)] = 0
         # The cycle of a unit on a calendar ends with its next stop, whatever it was.
-        finite[on_calendar & ~has_spares] = 0
+        finite[on_calendar & ~take_turns] = 0
         return cls(
             down_times,
             float(np.sum(2 / cycles)),
             float(longest + _SETTLING_INTERVALS * intervals.max() + queueing),
-            float(finite[ageing | has_spares | by_age].max(initial=0)),
-            float(finite[has_spares | by_age | (units["can_be_forced"] == 0)].max(initial=0)),
+            float(finite[ageing | take_turns | by_age].max(initial=0)),
+            float(finite[take_turns | is_renewed | (units["can_be_forced"] == 0)].max(initial=0)),
             is_usual=np.sum(failed / cycles) <= min(_MOST_DOWN, rules.crews / 2)
             and _schedules_repeat(rules.schedules[:, 1])
             and all(_is_usual_life(model, life) for life in set(units["life"].tolist())),

@@ -14,6 +14,8 @@ from relcore.model.parts.records import Spare
 from relcore.structure.expanded_part import ExpandedPart, Recurring
 
 _UNIT_COLUMNS = ("part", "life", "repair", "dormancy", "switch", "is_restored")
+# If a smaller share of the lives reaches a stop by age, the unit starts as if it had none.
+_FEW_LIVES = 1e-3
 
 
 class UnitTables:
@@ -79,7 +81,7 @@ class UnitTables:
             part.failure_cost or 0.0,
             plan.cost if plan else 0.0,
             self._row(part.calendar),
-            age < math.inf and float(life.probabilities(age)[1]) < 0.5,
+            age < math.inf and float(life.probabilities(age)[0]) > _FEW_LIVES,
             has_repair,
             self._number(part.delay) if has_repair else NONE,
             self._row(unit.test) if life.timed else NONE,
