@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import relcore
-from relcore import Exponential, Fixed, Link, Lognormal, Network, Node
+from relcore import Exponential, Fixed, Link, Lognormal, Network, Node, Spare, Weibull
 from relcore.engines.monte_carlo.throughput import solve
 from relcore.work import Work
 from tests.support import capacities
@@ -122,6 +122,16 @@ def test_a_rare_total_loss_counts_beside_a_common_small_one():
         Link("a", "t", Fixed(unreliability=1e-4), capacity=1),
     ]
     assert_covers(solve(plant(links, 1000), request(0)).lost_share, 1e-7 + 1e-7 * (1 - 1e-7))
+
+
+def test_spares_with_no_exact_method_have_their_lives_drawn():
+    spares = [Spare(dormancy=0.3), Spare(Weibull(3, 20), dormancy=0.2)]
+    pair = Link("s", "t", Weibull(2, 50), count=2, spares=spares)
+    alone = Network(links=[pair], sources=["s"], sinks=["t"])
+    (point,) = relcore.analyze(alone, times=[40], **SAMPLING | {"trials": 50_000}).points
+    figures = solve(plant([pair, Link("s", "t", capacity=25)]), request(40))
+    assert_covers(figures.shortfall, point.unreliability.value, within=0.25)
+    assert figures.lost_share.value == pytest.approx(0.75 * figures.shortfall.value)
 
 
 def test_rare_event_takes_a_long_chain_of_pairs():

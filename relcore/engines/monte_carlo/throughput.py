@@ -19,6 +19,7 @@ from relcore.arrays import Floats, Ints
 from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.flow_sums import FlowSums, TrialKind
 from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
+from relcore.engines.monte_carlo.part_lives import PartLives
 from relcore.engines.monte_carlo.tilting import Mixture
 from relcore.engines.registry import method_named, require
 from relcore.model.networks.network import Network
@@ -56,6 +57,7 @@ class _Trials:
 
     If the parts' `repair_rates` are given, a part is not charged its loss. It is charged that rate
     where its repair alone would end the shortfall, and all such charges go to one column.
+    With `lives`, a part is down if the life drawn for it has ended by `time`, and `q` is not used.
     """
 
     flow: FlowGraph
@@ -64,6 +66,8 @@ class _Trials:
     by_part: bool
     repair_rates: Floats | None = None
     mixture: Mixture | None = None
+    lives: PartLives | None = None
+    time: float = 0.0
 
     @classmethod
     def of(cls, graph: Graph, q: Floats, request: Request, *, by_part: bool) -> "_Trials":
@@ -73,16 +77,16 @@ class _Trials:
     def __call__(self, numbers: range) -> FlowSums:
         draws, count = np.empty((self.keys.size, len(numbers))), len(numbers)
         fill_uniform(self.keys, numbers.start, draws)
-        ranks = self.mixture.chances(draws[-1]) if self.mixture else np.tile(self.q, (count, 1))
-        trials, parts = np.nonzero(ranks > draws[:-1].T)
+        chances = self._chances(numbers, draws[-1])
+        trials, parts = np.nonzero(chances > draws[:-1].T)
         # Given that a part has failed, its draw is uniform below its probability.
-        parts = parts[np.argsort(trials + draws[parts, trials] / ranks[trials, parts] / 2)]
+        parts = parts[np.argsort(trials + draws[parts, trials] / chances[trials, parts] / 2)]
         trials, parts = np.ascontiguousarray(trials), np.ascontiguousarray(parts)
         losses = stepwise_losses(capacity_network(self.flow), trials, parts)
         lost = np.bincount(trials, losses, count).astype(np.int64)
         losing, weights = np.flatnonzero(lost), np.ones(count)
         if self.mixture:
-            failed = sparse.csr_array((np.ones(parts.size), (trials, parts)), shape=ranks.shape)
+            failed = sparse.csr_array((np.ones(parts.size), (trials, parts)), shape=chances.shape)
             weights[losing] = self.mixture.weights(failed[losing])
         charges = np.zeros((count, self.q.size * self.by_part))
         if self.by_part:
@@ -91,6 +95,13 @@ class _Trials:
             ending = self._ending_rates(trials[lost[trials] > 0], parts[lost[trials] > 0], count)
             charges = (weights * ending)[:, None]
         return FlowSums.of(losing, lost[losing], weights[losing], charges)
+
+    def _chances(self, numbers: range, draws: Floats) -> Floats:
+        """The probability that each part is down, as [trial, part]."""
+        if self.lives:
+            lives = self.lives.of_all(np.array(numbers), np.empty((self.q.size, draws.size)))
+            return (self.time >= lives.T).astype(float)
+        return self.mixture.chances(draws) if self.mixture else np.tile(self.q, (draws.size, 1))
 
     def _ending_rates(self, trials: Ints, parts: Ints, count: int) -> Floats:
         """For each trial, the rate of the repairs among its `parts` that meet the demand."""
@@ -115,7 +126,16 @@ def solve(network: Network, request: Request) -> FlowFigures:
     require(method_named("monte-carlo"), network)
     expansion = expand(network)
     p, q = expansion.lives.probabilities(request.times[:1])
-    return of_probabilities(expansion.graph, p[:, 0], q[:, 0], request)
+    graph = expansion.graph
+    if not expansion.sampled:
+        return of_probabilities(graph, p[:, 0], q[:, 0], request)
+    # The probabilities of some parts are only estimates, so their lives are drawn.
+    keys = stream_keys(request.seed, (f"life of {name}" for name in graph.part_names))
+    trials = _Trials.of(graph, q[:, 0], request, by_part=request.by_part)
+    trials = replace(trials, lives=PartLives(expansion.lives, keys), time=float(request.times[0]))
+    sums, confidence = trials.run(0, request.trials, request), request.confidence
+    names = graph.part_names if request.by_part else None
+    return sums.figures(trials.flow, names, sums.any_loss.share(confidence), confidence, "states")
 
 
 def shortfalls(network: Network, request: Request) -> Solution:
