@@ -29,6 +29,13 @@ CASES = {
     "lines and 96 generators fail, light load": (True, 2e-4, 0.8),
     "lines and 96 generators fail, heavy load": (True, 5e-4, 1.0),
 }
+# One area of 3x3 nodes has 12 generators.
+SMALL_CASES = {
+    "lines fail, light load": (False, 2e-4, 0.6),
+    "lines fail, heavy load": (False, 5e-4, 1.0),
+    "lines and generators fail, light load": (True, 2e-4, 0.35),
+    "lines and generators fail, heavy load": (True, 5e-4, 0.7),
+}
 
 
 def areas(
@@ -92,12 +99,12 @@ def capacity_simulation() -> Iterator[Row]:
 def main() -> None:
     """The coverage on one small area, which the exact method takes too."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=100)
+    parser.add_argument("--seeds", type=int, default=200)
     seeds = parser.parse_args().seeds
     print(
         "| Case | Shortfall | Covered | Lost share covered | Widest interval |\n" + "|---" * 5 + "|"
     )
-    for number, (case, settings) in enumerate(CASES.items()):
+    for number, (case, settings) in enumerate(SMALL_CASES.items()):
         network = areas(*settings, count=1, size=(3, 3))
         exact = relcore.throughput(network, "exact", time=TIME, by_part=False)
         runs = [
