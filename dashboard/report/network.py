@@ -16,7 +16,7 @@ from dashboard.sections.section import Context, Section
 from relcore import LimitError, Network
 
 # These arguments of `Context.compute` concern only the page.
-_PAGE_OPTIONS = ("label", "slow", "keep")
+_PAGE_OPTIONS = ("label", "slow", "keep", "too_large")
 # These blocks are not printed in their own section, so they give it no heading.
 _PRINTED_ELSEWHERE = (
     blocks.Notes | blocks.Problem | blocks.MethodUsed | blocks.Command | blocks.PythonCall

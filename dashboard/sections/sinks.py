@@ -26,7 +26,14 @@ def _solve(request: AnalysisRequest, **work: Any) -> PerSink:
 def _content(context: Context) -> Iterator[Block]:
     request, network = context.request, context.network
     slow = context.is_slow(len(network.sinks))
-    result = context.compute("sinks", _solve, request, label="Each sink", slow=slow)
+    result = context.compute(
+        "sinks",
+        _solve,
+        request,
+        label="Each sink",
+        slow=slow,
+        too_large="The sinks cannot be judged one by one.",
+    )
     if metrics := charts.metrics(result):
         yield Headline(metrics)
     shading = _shading(request, result)

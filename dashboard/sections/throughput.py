@@ -35,7 +35,14 @@ def _solve(request: AnalysisRequest, **work: Any) -> Throughput:
 def _content(context: Context) -> Iterator[Block]:
     request, network = context.request, context.network
     slow = context.is_slow()
-    result = context.compute("throughput", _solve, request, label="Throughput", slow=slow)
+    result = context.compute(
+        "throughput",
+        _solve,
+        request,
+        label="Throughput",
+        slow=slow,
+        too_large="The throughput cannot be computed.",
+    )
     yield Headline(charts.metrics(network, result))
     levels = Chart(
         charts.output_chart(network, result),

@@ -55,7 +55,9 @@ def random_step(rng, draft, number):
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("sample", ["three-trains", "voting-sensors", "loss-of-cooling"])
+@pytest.mark.parametrize(
+    "sample", ["three-trains", "voting-sensors", "loss-of-cooling", "ring-supply"]
+)
 def test_a_model_opens_as_it_was_saved_after_every_edit(sample, seed):
     rng, sheet = random.Random(seed), Sheet(Workspace(samples.load(sample)))
     for number in range(25):
