@@ -18,7 +18,7 @@ from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.curves.exact import ExactCurve
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.notes import COMES_AND_GOES
-from relcore.errors import LimitError
+from relcore.errors import Declined, LimitError
 from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks.network import Network
 from relcore.results.estimate import Estimate
@@ -27,6 +27,7 @@ from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import Expansion, expand, modules
+from relcore.structure.expansion.places import by_place
 from relcore.structure.graph import Graph
 from relcore.structure.structure_function import StructureFunction, structure_of
 from relcore.work import Chunks, Work
@@ -43,7 +44,7 @@ class ExactSystem:
 
     def __init__(self, model: Network | Expansion) -> None:
         expansion = expand(model) if isinstance(model, Network) else model
-        self.graph, self.lives = expansion.graph, expansion.lives
+        self.graph, self.lives = by_place(expansion, sampled=False)
 
     def structure(self, work: Work) -> StructureFunction:
         try:
@@ -255,10 +256,8 @@ def exact_system(network: Network) -> ExactSystem | NestedSystem:
 def fits(network: Network, request: Request) -> bool:
     """Whether the diagram is small enough to be built at once."""
     try:
-        expansions = modules(network).values()
-        return all(
-            structure_of(module.graph, request.work, _QUICK_DIAGRAM) for module in expansions
-        )
+        graphs = (module.graph.by_place for module in modules(network).values())
+        return all(structure_of(graph, request.work, _QUICK_DIAGRAM) for graph in graphs)
     except TooLarge:
         return False
 
@@ -277,7 +276,11 @@ def throughput(network: Network, request: Request) -> FlowFigures:
     expansion = expand(network)
     p, q = expansion.lives.probabilities(request.times)
     try:
-        return exact_figures(expansion.graph, lambda figures, _: figures(p, q)[:, 0], request)
+        return exact_figures(
+            expansion.graph, expansion.pools, lambda figures, _: figures(p, q)[:, 0], request
+        )
+    except Declined as cause:
+        raise LimitError(f"There is no exact method for the throughput: {cause}.") from None
     except TooLarge as cause:
         raise LimitError(f"This network is too large for 'exact': {cause}.") from None
 

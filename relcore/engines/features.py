@@ -23,6 +23,7 @@ from relcore.model.parts.common_cause import same_life
 from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import expand, has_sampled_lives
+from relcore.structure.expansion.capacities import MOST_PLACES
 from relcore.structure.expansion.causes import MEMBER_FIELDS, shared_stops
 from relcore.structure.expansion.modes import MAX_EVENTS
 from relcore.wording import quote
@@ -36,8 +37,13 @@ GENERAL_SPARES = (
 )
 FIXED_WITH_SPARES = "a fixed probability with spares"
 DEMAND = "demand"
-POOLED_CAPACITY = (
-    f"units that each carry a share of the demand and have spares, or are over {MAX_EVENTS:,}"
+LARGE_POOL = (
+    f"over {MAX_EVENTS:,} units, or over {MOST_PLACES} with spares, that each carry a share of the "
+    "demand"
+)
+BYPASSED_POOL = (
+    "units with spares that each carry a share of the demand, where not all the flow passes "
+    "through them"
 )
 # No method takes these.
 _AGE_WITH_MODES = (
@@ -48,7 +54,7 @@ _STOPS_WITHOUT_FAILURES = "maintenance of a part none of whose modes makes it fa
 _UNLIKE_DELAYS = "members of a common cause that have different delays"
 _UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"
 _VOTES_WITH_DEMAND = "a vote in a model with a demand"
-_POOL_WITH_BYPASS = f"{POOLED_CAPACITY}, unless all the flow passes through them"
+_LARGE_BYPASSED_POOL = f"{LARGE_POOL}, unless all the flow passes through them"
 
 
 @dataclass(frozen=True)
@@ -202,11 +208,11 @@ def _vote_with_demand(network: Network) -> str | bool:
     return False
 
 
-def _pool(network: Network, *, carries_all: bool) -> str | bool:
+def _pool(network: Network, *, large: bool, bypassed: bool) -> str | bool:
     if not (network.demands and (capacities := expand(network).capacities)):
         return False
-    pools = (x for x in capacities.pools if (x in capacities.units_for_demand) == carries_all)
-    return next(pools, False)
+    pools = (x for x in capacities.pools if (x in capacities.large_pools) == large)
+    return next((x for x in pools if (x not in capacities.units_for_demand) == bypassed), False)
 
 
 def _of_fields(
@@ -238,8 +244,9 @@ _ALL_FEATURES = (
     *_of_fields(FIELDS_BY_PATH.values(), _part_with_field),
     *on_members(MEMBER_FIELDS),
     Feature(_VOTES_WITH_DEMAND, _VOTES_WITH_DEMAND, _vote_with_demand),
-    Feature(POOLED_CAPACITY, POOLED_CAPACITY, partial(_pool, carries_all=True)),
-    Feature(_POOL_WITH_BYPASS, _POOL_WITH_BYPASS, partial(_pool, carries_all=False)),
+    Feature(BYPASSED_POOL, BYPASSED_POOL, partial(_pool, large=False, bypassed=True)),
+    Feature(LARGE_POOL, LARGE_POOL, partial(_pool, large=True, bypassed=False)),
+    Feature(_LARGE_BYPASSED_POOL, _LARGE_BYPASSED_POOL, partial(_pool, large=True, bypassed=True)),
     Feature(SAMPLED_SPARES, SAMPLED_SPARES, has_sampled_lives),
     Feature(NOT_EXPONENTIAL, NOT_EXPONENTIAL, partial(_part_that, _has_time_not_exponential)),
     Feature(

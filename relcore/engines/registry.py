@@ -12,19 +12,20 @@ run loads only the method that it uses.
 
 from collections.abc import Mapping
 from contextvars import ContextVar
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from importlib import import_module
 from types import ModuleType
 
 from relcore.engines.features import (
     ALL_SINKS,
+    BYPASSED_POOL,
     DEMAND,
     FEATURES,
     FIXED_WITH_SPARES,
     GENERAL_SPARES,
+    LARGE_POOL,
     NOT_EXPONENTIAL,
-    POOLED_CAPACITY,
     SAMPLED_SPARES,
     SHARED_PARTS,
     VOTES,
@@ -46,7 +47,9 @@ KINDS = {
 # field to one is to state that every method that uses the set handles that field.
 _STRUCTURE = (VOTES, SHARED_PARTS, ALL_SINKS)
 # A method that searches along the links must not take these.
-_FLOW = frozenset({DEMAND, POOLED_CAPACITY})
+_FLOW = frozenset({DEMAND, LARGE_POOL})
+# A method that takes this must not see a pool as only up or down.
+_BY_PLACE = frozenset({BYPASSED_POOL})
 # The expansion turns these into plain independent parts, each with one life.
 _FIELDS_WITHOUT_REPAIR = frozenset(
     {"common_cause", "subsystems", "life", "count", "needed", "capacity"}
@@ -206,7 +209,7 @@ _ENGINES = (
         "Exact, and lists neither paths nor states. A line is solved by its block equations.",
         {"network": ".exact", "consecutive": ".line.exact", "non-coherent": ".exact"},
         gives=(*_CURVE, "importance", "availability", "throughput"),
-        features=(*_STRUCTURE, DEMAND, POOLED_CAPACITY),
+        features=(*_STRUCTURE, DEMAND, LARGE_POOL, BYPASSED_POOL),
         automatic=True,
     ),
     Engine(
@@ -238,7 +241,7 @@ _ENGINES = (
         exact=False,
         gives=(*_CURVE, "importance", "availability", "throughput"),
         options=(*_SAMPLING, "interval"),
-        features=(*_STRUCTURE, SAMPLED_SPARES, DEMAND, POOLED_CAPACITY),
+        features=(*_STRUCTURE, SAMPLED_SPARES, DEMAND, LARGE_POOL, BYPASSED_POOL),
         automatic=True,
         any_size=True,
     ),
@@ -259,7 +262,7 @@ _ENGINES = (
         exact=False,
         gives=("points", "rare-failures"),
         options=_SAMPLING,
-        features=(*_STRUCTURE, DEMAND, POOLED_CAPACITY),
+        features=(*_STRUCTURE, DEMAND, LARGE_POOL),
         automatic=True,
     ),
 )
@@ -284,7 +287,17 @@ _REPAIR_METHODS = (
         engine="exact",
         modules={"network": ".repair.independent.method", "non-coherent": ".repair.noncoherent"},
         manner=_ON_THE_DIAGRAM,
-        groups=("steady", "over-time", "importance", "throughput"),
+        groups=("steady", "over-time", "importance"),
+    ),
+    RepairMethod(
+        "flow-levels",
+        "the decision diagram for the throughput",
+        _INDEPENDENT | _FLOW | _BY_PLACE,
+        engine="exact",
+        modules={"network": ".repair.independent.method"},
+        manner=_ON_THE_DIAGRAM,
+        groups=("throughput",),
+        shown_as="decision-diagram",
     ),
     # This one applies only if no part can be repaired before the system fails.
     RepairMethod(
@@ -301,7 +314,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "markov-chain",
         "the Markov chain",
-        _MARKOV,
+        _MARKOV | _BY_PLACE,
         engine="exact",
         modules={"network": ".repair.markov.method"},
         manner="exact, by a Markov chain",
@@ -309,7 +322,7 @@ _REPAIR_METHODS = (
     RepairMethod(
         "simulation",
         "the simulation with repair",
-        _WITH_REPAIR | _FLOW,
+        _WITH_REPAIR | _FLOW | _BY_PLACE,
         engine="monte-carlo",
         modules={"network": ".repair.simulation.method"},
         manner="simulated",
@@ -325,11 +338,13 @@ _REPAIR_METHODS = (
 )
 
 
-def _analysis(name: str, title: str, *functions: str) -> tuple[Method, Method]:
+def _analysis(
+    name: str, title: str, *functions: str, flow: frozenset[str] = _FLOW
+) -> tuple[Method, Method]:
     """The entries of an analysis that takes the same features as the engines that it calls."""
     return (
-        Method(name, title, _WITHOUT_REPAIR | _FLOW, functions=functions),
-        Method(name, title, _WITH_REPAIR | _FLOW, with_repair=True, functions=functions),
+        Method(name, title, _WITHOUT_REPAIR | flow, functions=functions),
+        Method(name, title, _WITH_REPAIR | flow, with_repair=True, functions=functions),
     )
 
 
@@ -357,13 +372,13 @@ _ANALYSES = (
     Method(
         "outage",
         "taking parts out of service",
-        _LOGIC | _FLOW | _UNITS,
+        _LOGIC | _FLOW | _BY_PLACE | _UNITS,
         ignores=_WITHOUT_REPAIR - _LOGIC - _UNITS,
     ),
     Method(
         "parts",
         "the reliability of parts and subsystems",
-        _WITHOUT_REPAIR | _FLOW,
+        _WITHOUT_REPAIR | _FLOW | _BY_PLACE,
         functions=("part_reliabilities", "subsystem_reliabilities"),
     ),
     Method(
@@ -381,7 +396,7 @@ _ANALYSES = (
     Method(
         "histories",
         "the simulation of histories",
-        _WITH_REPAIR | _FLOW,
+        _WITH_REPAIR | _FLOW | _BY_PLACE,
         with_repair=True,
         functions=("repair_history", "downtime_distribution"),
     ),
@@ -396,12 +411,9 @@ _ANALYSES = (
     *_analysis("cut-sets", "the ranking of cut sets", "likeliest_cuts"),
     *_analysis("gates", "the probability of each gate", "gate_probabilities"),
     *_analysis("what-if", "the what-if analysis", "compare", "sweep", "duplication_gains"),
-    *_analysis("sinks", "the analysis of each sink", "per_sink"),
-    # A pool of units and spares is only up or down, so its lower levels of flow are not known.
-    *(
-        replace(method, takes=method.takes - {POOLED_CAPACITY})
-        for method in _analysis("throughput", "the throughput", "throughput")
-    ),
+    *_analysis("sinks", "the analysis of each sink", "per_sink", flow=_FLOW | _BY_PLACE),
+    # A large pool is only up or down, so its lower levels of flow are not known.
+    *_analysis("throughput", "the throughput", "throughput", flow=_BY_PLACE | {DEMAND}),
     *_analysis("allocation", "the allocation", "allocate"),
     *_analysis("uncertainty", "the uncertainty band"),
     Method(

@@ -4,9 +4,13 @@ A part's share of the lost output is its Shapley value. For independent parts th
 (Owen, 1972): scale every q by s, and integrate q × ∂loss/∂q over s from 0 to 1. The integrand is a
 polynomial whose degree is below the number of parts, so Gauss's rule with half as many points is
 exact. Far fewer points are usually enough.
+
+In a pool, the loss is shared among the places in which no unit runs. Each of those stays empty with
+the probability s.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -14,7 +18,10 @@ import numpy as np
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import FlowFigures, Request
 from relcore.results.estimate import Estimate
-from relcore.structure.flow.levels import FlowLevels, flow_levels
+from relcore.structure.derived_lives.running_units import running_units
+from relcore.structure.expanded_part import ExpandedPart
+from relcore.structure.flow.flow_graph import FlowGraph
+from relcore.structure.flow.levels import FlowLevels, Running, flow_levels
 from relcore.structure.graph import Graph
 from relcore.work import Work
 
@@ -34,12 +41,20 @@ _OF_PART, _OF_WHOLE = 1e-7, 1e-13
 _OFFSET = 1e-6
 
 
-def exact_figures(graph: Graph, mean: Mean, request: Request) -> FlowFigures:
-    """Raises `TooLarge` if the distribution of the flow cannot be found exactly."""
+def exact_figures(
+    graph: Graph, pools: Mapping[int, ExpandedPart], mean: Mean, request: Request
+) -> FlowFigures:
+    """The figures at the request's time, or in the long run if it has none.
+
+    Raises `TooLarge` or `Declined` if the distribution of the flow cannot be found exactly.
+    """
     assert graph.flow
     levels, work = flow_levels(graph.flow, request.work), request.work
-    probabilities = mean(partial(levels.probabilities, work=work.quiet()), levels.flows.size)
-    losses = _shapley_values(levels, graph.flow.part_count, mean, work) if request.by_part else None
+    time = next(iter(request.times), None)
+    running = {number: running_units(part, time, work.quiet()) for number, part in pools.items()}
+    of_parts = partial(levels.probabilities, work=work.quiet(), running=running)
+    probabilities = mean(of_parts, levels.flows.size)
+    losses = _shapley_values(levels, graph.flow, running, mean, work) if request.by_part else None
     return figures_of(graph, levels.flows, probabilities, losses)
 
 
@@ -65,15 +80,17 @@ def figures_of(
     )
 
 
-def _shapley_values(levels: FlowLevels, parts: int, mean: Mean, work: Work) -> Floats:
+def _shapley_values(
+    levels: FlowLevels, flow: FlowGraph, running: Running, mean: Mean, work: Work
+) -> Floats:
     """The mean flow that each part loses. The points are doubled until two rules agree."""
-    if not parts:
+    if not (parts := flow.part_count):
         return np.empty(0)
-    enough = (parts + 1) // 2
+    enough = (flow.by_place.part_count + 1) // 2
     points = enough if enough <= 3 * _FIRST_POINTS else _FIRST_POINTS
     before = None
     while True:
-        values = mean(partial(_by_gauss_rule, levels, points, work), parts)
+        values = mean(partial(_by_gauss_rule, levels, running, points, work), parts)
         values -= values.sum() * _OFFSET / (1 + parts * _OFFSET)
         values[values < _OF_WHOLE * values.sum()] = 0
         allowed = _OF_PART * values + 2 * _OF_WHOLE * values.sum()
@@ -82,11 +99,24 @@ def _shapley_values(levels: FlowLevels, parts: int, mean: Mean, work: Work) -> F
         before, points = values, min(2 * points, enough)
 
 
-def _by_gauss_rule(levels: FlowLevels, points: int, work: Work, p: Floats, q: Floats) -> Floats:
+def _by_gauss_rule(
+    levels: FlowLevels, running: Running, points: int, work: Work, p: Floats, q: Floats
+) -> Floats:
     nodes, weights = np.polynomial.legendre.leggauss(points)
     total = np.zeros_like(q)
     for done, (scale, weight) in enumerate(zip((1 + nodes) / 2, weights / 2, strict=True)):
         work.report(done / points, "Sharing the lost output among the parts")
-        total += weight / scale * levels.gains(p + (1 - scale) * q, scale * q, work.quiet())
+        fuller = {part: _thinned(chances, scale) for part, chances in running.items()}
+        total += weight / scale * levels.gains(p + (1 - scale) * q, scale * q, work.quiet(), fuller)
     with_offset: Floats = total + _OFFSET * total.sum(axis=0)
     return with_offset
+
+
+def _thinned(running: Floats, scale: float) -> Floats:
+    """The distribution of the running units, if an empty place stays so with that probability."""
+    thinned = np.zeros(running.size)
+    for empty, chance in enumerate(running[::-1].tolist()):
+        for left in range(empty + 1):
+            ways = math.comb(empty, left)
+            thinned[-1 - left] += chance * ways * scale**left * (1 - scale) ** (empty - left)
+    return thinned

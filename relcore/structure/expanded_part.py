@@ -72,6 +72,15 @@ class ExpandedPart:
             plan = replace(plan, first=first, stagger=None)
         return replace(self, count=1, needed=1, maintenance=plan)
 
+    def unrestored(self) -> "ExpandedPart":
+        """The same units and spares, with only what matters to a life without repair."""
+        spares = tuple(
+            replace(spare, life=spare.life or self.life, repair=None, test=None)
+            for spare in self.spares
+            if spare.switch > 0
+        )
+        return ExpandedPart(self.life, count=self.count, needed=self.needed, spares=spares)
+
     def with_certain_stops_on_calendar(self) -> "ExpandedPart":
         """The same part, with a calendar for maintenance by age whose times cannot vary.
 

@@ -6,7 +6,7 @@ cached. An edge is a link. An arc is one direction in which an edge can be used.
 
 from array import array
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import NamedTuple
@@ -129,6 +129,17 @@ class Graph:
         # Strings hash differently in each process, so only numbers go into this cached value.
         links = crc32(self.edge_table.tobytes())
         return hash((links, self.node_parts, self.sources, self.sinks, self.flow or 0))
+
+    @property
+    def by_place(self) -> "Graph":
+        """If flow can bypass a pool, the graph of `FlowGraph.by_place`, and otherwise this one.
+
+        A place has the name of its part, and so the same random numbers.
+        """
+        if not (self.flow and self.flow.has_bypassed_pool):
+            return self
+        names = tuple(self.part_names[owner] for owner in self.flow.owners)
+        return replace(self, flow=self.flow.by_place, part_names=names)
 
     @property
     def has_votes(self) -> bool:

@@ -227,8 +227,8 @@ def test_votes_and_some_pools_are_refused_by_name():
     links = [Link("s", "t", LIFE, id=name, directed=True, capacity=1) for name in "AB"]
     with pytest.raises(relcore.LimitError, match=r"a vote in a model with a demand \(in 't'\)"):
         relcore.analyze(supplying(1, links, Node("t", demand=1, vote=2)))
-    links[0] = replace(links[0], count=3, spares=[Spare()])
+    links[0] = replace(links[0], count=101, spares=[Spare()])
     with pytest.raises(
-        relcore.LimitError, match=r"share of the demand and have spares.* \(in 'A'\)"
+        relcore.LimitError, match=r"over 100 with spares, that each carry.* \(in 'A'\)"
     ):
         relcore.analyze(supplying(3, links))

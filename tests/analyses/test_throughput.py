@@ -189,12 +189,3 @@ def test_each_sink_is_judged_by_its_own_demand():
     result = relcore.per_sink(network)
     assert [sink.reliability.value for sink in result.sinks] == pytest.approx([0.81, 0.99, 0.99])
     assert "capacities-not-used" not in {note.code for note in result.notes}
-
-
-def test_spares_for_units_that_share_the_demand_are_refused_by_name():
-    network = trains(spares=[relcore.Spare()])
-    with pytest.raises(relcore.LimitError, match="share of the demand and have spares"):
-        relcore.throughput(network)
-    assert [relcore.flow_with(network, {"train": n}).flow for n in (2, 3, 4)] == [100, 50, 0]
-    gains = relcore.duplication_gains(trains(), adding="spare", measure="throughput")
-    assert [row.id for row in gains.components] == ["feed"]

@@ -1,24 +1,21 @@
 """The delivered share of the demand, as a measure: in the long run, or at a time without repair."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from relcore.analyses import requests
 from relcore.analyses.capacity.period import Period
 from relcore.analyses.capacity.throughput import check_has_demand, solve_throughput
-from relcore.analyses.measures.evaluator import Evaluator, GainRows
+from relcore.analyses.measures.evaluator import Evaluator
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
-from relcore.engines.features import POOLED_CAPACITY
 from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.options import EngineName
 from relcore.results.capacity import Throughput
 from relcore.results.measures import AVAILABILITY, RELIABILITY, THROUGHPUT, Measure
 from relcore.results.record import Analysis
-from relcore.structure.expansion import expand
-from relcore.wording import quoted_list
 from relcore.work import Work
 
 _NEVER_MET = Note(
@@ -71,28 +68,6 @@ class ThroughputEvaluator(Evaluator):
         every = super().summary_notes(notes)
         others = tuple(note for note in every if note.code != _NEVER_MET.code)
         return every if len(every) - len(others) < 2 else (_NEVER_MET, *others)
-
-    def gains(
-        self,
-        network: Network,
-        parts: Sequence[str],
-        adding: str,
-        time: float,
-        engine: EngineName,
-        request: Request,
-    ) -> GainRows:
-        """A spare would make a pool of the counted units that each carry a share of the demand."""
-        capacities = expand(network).capacities
-        pooled = [x for x in parts if adding == "spare" and capacities and x in capacities.by_unit]
-        others = [part for part in parts if part not in pooled]
-        rows, exact, notes = super().gains(network, others, adding, time, engine, request)
-        if pooled:
-            text = (
-                f"No gain is given for {quoted_list(pooled)}: the throughput does not take "
-                f"{POOLED_CAPACITY}."
-            )
-            notes += (Note(text, "gain-not-given", parts=pooled),)
-        return GainRows(rows, exact, notes)
 
     def curve_times(
         self, networks: Iterable[Network], times: object, time: float, work: Work

@@ -28,6 +28,7 @@ from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
 from relcore.structure import critical_parts, widest_path
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.places import by_place
 from relcore.structure.flow import sampled_states
 from relcore.structure.flow.max_flow import capacity_network
 from relcore.structure.widest_path import ArcTable
@@ -55,9 +56,8 @@ class Sampler:
     def __init__(self, network: Network, seed: int, trials: int = 0) -> None:
         # Several analyses sample lives without going through the engine's `solve`.
         require(method_named("monte-carlo"), network)
-        expansion = expand(network)
-        graph = expansion.graph
-        self.graph, self.table = graph, expansion.lives
+        graph, self.table = by_place(expand(network), sampled=True)
+        self.graph = graph
         self.routes = capacity_network(graph.flow) if graph.flow else ArcTable.of(graph)
         self.parts = PartLives(self.table, stream_keys(seed, graph.part_names))
         self.size = max(len(graph.part_names), graph.edge_count, 1)
@@ -158,7 +158,7 @@ def solve(network: Network, request: Request) -> Solution:
         shortest, longest = sampler.system_lives(sampler.table.times_at(extremes))[:2].tolist()
         if shortest == longest < math.inf:
             return replace(solution, mttf=Estimate.exactly(longest), notes=())
-    return with_tail(solution, expand(network), request)
+    return with_tail(solution, sampler.graph, sampler.table, request)
 
 
 def throughput(network: Network, request: Request) -> FlowFigures:

@@ -14,8 +14,8 @@ from relcore.arrays import Floats
 from relcore.engines.contract import Request, Solution
 from relcore.engines.curves.landmarks import landmarks_and_jumps
 from relcore.engines.curves.sampled import SampledCurve
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.numerics.confidence_intervals import unseen_trials
-from relcore.structure.expansion import Expansion
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import capacity_network
 from relcore.structure.flow.sampled_states import sampled_cuts
@@ -27,36 +27,33 @@ _MOST_LINK_VISITS = 200_000
 _NOTABLE = 0.25
 
 
-def with_tail(solution: Solution, expansion: Expansion, request: Request) -> Solution:
+def with_tail(solution: Solution, graph: Graph, lives: LifeTable, request: Request) -> Solution:
     """The solution, with the MTTF's upper limit raised by the most that the unsampled tail adds."""
     mttf, curve = solution.mttf, solution.curve
     if mttf is None or not isinstance(curve, SampledCurve) or not 0 < curve.ends[-1] < np.inf:
         return solution
-    longest, last = float(curve.ends[-1]), landmarks_and_jumps(expansion.lives)[0][-1]
+    longest, last = float(curve.ends[-1]), landmarks_and_jumps(lives)[0][-1]
     unseen = unseen_trials(request.confidence) / request.trials
     margin = mttf.high - mttf.value
     # A light tail cannot add a notable amount, however far it goes.
-    if not _may_be_heavy(expansion, longest, _NOTABLE * margin / unseen) or last <= longest:
+    if not _may_be_heavy(lives, longest, _NOTABLE * margin / unseen) or last <= longest:
         return solution
     times = longest * np.exp(np.log(last / longest) * np.linspace(0, 1, _POINTS) ** 2)
-    most = np.minimum(_most_reliability(expansion, times), unseen)
+    most = np.minimum(_most_reliability(graph, lives, times), unseen)
     allowance = float(np.trapezoid(most * times, np.log(times)))
     if allowance <= _NOTABLE * margin:
         return solution
     return replace(solution, mttf=replace(mttf, high=mttf.value + math.hypot(margin, allowance)))
 
 
-def _may_be_heavy(expansion: Expansion, longest: float, span: float) -> bool:
+def _may_be_heavy(lives: LifeTable, longest: float, span: float) -> bool:
     """Whether a part that has lasted `longest` lasts `span` more with a probability over 0.1."""
-    then, later = expansion.lives.probabilities([longest, longest + span])[0][
-        expansion.lives.timed
-    ].T
+    then, later = lives.probabilities([longest, longest + span])[0][lives.timed].T
     return bool(np.any((later > 0.1 * then) & (then > 0)))
 
 
-def _most_reliability(expansion: Expansion, times: Floats) -> Floats:
-    p, _ = expansion.lives.probabilities(times)
-    graph = expansion.graph
+def _most_reliability(graph: Graph, lives: LifeTable, times: Floats) -> Floats:
+    p, _ = lives.probabilities(times)
     cuts = _disjoint_flow_cuts(graph.flow, p.sum(axis=1)) if graph.flow else _disjoint_cuts(graph)
     return np.prod(
         [np.minimum(p[cut].sum(axis=0), 1) for cut in cuts] or [np.ones_like(times)], axis=0

@@ -8,12 +8,11 @@ life, in closed form where it can. Otherwise it is a `DerivedLife`:
 - `spares` is for spares that wait. It chooses among a Markov chain, `standby_integral`, which adds
   one spare at a time by integration, and sampling.
 - `chebyshev_table` stores such a life, which is slow to compute, so that it is quick to read.
+- `running_units` has the distribution of the number of units that run, for a capacity.
 - `shares` splits a life between a common cause and its members.
 
 docs/methods/standby.md describes the methods, their accuracy and their limits.
 """
-
-from dataclasses import replace
 
 from relcore.model.lifetimes import Exponential, Gamma, Life
 from relcore.model.parts.records import Spare
@@ -24,11 +23,8 @@ from relcore.structure.expanded_part import ExpandedPart
 
 def life_of(part: ExpandedPart) -> Life:
     """The life of the whole part, with its count and spares, if nothing is repaired."""
-    spares = tuple(
-        replace(spare, life=spare.life or part.life, repair=None, test=None)
-        for spare in part.spares
-        if spare.switch > 0
-    )
+    part = part.unrestored()
+    spares = part.spares
     others = [(spare.life or part.life, spare.switch) for spare in spares]
     if all(
         spare.dormancy == 1 or not life.timed
@@ -37,7 +33,7 @@ def life_of(part: ExpandedPart) -> Life:
         return k_out_of_n_life(part.life, part.count, part.needed, others)
     if _is_erlang(part.life, spares) and part.needed == part.count:
         return Gamma(len(spares) + 1, part.life.mean_time / part.count)
-    return WithSpares(ExpandedPart(part.life, count=part.count, needed=part.needed, spares=spares))
+    return WithSpares(part)
 
 
 def _is_erlang(life: Life, spares: tuple[Spare, ...]) -> bool:

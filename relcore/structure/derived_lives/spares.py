@@ -10,6 +10,7 @@ The exact methods all give a `ChebyshevTable`:
 Any other part is sampled unit by unit, and its probabilities are then estimates.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -148,31 +149,44 @@ def _by_chain(part: ExpandedPart) -> ChebyshevTable:
 
 def _sampled_lives(part: ExpandedPart, seeds: Floats) -> Floats:
     """One life for each of `seeds`, whose bits are the key of its units' random numbers."""
+    spares, fatal = len(part.spares), part.count - part.needed + 1
+    skipped, lives = max(fatal - spares - 1, 0), [np.empty(0)]
+    for uniform in _uniform_rows(seeds, 4 * spares + 2):
+        ends = _ends(part, uniform, min(fatal + spares, part.count), skipped)
+        lives.append(ends[:, fatal - 1 - skipped].copy())
+    return np.concatenate(lives).reshape(np.shape(seeds))
+
+
+def place_lives(part: ExpandedPart, seeds: Floats) -> Floats:
+    """As [place, seed], the rising times at which the places of its running units become empty."""
+    rows = _uniform_rows(seeds, part.count + 2 * len(part.spares))
+    with np.errstate(invalid="ignore"):
+        return np.concatenate([_ends(part, uniform, part.count, 0) for uniform in rows]).T
+
+
+def _uniform_rows(seeds: Floats, draws: int) -> Iterator[Floats]:
+    """A row of random numbers for each seed, in batches."""
     from relcore.numerics.random_streams import fill_uniform
 
-    keys, draws = np.array(seeds, float).ravel().view(np.uint64), 4 * len(part.spares) + 2
-    lives = np.empty(keys.size)
+    keys = np.array(seeds, float).ravel().view(np.uint64)
     for chunk in Chunks(keys.size, max(_VALUES_AT_ONCE // draws, 1)):
         uniform = np.empty((len(chunk), draws))
         fill_uniform(keys[chunk.start : chunk.stop], 1, uniform)
-        lives[chunk.start : chunk.stop] = _lives_from(part, uniform)
-    return lives.reshape(np.shape(seeds))
+        yield uniform
 
 
-def _lives_from(part: ExpandedPart, uniform: Floats) -> Floats:
-    """One life for each row of `uniform`.
+def _ends(part: ExpandedPart, uniform: Floats, places: int, skipped: int) -> Floats:
+    """For each row of `uniform`, the rising times at which the first `places` become empty.
 
-    `ends` has the time at which each place of a running unit becomes empty. Each spare in turn
-    takes the place that is empty first, and extends it. The part fails when too many are empty.
+    Each spare in turn takes the place of a running unit that is empty first, and extends it. The
+    part fails when too many are empty.
 
     The failures of the part's own units are drawn in order, as exponential spacings of the
     cumulative hazard (Rényi's representation). Only the first few call for spares, and only the
-    last few can be the fatal one. Those between are skipped with one beta variable, so a large
+    last few can be the fatal one. Those between can be `skipped` with one beta variable, so a large
     count costs no more than a small one.
     """
-    spares, fatal = len(part.spares), part.count - part.needed + 1
-    skipped = max(fatal - spares - 1, 0)
-    ranks = np.arange(min(fatal + spares, part.count) - skipped)
+    spares, ranks = len(part.spares), np.arange(places - skipped)
     ranks[spares:] += skipped
     gaps = -np.log(uniform[:, : ranks.size]) / (part.count - ranks)
     if skipped:
@@ -186,7 +200,7 @@ def _lives_from(part: ExpandedPart, uniform: Floats) -> Floats:
         life = (spare.life or part.life).time_at_reliability(uniform[:, -2 * number])
         end = np.fmax(called, life + (1 - spare.dormancy) * called)
         ends[trials, place] = np.where(uniform[:, 1 - 2 * number] < spare.switch, end, called)
-    return np.sort(ends, axis=1)[:, fatal - 1 - skipped]
+    return np.sort(ends, axis=1)
 
 
 def _estimates(part: ExpandedPart, times: Floats) -> Floats:

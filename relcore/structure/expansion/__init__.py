@@ -105,6 +105,17 @@ class Expansion:
         """`parts`, in the same order."""
         return dict(zip(self.graph.part_names, self.parts, strict=True))
 
+    @cached_property
+    def pools(self) -> Mapping[int, ExpandedPart]:
+        """The parts of `FlowGraph.pools` by their numbers, for a life with no repair."""
+        if not (self.graph.flow and self.graph.flow.pools):
+            return {}
+        parts, names = (
+            {**self.details, **without_repair(self.groups, self.details)},
+            self.graph.part_names,
+        )
+        return {number: parts[names[number]].unrestored() for number in self.graph.flow.places}
+
     def until_repair(self) -> "Expansion":
         """The expansion whose `units` have the lives of `parts`, up to their first repair."""
         if not self.groups:

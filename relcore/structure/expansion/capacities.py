@@ -2,8 +2,8 @@
 
 The units of a counted part are separate events if their number matters, which it does where those
 that are needed cannot carry the whole demand. Any other part stays one unit. So does a pool,
-whose units are too many or, with spares, not independent. If all the flow passes through a pool, it
-needs enough units for that.
+whose units are too many or, with spares, not independent. It needs all the units that can add to
+the flow, and `FlowGraph.pools` says what it carries with fewer.
 
 Modes, counts and common causes are not written into the wiring, as they are without a demand. They
 become the banks of the user's own nodes and links, because each added node would double the cuts
@@ -25,10 +25,13 @@ from relcore.model.parts.part import PartData
 from relcore.structure.cuts.single_points import single_points
 from relcore.structure.expansion.modes import MAX_EVENTS, PartLogic
 from relcore.structure.expansion.wiring import Wiring, ranked
-from relcore.structure.flow.flow_graph import Bank, FlowGraph
+from relcore.structure.flow.flow_graph import Bank, FlowGraph, Pool
 from relcore.structure.flow.steps import in_steps
 from relcore.structure.graph import PERFECT, Graph
 from relcore.wording import quote
+
+MOST_PLACES = 100
+"""With a larger count, a pool is only up or down."""
 
 
 class Capacities:
@@ -92,9 +95,16 @@ class Capacities:
         return {name: -(-self._total // x) for name, x in each.items() if 0 < x < self._total}
 
     def needed_in_pools(self) -> dict[str, int]:
-        """How many units each pool needs to meet the demand, where that is a fixed number."""
-        fixed = (name for name in self.pools if name in self.units_for_demand)
-        return {x: min(self.units_for_demand[x], self._stated[x].count or 1) for x in fixed}
+        """How many units each pool needs to carry all that it can."""
+        parts = {name: self._stated[name] for name in self.pools}
+        return {
+            name: min(-(-self._total // self._carried(part, 1)), part.count or 1)
+            for name, part in parts.items()
+        }
+
+    @cached_property
+    def large_pools(self) -> list[str]:
+        return [name for name in self.pools if (self._stated[name].count or 1) > MOST_PLACES]
 
     def _check_size(self) -> None:
         counts = {name: self._stated[name].count or 1 for name in self.by_unit}
@@ -134,6 +144,18 @@ class Capacities:
             banks.append(
                 Bank(capacity, tuple(map(row, rows)), needed, row(causes), name, are_alike)
             )
+        pools = tuple(
+            Pool(
+                bank=graph.part_names.index(name),
+                part=number_of[name],
+                places=self._stated[name].count or 1,
+                capacity=self._carried(self._stated[name], 1),
+                needed=self._stated[name].units_needed,
+                bypass=name not in self.units_for_demand,
+            )
+            for name in self.pools
+            if name not in self.large_pools
+        )
         causes = tuple(sorted({cause for ids in cause_ids.values() for cause in ids}))
         bank_of = {cause: number for number, cause in enumerate(causes, len(banks))}
         banks += (Bank(self._total, (row([cause]),), name=cause) for cause in causes)
@@ -161,6 +183,7 @@ class Capacities:
             step=self._steps.step,
             part_count=len(units),
             bypasses=tuple((number_of[x], number_of[probe]) for x, probe in bypasses.items()),
+            pools=pools,
         )
         table = np.array(graph.edge_table)
         table[:, 3] = PERFECT

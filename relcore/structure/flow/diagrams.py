@@ -40,7 +40,8 @@ class Diagram(NamedTuple):
     """`tables[level][state, outcome of members[level]]` is a state of the next level.
 
     The first level has one state, and the states after the last are the diagram's `outcomes`.
-    With no tables, the members are parts that are alike, and its outcome is the number that work.
+    With no tables, the members are parts that are alike, or the places of a pool, and its outcome
+    is the number that work.
     """
 
     members: Sequence[int]
@@ -64,7 +65,7 @@ class DiagramBuilder:
     """
 
     def __init__(self, flow: FlowGraph, work: Work, budget: int, *, binomial: bool) -> None:
-        """With `binomial`, many units that are alike are counted by a diagram with no tables."""
+        """With `binomial`, a diagram with no tables counts a pool, or many units that are alike."""
         self.flow, self.work, self.budget, self._binomial = flow, work, budget, binomial
         self.diagrams: list[Diagram] = []
         self._entries, self._probe_of = 0, dict(flow.bypasses)
@@ -115,7 +116,7 @@ class DiagramBuilder:
 
     def _is_binomial(self, bank: Bank) -> bool:
         is_plain = bank.are_alike and len(bank.parts) == len(bank.units) and not self._probe_of
-        return self._binomial and is_plain and len(bank.units) > _MANY_UNITS
+        return self._binomial and (bank.is_pool or (is_plain and len(bank.units) > _MANY_UNITS))
 
     def _binomial_amount(self, bank: Bank) -> Amount:
         counts = np.arange(len(bank.units) + 1)
@@ -161,13 +162,16 @@ class DiagramBuilder:
         yield from ((probe, partial(np.bitwise_or, bit * _WORKS)) for probe, bit in bit_of.items())
         yield from (event(cause, _BANK_FAILED) for cause in bank.causes)
         carried = bank.capacity * _WORKS
-        for done, unit in enumerate(bank.units, 1):
+        # A pool's places are counted from the last, until one is empty: see `expansion.places`.
+        units = bank.units[::-1] if bank.is_pool else bank.units
+        failed = _BANK_FAILED if bank.is_pool else _UNIT_FAILED
+        for done, unit in enumerate(units, 1):
             later = len(bank.units) - done
             limits = max(floor - later * bank.capacity, 0), most
-            if len(unit) == 1 and not (probes or bank.causes):
+            if len(unit) == 1 and not (probes or bank.causes or bank.is_pool):
                 yield unit[0], partial(_added, carried, *limits)
             else:
-                yield from (event(part, _UNIT_FAILED) for part in unit)
+                yield from (event(part, failed) for part in unit)
                 kept = _FLAGS & ~_UNIT_FAILED if later else 0
                 yield PERFECT, partial(_with_unit, bank.capacity, kept, *limits)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count, islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -21,7 +21,7 @@ class Bank(NamedTuple):
     Each of the `units` is a row of part numbers, and adds `capacity` while all of those work. The
     bank carries nothing if fewer than `needed` units work, or if any of the `causes` has failed.
     `name` is that of the part or the cause. Units that `are_alike` have equal probabilities at all
-    times.
+    times. In a bank that `is_pool` they are the places of a `Pool`, and are not independent.
     """
 
     capacity: int
@@ -30,10 +30,27 @@ class Bank(NamedTuple):
     causes: tuple[int, ...] = ()
     name: str = ""
     are_alike: bool = False
+    is_pool: bool = False
 
     @property
     def parts(self) -> tuple[int, ...]:
         return (*self.causes, *chain.from_iterable(self.units))
+
+
+class Pool(NamedTuple):
+    """A part with spares, whose running units each carry a share of the demand.
+
+    It has a number of `places`. Each adds `capacity` while a unit runs in it, if `needed` do. Its
+    `bank` has the one `part`, which is down as soon as the pool carries less than it can. That is
+    enough to tell whether the demand is met, unless some flow can `bypass` the pool.
+    """
+
+    bank: int
+    part: int
+    places: int
+    capacity: int
+    needed: int
+    bypass: bool
 
 
 @dataclass(frozen=True)
@@ -59,6 +76,7 @@ class FlowGraph:
     step: Fraction
     part_count: int
     bypasses: tuple[tuple[int, int], ...] = ()
+    pools: tuple[Pool, ...] = ()
 
     def __hash__(self) -> int:
         return self._hash
@@ -77,6 +95,35 @@ class FlowGraph:
         """The banks that are in more than one node or link."""
         places = Counter(chain(*self.node_banks, *self.edge_banks))
         return frozenset(bank for bank, count in places.items() if count > 1)
+
+    @cached_property
+    def places(self) -> dict[int, tuple[int, ...]]:
+        """For each pool's part, its places as parts of `by_place`. The first has its own number."""
+        new = count(self.part_count)
+        return {pool.part: (pool.part, *islice(new, pool.places - 1)) for pool in self.pools}
+
+    @cached_property
+    def owners(self) -> Ints:
+        """For each part of `by_place`, the part that it belongs to."""
+        added = (pool.part for pool in self.pools for _ in range(pool.places - 1))
+        return np.array([*range(self.part_count), *added], dtype=np.int64)
+
+    @property
+    def by_place(self) -> "FlowGraph":
+        """The same with a part for each place of a pool, which is down while that is empty."""
+        return self._by_place if self.pools else self
+
+    @cached_property
+    def _by_place(self) -> "FlowGraph":
+        banks = list(self.banks)
+        for pool in self.pools:
+            units, name = tuple((x,) for x in self.places[pool.part]), banks[pool.bank].name
+            banks[pool.bank] = Bank(pool.capacity, units, pool.needed, name=name, is_pool=True)
+        return replace(self, banks=tuple(banks), part_count=self.owners.size, pools=())
+
+    @property
+    def has_bypassed_pool(self) -> bool:
+        return any(pool.bypass for pool in self.pools)
 
     def amount(self, steps: _Amount) -> _Amount:
         """A number of steps, or an array of them, in the model's unit of flow."""
@@ -110,7 +157,8 @@ class FlowGraph:
     def renumbered(self, new: list[int], part_count: int) -> "FlowGraph":
         """Part i becomes `new[i]`, or never fails if that is negative.
 
-        Units that become the same part are one unit, which has the capacity of them all.
+        Units that become the same part are one unit, which has the capacity of them all. A pool
+        is then only up or down.
         """
 
         def row(parts: tuple[int, ...]) -> tuple[int, ...]:
@@ -123,4 +171,5 @@ class FlowGraph:
                 return Bank(capacity, units[:1], 1, row(bank.causes), bank.name)
             return bank._replace(units=units, causes=row(bank.causes))
 
-        return replace(self, banks=tuple(map(changed, self.banks)), part_count=part_count)
+        banks = tuple(map(changed, self.banks))
+        return replace(self, banks=banks, part_count=part_count, pools=())

@@ -5,7 +5,7 @@ So the distribution of the flow takes one pass over the tree, from the parts, an
 subtracted. A pass back gives the mean loss of flow given each state and each outcome.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -20,20 +20,24 @@ from relcore.structure.graph import PERFECT
 from relcore.work import Work
 
 _VALUES_AT_ONCE, _MOST_PRODUCTS_INTERPRETED = 4_000_000, 50_000
+Running = Mapping[int, Floats]
+"""For the part of each pool, the probability that each number of its units runs, from 0."""
+_NO_POOLS: Running = {}
 
 
 class FlowLevels:
     """`flows` are the possible flows in steps, rising, and capped at the demands.
 
-    p and q are by part number and case. A pass has a row for each outcome of each part, then one
-    for PERFECT, and then one for each state that a table leads to.
+    p and q are by part number and case. Those of a pool are not used: it has its `running` units,
+    which are the same in all cases. A pass has a row for each outcome of each part, then one for
+    PERFECT, and then one for each state that a table leads to.
     """
 
     def __init__(self, flow: FlowGraph, tree: FlowTree) -> None:
         self.flows: Ints = tree.flow.values
         self._total, self._certain = flow.total, 2 * flow.part_count
         row_of = {PERFECT: self._certain, **dict(enumerate(range(0, self._certain, 2)))}
-        # The parts of each binomial count, and its rows.
+        # The parts of each binomial count or pool, and its rows.
         self._counts: list[tuple[Ints, slice]] = []
         levels, rows, entries = [], self._certain + 1, 0
         for term, (members, tables, outcomes) in enumerate(tree.diagrams, flow.part_count):
@@ -52,39 +56,52 @@ class FlowLevels:
         self._tables = np.concatenate([np.empty(0, np.int32), *every_table], axis=None)
         self._top = slice(row_of[tree.flow.term], row_of[tree.flow.term] + self.flows.size)
 
-    def probabilities(self, p: Floats, q: Floats, work: Work) -> Floats:
+    def probabilities(
+        self, p: Floats, q: Floats, work: Work, running: Running = _NO_POOLS
+    ) -> Floats:
         """By level and case."""
         levels = np.empty((self.flows.size, p.shape[1]))
-        for cases, masses, _ in self._passes_down(p, q, work):
+        for cases, masses, _ in self._passes_down(p, q, running, work):
             levels[:, cases] = masses[self._top]
         return np.minimum(levels, 1)
 
-    def gains(self, p: Floats, q: Floats, work: Work) -> Floats:
-        """By part and case, how many steps higher the mean flow is if the part never fails."""
+    def gains(self, p: Floats, q: Floats, work: Work, running: Running = _NO_POOLS) -> Floats:
+        """By part and case, how many steps higher the mean flow is if the part never fails.
+
+        For a pool it is the sum over its places, if each in turn is never empty.
+        """
         gains = np.empty(p.shape)
-        for cases, masses, tiny in self._passes_down(p, q, work):
+        for cases, masses, tiny in self._passes_down(p, q, running, work):
             losses = np.zeros_like(masses)
             losses[self._top] = self._total - self.flows[:, None]
             _back.sized(tiny=tiny)(self._levels, self._tables, masses, losses)
-            gains[:, cases] = losses[: self._certain : 2] - losses[1 : self._certain : 2]
+            gains[:, cases] = (losses[: 2 * len(p) : 2] - losses[1 : 2 * len(p) : 2]) * q[:, cases]
             for parts, rows in self._counts:
-                others = _binomial(parts.size - 1, p[parts[0], cases], q[parts[0], cases])
-                gains[parts, cases] = -(others * np.diff(losses[rows], axis=0)).sum(axis=0)
-        return np.maximum(gains, 0) * q
+                of_one_more, first = -np.diff(losses[rows], axis=0), parts[0]
+                if first in running:
+                    empty = np.arange(parts.size, 0, -1)
+                    gains[first, cases] = empty * running[first][:-1] @ of_one_more
+                else:
+                    others = _binomial(parts.size - 1, p[first, cases], q[first, cases])
+                    gains[parts, cases] = (others * of_one_more).sum(axis=0) * q[first, cases]
+        return np.maximum(gains, 0)
 
     def _passes_down(
-        self, p: Floats, q: Floats, work: Work
+        self, p: Floats, q: Floats, running: Running, work: Work
     ) -> Iterator[tuple[slice, Floats, bool]]:
         """For some cases at a time, the probability of each row, and whether the job is tiny."""
         in_pass = max(_VALUES_AT_ONCE // max(self._rows, self._tables.size // 20), 1)
         tiny = self._tables.size * p.shape[1] <= _MOST_PRODUCTS_INTERPRETED
         for first in range(0, p.shape[1], in_pass):
             work.check()
-            cases, certain = slice(first, first + in_pass), self._certain
+            cases, end = slice(first, first + in_pass), 2 * len(p)
             masses = np.zeros((self._rows, p[:, cases].shape[1]))
-            masses[:certain:2], masses[1:certain:2], masses[certain] = q[:, cases], p[:, cases], 1
+            masses[:end:2], masses[1:end:2], masses[self._certain] = q[:, cases], p[:, cases], 1
             for parts, rows in self._counts:
-                masses[rows] = _binomial(parts.size, p[parts[0], cases], q[parts[0], cases])
+                if (part := parts[0]) in running:
+                    masses[rows] = running[part][:, None]
+                else:
+                    masses[rows] = _binomial(parts.size, p[part, cases], q[part, cases])
             _down.sized(tiny=tiny)(self._levels, self._tables, masses)
             yield cases, masses, tiny
 
@@ -134,7 +151,7 @@ forget_levels = _entry.cache_clear
 
 def flow_levels(flow: FlowGraph, work: Work) -> FlowLevels:
     """The levels of `flow`, which are cached. Raises `TooLarge` if their diagrams do not fit."""
-    if not (entry := _entry(flow)):
+    if not (entry := _entry(flow := flow.by_place)):
         try:
             entry.append(FlowLevels(flow, flow_tree(flow, 0, work, MOST_ENTRIES // 2)))
         except TooLarge as refusal:

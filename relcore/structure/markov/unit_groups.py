@@ -53,7 +53,8 @@ class UnitGroup:
     """Units of which `count` run while the others wait, to be tried in the order of `unit_types`.
 
     If `needed` is given, the group is one part, which works while that many units run. Otherwise
-    each unit is a part of its own, and the group has `always_down` further parts that never work.
+    each of the `count` places is a part of its own, which works while a unit runs in it, and the
+    group has `always_down` further parts that never work.
     With `hand_back`, a repaired unit takes over from a running unit of a later type.
     """
 

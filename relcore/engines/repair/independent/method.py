@@ -144,12 +144,15 @@ class _IndependentFigures(GroupFinder):
         """It needs the parts' states, but not the decision diagram of whether the system is up."""
         from relcore.engines.throughput import exact_figures
 
-        system, graph = IndependentSystem(self.network, self.request.work), self.expansion.graph
+        system = IndependentSystem(self.network, self.request.work, "flow-levels")
+        graph = self.expansion.graph
+        assert graph.flow
+        pools = {part: self.expansion.parts[part] for part in graph.flow.places}
         if not (times := self.request.times).size:
-            return exact_figures(graph, partial(long_run.mean_of, system), self.request)
+            return exact_figures(graph, pools, partial(long_run.mean_of, system), self.request)
         over_time.prepare(system, times)
         p, q = system.states(times)[:2, system.kind_of]
-        return exact_figures(graph, lambda figures, _: figures(p, q)[:, 0], self.request)
+        return exact_figures(graph, pools, lambda figures, _: figures(p, q)[:, 0], self.request)
 
     @cached_property
     def _unrepaired(self) -> Expansion:

@@ -181,9 +181,9 @@ class IndependentSystem:
 
     counts_outages = True
 
-    def __init__(self, network: Network, work: Work) -> None:
-        """Raises `Declined` if the method does not take the network. Analyses call it directly."""
-        if refusal := method_named("decision-diagram").refusal(network):
+    def __init__(self, network: Network, work: Work, method: str = "decision-diagram") -> None:
+        """Raises `Declined` if `method` does not take the network. Analyses call it directly."""
+        if refusal := method_named(method).refusal(network):
             raise Declined(refusal)
         expansion = expand(network)
         self.exact, self.work = ExactSystem(network), work

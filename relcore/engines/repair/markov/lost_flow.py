@@ -11,7 +11,7 @@ import numpy as np
 
 from relcore.arrays import Floats, Ints
 from relcore.engines.contract import FlowFigures
-from relcore.engines.repair.markov.lumping import GraphLogic, Mixture
+from relcore.engines.repair.markov.lumping import Mixture
 from relcore.engines.throughput import figures_of
 from relcore.errors import Declined
 from relcore.notes import Note
@@ -40,10 +40,9 @@ class LostFlow:
     """
 
     def __init__(self, mixture: Mixture, times: Floats, work: Work, *, by_part: bool) -> None:
-        assert mixture.graph.flow
-        self._graph, self._flow = mixture.graph, mixture.graph.flow
+        assert mixture.logic.flow
+        self._graph, self._logic, self._flow = mixture.graph, mixture.logic, mixture.logic.flow
         self._times, self._work, self._by_part = times, work, by_part
-        self._logic = GraphLogic(mixture.graph, mixture.members)
         try:
             self._levels = flow_levels(self._flow, work.quiet()).flows
         except TooLarge as reason:
@@ -71,7 +70,7 @@ class LostFlow:
         probabilities, (lost_share,), of_groups = np.split(
             means.clip(0), self._levels.size + np.arange(2)
         )
-        groups, losses = self._logic.groups, None
+        groups, losses = self._logic.groups[: len(self._graph.part_names)], None
         if self._by_part:
             losses = self._flow.total * (of_groups / np.bincount(groups))[groups]
         figures = figures_of(self._graph, self._levels, probabilities, losses)

@@ -13,7 +13,7 @@ mixture of systems, one for each outcome of those parts.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -42,14 +42,22 @@ class GraphLogic:
 
     It is called with the numbers of parts down, as [state, group]. `members` has the part numbers
     of each group. They are interchangeable, so the parts that are down are taken to be the first
-    ones.
+    ones. With `by_place`, the parts are those of `FlowGraph.by_place`.
     """
 
-    def __init__(self, graph: Graph, members: Sequence[Sequence[int]]) -> None:
+    def __init__(
+        self, graph: Graph, members: Sequence[Sequence[int]], *, by_place: bool = False
+    ) -> None:
         self.graph, self.cost = graph, len(graph.node_names) + graph.edge_count
-        self.groups, self.ranks = np.zeros((2, len(graph.part_names)), np.int64)
+        self.flow, self.places = graph.flow, {}
+        if by_place and graph.flow:
+            self.flow, self.places = graph.flow.by_place, graph.flow.places
+        self.groups, self.ranks = np.zeros(
+            (2, self.flow.part_count if self.flow else len(graph.part_names)), np.int64
+        )
         for group, parts in enumerate(members):
-            self.groups[list(parts)], self.ranks[list(parts)] = group, range(len(parts))
+            rows = [place for part in parts for place in self.places.get(part, [part])]
+            self.groups[rows], self.ranks[rows] = group, range(len(rows))
         # The nodes are visited in the order in which a search reaches them. Without loops, one pass
         # is then enough.
         order = {node: place for place, node in enumerate(graph.reached())}
@@ -71,8 +79,8 @@ class GraphLogic:
         # The last row is that of the nodes and links that never fail.
         up = np.ones((self.groups.size + 1, len(failed)), dtype=bool)
         up[:-1] = np.ascontiguousarray(failed.T)[self.groups] <= self.ranks[:, None]
-        if graph.flow:
-            return np.asarray(delivered(graph.flow, up[:-1].T) == graph.flow.total)
+        if self.flow:
+            return np.asarray(delivered(self.flow, up[:-1].T) == self.flow.total)
         reached = np.zeros((len(graph.node_names), len(failed)), dtype=bool)
         reached[list(graph.sources)] = up[[graph.node_parts[node] for node in graph.sources]]
         # With loops, the passes go forwards and backwards until no further node is reached.
@@ -205,38 +213,54 @@ def _places_in_flow(flow: FlowGraph) -> Iterator[tuple[Hashable, int]]:
 class Mixture:
     """A network as `systems` with the probabilities `weights`.
 
-    `members` has the part numbers in `graph` of each group. All the systems have the same groups.
+    `members` has the part numbers in `graph` of each group. All the systems have the same groups,
+    and the same `logic`.
     """
 
     graph: Graph
     members: list[list[int]]
     weights: list[float]
     systems: list[MarkovSystem]
+    logic: GraphLogic
 
     @classmethod
-    def of_network(cls, network: Network) -> "Mixture":
-        expansion = expand(network)
-        return cls.of(expansion.graph, expansion.parts, network.crews, bool(network.idle_when_down))
+    def of_network(cls, network: Network, *, by_place: bool = False) -> "Mixture":
+        expansion, rules = expand(network), (network.crews, bool(network.idle_when_down))
+        return cls.of(expansion.graph, expansion.parts, *rules, by_place=by_place)
 
     @classmethod
     def of(
-        cls, graph: Graph, parts: Sequence[ExpandedPart], crews: int | None, idle_when_down: bool
+        cls,
+        graph: Graph,
+        parts: Sequence[ExpandedPart],
+        crews: int | None,
+        idle_when_down: bool,
+        *,
+        by_place: bool = False,
     ) -> "Mixture":
-        """Raises `Declined` if the parts' Markov chain is clearly too large."""
+        """Raises `Declined` if the parts' Markov chain is clearly too large.
+
+        With `by_place`, a pool's empty places are counted. So they are if flow can bypass one.
+        """
         names = graph.part_names
         if len(names) > _MOST_PARTS:
             raise Declined(TOO_LARGE)
         kinds = [_lumping_key(part, name) for part, name in zip(parts, names, strict=True)]
         members = interchangeable(graph, kinds)
-        outcomes = [_outcomes(parts[numbers[0]], len(numbers)) for numbers in members]
+        by_place |= bool(graph.flow and graph.flow.has_bypassed_pool)
+        logic = GraphLogic(graph, members, by_place=by_place)
+        outcomes = [
+            _outcomes(parts[numbers[0]], len(numbers), by_place=numbers[0] in logic.places)
+            for numbers in members
+        ]
         if math.prod(map(len, outcomes)) > _MOST_SYSTEMS:
             raise Declined("it has too many parts with fixed probabilities for a Markov chain")
-        logic, weights, systems = GraphLogic(graph, members), [], []
+        weights, systems = [], []
         for outcome in product(*outcomes):
             groups = tuple(group for _, group in outcome)
             weights.append(math.prod(weight for weight, _ in outcome))
             systems.append(MarkovSystem(groups, logic, crews, idle_when_down, logic.cost))
-        return cls(graph, members, weights, systems)
+        return cls(graph, members, weights, systems, logic)
 
 
 def _lumping_key(part: ExpandedPart, name: str) -> object:
@@ -257,10 +281,11 @@ def _fixed_probabilities(part: ExpandedPart) -> tuple[float, float]:
     return p, q
 
 
-def _outcomes(part: ExpandedPart, copies: int) -> list[tuple[float, UnitGroup]]:
+def _outcomes(part: ExpandedPart, copies: int, *, by_place: bool) -> list[tuple[float, UnitGroup]]:
     """The groups that `copies` of a part can be, each with its probability."""
     if part.life.timed:
-        return [(1.0, UnitGroup.of(part, copies))]
+        group = UnitGroup.of(part, copies)
+        return [(1.0, replace(group, needed=None) if by_place else group)]
     if copies > _MOST_SYSTEMS:
         raise Declined(TOO_LARGE)
     p, q = _fixed_probabilities(part)

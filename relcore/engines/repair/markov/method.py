@@ -46,7 +46,7 @@ _Pricing = Callable[
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
     try:
-        mixture = Mixture.of_network(network)
+        mixture = Mixture.of_network(network, by_place="throughput" in wanted)
     except Declined as refusal:
         return Findings(declined=dict.fromkeys(wanted, str(refusal)))
     pricing = partial(running_cost, network) if network.has_running_costs else None
@@ -171,6 +171,8 @@ class _MixtureFigures(GroupFinder):
 
     def importance(self) -> tuple[PartShares, ...]:
         members, times = self.mixture.members, self.times
+        if self.mixture.logic.places:
+            raise Declined("a part that flow can bypass is more than up or down")
         if not members:
             return ()
         sizes = [len(parts) for parts in members]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relcore.arrays import Floats, Ints
 from relcore.engines.repair.simulation.flow_losses import FlowLosses
 from relcore.engines.repair.simulation.hazard_tables import hazard_at
-from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
+from relcore.engines.repair.simulation.path_search import PathSearch, needs_toggle, toggle_part
 from relcore.engines.repair.simulation.state import (
     NONE,
     RUNNING,
@@ -98,9 +98,9 @@ def are_stops_enough(search: PathSearch, state: HistoryState, stops_only: Histor
     search.steps[0] += state.parts.size // 16
     status = stops_only.status[0]
     for index in range(state.parts.size):
-        part = state.parts[index]
-        is_down = part["end"] - part["first"] - part["stopped"] < part["needed"]
-        if is_down != stops_only.parts[index]["down"]:
+        part = stops_only.parts[index]
+        part["running"] = part["end"] - part["first"] - state.parts[index]["stopped"]
+        if needs_toggle(search, stops_only, part):
             status["down"] = toggle_part(search, stops_only, index)
     return bool(status["down"])
 

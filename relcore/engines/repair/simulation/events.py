@@ -13,7 +13,7 @@ import math
 
 from relcore.arrays import Floats
 from relcore.engines.repair.simulation.hazard_tables import time_at
-from relcore.engines.repair.simulation.path_search import PathSearch, toggle_part
+from relcore.engines.repair.simulation.path_search import PathSearch, needs_toggle, toggle_part
 from relcore.engines.repair.simulation.schedules import (
     end_of_instant,
     next_on_schedule,
@@ -119,7 +119,7 @@ def process_event(
     elif fails or stops:
         _replace(rules, state, number, not stops)
         status["forcing"] = 0
-    if (part["running"] < part["needed"]) == part["down"]:
+    if not needs_toggle(search, state, part):
         return False
     was_down = status["down"]
     status["down"] = toggle_part(search, state, index)

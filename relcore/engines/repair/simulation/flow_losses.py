@@ -31,7 +31,7 @@ class FlowLosses(NamedTuple):
     down: Ints
 
     @classmethod
-    def with_room(cls, most_steps: int, rows: int, parts: int) -> "FlowLosses":
+    def with_room(cls, most_steps: int, rows: int, parts: int, places: int) -> "FlowLosses":
         room = most_steps and most_steps // _STEPS_FOR_A_RECORD + 2
         return cls(
             rows=np.empty(room, np.int64),
@@ -39,7 +39,7 @@ class FlowLosses(NamedTuple):
             weights=np.empty(room),
             used=np.zeros(1, np.int64),
             by_part=np.zeros((rows, parts)),
-            down=np.empty(parts, np.int64),
+            down=np.empty(places, np.int64),
         )
 
     def sums(self, rows: int, window: float) -> FlowSums:
@@ -66,7 +66,7 @@ def record_loss(
     losses.used[0] += 1
     search.steps[0] += _STEPS_FOR_A_RECORD
     left = 0
-    for part in range(losses.down.size):
+    for part in range(flows.is_down.size * (losses.by_part.shape[1] > 0)):
         losses.down[left] = part
         left += flows.is_down[part]
     # These random numbers leave the streams of the history as they are.
@@ -77,4 +77,4 @@ def record_loss(
         losses.down[chosen] = losses.down[left]
         toggle(net, flows, part)
         before, lost = lost, lost_flow(net, flows)
-        losses.by_part[row, part] += weight * (before - lost)
+        losses.by_part[row, search.places[part, 0]] += weight * (before - lost)

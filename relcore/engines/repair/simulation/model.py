@@ -152,9 +152,9 @@ class SimulationModel:
         return cls(units, table, graph, search, lives, rules, costly_parts, downtime_cost)
 
     def works_without(self, parts: tuple[int, ...]) -> bool:
-        """Whether the system is up while just these parts are down. The answers are kept."""
+        """Whether the system is up while just these parts of `graph.by_place` are down."""
         if parts not in self._answers:
-            self._answers[parts] = self.graph.works(parts)
+            self._answers[parts] = self.graph.by_place.works(parts)
         return self._answers[parts]
 
     def failed_by(self, time: float) -> Floats:

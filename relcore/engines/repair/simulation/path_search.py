@@ -51,7 +51,10 @@ class PathSearch(NamedTuple):
     steps of about one event.
 
     `capacities` is an empty network unless there is a demand. One state of the `flows` serves all
-    the histories and branches, and is brought up to date for each search.
+    the histories and branches, and is brought up to date for each search. Its parts are those of
+    `FlowGraph.by_place`. `places` has a row for each: the part that it belongs to and, in a pool,
+    the number of running units below which it is empty. If a pool `is_bypassed`, the parts that
+    are down do not tell whether the system is, so neither the path nor the cache is used.
     """
 
     nodes: Records
@@ -63,6 +66,8 @@ class PathSearch(NamedTuple):
     steps: Ints
     capacities: CapacityNetwork
     flows: FlowState
+    places: Ints
+    is_bypassed: bool
 
     def for_a_chunk(self) -> "PathSearch":
         """The same with working arrays of its own."""
@@ -91,7 +96,11 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
     arcs = arcs[np.argsort(arcs["tail"], kind="stable")]
     first = np.searchsorted(arcs["tail"], np.arange(nodes.size + 1))
     nodes["first"], nodes["end"] = first[:-1], first[1:]
-    capacities = capacity_network(graph.flow or _NO_DEMAND)
+    flow = graph.flow or _NO_DEMAND
+    capacities = capacity_network(flow.by_place)
+    places = np.column_stack([flow.owners, np.zeros_like(flow.owners)])
+    for of_pool in flow.places.values():
+        places[of_pool, 1] = range(len(of_pool), 0, -1)
     return PathSearch(
         nodes,
         arcs,
@@ -102,6 +111,8 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
         steps=np.zeros(1, np.int64),
         capacities=capacities,
         flows=FlowState.of(capacities),
+        places=places,
+        is_bypassed=flow.has_bypassed_pool,
     )
 
 
@@ -123,11 +134,11 @@ def toggle_part(search: PathSearch, state: HistoryState, number: int) -> bool:
     part, status = state.parts[number], state.status[0]
     stage = state.stages[np.uint64(part["stage"])]
     flip_part(state, part)
-    if part["down"] != stage["down"]:
+    if part["down"] != stage["down"] or search.is_bypassed:
         down = False
-        if stage["down_on_path"]:
+        if stage["down_on_path"] or search.is_bypassed:
             memo = search.memo[stage["hash"] & (_MEMO_SIZE - 1)]
-            if memo["answer"] == _UNKNOWN or memo["hash"] != stage["hash"]:
+            if memo["answer"] == _UNKNOWN or memo["hash"] != stage["hash"] or search.is_bypassed:
                 if search.capacities.demand:
                     is_up = _find_flow(search, state)
                 else:
@@ -140,14 +151,34 @@ def toggle_part(search: PathSearch, state: HistoryState, number: int) -> bool:
 
 
 @helper
+def needs_toggle(search: PathSearch, state: HistoryState, part: Row) -> bool:
+    """Whether `toggle_part` must follow a change in the number of the part's running units.
+
+    A bypassed pool that stays down may carry more or less than before. It is flipped here, so that
+    the toggle brings it back and searches again.
+    """
+    if (part["running"] < part["needed"]) != part["down"]:
+        return True
+    if search.is_bypassed and part["down"] and part["count"] > 1:
+        flip_part(state, part)
+        return True
+    return False
+
+
+@helper
 def flow_lost_in(search: PathSearch, state: HistoryState) -> int:
     """Bring `flows` to the state, and return the flow that its failures lose."""
     net, flows = search.capacities, search.flows
     # The repairs come first, because a search is shortest while no flow is lost.
     for failing in range(2):
-        for part in range(state.parts.size):
-            if state.parts[part]["down"] == failing and flows.is_down[part] != failing:
-                toggle(net, flows, part)
+        for place in range(flows.is_down.size):
+            part, least = state.parts[search.places[place, 0]], search.places[place, 1]
+            is_down = part["down"] > 0
+            # Importance changes `down` alone. That decides the places on its side of `needed`.
+            if least and (least < part["needed"] if is_down else least > part["needed"]):
+                is_down = part["running"] < least
+            if is_down == failing and flows.is_down[place] != failing:
+                toggle(net, flows, place)
     lost = lost_flow(net, flows)
     search.steps[0] += 1 + (flows.steps[0] + 2 * state.parts.size) // _ARCS_IN_A_STEP
     flows.steps[0] = 0

@@ -117,9 +117,13 @@ class PlannedStops:
 
     def _bring_down(self, stopped: Ints) -> bool:
         """Whether the system is down with these numbers of stopped units in each part."""
-        parts = self.model.parts
-        down = np.flatnonzero(stopped > parts["end"] - parts["first"] - parts["needed"])
-        return bool(down.size) and not self.model.works_without(tuple(down.tolist()))
+        parts, flow = self.model.parts, self.model.graph.flow
+        running = parts["end"] - parts["first"] - stopped
+        down = np.flatnonzero(running < parts["needed"]).tolist()
+        if flow and flow.has_bypassed_pool:
+            empty = (parts["count"] - running).tolist()
+            down = [place for n in down for place in flow.places.get(n, (n,))[: empty[n]]]
+        return bool(down) and not self.model.works_without(tuple(down))
 
     def allows_biasing(self, settings: RunSettings) -> bool:
         """Whether a biased run would meet every kind of outage.

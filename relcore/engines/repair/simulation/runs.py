@@ -162,7 +162,10 @@ def run_kernel(
         log=np.zeros((log_size, 3)),
         logged=np.zeros(1, np.int64),
         losses=FlowLosses.with_room(
-            most_steps * settings.throughput, count, parts.size * settings.losses_by_part
+            most_steps * settings.throughput,
+            count,
+            parts.size * settings.losses_by_part,
+            len(search.places),
         ),
     )
     if has_fast_path(model, settings) and not log_size:

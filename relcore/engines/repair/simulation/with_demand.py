@@ -43,7 +43,10 @@ def of_independent_parts(network: Network, request: Request) -> FlowFigures | No
     from relcore.engines.monte_carlo.throughput import of_probabilities  # It imports much of SciPy.
 
     time = float(request.times[-1]) if request.times.size else None
-    if (states := _independent_states(network, time, request.work)) is None:
+    if (
+        expand(network).pools
+        or (states := _independent_states(network, time, request.work)) is None
+    ):
         return None
     return of_probabilities(expand(network).graph, states[0], states[1], request)
 
