@@ -198,6 +198,11 @@ _FLOWS = {
         capacity=30,
         model={"nodes": [Node("s"), Node("m"), Node("t", demand=100)], "flow_unit": "MW"},
     ),
+    "bypassed-pool": network(
+        Link("s", "t", LIFE, id="A", repair=REPAIR, count=2, capacity=50, spares=[Spare()]),
+        Link("s", "t", LIFE, id="B", repair=REPAIR, capacity=50),
+        nodes=[Node("s"), Node("t", demand=100)],
+    ),
     "demand-never-met": network(
         Link("s", "t", Fixed(0.9), capacity=1), nodes=[Node("s"), Node("t", demand=2)]
     ),
