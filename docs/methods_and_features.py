@@ -46,7 +46,8 @@ These are the [engines](../using/engines.md) of `analyze`.
 These are the methods of [`availability`](../using/availability.md). The `engine` argument selects
 some of them, and each group of figures comes from the first that can give it. `first-failure` is
 the decision diagram for the first outage. It applies only if no part can be repaired before the
-system fails, so that the first outage is the end of a life without repair.
+system fails, so that the first outage is the end of a life without repair. `flow-levels` is the
+decision diagram for the throughput.
 
 {repair_methods}
 

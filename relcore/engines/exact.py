@@ -27,7 +27,7 @@ from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.schedule import FAILS, WORKS
 from relcore.structure.bdd.sensitivity import Sensitivity
 from relcore.structure.expansion import Expansion, expand, modules
-from relcore.structure.expansion.places import by_place
+from relcore.structure.expansion.places import conditional_lives
 from relcore.structure.graph import Graph
 from relcore.structure.structure_function import StructureFunction, structure_of
 from relcore.work import Chunks, Work
@@ -44,7 +44,9 @@ class ExactSystem:
 
     def __init__(self, model: Network | Expansion) -> None:
         expansion = expand(model) if isinstance(model, Network) else model
-        self.graph, self.lives = by_place(expansion, sampled=False)
+        self.graph, self.lives = expansion.graph, expansion.lives
+        if self.graph.has_bypassed_pool:
+            self.graph, self.lives = self.graph.by_place, conditional_lives(expansion)
 
     def structure(self, work: Work) -> StructureFunction:
         try:
@@ -256,7 +258,7 @@ def exact_system(network: Network) -> ExactSystem | NestedSystem:
 def fits(network: Network, request: Request) -> bool:
     """Whether the diagram is small enough to be built at once."""
     try:
-        graphs = (module.graph.by_place for module in modules(network).values())
+        graphs = (ExactSystem(module).graph for module in modules(network).values())
         return all(structure_of(graph, request.work, _QUICK_DIAGRAM) for graph in graphs)
     except TooLarge:
         return False

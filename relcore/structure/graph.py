@@ -131,12 +131,17 @@ class Graph:
         return hash((links, self.node_parts, self.sources, self.sinks, self.flow or 0))
 
     @property
+    def has_bypassed_pool(self) -> bool:
+        """If so, the parts that are down do not tell whether the system is."""
+        return bool(self.flow and any(pool.bypass for pool in self.flow.pools))
+
+    @property
     def by_place(self) -> "Graph":
-        """If flow can bypass a pool, the graph of `FlowGraph.by_place`, and otherwise this one.
+        """The graph of `FlowGraph.by_place`. It is this one unless it has pools.
 
         A place has the name of its part, and so the same random numbers.
         """
-        if not (self.flow and self.flow.has_bypassed_pool):
+        if not (self.flow and self.flow.pools):
             return self
         names = tuple(self.part_names[owner] for owner in self.flow.owners)
         return replace(self, flow=self.flow.by_place, part_names=names)

@@ -31,7 +31,8 @@ FIELDS = {**NETWORK_FIELDS, **FIELDS_BY_PATH}
 # The test of a spare finds every failure, so the model refuses a coverage for it.
 NOT_ALLOWED = ("spares.test.coverage", "spares.test.full_interval")
 BEHAVIOUR = [path for path, x in FIELDS.items() if x.changes_behaviour and path not in NOT_ALLOWED]
-SOLVERS = [method for method in METHODS.get() if method.engine]
+# The throughput needs a demand, and has tests of its own.
+SOLVERS = [method for method in METHODS.get() if method.engine and method.name != "flow-levels"]
 ANALYSES = [(method, name) for method in METHODS.get() for name in method.functions]
 
 # What a field needs beside it, apart from its parent.

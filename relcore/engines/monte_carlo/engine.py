@@ -28,7 +28,7 @@ from relcore.numerics.random_streams import stream_keys
 from relcore.results.estimate import Estimate
 from relcore.structure import critical_parts, widest_path
 from relcore.structure.expansion import expand
-from relcore.structure.expansion.places import by_place
+from relcore.structure.expansion.places import sampled_lives
 from relcore.structure.flow import sampled_states
 from relcore.structure.flow.max_flow import capacity_network
 from relcore.structure.widest_path import ArcTable
@@ -56,7 +56,10 @@ class Sampler:
     def __init__(self, network: Network, seed: int, trials: int = 0) -> None:
         # Several analyses sample lives without going through the engine's `solve`.
         require(method_named("monte-carlo"), network)
-        graph, self.table = by_place(expand(network), sampled=True)
+        expansion = expand(network)
+        graph, self.table = expansion.graph, expansion.lives
+        if graph.has_bypassed_pool:
+            graph, self.table = graph.by_place, sampled_lives(expansion)
         self.graph = graph
         self.routes = capacity_network(graph.flow) if graph.flow else ArcTable.of(graph)
         self.parts = PartLives(self.table, stream_keys(seed, graph.part_names))

@@ -28,6 +28,7 @@ from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.results.estimate import Estimate
 from relcore.results.point import Point
 from relcore.structure.expansion import expand
+from relcore.structure.expansion.places import sampled_lives
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import capacity_network, delivered
 from relcore.structure.flow.sampled_states import stepwise_losses
@@ -58,6 +59,7 @@ class _Trials:
     If the parts' `repair_rates` are given, a part is not charged its loss. It is charged that rate
     where its repair alone would end the shortfall, and all such charges go to one column.
     With `lives`, a part is down if the life drawn for it has ended by `time`, and `q` is not used.
+    The parts are then those of `flow.by_place`, so a pool is more than up or down.
     """
 
     flow: FlowGraph
@@ -72,7 +74,9 @@ class _Trials:
     @classmethod
     def of(cls, graph: Graph, q: Floats, request: Request, *, by_part: bool) -> "_Trials":
         assert graph.flow
-        return cls(graph.flow, q, stream_keys(request.seed, (*graph.part_names, "\n")), by_part)
+        added = (f"\n{place}" for place in range(graph.flow.part_count, q.size))
+        keys = stream_keys(request.seed, (*graph.part_names, *added, "\n"))
+        return cls(graph.flow, q, keys, by_part)
 
     def __call__(self, numbers: range) -> FlowSums:
         draws, count = np.empty((self.keys.size, len(numbers))), len(numbers)
@@ -82,15 +86,16 @@ class _Trials:
         # Given that a part has failed, its draw is uniform below its probability.
         parts = parts[np.argsort(trials + draws[parts, trials] / chances[trials, parts] / 2)]
         trials, parts = np.ascontiguousarray(trials), np.ascontiguousarray(parts)
-        losses = stepwise_losses(capacity_network(self.flow), trials, parts)
+        flow = self.flow.by_place if self.lives else self.flow
+        losses = stepwise_losses(capacity_network(flow), trials, parts)
         lost = np.bincount(trials, losses, count).astype(np.int64)
         losing, weights = np.flatnonzero(lost), np.ones(count)
         if self.mixture:
             failed = sparse.csr_array((np.ones(parts.size), (trials, parts)), shape=chances.shape)
             weights[losing] = self.mixture.weights(failed[losing])
-        charges = np.zeros((count, self.q.size * self.by_part))
+        charges = np.zeros((count, self.flow.part_count * self.by_part))
         if self.by_part:
-            charges[trials, parts] = weights[trials] * losses
+            np.add.at(charges, (trials, self.flow.owners[parts]), weights[trials] * losses)
         elif self.repair_rates is not None:
             ending = self._ending_rates(trials[lost[trials] > 0], parts[lost[trials] > 0], count)
             charges = (weights * ending)[:, None]
@@ -125,14 +130,16 @@ def solve(network: Network, request: Request) -> FlowFigures:
     """The throughput without repair, at the request's one time."""
     require(method_named("monte-carlo"), network)
     expansion = expand(network)
-    p, q = expansion.lives.probabilities(request.times[:1])
     graph = expansion.graph
-    if not expansion.sampled:
+    if not (expansion.sampled or expansion.pools):
+        p, q = expansion.lives.probabilities(request.times[:1])
         return of_probabilities(graph, p[:, 0], q[:, 0], request)
-    # The probabilities of some parts are only estimates, so their lives are drawn.
-    keys = stream_keys(request.seed, (f"life of {name}" for name in graph.part_names))
-    trials = _Trials.of(graph, q[:, 0], request, by_part=request.by_part)
-    trials = replace(trials, lives=PartLives(expansion.lives, keys), time=float(request.times[0]))
+    # Some probabilities are only estimates, or are not independent, so the lives are drawn.
+    keys = stream_keys(request.seed, (f"life of {name}" for name in graph.by_place.part_names))
+    trials = _Trials.of(graph, np.empty(keys.size), request, by_part=request.by_part)
+    trials = replace(
+        trials, lives=PartLives(sampled_lives(expansion), keys), time=float(request.times[0])
+    )
     sums, confidence = trials.run(0, request.trials, request), request.confidence
     names = graph.part_names if request.by_part else None
     return sums.figures(trials.flow, names, sums.any_loss.share(confidence), confidence, "states")

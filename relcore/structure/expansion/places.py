@@ -1,4 +1,4 @@
-"""A graph with a part for each place of a pool, for the reliability where flow can bypass one.
+"""The lives of the parts of `Graph.by_place`, which has one for each place of a pool.
 
 The places become empty one after another, so their lives are not independent. A simulation draws
 them together. The exact method needs only the probabilities at one time, and those can be written
@@ -21,24 +21,29 @@ from relcore.structure.derived_lives.derived_life import DerivedLife
 from relcore.structure.derived_lives.spares import place_lives
 from relcore.structure.expanded_part import ExpandedPart
 from relcore.structure.expansion import Expansion
-from relcore.structure.graph import Graph
 
 
-def by_place(expansion: Expansion, *, sampled: bool) -> tuple[Graph, LifeTable]:
-    """The graph and its parts' lives. They are the expansion's own unless a pool is bypassed."""
-    graph, flow = expansion.graph, expansion.graph.flow
-    if not (flow and flow.has_bypassed_pool):
-        return graph, expansion.lives
+def sampled_lives(expansion: Expansion) -> LifeTable:
+    """For a simulation in which parts with the same name get the same random numbers."""
+    return LifeTable(_lives(expansion, lambda part, k: _SampledPlace(replace(part, needed=k))))
+
+
+def conditional_lives(expansion: Expansion) -> LifeTable:
+    """For the exact method. More units than a pool needs for the demand change nothing."""
+    assert expansion.graph.flow
+    lives = _lives(expansion, lambda part, k: life_of(replace(part, needed=min(k, part.needed))))
+    return _ConditionalLives(lives, expansion.graph.flow.places.values())
+
+
+def _lives(expansion: Expansion, while_running: Callable[[ExpandedPart, int], Life]) -> list[Life]:
+    """`while_running(part, k)` is the time for which at least k of the part's units run."""
+    graph = expansion.graph
+    assert graph.flow
     lives = [expansion.units[name] for name in graph.by_place.part_names]
-    life_of_place: Callable[[ExpandedPart], Life] = _SampledPlace if sampled else life_of
-    for pool in flow.pools:
-        part = expansion.pools[pool.part]
-        for running, place in enumerate(reversed(flow.places[pool.part]), 1):
-            # Beyond these limits a place makes no difference, so it needs no life of its own.
-            needed = max(min(running, part.needed), min(pool.needed, part.needed))
-            lives[place] = life_of_place(replace(part, needed=needed))
-    table = LifeTable(lives) if sampled else _ConditionalLives(lives, flow.places.values())
-    return graph.by_place, table
+    for number, part in expansion.pools.items():
+        for running, place in enumerate(reversed(graph.flow.places[number]), 1):
+            lives[place] = while_running(part, running)
+    return lives
 
 
 @dataclass(frozen=True)

@@ -121,10 +121,6 @@ class FlowGraph:
             banks[pool.bank] = Bank(pool.capacity, units, pool.needed, name=name, is_pool=True)
         return replace(self, banks=tuple(banks), part_count=self.owners.size, pools=())
 
-    @property
-    def has_bypassed_pool(self) -> bool:
-        return any(pool.bypass for pool in self.pools)
-
     def amount(self, steps: _Amount) -> _Amount:
         """A number of steps, or an array of them, in the model's unit of flow."""
         numerator, denominator = self.step.as_integer_ratio()

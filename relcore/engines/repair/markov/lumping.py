@@ -247,8 +247,7 @@ class Mixture:
             raise Declined(TOO_LARGE)
         kinds = [_lumping_key(part, name) for part, name in zip(parts, names, strict=True)]
         members = interchangeable(graph, kinds)
-        by_place |= bool(graph.flow and graph.flow.has_bypassed_pool)
-        logic = GraphLogic(graph, members, by_place=by_place)
+        logic = GraphLogic(graph, members, by_place=by_place or graph.has_bypassed_pool)
         outcomes = [
             _outcomes(parts[numbers[0]], len(numbers), by_place=numbers[0] in logic.places)
             for numbers in members

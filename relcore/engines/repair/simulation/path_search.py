@@ -112,7 +112,7 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
         capacities=capacities,
         flows=FlowState.of(capacities),
         places=places,
-        is_bypassed=flow.has_bypassed_pool,
+        is_bypassed=graph.has_bypassed_pool,
     )
 
 

@@ -120,7 +120,7 @@ class PlannedStops:
         parts, flow = self.model.parts, self.model.graph.flow
         running = parts["end"] - parts["first"] - stopped
         down = np.flatnonzero(running < parts["needed"]).tolist()
-        if flow and flow.has_bypassed_pool:
+        if flow and flow.pools:
             empty = (parts["count"] - running).tolist()
             down = [place for n in down for place in flow.places.get(n, (n,))[: empty[n]]]
         return bool(down) and not self.model.works_without(tuple(down))
