@@ -1,8 +1,11 @@
-"""Notes on how the demands, the common causes and the times of proof tests were interpreted."""
+"""Notes on how the demands, the common causes and the times of tests and stops were interpreted."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import compress
 
 from relcore.model.lifetimes import Exponential
+from relcore.model.lifetimes.life_table import LifeTable
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -18,6 +21,8 @@ from relcore.structure.flow.max_flow import amount_when_new
 from relcore.wording import format_list, quoted_list
 
 _TIMES_IN_NOTE = 5
+# Units by age get a warning if they stop together more than this many times on average.
+_STOPS_IN_STEP = 10
 
 
 def on_demands(network: Network) -> Iterator[Note]:
@@ -150,6 +155,32 @@ def on_drifting_tests(network: Network) -> Iterator[Note]:
         ]
         text = f"These {event} intervals are taken as stated, although {_ratios(near, 'is near')}."
         yield Note(f"{text} {effect}", "test-times-drift", "warning", parts=names)
+
+
+def on_stops_in_step(network: Network) -> Iterator[Note]:
+    """A warning if units by age have one interval and duration, and seldom fail before their stop.
+
+    The long run is then exact, but it is reached only after a great many stops.
+    """
+    parts, alike = expand(network).parts_by_name, defaultdict[tuple[float, float], list[str]](list)
+    for name, part in parts.items():
+        if (stop := part.maintenance) and stop.duration and not (part.calendar or part.spares):
+            alike[stop.interval, stop.duration] += [name] * min(part.count, 2)
+    names: list[str] = []
+    for (age, _), units in alike.items():
+        if len(units) > 1:
+            _, failed = LifeTable([parts[name].life for name in units]).probabilities(age)
+            # A failure of either unit of a pair moves their stops apart.
+            seldom = [*compress(units, 2 * _STOPS_IN_STEP * failed[:, 0] < 1)]
+            names += dict.fromkeys(seldom) if len(seldom) > 1 else ()
+    if names:
+        text = (
+            f"The units of {quoted_list(names)} have the same interval by age and seldom fail, so "
+            f"they stop together for over {_STOPS_IN_STEP} intervals from new. In the long run "
+            "they stop independently, so its figures can be far from those of a mission. Use a "
+            "calendar if the stops are meant to come together, or in turn."
+        )
+        yield Note(text, "stops-in-step", "warning", parts=names)
 
 
 def _scheduled_event(network: Network) -> str:

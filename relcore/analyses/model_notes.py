@@ -139,6 +139,7 @@ def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[No
     notes += expansion_notes.on_short_full_intervals(network)
     notes += expansion_notes.on_rounded_times(network)
     notes += expansion_notes.on_drifting_tests(network)
+    notes += expansion_notes.on_stops_in_step(network)
     timed = [name for name in expansion.units if parts[name].life.timed]
     without_repair = [name for name in timed if not (parts[name].repair or parts[name].tests)]
     if waiting := [name for name in without_repair if parts[name].maintenance]:

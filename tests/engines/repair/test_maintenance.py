@@ -412,3 +412,37 @@ def test_staggered_units_with_capacities_meet_a_demand():
     flowing = network(Link("s", "t", Weibull(2, 50), capacity=50, **unit), nodes=sinks)
     names = "unavailability", "failure_frequency", "planned_outage_frequency", "cost_rate"
     assert values(exact(flowing).steady, *names) == close(values(exact(voting).steady, *names))
+
+
+def test_units_that_stay_in_step_are_warned_of():
+    def twins(life, second_interval=720):
+        return network(
+            *(
+                Link("s", "t", life, id=name, repair=Constant(24), maintenance=stop)
+                for name, stop in {
+                    "A": Maintenance(720, duration=4),
+                    "B": Maintenance(second_interval, duration=4),
+                }.items()
+            )
+        )
+
+    def warned(result):
+        return [note.parts for note in result.notes if note.code == "stops-in-step"]
+
+    # One unit in 770 fails before its stop, so nearly every stop of the first year is an outage.
+    result = exact(twins(Weibull(2, 20_000)), [8760])
+    assert result.points[0].mean_unavailability.value == close(12 * 4 / 8760, 0.02)
+    assert result.steady.unavailability.value < 1e-4
+    assert warned(result) == [("A", "B")]
+    assert not warned(exact(twins(Weibull(2, 1000))))
+    assert not warned(exact(twins(Weibull(2, 20_000), 1000)))
+
+
+def test_a_first_outage_at_a_stop_needs_no_biased_run(monkeypatch):
+    from relcore.engines.repair.simulation import runs
+
+    monkeypatch.setattr(runs, "run_biased", lambda *_: pytest.fail("A biased run was made."))
+    unit = Link("s", "t", Weibull(2, 1e6), repair=Constant(5), maintenance=calendar(730, 4))
+    result = relcore.availability(network(unit, unit), times=[8760], long_run=False, seed=1)
+    assert result.methods == {"over-time": "decision-diagram", "first-outage": "simulation"}
+    assert result.points[0].unreliability.value == 1

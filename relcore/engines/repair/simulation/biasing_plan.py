@@ -72,7 +72,7 @@ def _groups(kinds: OutageKinds) -> dict[Cut, float]:
     """The groups of parts whose first lives may be biased, with their shares of the trials.
 
     Each cut set gives one group: those of its parts that have an `initial_q`. Each such part is
-    also a group by itkinds. The 0.1 gives the unlikely groups some trials too.
+    also a group by itself. The 0.1 gives the unlikely groups some trials too.
     """
     chance = kinds.units["initial_q"]
     biasable = set(kinds.units["part"][(chance > 0) & (chance < 1)].tolist())

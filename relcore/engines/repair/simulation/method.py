@@ -101,7 +101,10 @@ class Simulation(GroupFinder):
 
     @cached_property
     def _transient(self) -> TransientResults:
-        results = TransientResults(self.model, self.times, self.request)
+        only_first = self.model.rules.has_stops and "over-time" not in self.wanted
+        results = TransientResults(
+            self.model, self.times, self.request, only_first_outage=only_first
+        )
         self.notes += results.notes
         return results
 

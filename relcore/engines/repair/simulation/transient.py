@@ -42,9 +42,19 @@ class TransientResults:
     biasing than one much later. So the times are divided into windows, and each window has its own
     biased run if it needs one. The state at one time needs failures just before that time, so it
     has its own biased run too.
+
+    If `only_first_outage` is wanted, a window needs none once most histories have had an outage.
+    That is usual with planned stops, however rare the unplanned outages are.
     """
 
-    def __init__(self, model: SimulationModel, times: Floats, request: Request) -> None:
+    def __init__(
+        self,
+        model: SimulationModel,
+        times: Floats,
+        request: Request,
+        *,
+        only_first_outage: bool = False,
+    ) -> None:
         self.model, self.times, self.request = model, times, request
         self.plain = runs.run_plain(model, RunSettings(times=times), request)
         self._windows: list[tuple[RunResults, int]] = []
@@ -53,7 +63,8 @@ class TransientResults:
         windows = [self._window(places) for places in _windows(times)]
         insufficient = sum(not window.is_enough for window in windows)
         for window in windows:
-            if not window.is_enough and window.settings.times[-1]:
+            has_outage = only_first_outage and window.plain.figures[FIRST_OUTAGES, 0].mean > 0.5
+            if not (window.is_enough or has_outage) and window.settings.times[-1]:
                 window = window.with_biased_run(request, runs.budget(request) / insufficient)
             self._windows += [(window, place) for place in range(window.settings.times.size)]
 
