@@ -196,6 +196,7 @@ def _expansion(writer: SubsystemWriter, top: Diagram) -> Expansion:
         for name, part in stated.items()
         if (part._is_detailed or part.failure_cost or name in cause_ids)
         and name not in events.logic
+        and name not in written.closed
     } | events.details
     for name, needed in capacities.needed_in_pools().items() if capacities else ():
         details[name] = replace(details[name], needed=needed)
