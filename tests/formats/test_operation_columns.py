@@ -201,3 +201,19 @@ def test_saved_files_keep_everything(model, suffix, tmp_path):
     assert reading.model.part("pump").units_needed == 1
     assert {*read_back.elements} == {*model.elements}
     assert replace(read_back, nodes=model.nodes, crews=None) == model
+
+
+def test_customers_with_no_demand_still_count():
+    links = "from,to,MTBF (h),Capacity (MW)\ns,a,1000,5\na,b,1000,5\n"
+    model = model_of(links, "Node,Demand (MW),Customers\na,0,30\nb,2,10\n", sources=["s"])
+    assert (model.sinks, {n.customers for n in model.nodes}) == (("a", "b"), {None, 30, 10})
+
+
+def test_the_answer_for_a_parts_list_keeps_its_capacities():
+    text = "Unit,Capacity (MW),No. of units,MTTF (h)\nU12,12,5,2940\nU20,20,4,450\n"
+    reading = read(text, demand=40)
+    (choice,) = (x for x in reading.question.choices if "in series" in x.label)
+    assert "ignore" not in choice.options["columns"].values()
+    columns = {**choice.options["columns"], "No. of units": "count"}
+    model = model_of(text, demand=40, columns=columns)
+    assert (model.part("U12").capacity, model.part("U12").count) == (12, 5)

@@ -48,13 +48,20 @@ def find_terminals(
 def _take_served_nodes(
     nodes: Mapping[str, RowEntry], key: str, terminals: dict[str, list[str]], draft: FileDraft
 ) -> None:
-    """If no sink is named, the sinks are the nodes that have a demand, or customers."""
+    """If no sink is named, the sinks are the nodes that have a demand, or customers.
+
+    Beside a demand, a node that has only customers need not be fed, but they count in the indices.
+    """
     if not terminals["sink"] and (served := served_nodes(nodes, key)):
-        terminals["sink"] = served
+        sinks = {*served, *served_nodes(nodes, CUSTOMERS)}
+        terminals["sink"] = [name for name in nodes if name in sinks]
         draft.settings.setdefault("require", "all")
         which = "a demand" if key == DEMAND else key
         text = f"The sinks are the nodes that have {which}, and all must be served"
-        draft.note(f"{text}: {quoted_list(served)}.", "terminals-assumed", "info")
+        text += f": {quoted_list(served)}."
+        if others := [name for name in terminals["sink"] if not nodes[name].node_settings.get(key)]:
+            text += f" Those with customers and no demand are sinks too: {quoted_list(others)}."
+        draft.note(text, "terminals-assumed", "info")
 
 
 def _names(names: object) -> list[str]:

@@ -34,15 +34,16 @@ def ends_and_names(layout: Layout) -> Iterator[Question]:
     candidates = {h: content for h, content in layout.contents.items() if h in free}
     columns = f"The columns are {quoted_list(table.headings)}."
     if table.kind == "links" and not {"from", "to"} <= layout.roles:
-        pairs = (likely_ends(candidates) or list(pairwise(candidates)))[:MOST_SUGGESTED]
+        likely = likely_ends(candidates)
+        pairs = (likely or list(pairwise(candidates)))[:MOST_SUGGESTED]
         choices = [
             read_as(f"from {quote(a)} to {quote(b)}", {a: "from", b: "to"}) for a, b in pairs
         ]
         if candidates and (lives := life_headings(layout)):
             name = next(iter(layout.headings(*NAME_ROLES) or candidates))
-            names = [
-                h for h in candidates if not candidates[h].is_numeric or (pairs and h in pairs[0])
-            ]
+            # Numbers that look like ends are set aside. Others may be counts or capacities.
+            ends = [h for pair in likely[:1] for h in pair if not layout.meanings[h].unit_text]
+            names = [h for h in candidates if not candidates[h].is_numeric or h in ends]
             in_list = dict.fromkeys(names, "ignore") | {name: "id"}
             in_list[lives[0]] = as_stated(layout.meanings[lives[0]])
             choices += [
