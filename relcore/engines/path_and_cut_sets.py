@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from relcore.engines import arguments
 from relcore.model import checks
@@ -17,8 +18,13 @@ from relcore.structure.graph import HELPER, Graph
 from relcore.structure.paths import Route, list_paths
 from relcore.work import CancelEvent, Progress, Work
 
-_UNCOUNTED = Note(
-    "The minimal cut sets have too many shared parts to be counted.", "cuts-not-counted"
+_MOST_WRITTEN_OUT = 10**30
+_UNCOUNTED = Note("The minimal cut sets are too complex to be counted.", "cuts-not-counted")
+_NO_SMALL_CUT = Note(
+    "No cut set is listed. Each has more parts than the search can try in a model of this size "
+    "with a demand.",
+    "list-cut-short",
+    "warning",
 )
 _BRANCHING = Note(
     "A single route is not enough here, so a path branches: at a vote, or to each sink.",
@@ -184,8 +190,12 @@ def minimal_cuts(
     count = None if orders is None else sum(orders.values())
     cuts = tuple(part_names(graph, cut) for cut in sorted(listed, key=len))
     notes = []
-    if not complete and are_smallest:
+    if not complete and are_smallest and not cuts:
+        notes.append(_NO_SMALL_CUT)
+    elif not complete and are_smallest:
         of_all = "" if count is None else f" of {count:,}"
+        if count and count >= _MOST_WRITTEN_OUT:
+            of_all = f" of about {Decimal(count):.2e}".replace("e+", "e")
         text = f"The list has the {len(cuts):,} smallest{of_all} minimal cut sets."
         notes.append(Note(text, "list-cut-short", "warning", option="limit"))
     elif not complete:

@@ -69,11 +69,14 @@ def figures_of(
         return Estimate.exactly(min(float(value), 1))
 
     amounts = graph.flow.amount(flows.astype(float)).tolist()
+    is_short = flows < demand
+    # Where one of the two is impossible, the other is exactly 1, whatever the rounding of its sum.
+    short, met = probabilities[is_short].sum(), probabilities[~is_short].sum()
     shares = () if losses is None else zip(graph.part_names, losses / demand, strict=True)
     return FlowFigures(
         levels=tuple((a, share(p)) for a, p in zip(amounts, probabilities, strict=True) if p),
-        shortfall=share(probabilities[flows < demand].sum()),
-        demand_met=share(probabilities[flows == demand].sum()),
+        shortfall=share(short if met else 1),
+        demand_met=share(met if short else 1),
         lost_share=share(probabilities @ (demand - flows) / demand),
         delivered_share=share(probabilities @ flows / demand),
         losses=None if losses is None else {name: share(loss) for name, loss in shares},

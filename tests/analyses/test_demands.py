@@ -232,3 +232,22 @@ def test_votes_and_some_pools_are_refused_by_name():
         relcore.LimitError, match=r"over 100 with spares, that each carry.* \(in 'A'\)"
     ):
         relcore.analyze(supplying(3, links))
+
+
+def test_without_a_demand_a_subsystem_may_have_a_capacity():
+    inner = Subsystem(links=[Link("a", "b", LIFE)], sources=["a"], sinks=["b"])
+    block = Node("s", subsystem="inner", capacity=5)
+    model = relcore.Network(
+        nodes=[block, Node("t")],
+        links=[Link("s", "t", LIFE)],
+        sources=["s"],
+        sinks=["t"],
+        subsystems={"inner": inner},
+    )
+    assert unreliability(model) == pytest.approx(1 - P**2)
+
+
+def test_the_note_on_a_huge_number_of_cut_sets_is_short():
+    (note,) = relcore.minimal_cuts(plant(60, count=120, capacity=1), limit=2).notes
+    assert f"{math.comb(120, 61):.2e}" == "9.50e+34"
+    assert note.text == "The list has the 2 smallest of about 9.50e34 minimal cut sets."

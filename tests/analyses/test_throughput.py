@@ -189,3 +189,16 @@ def test_each_sink_is_judged_by_its_own_demand():
     result = relcore.per_sink(network)
     assert [sink.reliability.value for sink in result.sinks] == pytest.approx([0.81, 0.99, 0.99])
     assert "capacities-not-used" not in {note.code for note in result.notes}
+
+
+@pytest.mark.parametrize("demand", [1, 1000])
+def test_a_certain_outcome_has_a_probability_of_exactly_one(demand):
+    units = [Link("s", "t", Fixed(0.9 - n / 70), capacity=n) for n in range(1, 12)]
+    result = relcore.throughput(plant([*units, Link("s", "t", capacity=1)], demand=demand))
+    assert (result.shortfall.value, result.demand_met.value) == (demand > 1, demand == 1)
+
+
+def test_at_time_zero_crews_need_no_simulation():
+    network = trains(relcore.Weibull(2, 1000), {"crews": 1})
+    result = relcore.throughput(network, time=0, measure="availability")
+    assert (result.exact, result.shortfall.high) == (True, 0)

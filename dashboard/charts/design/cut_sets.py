@@ -17,7 +17,7 @@ _MORE_IN_LABEL = 20
 
 def count_text(cuts: CutList, *, by_order: bool = True) -> str:
     if cuts.count is None or cuts.count_by_order is None:
-        return "The minimal cut sets have too many shared parts to be counted."
+        return "The minimal cut sets are too complex to be counted."
     verb = "is" if cuts.count == 1 else "are"
     text = f"There {verb} {format_count(cuts.count, 'minimal cut set')}"
     if not by_order or not cuts.count:

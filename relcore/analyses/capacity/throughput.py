@@ -22,7 +22,7 @@ from relcore.model import checks
 from relcore.model.kinds import Model
 from relcore.model.networks.network import Network
 from relcore.notes import Note
-from relcore.numerics.interval_arithmetic import scaled, total
+from relcore.numerics.interval_arithmetic import scaled, shares_of_total, total
 from relcore.options import EngineName
 from relcore.results.capacity import FlowLevel, LostOutput, Throughput
 from relcore.results.digits import format_number
@@ -168,6 +168,8 @@ def _with_repair(
     network: Network, engine: str, time: float | None, request: Request
 ) -> tuple[FlowFigures, bool]:
     """The figures with the notes of the methods, and whether they are exact."""
+    if time == 0:  # No part has waited for a crew, or stood idle, yet.
+        network = replace(network, crews=None, idle_when_down=False)
     times = np.array([] if time is None else [just_after(network, time)])
     chosen = choice.find(network, engine, replace(request, times=times), ["throughput"])
     figures, notes = chosen.findings.throughput, chosen.findings.notes
@@ -184,26 +186,13 @@ def _amount_unit(flow_unit: str) -> str:
 
 
 def _lost_by_part(network: Network, losses: Mapping[str, Estimate]) -> tuple[LostOutput, ...]:
-    """The losses of a part's units and failure modes are added up.
-
-    The interval of a share has the part's bound on one side, and the others' on the opposite side.
-    """
+    """The losses of a part's units and failure modes are added up."""
     terms, part_of = defaultdict(list), expand(network).part_of
     for name, loss in losses.items():
         terms[part_of.get(name, name)].append(loss)
     of_parts = {name: loss for name in terms if (loss := total(terms[name])).high}
-    whole = total(list(of_parts.values()))
-    if not whole.value:
+    if not any(loss.value for loss in of_parts.values()):
         return ()
-
-    def share(loss: Estimate) -> Estimate:
-        value = loss.value / whole.value
-        if whole.low == whole.high:
-            return Estimate.exactly(value)
-        low = loss.low and loss.low / (loss.low + max(whole.high - loss.high, 0))
-        high = loss.high / (loss.high + max(whole.low - loss.low, 0))
-        return Estimate(value, min(low, value), max(high, value))
-
-    rows = (LostOutput(name, share(loss), loss) for name, loss in of_parts.items())
+    rows = map(LostOutput, of_parts, shares_of_total([*of_parts.values()]), of_parts.values())
     # The shares are rounded, so that parts that are alike are listed in the order of their ids.
     return tuple(sorted(rows, key=lambda row: (-float(f"{row.share.value:.8e}"), row.id)))
