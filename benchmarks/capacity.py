@@ -16,8 +16,7 @@ from benchmarks import ours
 from benchmarks.instances import SCALE, SHAPE, instance
 from benchmarks.redundancy import diagram, lattice
 from benchmarks.rows import Row, agree, cost, faster
-from benchmarks.timing import measure, run_within
-from relcore.numerics.compiled import INTERPRET
+from benchmarks.timing import FIRST_CALLS, FirstCall, measure, run_within
 
 _STAGES, _DEMAND, _GRID_DEMAND, _MINUTE = 30, 100, 3, 60
 Shape = tuple[list[str], list[tuple[str, str]]]
@@ -35,28 +34,23 @@ def _data(number: int) -> tuple[float, int]:
     return 10 * SCALE + 10 * number, 40 + 10 * (number % 3)
 
 
-def _ours(name: str, by_part: bool, anew: bool) -> Callable[[], float]:
-    """Unless `anew`, the model and its diagrams are kept from one run to the next."""
-    INTERPRET.set(False)  # The first few runs of a process would be interpreted.
+def _ours(name: str, by_part: bool, with_making: bool) -> Callable[[], float]:
     shape = _stages() if name == "stages" else lattice(3, 10)
     data = map(_data, range(len(shape[0])))
     parts = [{"life": relcore.Weibull(SHAPE, scale), "capacity": size} for scale, size in data]
 
     def build() -> relcore.Network:
-        ours.forget_structures()
         fields = diagram(shape, parts.__getitem__)
         fields["nodes"][1] = relcore.Node("t", demand=_DEMAND)
         return relcore.Network(**fields)
 
-    def work() -> float:
-        model = build() if anew else kept
+    def work(model: relcore.Network) -> float:
         return relcore.throughput(model, "exact", time=ours.TIME, by_part=by_part).demand_met.value
 
-    kept = build()
-    return work
+    return ours.first_call(build, work, with_making)
 
 
-def _peer(anew: bool) -> Callable[[], float]:
+def _peer(with_making: bool) -> Callable[[], float]:
     from repyability import NonRepairableRBD
     from surpyval import Weibull
 
@@ -65,8 +59,9 @@ def _peer(anew: bool) -> Callable[[], float]:
     lives = {name: Weibull.from_params([scale, SHAPE]) for name, (scale, _) in data.items()}
     capacities = {name: size for name, (_, size) in data.items()}
     build = partial(NonRepairableRBD, ways, lives, capacity=capacities)
-    kept = build()
-    return lambda: (build() if anew else kept).capacity_distribution(ours.TIME).meets(_DEMAND)
+    return FirstCall(
+        build, lambda x: x.capacity_distribution(ours.TIME).meets(_DEMAND), with_making
+    )
 
 
 def _grid(side: int, analysis: str) -> Callable[[], Any]:
@@ -93,9 +88,9 @@ def _grid(side: int, analysis: str) -> Callable[[], Any]:
 
 
 def capacity() -> Iterator[Row]:
-    for anew, when in ((False, "asked again"), (True, "with making the model")):
-        jobs = [(_ours, "stages", by_part, anew) for by_part in (False, True)]
-        levels, shares, peer = measure(*jobs, (_peer, anew), seconds=0)
+    for with_making, when in FIRST_CALLS.items():
+        jobs = [(_ours, "stages", by_part, with_making) for by_part in (False, True)]
+        levels, shares, peer = measure(*jobs, (_peer, with_making), seconds=0)
         agree("30 stages", levels.answer, peer.answer, 1e-9)
         yield faster(f"Levels of 30 stages of three trains, {when}", levels, peer, "RePyability")
         yield faster("The same, with each part's share of the loss", shares, peer, "RePyability")

@@ -1,19 +1,19 @@
 """Age replacement of blocks with different Weibull lives: the cost rate, and the best intervals.
 
-Both libraries build their diagram again in each run. relcore also finds the outage frequency, the
+Both libraries get a new model in each run. relcore also finds the outage frequency, the
 planned share of the downtime, and each part's share of the cost.
 """
 
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import relcore
+from benchmarks.ours import first_call
 from benchmarks.repair import MU, SIGMA, arrows, scales
 from benchmarks.rows import Row, agree, cost, faster
-from benchmarks.timing import measure, run_within
-from relcore.structure.structure_function import forget_structures
+from benchmarks.timing import FIRST_CALLS, FirstCall, measure, run_within
 
 DIAGRAMS = ("bridge", "3x10 lattice")
 SHAPE, INTERVAL, DURATION = 2.5, 500.0, 4.0
@@ -21,23 +21,26 @@ FAILURE_COST, STOP_COST, DOWNTIME_COST = 5000.0, 1000.0, 500.0
 PEER_SECONDS = 18
 
 
-def network(name: str) -> relcore.Network:
+def diagram(name: str) -> Callable[[], relcore.Network]:
+    """A function that builds relcore's model. Building the distributions is not timed."""
+    lives = {x: relcore.Weibull(SHAPE, scale) for x, scale in scales(name, alike=False).items()}
     fields: dict[str, Any] = {
         "repair": relcore.Lognormal(MU, SIGMA),
         "maintenance": relcore.Maintenance(INTERVAL, duration=DURATION, cost=STOP_COST),
         "failure_cost": FAILURE_COST,
     }
-    blocks = [
-        relcore.Node(block, relcore.Weibull(SHAPE, scale), **fields)
-        for block, scale in scales(name, alike=False).items()
-    ]
-    return relcore.Network(
-        nodes=[*blocks, relcore.Node("s"), relcore.Node("t")],
-        links=[relcore.Link(*pair, directed=True) for pair in arrows(name)],
-        sources=["s"],
-        sinks=["t"],
-        downtime_cost=DOWNTIME_COST,
-    )
+
+    def build() -> relcore.Network:
+        blocks = [relcore.Node(block, life, **fields) for block, life in lives.items()]
+        return relcore.Network(
+            nodes=[*blocks, relcore.Node("s"), relcore.Node("t")],
+            links=[relcore.Link(*pair, directed=True) for pair in arrows(name)],
+            sources=["s"],
+            sinks=["t"],
+            downtime_cost=DOWNTIME_COST,
+        )
+
+    return build
 
 
 def peer_diagram(name: str, intervals: dict[str, float] | None = None) -> Callable[[], Any]:
@@ -61,33 +64,24 @@ def peer_diagram(name: str, intervals: dict[str, float] | None = None) -> Callab
     return lambda: RepairableRBD(arrows(name), blocks, downtime_cost_rate=DOWNTIME_COST)
 
 
-def cost_rate(name: str) -> Callable[[], Any]:
-    relcore.warm_up()  # Otherwise such a small diagram runs as Python, without being compiled.
-    model = network(name)
-
-    def work() -> Any:
-        forget_structures()
-        rate = relcore.availability(replace(model), "exact", first_outage=False).steady.cost_rate
+def cost_rate(name: str, with_making: bool) -> Callable[[], Any]:
+    def work(model: relcore.Network) -> Any:
+        rate = relcore.availability(model, "exact", first_outage=False).steady.cost_rate
         return rate and rate.value
 
-    return work
+    return first_call(diagram(name), work, with_making)
 
 
-def peer_cost_rate(name: str) -> Callable[[], Any]:
-    make = peer_diagram(name)
-    return lambda: make().expected_cost_rate()
+def peer_cost_rate(name: str, with_making: bool) -> Callable[[], Any]:
+    return FirstCall(peer_diagram(name), lambda model: model.expected_cost_rate(), with_making)
 
 
 def best_intervals(name: str) -> Callable[[], Any]:
-    relcore.warm_up()
-    model = network(name)
-
-    def work() -> Any:
-        forget_structures()
-        best = relcore.best_intervals(replace(model))
+    def work(model: relcore.Network) -> Any:
+        best = relcore.best_intervals(model)
         return best.cost_rate and best.cost_rate.value, best.intervals
 
-    return work
+    return first_call(diagram(name), work, with_making=True)
 
 
 def peer_best_intervals(name: str) -> Callable[[], Any]:
@@ -96,10 +90,11 @@ def peer_best_intervals(name: str) -> Callable[[], Any]:
 
 
 def maintenance() -> Iterator[Row]:
-    for name in DIAGRAMS:
-        us, them = measure((cost_rate, name), (peer_cost_rate, name), seconds=0)
+    for name, (with_making, when) in product(DIAGRAMS, FIRST_CALLS.items()):
+        jobs = ((job, name, with_making) for job in (cost_rate, peer_cost_rate))
+        us, them = measure(*jobs, seconds=0)
         agree(name, us.answer, them.answer, 1e-6)
-        yield faster(f"Cost rate, {name}", us, them, "RePyability")
+        yield faster(f"Cost rate, {name}, {when}", us, them, "RePyability")
     for name in DIAGRAMS:
         (us,) = measure((best_intervals, name), seconds=0)
         work, (least, intervals) = f"Best intervals, {name}", us.answer

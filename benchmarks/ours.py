@@ -1,5 +1,6 @@
 """relcore's side of each comparison. Exact runs start with no structure cached."""
 
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
@@ -9,7 +10,9 @@ import numpy as np
 
 import relcore
 from benchmarks.instances import SCALE, SHAPE, instance
+from benchmarks.timing import FirstCall
 from relcore.engines.exact import ExactSystem
+from relcore.numerics.compiled import INTERPRET
 from relcore.structure import structure_function
 from relcore.structure.reduction.relevance import parts_on_no_path
 from relcore.work import Work
@@ -21,6 +24,21 @@ CURVE = np.linspace(0, 1500, 200)
 def forget_structures() -> None:
     structure_function.forget_structures()
     parts_on_no_path.cache_clear()
+
+
+def first_call(make: Callable[[], Any], call: Callable[[Any], Any], with_making: bool) -> FirstCall:
+    """Each run starts with every cache of relcore empty, and with its compiled code loaded."""
+    INTERPRET.set(False)  # The first few runs of a process would be interpreted.
+    call(make())
+    modules = [vars(module) for name, module in sys.modules.items() if name.startswith("relcore")]
+    caches = {x for names in modules for x in names.values() if hasattr(x, "cache_clear")}
+
+    def reset() -> None:
+        forget_structures()
+        for cache in caches:
+            cache.cache_clear()
+
+    return FirstCall(make, call, with_making, reset)
 
 
 def exact(name: str) -> Callable[[], Any]:

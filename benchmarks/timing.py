@@ -9,12 +9,13 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
 from multiprocessing import get_context
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 _TURN_SECONDS = 0.5
 _MOST_BYTES = 12 << 30
 _FEWEST_TURNS, _MOST_TURNS = 3, 15
+FIRST_CALLS = {False: "first call", True: "with making the model"}
 
 Job = tuple[Any, ...]
 """A function and its arguments. It does the set-up, untimed, and returns the work to time."""
@@ -27,6 +28,25 @@ class Timing:
     seconds: float
     megabytes: float
     answer: Any
+
+
+@dataclass(frozen=True)
+class FirstCall:
+    """Work on a new model in each run. `make` is timed only `with_making`, and `reset` never."""
+
+    make: Callable[[], Any]
+    call: Callable[[Any], Any]
+    with_making: bool
+    reset: Callable[[], object] = lambda: None
+
+    def __call__(self) -> Any:
+        return self.call(self.make())
+
+    def seconds(self) -> float:
+        self.reset()
+        start, model, made = time.perf_counter(), self.make(), time.perf_counter()
+        self.call(model)
+        return time.perf_counter() - (start if self.with_making else made)
 
 
 def measure(*jobs: Job, seconds: float = 4) -> list[Timing]:
@@ -89,11 +109,10 @@ def _prepare(job: Callable[..., Callable[[], Any]], *args: Any) -> Any:
 
 def _take_turn() -> float:
     """The mean over a turn, so that a short job includes its share of garbage collection."""
-    start, runs = time.perf_counter(), 0
-    while (elapsed := time.perf_counter() - start) < _TURN_SECONDS:
-        _work()
-        runs += 1
-    return elapsed / runs
+    end, runs = time.perf_counter() + _TURN_SECONDS, []
+    while time.perf_counter() < end:
+        runs.append(_work.seconds() if isinstance(_work, FirstCall) else _run_once()[0])
+    return mean(runs)
 
 
 def _peak_megabytes() -> float:

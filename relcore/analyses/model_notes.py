@@ -75,7 +75,11 @@ def model_notes(model: Model) -> tuple[Note, ...]:
     >>> [(note.code, note.parts) for note in relcore.model_notes(model)]
     [('no-path', ('t',))]
     """
-    model = checked_model(model)
+    return _model_notes(checked_model(model), check_path=True)
+
+
+def _model_notes(model: Model, *, check_path: bool) -> tuple[Note, ...]:
+    """Without `check_path`, the caller says itself if the system cannot work even when new."""
     if not isinstance(model, Network):
         return tuple(_notes_on_lives({"each unit": model.life} if model.life else {}))
     if names := model.unknown_lives:
@@ -87,7 +91,7 @@ def model_notes(model: Model) -> tuple[Note, ...]:
         return tuple(_notes_on_unused_definitions(model))
     return (
         *_notes_on_lives(expand(model).units),
-        *_notes_on_paths(model),
+        *_notes_on_paths(model, check_path=check_path),
         *_notes_on_unused_definitions(model),
     )
 
@@ -111,9 +115,9 @@ def _subsystems_need_no_notes(network: Network) -> bool:
     )
 
 
-def notes_without_repair(model: Model) -> tuple[Note, ...]:
+def notes_without_repair(model: Model, *, check_path: bool = True) -> tuple[Note, ...]:
     """The notes for a result on the system's life, in which nothing is repaired."""
-    notes = [*model_notes(model)]
+    notes = [*_model_notes(model, check_path=check_path)]
     if isinstance(model, Network) and model.has_maintenance:
         notes.append(_MAINTENANCE_UNUSED)
     if isinstance(model, Network) and model._has_repairs_or_tests:
@@ -129,11 +133,17 @@ def notes_without_repair(model: Model) -> tuple[Note, ...]:
     return tuple(notes)
 
 
-def notes_with_repair(network: Network, times: Iterable[float] = ()) -> tuple[Note, ...]:
+def notes_with_repair(
+    network: Network, times: Iterable[float] = (), *, check_path: bool = True
+) -> tuple[Note, ...]:
     """The notes for a result on availability. `times` get a note if they fall on a proof test."""
     expansion = expand(network)
     parts = expansion.parts_by_name
-    notes = [note for note in model_notes(network) if note.code != "fixed-among-timed"]
+    notes = [
+        note
+        for note in _model_notes(network, check_path=check_path)
+        if note.code != "fixed-among-timed"
+    ]
     notes += expansion_notes.on_alpha_factors(network)
     notes += expansion_notes.on_causes_with_repair(network)
     notes += expansion_notes.on_short_full_intervals(network)
@@ -228,13 +238,14 @@ def _notes_on_tree(tree: FaultTree) -> Iterator[Note]:
         yield Note(text, "off-path", "warning", parts=off_path)
 
 
-def _notes_on_paths(network: Network) -> Iterator[Note]:
+def _notes_on_paths(network: Network, *, check_path: bool) -> Iterator[Note]:
     expansion = expand(network)
     graph = expansion.graph
     yield from expansion_notes.on_demands(network)
-    if not graph.has_path and graph.flow:
+    is_cut_off = check_path and not graph.has_path
+    if is_cut_off and graph.flow:
         yield expansion_notes.on_unmet_demand(network)
-    elif not graph.has_path:
+    elif is_cut_off:
         sinks = "every sink" if network.require == "all" else "a sink"
         text = f"There is no path from a source to {sinks} even with every part working, so R = 0."
         reached = {graph.node_names[node] for node in graph.reached()}

@@ -67,6 +67,7 @@ class FlowFigures:
     `levels` has each flow with its probability, in any order. `losses` has the Shapley value of
     each part of the expansion, by name, as a share of the demand. They add up to `lost_share`, less
     what is lost even when every part works. They are None if they were not found.
+    `best_flow` is the flow with every part working.
     """
 
     levels: tuple[tuple[float, Estimate], ...]
@@ -74,5 +75,6 @@ class FlowFigures:
     demand_met: Estimate
     lost_share: Estimate
     delivered_share: Estimate
+    best_flow: float
     losses: Mapping[str, Estimate] | None = None
     notes: tuple[Note, ...] = ()

@@ -121,6 +121,7 @@ class FlowSums:
             demand_met=complement(shortfall),
             lost_share=clipped(lost, most=1),
             delivered_share=delivered,
+            best_flow=flow.amount(float(full_flow)),
             losses=None if names is None else losses,
         )
 

@@ -79,6 +79,7 @@ def figures_of(
         demand_met=share(met if short else 1),
         lost_share=share(probabilities @ (demand - flows) / demand),
         delivered_share=share(probabilities @ flows / demand),
+        best_flow=amounts[-1],
         losses=None if losses is None else {name: share(loss) for name, loss in shares},
     )
 

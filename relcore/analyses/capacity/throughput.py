@@ -28,7 +28,6 @@ from relcore.results.capacity import FlowLevel, LostOutput, Throughput
 from relcore.results.digits import format_number
 from relcore.results.estimate import Estimate
 from relcore.structure.expansion import expand
-from relcore.structure.flow.max_flow import amount_when_new
 from relcore.work import CancelEvent, Progress, Work
 
 _NO_YEAR = Note(
@@ -124,16 +123,16 @@ def solve_throughput(network: Network, engine: str, period: Period, request: Req
         figures, exact = _with_repair(network, engine, time, request)
         on_model = (
             *[_IDLE_IN_SHORTFALL] * network.idle_when_down,
-            *notes_with_repair(network, times),
+            *notes_with_repair(network, times, check_path=False),
         )
     else:
         figures, exact = dispatch.throughput(
             engine, network, replace(request, times=np.array(times))
         )
-        on_model = notes_without_repair(network)
+        on_model = notes_without_repair(network, check_path=False)
     flow = expand(network).graph.flow
     assert flow
-    demand, at_best = flow.amount(flow.total), amount_when_new(flow)
+    demand, at_best = flow.amount(flow.total), figures.best_flow
     has_year = time is None and hours_in(network.time_unit)
     notes = [*figures.notes, *[_NO_YEAR] * (time is None and not has_year)]
     if at_best < demand:
@@ -160,7 +159,7 @@ def solve_throughput(network: Network, engine: str, period: Period, request: Req
         amount_unit=_amount_unit(network.flow_unit),
         lost_by_design=(demand - at_best) / demand,
         parts=_lost_by_part(network, figures.losses or {}),
-        notes=(*notes, *(note for note in on_model if note.code != "no-path")),
+        notes=(*notes, *on_model),
     )
 
 

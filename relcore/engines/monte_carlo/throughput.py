@@ -30,7 +30,7 @@ from relcore.results.point import Point
 from relcore.structure.expansion import expand
 from relcore.structure.expansion.places import sampled_lives
 from relcore.structure.flow.flow_graph import FlowGraph
-from relcore.structure.flow.max_flow import capacity_network, delivered
+from relcore.structure.flow.max_flow import amount_when_new, capacity_network, delivered
 from relcore.structure.flow.sampled_states import stepwise_losses
 from relcore.structure.graph import Graph
 from relcore.work import Chunks
@@ -247,5 +247,6 @@ def _certain(
         demand_met=exactly(steps == flow.total),
         lost_share=exactly((flow.total - steps) / flow.total),
         delivered_share=exactly(steps / flow.total),
+        best_flow=amount_when_new(flow),
         losses=losses,
     )

@@ -227,7 +227,7 @@ class PartData:
 
     @property
     def _is_detailed(self) -> bool:
-        """Whether it has a field other than its life that changes its behaviour."""
+        """Whether it has a field other than its life and capacity that changes its behaviour."""
         return _get_behaviour_values(self) != _NO_BEHAVIOUR_VALUES
 
     @property
@@ -328,7 +328,9 @@ FIELDS_BY_PATH = fields.by_path(PART_FIELDS)
 """Every field of a part, nested ones too: "count", "test", "test.interval" and so on."""
 
 # These let a large model pass over its plain parts with one comparison each.
-_BEHAVIOUR_KEYS = [key for key, field in _OPTIONAL_FIELDS.items() if field.changes_behaviour]
+_BEHAVIOUR_KEYS = [
+    key for key, field in _OPTIONAL_FIELDS.items() if field.changes_behaviour and key != "capacity"
+]
 _get_behaviour_values = attrgetter(*_BEHAVIOUR_KEYS)
 _get_optional_values = attrgetter(*_OPTIONAL_FIELDS)
 _NO_BEHAVIOUR_VALUES = (None,) * len(_BEHAVIOUR_KEYS)

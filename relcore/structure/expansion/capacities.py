@@ -12,7 +12,7 @@ that the exact method has to follow.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -162,6 +162,8 @@ class Capacities:
 
         def banks_at(is_node: bool, name: str, part: int) -> tuple[int, ...]:
             found: list[int] = []
+            if part == PERFECT and not self._limits:
+                return ()
             if part != PERFECT:
                 found += part, *map(bank_of.__getitem__, cause_ids.get(graph.part_names[part], ()))
             if limit := self._limits.get((is_node, name)):
@@ -171,12 +173,13 @@ class Capacities:
 
         nodes = zip(graph.node_names, graph.node_parts, strict=True)
         node_banks = tuple(banks_at(True, name, part) for name, part in nodes)
-        edge_banks = tuple(banks_at(False, edge.name, edge.part) for edge in graph.edges)
+        tails, heads, directed, parts = graph.edge_table.T.tolist()
+        edge_banks = tuple(map(partial(banks_at, False), graph.edge_names, parts))
         flow = FlowGraph(
             banks=tuple(banks),
             node_banks=node_banks,
             edge_banks=edge_banks,
-            edges=tuple(edge[:3] for edge in graph.edges),
+            edges=tuple(zip(tails, heads, map(bool, directed), strict=True)),
             sources=graph.sources,
             sinks=tuple(demands),
             demands=tuple(demands.values()),

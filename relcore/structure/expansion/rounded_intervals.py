@@ -67,8 +67,8 @@ def rounded_times(schedules: Collection[Recurring]) -> dict[float, AdjustedTime]
 def near_ratios(intervals: Collection[float]) -> dict[float, AdjustedTime]:
     """Intervals such as 0.33 beside 1, which may be a coarse rounding or may be meant as stated."""
     ordered, matches = sorted(intervals, key=_roundest_first), {}
-    fractions, ratios, _ = _simple_ratios(_NEAR_PRODUCT)
     for at, time in enumerate(ordered[1:], 1):
+        fractions, ratios, _ = _simple_ratios(_NEAR_PRODUCT)
         nearest, errors = _nearest(ratios, time, np.array(ordered[:at]))
         ratio, other = fractions[nearest[errors.argmin()]], ordered[errors.argmin()]
         most = 0.51 / min(time, other) if time.is_integer() else rounding_of(time)

@@ -141,13 +141,16 @@ class DiagramBuilder:
         floor, steps = min(least - 1, to_come), list[_Step]()
         for item in items:
             to_come -= self.highest(item)
-            if isinstance(item, Bank) and item.needed == 1 and not self._is_binomial(item):
+            if isinstance(item, Bank) and self._is_added_singly(item):
                 steps += self._bank_steps(item, floor - to_come, total)
             else:
                 term, values = self.amount(item, 0)
                 steps.append((term, partial(_added, values, floor - to_come, total)))
         members, tables, states = self._tables(0, steps)
         return self.add(members, tables, states >> _FLAG_BITS)
+
+    def _is_added_singly(self, bank: Bank) -> bool:
+        return bank.needed == 1 and len(bank.parts) > 1 and not self._is_binomial(bank)
 
     def _bank_steps(self, bank: Bank, floor: int, most: int) -> Iterator[_Step]:
         """Add each unit's capacity to the sum, which ends between `floor` and `most`."""

@@ -116,4 +116,4 @@ def parts_on_no_path(graph: Graph) -> list[int]:
         at_nodes = compress(flow.node_banks, np.bincount(used[:, :2].ravel()))
         banks = set(chain(*compress(flow.edge_banks, is_used), *at_nodes))
         on_path = np.array([part for bank in banks for part in flow.banks[bank].parts])
-    return np.setdiff1d(np.arange(len(graph.part_names)), on_path).tolist()
+    return sorted(set(range(len(graph.part_names))).difference(on_path.tolist()))

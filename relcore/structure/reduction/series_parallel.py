@@ -60,11 +60,18 @@ def reduce(graph: Graph) -> Reduction:
     reducer.join_stages()
     reducer.combine()
     core, terms = reducer.snapshot()
-    while reducer.drop_all_but(relevant_edges(core)):
+    while not _is_one_link(core) and reducer.drop_all_but(relevant_edges(core)):
         reducer.combine()
         core, terms = reducer.snapshot()
     blocks = Blocks(len(graph.part_names), reducer.blocks)
     return Reduction(core, terms, blocks, tuple(reducer.names), tuple(reducer.steps))
+
+
+def _is_one_link(core: Graph) -> bool:
+    """Whether all that is left is a link from the source to the sink."""
+    if core.edge_count != 1 or len(core.node_names) != 2:
+        return False
+    return core.edges[0][:2] == (*core.sources, *core.sinks)
 
 
 class _Reducer:
