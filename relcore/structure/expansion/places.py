@@ -56,6 +56,10 @@ class _SampledPlace(DerivedLife):
     def exact(self) -> bool:
         return False
 
+    @property
+    def timed(self) -> bool:  # type: ignore[override]
+        return life_of(self.part).timed
+
     def _probabilities(self, t: Floats) -> tuple[Floats, Floats]:  # type: ignore[override]
         return life_of(self.part).probabilities(t)
 
