@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, signal, stats
 
 from relcore import Constant, Exponential, Gamma, Link, Lognormal, Maintenance, Normal, Weibull
+from relcore.engines.repair.independent import renewal
 from relcore.engines.repair.independent.age_replacement import age_limits
 from tests.engines.repair.test_maintenance import calendar, close, exact, network, values
 
@@ -172,3 +173,19 @@ def test_stops_at_certain_times_keep_two_units_together(fields):
 def test_a_constant_life_that_ends_before_its_stop_is_never_stopped():
     steady = exact(network(by_age("s", "t", Constant(30), 30, 2))).steady
     assert values(steady, "unavailability", "planned_unavailability") == close([0.25, 0])
+
+
+def test_too_many_stops_are_declined_after_the_first_few(monkeypatch):
+    """The panels of the first cycles show that those of 20 years would be too many."""
+    solved, first_settled = [], renewal._first_settled_panel
+    monkeypatch.setattr(
+        renewal,
+        "_first_settled_panel",
+        lambda edges, *more: solved.append(edges[-1]) or first_settled(edges, *more),
+    )
+    daily = Maintenance(24, duration=1)
+    model = network(Link("s", "t", Weibull(2, 20_000), repair=Constant(8), maintenance=daily))
+    result = exact(model, [20 * 8760])
+    assert list(result.methods) == ["steady"]
+    assert any(note.code == "no-exact-method" for note in result.notes)
+    assert max(solved) < 100 * 25

@@ -276,3 +276,12 @@ def test_a_slow_part_starts_at_its_stationary_age_beside_a_quick_one():
         Link("m", "t", Exponential(1e-9), id="C", repair=Constant(1e-6)),
     )
     assert_covers(steady(model).unavailability, 5 * 1e-3 / 1e7, 0.4)
+
+
+@pytest.mark.parametrize("engine", ["exact", "monte-carlo"])
+def test_a_life_that_ends_as_its_stop_begins_is_no_failure(engine):
+    # It fails at 300 and 650, and would at 1000. After the stop it fails at 1320 and 1670.
+    keys = {"repair": Constant(50), "maintenance": calendar(1000, 20), "failure_cost": 1}
+    model = network(Link("s", "t", Constant(300), **keys))
+    result = relcore.availability(model, engine, times=[1900], long_run=False, trials=100, seed=1)
+    assert result.points[0].expected_cost.value == pytest.approx(4)

@@ -76,6 +76,9 @@ def next_event(rules: SimulationRules, state: HistoryState) -> tuple[float, int,
         failure = status["now"] if calendar[FAILURES] <= status["operating"] else math.inf
     fails = failure < calendar[SERVICES]
     time, number = min(failure, calendar[SERVICES]), earliest_unit(calendar, SERVICES - fails)
+    if rules.has_stops and fails:
+        # A life that ends just as the unit's stop on a calendar begins is no failure.
+        fails = failure < state.units[number]["stop_at"]
     if rules.has_stops and not fails:
         # A stop is in the calendar at the end of its instant.
         time = max(min(time, state.units[number]["stop_at"]), status["now"])
