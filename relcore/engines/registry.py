@@ -383,7 +383,7 @@ _ANALYSES = (
     ),
     Method(
         "traces",
-        "the comparison of the engines",
+        "showing or comparing the work of the engines",
         _WITHOUT_REPAIR,
         functions=(
             *("reduction_steps", "inclusion_exclusion", "state_table"),
