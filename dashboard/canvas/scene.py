@@ -18,14 +18,19 @@ _BADGE_TITLE = "Single point of failure"
 _MAX_CAPTIONS = 24
 """With more parts than this, their lives are shown only in tooltips."""
 _MAX_MODES = 12
+_WIDEST_LINEAR_RATIO = 30
 
 
 @dataclass(frozen=True)
 class Shading:
-    """A number for each part or sink, by id, drawn as its colour. `title` heads the legend."""
+    """A number for each part or sink, by id, drawn as its colour. `title` heads the legend.
+
+    With `may_be_logarithmic`, values that differ by a large factor get a logarithmic scale.
+    """
 
     title: str
     values: Mapping[str, float]
+    may_be_logarithmic: bool = False
 
 
 class Overlay(NamedTuple):
@@ -205,10 +210,19 @@ def _shade(
     values = {k: v for k, v in shading.values.items() if v is not None and not math.isnan(v)}
     finite = [value for value in values.values() if math.isfinite(value)]
     high = max(map(abs, finite), default=0.0)
+    least = min(filter(None, map(abs, finite)), default=0.0)
+    is_logarithmic = shading.may_be_logarithmic and high > _WIDEST_LINEAR_RATIO * least
+    low = 10.0 ** math.floor(math.log10(least)) if is_logarithmic else 0.0
+
+    def level(size: float) -> float:
+        if is_logarithmic:
+            return math.log(max(size, low) / low) / math.log(high / low)
+        return size / (high or 1)
+
     for item in items:
         value = values.get(item.get("shared", ""), values.get(prefix + item["id"]))
         if value is not None and (item.get("part") or item.get("sink")):
-            item["level"] = round(min(abs(value) / (high or 1), 1), 3)
+            item["level"] = round(min(level(abs(value)), 1), 3)
             line = f"{shading.title}: {digits.number(value)}"
             item["detail"] = "\n".join(filter(None, [item.get("detail"), line]))
             if (captioned or item.get("sink")) and "shared" not in item:
@@ -217,4 +231,5 @@ def _shade(
         return None
     top = ["±" * (min(finite) < 0) + digits.number(high, digits=3)] if high else []
     top += ["∞"] if math.inf in values.values() else []
-    return {"title": shading.title, "low": "0", "high": " or ".join(top)}
+    title = shading.title + ", log scale" * is_logarithmic
+    return {"title": title, "low": digits.number(low), "high": " or ".join(top)}

@@ -88,14 +88,17 @@ def axis_title(quantity: str, unit: str) -> str:
     return f"{quantity} ({unit})" if unit else quantity
 
 
-def figure_title(quantity: Figure, time_unit: str) -> str:
+def figure_title(quantity: Figure, time_unit: str, flow_unit: str | None = None) -> str:
     """The label of a measure's figure with its unit, such as 'MTTF (h)'."""
-    return axis_title(quantity.label, quantity.unit(time_unit))
+    return axis_title(quantity.label, quantity.unit(time_unit, flow_unit))
 
 
-def column_heading(quantity: Figure, time_unit: str, pattern: str = "{}") -> str:
+def column_heading(
+    quantity: Figure, time_unit: str, flow_unit: str | None = None, pattern: str = "{}"
+) -> str:
     """The heading of a figure in a data table. The figure's name replaces the {} in `pattern`."""
-    return axis_title(pattern.format(digits.in_sentence(quantity.label)), quantity.unit(time_unit))
+    name = pattern.format(digits.in_sentence(quantity.label))
+    return axis_title(name, quantity.unit(time_unit, flow_unit))
 
 
 def engines_used(result: Computed) -> str:

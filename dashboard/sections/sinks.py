@@ -56,11 +56,12 @@ def _content(context: Context) -> Iterator[Block]:
 
 
 def _shading(request: AnalysisRequest, result: PerSink) -> Shading:
-    hours = {sink.id: x.value for sink in result.sinks if (x := sink.hours_down_per_year)}
-    if hours:
-        return Shading("Hours down a year", hours)
-    title = request.measure.definition.loss.label + request.when
-    return Shading(title, {sink.id: charts.loss(result, sink).value for sink in result.sinks})
+    title = "Hours down a year"
+    values = {sink.id: x.value for sink in result.sinks if (x := sink.hours_down_per_year)}
+    if not values:
+        title = request.measure.definition.loss.label + request.when
+        values = {sink.id: charts.loss(result, sink).value for sink in result.sinks}
+    return Shading(title, values, may_be_logarithmic=True)
 
 
 SECTION = Section(

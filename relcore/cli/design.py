@@ -161,7 +161,7 @@ def _comparison_rows(result: Comparison[Any]) -> Iterator[list[str]]:
     """A label, and then a cell for each design."""
     measure, designs = Measure.of(result), result.designs
     for figure in (*measure.figures, *measure.safety_figures, *measure.figures_in_use(designs)):
-        label = with_unit(figure.label, figure.unit(result.time_unit))
+        label = with_unit(figure.label, figure.unit(result.time_unit, result.flow_unit))
         yield [label, *(figure_text(figure, design) for design in designs)]
         yield ["  difference", *(number_text(figure.difference(design)) for design in designs)]
         yield ["  SIL band", *(figure.sil_band(design) or MISSING for design in designs)]

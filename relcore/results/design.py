@@ -348,6 +348,8 @@ class Comparison(Analysis, Table, Generic[Design]):
         The time at which R is taken; infinite for the long run of a repaired system.
     time_unit : str
         The unit that the designs share.
+    flow_unit : str or None
+        The unit of flow, if they are judged by throughput and state the same one.
     designs : tuple of ComparedDesign or ComparedAvailability
         In the order given.
     engine, exact, trials, seed, confidence, notes
@@ -356,6 +358,7 @@ class Comparison(Analysis, Table, Generic[Design]):
 
     time: float
     time_unit: str
+    flow_unit: str | None = field(default=None, metadata={"optional": True})
     designs: tuple[Design, ...]
     _measure: Measure = field(default=RELIABILITY, repr=False)
 

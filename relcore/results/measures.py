@@ -30,7 +30,7 @@ class Figure:
         Its name for a reader, such as "Unreliability".
     symbol : str
         Its short name, such as "1 − R".
-    quantity : {"probability", "time", "rate", "number"}
+    quantity : {"probability", "time", "rate", "flow", "number"}
         What kind of number it is. A rate is per unit of time.
     better : {"higher", "lower"}
     complement_key : str or None
@@ -53,22 +53,24 @@ class Figure:
     key: str
     label: str
     symbol: str
-    quantity: Literal["probability", "time", "rate", "number"]
+    quantity: Literal["probability", "time", "rate", "flow", "number"]
     better: Literal["higher", "lower"]
     complement_key: str | None = None
     digits: int = 7
     counts_outages: bool = False
 
-    def unit(self, time_unit: str) -> str:
-        """Its unit, such as "h" or "per h". It is empty if it has none, or `time_unit` is empty.
+    def unit(self, time_unit: str, flow_unit: str | None = None) -> str:
+        """Its unit, such as "h" or "per h". It is empty if it has none, or the model names none.
 
         Parameters
         ----------
         time_unit : str
             The model's unit of time.
+        flow_unit : str, optional
+            The model's unit of flow.
         """
-        units = {"time": time_unit, "rate": time_unit and f"per {time_unit}"}
-        return units.get(self.quantity, "")
+        units = {"time": time_unit, "rate": time_unit and f"per {time_unit}", "flow": flow_unit}
+        return units.get(self.quantity) or ""
 
     def value(self, record: object) -> Estimate | None:
         """The figure itself. For an `Availability`, it is that of the long run.
@@ -433,9 +435,7 @@ THROUGHPUT = Measure(
             quantity="probability",
             better="lower",
         ),
-        Figure(
-            key="mean_flow", label="Mean flow", symbol="flow", quantity="number", better="higher"
-        ),
+        Figure(key="mean_flow", label="Mean flow", symbol="flow", quantity="flow", better="higher"),
     ),
     loss_removed=Figure(
         key="loss_removed",

@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+import relcore
+from dashboard.canvas.scene import Overlay, Shading, scene
 from dashboard.computing.settings import Settings
+from dashboard.editing.draft import drafts
 from dashboard.report.network import network_report
 from dashboard.sections import catalog, comparison, sinks, throughput
 from dashboard.sections.blocks import DataTable, Drawing, Headline, SideBySide
@@ -97,6 +100,38 @@ def test_designs_are_compared_by_throughput():
     table = comparison.differences(request, comparison.solve(request, **WORK))
     # Of four pumps, none works with 0.0001, and one with 0.0036.
     assert table.data["lost share"] == pytest.approx([0.0145, 0.0019])
+    assert table.shown["Mean flow (MW)"][0].text == "98.55"
+
+
+def test_designs_with_different_units_of_flow_get_a_warning_and_no_unit():
+    designs = {"MW": plant(), "kW": replace(plant(), flow_unit="kW")}
+    result = relcore.compare(designs, measure="throughput")
+    assert result.flow_unit is None
+    assert "flow-units-differ" in [note.code for note in result.notes]
+
+
+def test_a_shortfall_that_stays_certain_does_not_change_by_rounding_error():
+    station = samples.load(samples.FIRST)
+    flows = {"Pump A": {"capacity": 60}, "Pump B": {"capacity": 60}, "Outlet": {"demand": 200}}
+    model = replace(station, nodes=[replace(n, **flows.get(n.id, {})) for n in station.nodes])
+    gains = relcore.duplication_gains(model, measure="throughput", time=8760)
+    shortfall = relcore.MEASURES["throughput"].figure("shortfall")
+    assert {shortfall.gain(part).value for part in gains.components} == {0}
+
+
+@pytest.mark.parametrize(
+    ("hours", "levels", "low"),
+    [
+        ({"a": 1, "b": 4}, [0.25, 1], "0"),
+        ({"s": 0, "a": 0.001, "b": 10}, [0, 1], "0.001"),
+        ({"a": 0.1 * 10**0.5, "b": 10}, [0.25, 1], "0.1"),
+    ],
+)
+def test_sinks_that_differ_by_decades_are_shaded_on_a_log_scale(hours, levels, low):
+    draft, shading = drafts.from_model(FEEDER), Shading("Hours", hours, may_be_logarithmic=True)
+    drawn = scene(draft, drafts.positions(draft), Overlay(shading))
+    assert [node["level"] for node in drawn["nodes"] if node.get("sink")] == levels
+    assert drawn["shading"]["low"] == low
 
 
 def test_the_page_sweeps_the_demand_by_throughput(set_limit):

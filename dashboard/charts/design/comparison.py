@@ -44,7 +44,7 @@ def figure_column(comparison: Comparison[Any], figure: Figure) -> FigureColumn:
             return Cell.brief(figure.value(design))
         return Cell.of(figure.value(design), figure.complement(design))
 
-    heading = style.figure_title(figure, comparison.time_unit)
+    heading = style.figure_title(figure, comparison.time_unit, comparison.flow_unit)
     cells = [cell(design) for design in comparison.designs]
     return FigureColumn(figure, heading, cells, _with_percentage if is_loss else _with_difference)
 
@@ -97,7 +97,7 @@ def comparison_table(comparison: Comparison[Any]) -> Table:
         *(c.figure for c in safety_columns(comparison)),
     ):
         for pattern, read in (("{}", figure.value), ("{} difference", figure.difference)):
-            heading = style.column_heading(figure, unit, pattern)
+            heading = style.column_heading(figure, unit, comparison.flow_unit, pattern)
             table |= estimate_columns(heading, [read(design) for design in designs])
         if any(bands := [figure.sil_band(design) or "" for design in designs]):
             table[f"SIL band of {figure.symbol}"] = list(bands)
@@ -109,7 +109,7 @@ def comparison_table(comparison: Comparison[Any]) -> Table:
 
 def point_chart(comparison: Comparison[Any], figure: Figure) -> go.Figure:
     """One point for each design, on a log axis. It is for designs that have no curves."""
-    title = style.figure_title(figure, comparison.time_unit)
+    title = style.figure_title(figure, comparison.time_unit, comparison.flow_unit)
     chart = style.figure(x=title, y="", caption=caption(comparison), log_x=True)
     rows = list(range(len(comparison.designs)))
     values = [figure.value(d) or Estimate.exactly(math.nan) for d in comparison.designs]

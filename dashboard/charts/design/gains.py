@@ -38,7 +38,7 @@ def gain_table(network: Network, gains: Gains[Any], parts: Sequence[Any]) -> Tab
     main, *others = _figures_with_gains(measure, parts)
 
     def columns(figure: Figure) -> Table:
-        heading = style.column_heading(figure, unit, "gain in {}")
+        heading = style.column_heading(figure, unit, network.flow_unit, "gain in {}")
         return estimate_columns(heading, [figure.gain(part) for part in parts])
 
     table: Table = {"part": [part.id for part in parts], **columns(main)}
@@ -56,7 +56,7 @@ def gain_texts(network: Network, gains: Gains[Any], parts: Sequence[Any]) -> Tab
 
     def column(figure: Figure) -> Table:
         title = gain_title(network, gains, figure)
-        heading = style.axis_title(title, figure.unit(network.time_unit))
+        heading = style.axis_title(title, figure.unit(network.time_unit, network.flow_unit))
         return {heading: [_signed(figure.gain(part)) for part in parts]}
 
     table: Table = {"Part": [part.id for part in parts], **column(main)}

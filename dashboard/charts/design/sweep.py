@@ -32,9 +32,7 @@ def sweep_chart(
     `has_sil_bands` is for PFDavg, unless its band is withheld.
     """
     is_probability = figure.quantity == "probability"
-    title = style.figure_title(figure, network.time_unit)
-    if figure.key == "mean_flow":
-        title = style.axis_title(title, network.flow_unit)
+    title = style.figure_title(figure, network.time_unit, network.flow_unit)
     if figure in Measure.of(sweep).safety_figures and (mission := network.mission_time):
         title += f" over {digits.stated_time(mission, network.time_unit)}"
     elif is_probability and sweep.time is not None:
@@ -70,7 +68,7 @@ def _show_whole_bands(chart: go.Figure, pfds: Sequence[Estimate]) -> None:
 def sweep_table(network: Network, sweep: Sweep[Any], figures: Sequence[Figure], x: str) -> Table:
     table: Table = {x: [point.value for point in sweep.points]}
     for figure in figures:
-        heading = style.column_heading(figure, network.time_unit)
+        heading = style.column_heading(figure, network.time_unit, network.flow_unit)
         table |= estimate_columns(heading, [figure.value(point) for point in sweep.points])
     return table
 

@@ -1,12 +1,13 @@
 """The delivered share of the demand, as a measure: in the long run, or at a time without repair."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from relcore.analyses import requests
 from relcore.analyses.capacity.period import Period
 from relcore.analyses.capacity.throughput import check_has_demand, solve_throughput
-from relcore.analyses.measures.evaluator import Evaluator
+from relcore.analyses.measures.evaluator import EvaluatedDesign, Evaluator, FigureValues
 from relcore.arrays import Floats
 from relcore.engines import arguments
 from relcore.engines.contract import Request
@@ -14,6 +15,7 @@ from relcore.model.networks.network import Network
 from relcore.notes import Note
 from relcore.options import EngineName
 from relcore.results.capacity import Throughput
+from relcore.results.estimate import Estimate
 from relcore.results.measures import AVAILABILITY, RELIABILITY, THROUGHPUT, Measure
 from relcore.results.record import Analysis
 from relcore.work import Work
@@ -62,6 +64,20 @@ class ThroughputEvaluator(Evaluator):
             points=tuple(results[long_run:]),
             notes=tuple(dict.fromkeys(note for result in results for note in result.notes)),
         )
+
+    def differences(
+        self, old: EvaluatedDesign, new: EvaluatedDesign, request: Request
+    ) -> FigureValues:
+        """Two exact figures that differ only by rounding error are the same."""
+        changes = super().differences(old, new, request)
+        if not (old.result.exact and new.result.exact):
+            return changes
+        for figure in self.measure.compared_figures:
+            key = (figure.better == "higher" and figure.complement_key) or figure.key
+            before, after = old.figures[key], new.figures[key]
+            if before and after and math.isclose(before.value, after.value, rel_tol=1e-14):
+                changes[figure.key] = Estimate.exactly(0.0)
+        return changes
 
     def summary_notes(self, notes: Iterable[Note]) -> tuple[Note, ...]:
         """Several designs that can never meet their demand get one note."""

@@ -118,6 +118,7 @@ def compare(
         )
     timed = {name: network for name, network in designs.items() if network.is_timed}
     unit, on_units = _common_unit(timed)
+    flow_unit, on_flows = _common_flow_unit(evaluator.measure, designs.values())
     work = Work(progress, cancel, executor, threads)
     time = evaluator.checked_time(time, partial(_common_mission, timed))
     at_time = evaluator.times_to_solve(time)
@@ -136,8 +137,9 @@ def compare(
         ),
         time=time,
         time_unit=unit,
+        flow_unit=flow_unit,
         designs=tuple(_rows(evaluator, evaluated, request)),
-        notes=(*on_units, *on_engine, *on_safety, *on_designs),
+        notes=(*on_units, *on_flows, *on_engine, *on_safety, *on_designs),
         _measure=evaluator.measure,
     )
 
@@ -201,6 +203,19 @@ def _common_unit(timed: Mapping[str, Network]) -> tuple[str, list[Note]]:
         for name in timed
         if unit and name not in stated
     ]
+
+
+def _common_flow_unit(
+    measure: Measure, networks: Iterable[Network]
+) -> tuple[str | None, list[Note]]:
+    """The unit of the measure's flows, or a note if the designs differ in it."""
+    units = dict.fromkeys(network.flow_unit for network in networks if network.flow_unit)
+    if not (units and any(figure.quantity == "flow" for figure in measure.figures)):
+        return None, []
+    if len(units) == 1:
+        return next(iter(units)), []
+    text = f"The designs state flows in {quoted_list(units)}, so compare only their shares."
+    return None, [Note(text, "flow-units-differ", "warning")]
 
 
 def _common_mission(timed: Mapping[str, Network]) -> float:
