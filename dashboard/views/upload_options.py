@@ -9,11 +9,12 @@ import streamlit as st
 
 import relcore
 from dashboard.editing.draft.lives import FORMS, PARAMETERS
+from dashboard.editing.draft.typed_numbers import NumberFormat
 from dashboard.editing.parts.part_fields import FIELDS
-from dashboard.formatting import escaping
+from dashboard.formatting import digits, escaping
 from dashboard.state.upload import AnyReading, Upload
 from dashboard.views.life_form import life_form
-from dashboard.widgets.inputs import synced, synced_choice
+from dashboard.widgets.inputs import Form, synced, synced_choice
 from relcore import format_count
 
 _SPARE_FIELDS = FIELDS["spares"].fields.values()
@@ -67,7 +68,19 @@ _ROLES = {
     "test interval": "Proof test interval",
     "first test": "First proof test",
     **{role: label for role, (label, _) in _OF_SAFETY.items()},
+    "test rate": "Proof tests per unit of time",
+    "spare test interval": "Spares' test interval",
+    "spare first test": "Spares' first test",
+    "logistic delay": "Logistic delay (MLDT)",
+    "maintenance interval": "Maintenance (PM) interval",
+    "maintenance duration": "Maintenance (PM) duration",
     "cost": "Cost of one unit",
+    "maintenance cost": "Cost of a planned stop",
+    "failure cost": "Cost of a failure",
+    "downtime cost": "Cost of system downtime",
+    "capacity": "Capacity or rating",
+    "demand": "Demand or load",
+    "customers": "Customers",
     "in service": "In service",
     "out of service": "Out of service",
     "directed": "One-way (yes or no)",
@@ -106,12 +119,16 @@ _UNITS = {
     "time": TIMES,
     "share": ("%",),
     "length": ("km", "m", "mile"),
+    "flow": ("%", "kW", "MW", "kVA", "MVA", "A", "L/s", "m³/h", "t/h", "Mbit/s", "Gbit/s"),
+    "cost rate": ("per h", "per day", "per year"),
 }
 _QUANTITIES = {
     **{name: parameter.quantity for name, parameter in PARAMETERS.items()},
     **dict.fromkeys(("b10", "period"), "time"),
     **{f.column: f.quantity.replace("probability", "share") for f in FIELDS.values() if f.column},
-    **dict.fromkeys(("inverse scale", "repair rate"), "rate"),
+    **dict.fromkeys(("inverse scale", "repair rate", "test rate"), "rate"),
+    **dict.fromkeys(("capacity", "demand"), "flow"),
+    "downtime cost": "cost rate",
     **dict.fromkeys(("duty", "common cause beta"), "share"),
     "length": "length",
     **{role: quantity for role, (_, quantity) in _OF_SAFETY.items()},
@@ -159,6 +176,7 @@ def show(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
     with right:
         if reading.nodes and not is_tree:
             _network(upload, reading)
+            _demand_and_downtime_cost(upload, reading)
         if is_tree:
             _tree(upload, "Table of events (optional)", _COMPONENT_TABLE)
         elif reading.nodes or reading.columns or upload.options.get("components"):
@@ -317,10 +335,44 @@ def _network(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
             upload.options.get("directed"),
             partial(upload.correct, "directed"),
         )
-        if len(reading.sinks) > 1:
+        if len(reading.sinks) > 1 and not getattr(reading.model, "demands", None):
             needs = {"any": "Any sink", "all": "Every sink"}
             shown = getattr(reading.model, "require", upload.options.get("require", "any"))
             select("Must reach", needs, shown, partial(upload.correct, "require"))
+
+
+def _demand_and_downtime_cost(upload: Upload[relcore.Reading], reading: relcore.Reading) -> None:
+    """Each field is shown for a file with capacities, or with costs, that does not state it."""
+    roles, given = {column.role for column in reading.columns}, upload.options
+    asked = {note.option for note in reading.notes}
+    model = reading.model if isinstance(reading.model, relcore.Network) else None
+    has_capacities = "capacity" in roles or bool(model and model.flow_unit)
+    has_costs = not roles.isdisjoint(("failure cost", "maintenance cost"))
+    form, unit = Form(upload.token), reading.time_unit
+    with st.container(horizontal=True):
+        if "demand" in (*given, *asked) or (has_capacities and "demand" not in roles):
+            stated = set(model.demands.values()) if model else set()
+            form.text(
+                "Demand of each sink",
+                "upload-demand",
+                str(given.get("demand") or ""),
+                lambda text: upload.correct("demand", text or None),
+                help="With a demand, the system works only while the capacities can carry it. "
+                "It may have a unit, as in 40 MW.",
+                placeholder=digits.flow(stated.pop(), model.flow_unit)
+                if model and len(stated) == 1
+                else "None",
+            )
+        if "downtime_cost" in (*given, *asked) or (has_costs and "downtime cost" not in roles):
+            form.number(
+                f"Downtime cost (per {unit})" if unit else "Downtime cost",
+                "upload-downtime-cost",
+                given.get("downtime_cost"),
+                partial(upload.correct, "downtime_cost"),
+                NumberFormat("cost", least=0, is_optional=True),
+                help="The cost of each unit of time for which the system is down.",
+                placeholder="None",
+            )
 
 
 def _tree(upload: Upload[relcore.Reading], second_file: str, help_text: str) -> None:

@@ -15,6 +15,7 @@ from dashboard.editing.parts.part_fields import FIELDS, choices, exponential_tim
 from dashboard.editing.tables import cell_edits, mode_cells, pasted_cells, rows
 from dashboard.report.part_texts import alternative_texts, maintenance_texts, mode_texts, part_texts
 from dashboard.state.workspace import Workspace
+from dashboard.views import upload_options
 from relcore import (
     Alternative,
     Exponential,
@@ -28,6 +29,7 @@ from relcore import (
     Spare,
 )
 from relcore.analyses.what_if.sweep_parameters import checked_change
+from relcore.formats.text import vocabulary
 
 MODEL_FILE_PAGE = Path(__file__).parents[2] / "docs/reference/model-file.md"
 # Without values of their own, these are the life and the repair of the part.
@@ -250,3 +252,8 @@ def test_the_panel_shows_and_changes_the_field(path):
 def test_other_values_that_are_typed_on_the_page_are_refused_under_their_labels(enter, label):
     with pytest.raises(ModelError, match=f"^'{label}' must be (greater than|at least)"):
         enter()
+
+
+def test_the_open_dialog_names_every_role_of_a_column_once():
+    assert set(vocabulary.ROLES) <= upload_options._ROLES.keys()
+    assert len(set(upload_options._ROLES.values())) == len(upload_options._ROLES)
