@@ -48,7 +48,7 @@ def _cost(context: Context) -> Iterator[Block]:
     per_time = f"per {network.time_unit or 'unit of time'}"
     caption = f"The cost {per_time} in the long run."
     of_parts = _table(
-        context, "Running cost", caption, charts.breakdown_tables(breakdown, rate, per_time)
+        context, "Long-run cost", caption, charts.breakdown_tables(breakdown, rate, per_time)
     )
     chart = charts.part_chart(network, result, breakdown)
     shown = [Chart(chart, caption, "cost-by-part", of_parts.data, SMALL_CHART_HEIGHT)]

@@ -214,6 +214,10 @@ class Form:
             self.refused[name] = RefusedValue(label, entry, error.note.text)
         else:
             self.refused.pop(name, None)
+            # A choice that was refused has gone back to its value, so it has nothing to correct.
+            for other in list(self.refused):
+                if (state := inputs.find(other)) and not state.is_refused():
+                    del self.refused[other]
 
     def _show_problem(self, name: str) -> None:
         if (refusal := self.refused.get(name)) and not self.in_panel:

@@ -138,3 +138,16 @@ def test_the_table_takes_a_demand_only_for_a_sink():
     outcome = cell_edits.changed(draft, "nodes", cells)
     assert drafts.to_network(outcome.draft).demands == {"Pumps": 7}
     assert list(outcome.refused) == [("s", "Demand")]
+
+
+def test_a_capacity_cell_takes_the_unit_of_flow_and_no_other():
+    draft = drafts.from_model(plant())
+    cells = {
+        "Pumps": {"Capacity": "1200 MW"},
+        "s": {"Capacity": "70MW"},
+        "t": {"Capacity": "5 kW"},
+    }
+    outcome = cell_edits.changed(draft, "nodes", cells)
+    stated = {node["id"]: node.get("capacity") for node in outcome.draft["nodes"]}
+    assert stated == {"s": 70, "Pumps": 1200, "t": None}
+    assert list(outcome.refused) == [("t", "Capacity")]

@@ -62,6 +62,14 @@ def test_the_fields_of_a_calendar_come_and_go_with_it():
     assert shown.part("A").maintenance.stagger
 
 
+def test_the_refusal_of_a_choice_goes_with_the_next_edit():
+    shown = Shown(series({"life": LIFE, "maintenance": Maintenance(100, duration=200)}), "A")
+    shown.enter({"Maintenance basis": "calendar"})
+    assert "never end" in shown.problems
+    shown.enter({"Duration (h)": "8"})
+    assert not shown.problems
+
+
 def test_a_spare_of_another_type_hands_back_until_the_spares_are_removed():
     shown = Shown(series({"life": LIFE, "repair": REPAIR, "count": 2}), "A")
     assert "Hand back" not in labels(shown)

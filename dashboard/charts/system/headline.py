@@ -152,6 +152,10 @@ def availability_metrics(network: Network, answer: AvailabilityAnswer) -> list[M
     down_time = brief_metric(
         "Mean down time", steady.mean_down_time, "of an outage", "down-time", unit
     )
+    # An outage of 0.00649 years is easier to read in hours.
+    if (mean := steady.mean_down_time) and year(network) == 1 and 0 < mean.high < 1:
+        text, interval = digits.minutes(digits.converted(mean, lambda t: t * MINUTES_A_YEAR))
+        down_time = replace(down_time, value=text, detail=interval or "of an outage")
     trips = (
         figure_metric(f, steady, unit, "in the long run")
         for f in _AVAILABILITY.figures_in_use([steady])

@@ -9,7 +9,7 @@ from dashboard.editing.draft import common_causes, drafts, sinks, tree_drafts
 from dashboard.editing.draft.drafts import Draft, Entry, with_value
 from dashboard.editing.draft.lives import has_life
 from dashboard.editing.parts import capacities
-from dashboard.editing.parts.part_fields import BOOLEANS, parse_value, whole_number
+from dashboard.editing.parts.part_fields import BOOLEANS, whole_number
 from dashboard.editing.tables import mode_cells, mode_edits, part_cells, rows
 from dashboard.editing.tables.edit_result import (
     IS_SUBSYSTEM,
@@ -202,10 +202,14 @@ def _set_parts(outcome: CellEditResult, table: str, edited: Mapping[str, Row]) -
         typed = {k: text(edited[name][k]) for k in columns if k in edited[name]}
         if mode is None and mode_edits.asks_for_modes(typed):
             del typed["Distribution"]
-        if mode is None and part_cells.CAPACITY in typed and limits_one_use(entries[part]):
+        if mode is None and part_cells.CAPACITY in typed:
             with outcome.cell(name, part_cells.CAPACITY):
-                capacity = parse_value(PART_FIELDS["capacity"], typed.pop(part_cells.CAPACITY), "")
-                draft = outcome.draft = capacities.set_capacity(draft, [name], capacity)
+                flow = sinks.number_format(draft, "capacity")
+                capacity = flow.read(typed.pop(part_cells.CAPACITY))
+                if limits_one_use(entries[part]):
+                    draft = outcome.draft = capacities.set_capacity(draft, [name], capacity)
+                else:
+                    typed[part_cells.CAPACITY] = "" if capacity is None else repr(capacity)
         if not (typed and part):
             continue
         if "subsystem" in entries[part]:

@@ -30,7 +30,7 @@ from relcore import Life, format_count, format_list
 def show(panel: Panel) -> None:
     sheet, selection = panel.sheet, Selection.of(panel)
     selected, is_tree = sheet.selected, tree_drafts.is_tree(sheet.draft)
-    with st.container(gap="xsmall"):
+    with st.container(key="inspector", gap="xsmall"):
         if len(selected) == 1 and is_tree:
             noun = "Gate" if tree_drafts.is_gate(selected[0]) else "Event"
             with st.container(gap="xsmall"):

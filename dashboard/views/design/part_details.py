@@ -150,6 +150,13 @@ def _maintenance(selection: Selection) -> None:
             selection.field(fields["stagger"])
 
 
+def _costs(selection: Selection) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        selection.field(PART_FIELDS["cost"])
+        if selection.uses("failure_cost") or _applies(selection, "failure_cost"):
+            selection.field(PART_FIELDS["failure_cost"])
+
+
 def _capacities(selection: Selection) -> set[float | None]:
     sheet = selection.panel.sheet
     return {capacities.capacity_of(sheet.draft, entry) for entry in sheet.selected}
@@ -343,4 +350,6 @@ _SPECIAL_CONTROLS: dict[str, Callable[[Selection], None]] = {
     "alternatives": _alternatives,
     "maintenance": _maintenance,
     "capacity": _capacity,
+    "cost": _costs,
+    "failure_cost": lambda selection: None,  # It stands beside the cost.
 }

@@ -27,6 +27,8 @@ _PLACEHOLDERS = {
     "test.coverage": "Finds every failure",
     "needed": "All",
     "delay": "No delay",
+    "cost": "To buy one",
+    "failure_cost": "Per failure",
     "maintenance.interval": "No planned stops",
     "maintenance.duration": "0",
     "maintenance.cost": "0",
