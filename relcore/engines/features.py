@@ -55,6 +55,9 @@ _UNLIKE_DELAYS = "members of a common cause that have different delays"
 _UNLIKE_STOPS = "members of a common cause that have no repair or test, and do not stop together"
 _VOTES_WITH_DEMAND = "a vote in a model with a demand"
 _LARGE_BYPASSED_POOL = f"{LARGE_POOL}, unless all the flow passes through them"
+_AS_CAPACITIES = "state with capacities how many of the voted routes are needed"
+_AS_UNITS = "add the spares to the count, as units that run"
+_AS_FEWER = "join the units into fewer, larger ones"
 
 
 @dataclass(frozen=True)
@@ -64,13 +67,15 @@ class Feature:
     `key` is the name by which a method declares it. For a field, that is the field's path.
     `words` complete the sentence "The method does not take ...". `find(network)` gives the name of
     a part that has the feature, or else just whether the network has it. A feature that is
-    `repair_only` has no effect on a life without repair, by definition.
+    `repair_only` has no effect on a life without repair, by definition. `instead` says how to
+    state the model without it, where removing it would make no sense.
     """
 
     key: str
     words: str
     find: Callable[[Network], str | bool]
     repair_only: bool = False
+    instead: str = ""
 
     def described_in(self, network: Network) -> str:
         """The feature in words, with a part that has it. Empty if the network does not have it."""
@@ -243,10 +248,17 @@ _ALL_FEATURES = (
     *_of_fields((*NETWORK_FIELDS.values(), *SINK_FIELDS.values()), _has_setting),
     *_of_fields(FIELDS_BY_PATH.values(), _part_with_field),
     *on_members(MEMBER_FIELDS),
-    Feature(_VOTES_WITH_DEMAND, _VOTES_WITH_DEMAND, _vote_with_demand),
-    Feature(BYPASSED_POOL, BYPASSED_POOL, partial(_pool, large=False, bypassed=True)),
-    Feature(LARGE_POOL, LARGE_POOL, partial(_pool, large=True, bypassed=False)),
-    Feature(_LARGE_BYPASSED_POOL, _LARGE_BYPASSED_POOL, partial(_pool, large=True, bypassed=True)),
+    Feature(_VOTES_WITH_DEMAND, _VOTES_WITH_DEMAND, _vote_with_demand, instead=_AS_CAPACITIES),
+    Feature(
+        BYPASSED_POOL, BYPASSED_POOL, partial(_pool, large=False, bypassed=True), instead=_AS_UNITS
+    ),
+    Feature(LARGE_POOL, LARGE_POOL, partial(_pool, large=True, bypassed=False), instead=_AS_FEWER),
+    Feature(
+        _LARGE_BYPASSED_POOL,
+        _LARGE_BYPASSED_POOL,
+        partial(_pool, large=True, bypassed=True),
+        instead=_AS_FEWER,
+    ),
     Feature(SAMPLED_SPARES, SAMPLED_SPARES, has_sampled_lives),
     Feature(NOT_EXPONENTIAL, NOT_EXPONENTIAL, partial(_part_that, _has_time_not_exponential)),
     Feature(

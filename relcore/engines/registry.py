@@ -485,16 +485,25 @@ def not_taken(engine: Engine, model: Model) -> str:
     return method_named(engine.name, with_repair=False).not_taken(model)
 
 
+def _remedy(method: Method, model: Model) -> str:
+    if isinstance(model, Network):
+        for feature in map(FEATURES.__getitem__, method.refused):
+            if feature.instead and feature.find(model):
+                return feature.instead
+    return "remove it from the model"
+
+
 def require(method: Method, model: Model) -> None:
     """Raise LimitError unless `method` takes `model`. The message says what works instead."""
     if refusal := method.refusal(model):
         solvers = (m for m in METHODS.get() if m.engine and m.with_repair == method.with_repair)
         names = dict.fromkeys(other.engine for other in solvers if not other.not_taken(model))
         figure = "availability" if method.with_repair else "reliability"
-        advice = f"No engine gives the {figure} of such a model, so remove it from the model."
+        remedy = _remedy(method, model)
+        advice = f"No engine gives the {figure} of such a model, so {remedy}."
         if names:
             advice = (
-                f"Remove it from the model, or find the system's {figure} with the engine "
+                f"{remedy.capitalize()}, or find the system's {figure} with the engine "
                 f"{quoted_list(names, 'or', most=None)}."
             )
         raise LimitError(f"{refusal[0].upper()}{refusal[1:]}. {advice}", code="engine-refuses")

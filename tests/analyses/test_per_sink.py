@@ -197,3 +197,12 @@ def test_a_network_too_large_to_be_exact_is_simulated_where_it_must_be():
     assert not result.exact
     assert 0.5 < far.reliability.low < far.reliability.high < 0.8
     assert close(spur.reliability, 0.9)
+
+
+@pytest.mark.parametrize("options", [{}, {"time": 1}])
+def test_a_sink_whose_own_demand_is_never_met_is_named(options):
+    nodes = [Node("s"), Node("a", demand=9), Node("b", demand=5), Node("c", demand=7)]
+    links = [Link("s", sink, LIFE, repair=Exponential(1), capacity=5) for sink in "ab"]
+    network = Network(nodes=nodes, links=links, sources=["s"], sinks=["a", "b", "c"])
+    named = {note.code: note.parts for note in relcore.per_sink(network, **options).notes}
+    assert (named["demand-never-met"], named["no-path"]) == (("a",), ("c",))

@@ -202,3 +202,9 @@ def test_at_time_zero_crews_need_no_simulation():
     network = trains(relcore.Weibull(2, 1000), {"crews": 1})
     result = relcore.throughput(network, time=0, measure="availability")
     assert (result.exact, result.shortfall.high) == (True, 0)
+
+
+def test_a_refusal_of_very_many_units_says_what_works():
+    network = plant([Link("s", "t", Fixed(0.9), count=10**6, capacity=1)], demand=900_000)
+    with pytest.raises(relcore.LimitError, match="Join the units into fewer, larger ones, or find"):
+        relcore.throughput(network)

@@ -14,11 +14,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.capacity.period import HOURS_IN_A_YEAR, checked_period
+from relcore.analyses.capacity.period import checked_period
 from relcore.analyses.capacity.sink_models import with_every_sink, with_only_sink
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
 from relcore.analyses.reliability.analysis import solve_without_repair
-from relcore.analyses.repair.service_level import hours_in
+from relcore.analyses.repair.service_level import HOURS_IN_A_YEAR, hours_in
 from relcore.engines import arguments
 from relcore.engines.contract import Request
 from relcore.engines.notes import apart_from_mttf
@@ -149,10 +149,12 @@ def per_sink(
     connections, ends = with_every_sink(network, demands=False)
     solved = _together(network, connections, ends, engine, request, repaired=repaired)
     waiting = [sink for sink in network.sinks if sink not in solved]
+    can_be_served = {}
     for done, sink in enumerate(waiting):
         step = replace(request, work=requests.step_of(request.work, done, len(waiting), "Sinks"))
         solve = _alone_with_repair if repaired else _alone_without_repair
-        solved[sink] = solve(with_only_sink(network, sink), engine, step)
+        solved[sink] = solve(alone := with_only_sink(network, sink), engine, step)
+        can_be_served[sink] = expand(alone).graph.has_path
     nodes, hours = {node.id: node for node in network.nodes}, hours_in(network.time_unit)
     sinks = tuple(
         _sink_figures(nodes[sink], solved[sink].states, curve.tolist(), hours, repaired=repaired)
@@ -180,7 +182,7 @@ def per_sink(
         saidi=indices.get("saidi"),
         caidi=indices.get("caidi"),
         notes=(
-            *_on_cut_off(connections, ends),
+            *_on_never_served(connections, ends, can_be_served),
             *_notes_by_sink(solved),
             _INSTANT_SWITCHING,
             *index_notes,
@@ -314,12 +316,21 @@ def _indices(
     return {"saifi": saifi, "saidi": saidi, "caidi": quotient(saidi, saifi)}, []
 
 
-def _on_cut_off(connections: Network, ends: Mapping[str, str]) -> Iterator[Note]:
+def _on_never_served(
+    connections: Network, ends: Mapping[str, str], can_be_served: Mapping[str, bool]
+) -> Iterator[Note]:
+    """`can_be_served` has the sinks that were solved alone. Any other needs only a path."""
     graph = expand(connections).graph
     reached = {graph.node_names[node] for node in graph.reached()}
     if cut_off := [sink for sink, end in ends.items() if end not in reached]:
         text = f"No path leads to {quoted_list(cut_off)}, even with every part working."
         yield Note(text, "no-path", "warning", parts=cut_off)
+    if short := [sink for sink, can in can_be_served.items() if not can and ends[sink] in reached]:
+        text = (
+            f"The capacities cannot carry the demand of {quoted_list(short)}, even with every part "
+            "working and no other sink taking any flow."
+        )
+        yield Note(text, "demand-never-met", "warning", parts=short)
 
 
 def _notes_by_sink(solved: Mapping[str, _Solved]) -> Iterator[Note]:

@@ -1,4 +1,4 @@
-"""When the figures of `throughput` and `per_sink` hold, and how long a year is."""
+"""When the figures of `throughput` and `per_sink` hold."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,6 @@ from relcore.engines import arguments
 from relcore.model import checks
 from relcore.results.measures import AVAILABILITY, RELIABILITY, Measure
 
-HOURS_IN_A_YEAR = 8760
 _MEASURES = {measure.name: measure for measure in (RELIABILITY, AVAILABILITY)}
 
 

@@ -9,9 +9,9 @@ from typing import Literal
 import numpy as np
 
 from relcore.analyses import requests
-from relcore.analyses.capacity.period import HOURS_IN_A_YEAR, Period, checked_period
+from relcore.analyses.capacity.period import Period, checked_period
 from relcore.analyses.model_notes import notes_with_repair, notes_without_repair
-from relcore.analyses.repair.service_level import hours_in
+from relcore.analyses.repair.service_level import HOURS_IN_A_YEAR, hours_in
 from relcore.engines import arguments, dispatch
 from relcore.engines.contract import FlowFigures, Request
 from relcore.engines.registry import engine_names, method_named, require

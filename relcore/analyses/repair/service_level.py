@@ -18,6 +18,7 @@ from relcore.results.estimate import Estimate
 from relcore.results.service_levels import PartRates, Safety, ServiceLevel
 from relcore.wording import quoted_list
 
+HOURS_IN_A_YEAR = 8760
 _LONG_RUN, _MISSION = "in the long run", "over the mission"
 _HIDDEN_ONLY = Note(
     "PFH counts only the outages that begin with a hidden failure. As in IEC 61508-6 Annex B, a "
@@ -59,8 +60,8 @@ def service_level(steady: SteadyState, time_unit: str) -> ServiceLevel:
         bands = bands._replace(notes=(*bands.notes, _HIDDEN_ONLY))
     return ServiceLevel(
         nines=None if down is None else abs(math.log10(down.value)) if down.value else math.inf,
-        minutes_a_year=_scaled_or_none(down, 8760 * 60),
-        outages_a_year=_scaled_or_none(hourly, 8760),
+        minutes_a_year=_scaled_or_none(down, HOURS_IN_A_YEAR * 60),
+        outages_a_year=_scaled_or_none(hourly, HOURS_IN_A_YEAR),
         pfd_avg=down,
         pfh=pfh,
         **bands._asdict(),
