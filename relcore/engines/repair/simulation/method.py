@@ -51,6 +51,8 @@ _SHORT_WARM_UP = Note(
 
 
 def solve(network: Network, request: Request, wanted: Collection[Group]) -> Findings:
+    # The compiled code does not check its indices, and without a demand its flow tables are empty.
+    assert network.demands or "throughput" not in wanted, "The throughput needs a demand."
     if set(wanted) == {"throughput"} and (
         figures := with_demand.of_independent_parts(network, request)
     ):
