@@ -149,6 +149,7 @@ def test_memory_does_not_grow_with_trials():
         tracemalloc.stop()
         return most
 
+    peak(24_000_000)  # The first long run also loads compiled code.
     assert peak(24_000_000) < 1.3 * peak(4_000_000)
 
 
