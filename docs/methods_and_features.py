@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from relcore.engines.features import FEATURES, SAMPLED_SPARES
-from relcore.engines.registry import KINDS, METHODS, Method
+from relcore.engines.method import KINDS, Method
+from relcore.engines.registry import METHODS
 from relcore.model.networks.network import NETWORK_FIELDS
 from relcore.model.parts.part import FIELDS_BY_PATH
 from relcore.wording import format_list

@@ -12,7 +12,8 @@ import numpy as np
 
 from relcore.engines import notes
 from relcore.engines.contract import FlowFigures, Request, Solution
-from relcore.engines.registry import TABLE, Engine, Method, engines_for, method_named, require
+from relcore.engines.method import Method
+from relcore.engines.registry import TABLE, Engine, engines_for, method_named, require
 from relcore.errors import LimitError
 from relcore.model.kinds import Model
 from relcore.notes import Note

@@ -14,7 +14,8 @@ from dashboard.editing.draft import drafts
 from dashboard.editing.parts.part_fields import parse_value
 from relcore import PART_FIELDS, Constant, Exponential, Field, Life, ModelError
 from relcore.formats.draft import FileDraft, FileRow, FileTable
-from relcore.formats.importer.records.part_fields import FieldColumns, FieldConverter
+from relcore.formats.importer.records.field_values import FieldConverter
+from relcore.formats.importer.records.part_fields import FieldColumns
 from relcore.formats.importer.vocabulary import ModelVocabulary
 from relcore.formats.tables.contents import TableContents
 from relcore.formats.tables.layout import Layout

@@ -18,7 +18,8 @@ from docs import methods_and_features
 from relcore import CommonCause, Exponential, Life, Link, Mode, Network, Node, Subsystem
 from relcore.engines import features
 from relcore.engines.contract import Request
-from relcore.engines.registry import METHODS, RepairMethod
+from relcore.engines.method import RepairMethod
+from relcore.engines.registry import METHODS
 from relcore.engines.repair import choice
 from relcore.engines.repair.contract import Group
 from relcore.engines.repair.simulation import runs

@@ -14,7 +14,8 @@ from relcore.analyses.uncertainty.propagation import checked_draws, with_uncerta
 from relcore.arrays import Floats
 from relcore.engines import arguments, auto, dispatch
 from relcore.engines.contract import CUT_RULES, INTERVALS, Request, Solution
-from relcore.engines.registry import ENGINES, TABLE, kind_of
+from relcore.engines.method import kind_of
+from relcore.engines.registry import ENGINES, TABLE
 from relcore.model import checks
 from relcore.model.kinds import Model, checked_model
 from relcore.model.trees.fault_tree import FaultTree

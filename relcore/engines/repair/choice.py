@@ -11,7 +11,8 @@ from typing import Any
 
 from relcore.engines import exact, registry
 from relcore.engines.contract import Request
-from relcore.engines.registry import TABLE, Method, RepairMethod
+from relcore.engines.method import Method, RepairMethod
+from relcore.engines.registry import TABLE
 from relcore.engines.repair.contract import Chosen, Findings, Group
 from relcore.model import checks
 from relcore.model.networks.network import Network

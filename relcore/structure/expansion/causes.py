@@ -24,6 +24,7 @@ MEMBER_FIELDS = frozenset(
     {"life", "repair", "test", "test.interval", "test.first", "count", "needed", "capacity"}
     | {"spares", "spares.life", "spares.repair", "spares.dormancy", "spares.switch"}
     | {"hand_back", "spares.test", "spares.test.interval", "spares.test.first"}
+    | {"spares.test.coverage", "spares.test.full_interval"}
     | {"delay", "maintenance", "maintenance.interval", "maintenance.duration"}
     | {"maintenance.basis", "maintenance.first", "maintenance.stagger"}
     # `modes` turns these into members that have only the fields above.

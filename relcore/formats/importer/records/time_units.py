@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from relcore.formats.draft import FileDraft
 from relcore.formats.importer.records.entries import RowEntry
+from relcore.formats.importer.records.field_values import FieldConverter
 from relcore.formats.importer.records.lives import (
     NEVER_FAILS,
     life_of,
@@ -12,7 +13,6 @@ from relcore.formats.importer.records.lives import (
     scale_to_length,
 )
 from relcore.formats.importer.records.modes import MODE_ROWS, RATES, ModeRow
-from relcore.formats.importer.records.part_fields import FieldConverter
 from relcore.formats.options import Options, mission_time_in
 from relcore.formats.text import units
 from relcore.formats.text.vocabulary import MISSION
