@@ -338,7 +338,8 @@ def _notes_by_sink(solved: Mapping[str, _Solved]) -> Iterator[Note]:
     sinks_of = defaultdict(list)
     for sink, each in solved.items():
         for note in each.notes:
-            sinks_of[note].append(sink)
+            if (note.code, each.engine) != ("engine-chosen", "exact"):
+                sinks_of[note].append(sink)
     for note, sinks in sinks_of.items():
         place = f"Sink {quote(sinks[0])}" if len(sinks) == 1 else f"Sinks {quoted_list(sinks)}"
         yield note if len(sinks) == len(solved) else note.reworded(f"{place}: {note.text}")
