@@ -98,5 +98,7 @@ def script(workspace: Workspace) -> None:
         for name, refusal in workspace.refused.items()
         if (state := inputs.find(name))
     }
-    data = {"module": module, "answered": asked, "problems": problems}
+    # The panel scrolls back to its top when this number changes.
+    selection = hash((workspace.model_number, Sheet.of(workspace).selection)) % 2**32
+    data = {"module": module, "answered": asked, "problems": problems, "selection": selection}
     _keyboard(key=_KEYBOARD, data=data, on_asked_change=lambda: None)

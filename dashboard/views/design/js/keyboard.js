@@ -14,6 +14,8 @@ const OPTION = '[role="option"]';
 const EVENTS = ["keydown", "paste", "input", "focusin", "pointerdown", "pointerup", "click"];
 const RESHAPING_TEXT = '[class*="-reshapes-"] input';
 const DISTRIBUTION = '[class*="-form-"] [role="combobox"]';
+const ADD_MENU = '[class*="st-key-part-add-"]';
+const INSPECTOR = ".st-key-inspector";
 const RUNNING = '[data-test-script-state="running"]';
 const NAMED_KEYS = /^(Tab|Enter|Backspace|Delete|ArrowUp|ArrowDown|F6)$/;
 // After this long without an answer, a click discards the held keys.
@@ -82,6 +84,8 @@ class Keyboard {
     this.place = null;
     this.isDirty = false;
     this.problems = {};
+    // The controls that there were when the Add menu was used, or null.
+    this.beforeAdding = null;
     for (const type of EVENTS) window.addEventListener(type, (event) => this[type](event), true);
     this.observer = new MutationObserver(() => this.panelChanged());
   }
@@ -94,6 +98,8 @@ class Keyboard {
       this.observer.observe(this.observed, { childList: true, subtree: true });
       this.stopHolding();
     }
+    if (this.selection !== data.selection) panel()?.querySelector(INSPECTOR)?.scrollTo(0, 0);
+    this.selection = data.selection;
     this.problems = data.problems;
     this.panelChanged();
     if (this.awaited !== null && data.answered === this.awaited) this.replay();
@@ -103,6 +109,8 @@ class Keyboard {
   awaitAnswer() {
     this.awaited = Math.random();
     this.awaitedSince = performance.now();
+    const isAdding = this.place?.control.closest(ADD_MENU) && isOpenList(this.place.control);
+    this.beforeAdding = isAdding ? new Set(controls()) : null;
     this.send("asked", this.awaited);
   }
 
@@ -182,6 +190,7 @@ class Keyboard {
       // Streamlit fetches the code of each kind of widget when the first one is drawn.
       do await nextFrame();
       while (panel()?.querySelector('[data-testid="stSkeleton"]'));
+      this.focusAddedField();
       while (this.held.length > 0 && this.awaited === null) {
         this.restoreFocus();
         const [stroke, target] = [this.held.shift(), document.activeElement];
@@ -192,6 +201,15 @@ class Keyboard {
     } finally {
       this.isReplaying = false;
     }
+  }
+
+  // What the Add menu has added may be out of view. A Tab goes on from the menu instead.
+  focusAddedField() {
+    const before = this.beforeAdding;
+    this.beforeAdding = null;
+    if (!before || this.held[0]?.key === "Tab") return;
+    const isNew = (control) => !before.has(control) && !control.closest(ADD_MENU);
+    focus(controls().find((control) => control.matches(TEXT) && isNew(control)));
   }
 
   paste(event) {
