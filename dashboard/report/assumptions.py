@@ -96,6 +96,8 @@ def _on_dependence(network: Network, repair: bool) -> Iterator[str]:
             "A part with a count is that many identical units, which fail independently"
             f"{' except for the β of their modes' * has_betas}. "
             "It works while at least the number needed do."
+            + " The capacities of its working units add up."
+            * bool(network.demands)
         )
     if spares:
         yield "Spares take over in their order, with no delay, when a running unit fails."

@@ -18,6 +18,7 @@ from relcore import (
     Part,
     ProofTest,
     Spare,
+    format_count,
 )
 
 _INHERITED = "as the part"
@@ -40,7 +41,10 @@ def part_texts(part: Part, time_unit: str = "", *, repair: bool) -> dict[str, st
         texts["test"] = _test(part.test, time_unit)
     if part.modes:
         texts["modes"] = ", ".join(mode.id for mode in part.modes)
-    if part.count:
+    if part.count and part.capacity is not None and part.units_needed == 1:
+        # The demand decides how many of them are enough.
+        texts["count"] = format_count(part.count, "unit")
+    elif part.count:
         texts["count"] = f"{part.units_needed:,} of {part.count:,} needed"
     if part.spares:
         runs = groupby(_spare(spare, time_unit, repair) for spare in part.spares)

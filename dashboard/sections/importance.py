@@ -57,7 +57,8 @@ def solve(request: AnalysisRequest, **work: Any) -> Ranking:
 
 def has_modes(network: Network) -> bool:
     """Whether results name failure modes, which can be rolled up by part."""
-    return bool(relcore.parts_of_events(network))
+    parts = network.detailed_parts.values()
+    return any(part.modes or (part.test and part.test.is_partial) for part in parts)
 
 
 def has_history(request: AnalysisRequest) -> bool:

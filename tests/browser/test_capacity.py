@@ -3,7 +3,16 @@
 from playwright.sync_api import expect
 
 from tests.support.canvas import Canvas, saved_draft
-from tests.support.page import chart_data, fill, headline, open_sample, open_tab
+from tests.support.page import (
+    chart_data,
+    fill,
+    headline,
+    idle,
+    open_dialog,
+    open_sample,
+    open_tab,
+    press,
+)
 
 
 def test_a_demand_is_changed_and_parts_are_taken_out_of_service(visit):
@@ -31,3 +40,16 @@ def test_a_demand_is_changed_and_parts_are_taken_out_of_service(visit):
     expect(banner).to_be_hidden()
     canvas.press("Control+z")
     expect(canvas.node("Product")).to_contain_text("needs 100 t/h")
+
+
+def test_the_open_dialog_takes_a_demand_and_a_downtime_cost(page):
+    table = open_dialog(page).get_by_role("textbox", name="Or paste a table")
+    table.fill("from,to,MTBF (h),MTTR (h),Capacity (MW),Failure cost\ns,t,900,100,50,2000")
+    table.blur()
+    idle(page)
+    press(page, "The capacity")
+    fill(page, "Demand of each sink", "40000 kW")
+    fill(page, "Downtime cost (per h)", "70")
+    press(page, "Open model")
+    model = saved_draft(page)
+    assert (model["nodes"][-1]["demand"], model["downtime_cost"]) == (40, 70)

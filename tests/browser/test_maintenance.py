@@ -11,8 +11,12 @@ def test_from_the_first_sample_to_its_best_interval(visit):
     page = visit("?repair=")
     Canvas(page).click("Screen")
     choose(page, "Add to the part", "Maintenance")
-    fill(page, "Maintenance interval (h)", "1 year")
-    fill(page, "Duration (h)", "2")
+    page.keyboard.type("1 year")
+    page.keyboard.press("Tab")
+    page.keyboard.type("2\n")
+    idle(page)
+    for in_view in (page.get_by_role("radio", name="With repair"), page.locator(".headline")):
+        expect(in_view).to_be_in_viewport(ratio=1)
     open_tab(page, "Planned downtime")
     # By renewal reward: 120 min × R(1 year) × 1 year / the mean cycle = 120 × 0.99448 / 0.99866.
     assert headline(page, "planned-downtime") == "119 min"

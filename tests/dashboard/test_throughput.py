@@ -65,6 +65,13 @@ def test_the_steps_of_the_output_are_those_of_the_binomial_distribution():
     assert [m.value for m in found[Headline].metrics] == ["0.9855", "0.0145", "0.028", "1.45 MW"]
 
 
+def test_what_is_lost_of_a_flow_in_percent_is_in_hours_of_full_output():
+    nodes = [Node("s"), Node("a", demand=50)]
+    line = replace(FEEDER, nodes=nodes, links=LINES[:1], sinks=["a"], flow_unit="%")
+    # Half of the full output is lost for a tenth of 8,760 h.
+    assert blocks_of(throughput.SECTION, line)[Headline].metrics[-1].value == "438 h"
+
+
 def test_a_subsystem_is_shaded_by_the_sum_of_its_parts_shares():
     shares = blocks_of(throughput.SECTION, samples.load("plant-output"))[Drawing].overlay.shading
     drawn = ("Train 1", "Train 2", "Train 3", "Header", "Export pumps")
@@ -89,7 +96,7 @@ def test_the_report_states_the_demand_and_has_the_throughput():
     report = network_report(plant(), Settings(), **WORK)
     wanted = ("can carry", "How much gets through", "Lost output", "link Pumps → t", "in MW.")
     assert [text for text in wanted if text.lower() not in report.lower()] == []
-    assert "parts connect" not in report
+    assert [text for text in ("parts connect", "1 of 3", "failure mode") if text in report] == []
 
 
 def test_designs_are_compared_by_throughput():

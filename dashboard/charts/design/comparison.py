@@ -130,9 +130,8 @@ def point_chart(comparison: Comparison[Any], figure: Figure) -> go.Figure:
         hoverinfo="text",
     )
     if exponents := [math.log10(x) for e in values for x in (e.value, e.high) if 0 < x < math.inf]:
-        chart.update_xaxes(
-            range=[math.floor(min(exponents) - 0.1), math.ceil(max(exponents)) + 0.1]
-        )
+        first, last = math.floor(min(exponents) - 0.1), math.ceil(max(exponents))
+        chart.update_xaxes(range=[first, last + 0.1], **style.log_ticks([10.0**first, 10.0**last]))
     style.label_rows(chart, [design.name for design in comparison.designs])
     return chart
 

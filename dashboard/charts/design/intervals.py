@@ -64,6 +64,8 @@ def interval_chart(
         )
     if curve.current:
         style.mark_x(chart, curve.current.interval, "now")
+        # The legend is as wide as the chart, so the label stands inside the axes.
+        chart.update_shapes(label={"xanchor": "left", "yanchor": "top", "padding": 2})
     low, high = _value_range(curve, figure)
     if band and band.low < last:
         ends = max(band.low, first), min(band.high, last)

@@ -48,10 +48,17 @@ def metrics(network: Network, result: Throughput) -> list[Metric]:
             "shortfall",
         ),
     ]
-    if lost := result.not_delivered_per_year:
+    if lost := _lost_in_a_year(result):
         label, name = "Not delivered in a year", "not-delivered"
-        return [*shown, brief_metric(label, lost, "on average", name, result.amount_unit)]
+        remark, of = ("of full output", "h") if unit == "%" else ("on average", result.amount_unit)
+        return [*shown, brief_metric(label, lost, remark, name, of)]
     return [*shown, brief_metric("Flow not delivered", lost_flow, "on average", "lost-flow", unit)]
+
+
+def _lost_in_a_year(result: Throughput) -> Estimate | None:
+    """For flows in percent it is in hours of full output, and not in percent times hours."""
+    lost = result.not_delivered_per_year
+    return digits.converted(lost, lambda x: x / 100) if lost and result.flow_unit == "%" else lost
 
 
 def _chance(result: Throughput) -> str:
@@ -150,8 +157,9 @@ def loss_chart(network: Network, result: Throughput) -> go.Figure:
 def _amounts(result: Throughput) -> tuple[str, Sequence[Estimate]]:
     """What each part loses, in a year if that is known, and the heading for it."""
     heading, size = style.axis_title("Mean flow lost", result.flow_unit), result.demand
-    if (yearly := result.not_delivered_per_year) and result.lost_share.value:
-        heading = style.axis_title("Lost in a year", result.amount_unit)
+    if (yearly := _lost_in_a_year(result)) and result.lost_share.value:
+        unit = "h of full output" if result.flow_unit == "%" else result.amount_unit
+        heading = style.axis_title("Lost in a year", unit)
         size = yearly.value / result.lost_share.value
     return heading, [digits.converted(p.lost_share, lambda x: x * size) for p in result.parts]
 

@@ -57,7 +57,7 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
         notes += best.notes
     extra = f"the other parts have their {others} intervals" if maintained[1:] else ""
     with right.container(gap="xsmall"):
-        notes += interval_curve.show(
+        on_curve = interval_curve.show(
             (network, part),
             {"measure": definition.name, **context.measure.engine_options(context.settings)},
             unit=network.time_unit,
@@ -67,6 +67,9 @@ def show(workspace: Workspace, context: Context, bar: DeltaGenerator) -> None:
             is_uncertain=network.has_uncertain_lives,
             slow=isinstance(best, str),  # Each of its points is then a simulation.
         )
+    # A note of the search names all its parts, and so covers that of the curve.
+    covered = {(note.code, name) for note in notes for name in note.parts}
+    notes += [note for note in on_curve if (note.code, part) not in covered]
     widgets.notes(note for note in context.new_notes(notes) if note.code != "repair-assumptions")
 
 
