@@ -47,7 +47,6 @@ def test_the_open_dialog_takes_a_demand_and_a_downtime_cost(page):
     table.fill("from,to,MTBF (h),MTTR (h),Capacity (MW),Failure cost\ns,t,900,100,50,2000")
     table.blur()
     idle(page)
-    press(page, "The capacity")
     fill(page, "Demand of each sink", "40000 kW")
     fill(page, "Downtime cost (per h)", "70")
     press(page, "Open model")

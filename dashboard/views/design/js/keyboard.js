@@ -223,6 +223,8 @@ class Keyboard {
   }
 
   focusin({ target }) {
+    // An open list sends this event for its marked option, but the focus stays in its field.
+    if (target.matches(OPTION)) return;
     if (target !== this.place?.control) this.isDirty = false;
     this.place = isInPanel(target) ? new Place(target) : null;
   }
