@@ -268,9 +268,12 @@ def show_column(
         select(f"Role of {name}", roles, column.role, change, key=f"role-{column.key}", **hidden)
     if known_units:
         with unit:
-            units = {"as given": "no unit"} | {text: text for text in known_units}
+            # The unit in the heading of a flow or a cost can be changed, but not taken away.
+            is_amount = _QUANTITIES.get(column.role) in ("flow", "cost rate")
+            no_unit = "" if is_amount else "as given"
+            units = {no_unit: "no unit"} | {text: text for text in known_units}
             change = partial(upload.map_column, column, column.role)
-            shown = column.unit or "as given"
+            shown = column.unit or no_unit
             select(f"Unit of {name}", units, shown, change, key=f"unit-{column.key}", **hidden)
 
 

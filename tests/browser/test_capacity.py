@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from tests.support.canvas import Canvas, saved_draft
 from tests.support.page import (
     chart_data,
+    choose,
     fill,
     headline,
     idle,
@@ -47,8 +48,10 @@ def test_the_open_dialog_takes_a_demand_and_a_downtime_cost(page):
     table.fill("from,to,MTBF (h),MTTR (h),Capacity (MW),Failure cost\ns,t,900,100,50,2000")
     table.blur()
     idle(page)
+    choose(page, "Unit of Capacity", "no unit")
     fill(page, "Demand of each sink", "40000 kW")
     fill(page, "Downtime cost (per h)", "70")
     press(page, "Open model")
     model = saved_draft(page)
     assert (model["nodes"][-1]["demand"], model["downtime_cost"]) == (40, 70)
+    assert model["flow_unit"] == "MW"
