@@ -5,8 +5,7 @@ import pytest
 from scipy import integrate, signal, stats
 
 from relcore import Constant, Exponential, Gamma, Link, Lognormal, Maintenance, Normal, Weibull
-from relcore.engines.repair.independent import renewal
-from relcore.engines.repair.independent.age_replacement import age_limits
+from relcore.engines.repair.independent.age_replacement import AgeReplacement, age_limits
 from tests.engines.repair.test_maintenance import calendar, close, exact, network, values
 
 LIVES = [
@@ -118,6 +117,14 @@ def test_the_late_figures_are_those_of_the_long_run():
     assert [result.points[0].unavailability.value, *(late - early) / (1e9 - 1e4)] == close(steady)
 
 
+@pytest.mark.parametrize("interval", [30, 700])
+def test_no_failure_is_lost_while_the_long_run_is_reached(interval):
+    """With stops and repairs that take no time, an exponential life fails at its rate."""
+    link = by_age("s", "t", Exponential(mean=50), interval, 0, repair=0, failure_cost=1)
+    points = exact(network(link), times := np.geomspace(10, 1e5, 30)).points
+    assert [point.expected_cost.value for point in points] == close(times / 50)
+
+
 @pytest.mark.parametrize("mean", [500, 1e16])
 def test_unplanned_downtime_keeps_its_digits_beside_the_planned(mean):
     life = Exponential(mean=mean)
@@ -175,17 +182,14 @@ def test_a_constant_life_that_ends_before_its_stop_is_never_stopped():
     assert values(steady, "unavailability", "planned_unavailability") == close([0.25, 0])
 
 
-def test_too_many_stops_are_declined_after_the_first_few(monkeypatch):
-    """The panels of the first cycles show that those of 20 years would be too many."""
-    solved, first_settled = [], renewal._first_settled_panel
-    monkeypatch.setattr(
-        renewal,
-        "_first_settled_panel",
-        lambda edges, *more: solved.append(edges[-1]) or first_settled(edges, *more),
-    )
-    daily = Maintenance(24, duration=1)
-    model = network(Link("s", "t", Weibull(2, 20_000), repair=Constant(8), maintenance=daily))
-    result = exact(model, [20 * 8760])
+@pytest.mark.parametrize(
+    ("parts", "interval", "years"),
+    [(1, 24, 20), (4, 168, 20), (60, 4380, 10)],
+    ids=["one part", "all the parts", "their integral"],
+)
+def test_too_many_stops_are_declined_before_any_is_solved(monkeypatch, parts, interval, years):
+    monkeypatch.delattr(AgeReplacement, "_solve")
+    links = [by_age("s", "t", Weibull(2, 20_000), interval + n, 1) for n in range(parts)]
+    result = exact(network(*links), [years * 8760])
     assert list(result.methods) == ["steady"]
-    assert any(note.code == "no-exact-method" for note in result.notes)
-    assert max(solved) < 100 * 25
+    assert any("too many planned stops" in note for note in map(str, result.notes))

@@ -5,18 +5,20 @@ duration of the stop. Otherwise it ends in a repair. Let g be the density of the
 that of a cycle that ends in a repair. The long run follows from the mean cycle.
 
 Over time, a unit that has never failed is new at each multiple kc with the probability ρ^k, so the
-state jumps at the stops of such a unit. The failure intensity w, and the intensity u with which a
-unit that has failed before becomes new, satisfy
+state jumps at the stops of such a unit. The intensity u with which a unit that has failed before
+becomes new, and the failure intensity w, satisfy
 
-    w = g + h * w + ρ w(t - c)          u = Σ_k ρ^k h(t - kc) + h * u + ρ u(t - c)
+    u = Σ_k ρ^k h(t - kc) + h * u + ρ u(t - c)          w = Σ_k ρ^k g(t - kc) + u * g
 
-The unit is under repair with the probability w * S, as in `renewal`. It is stopped with ρ times the
-probability that it became new between t - c and t - T. All the terms are positive.
+The unit is under repair with the probability w * S, as in `renewal`, which is w with g * S in place
+of g. It is stopped with ρ times the probability that it became new between t - c and t - T. All the
+terms are positive. The sums over k have the sharp features, and are found from the table of one
+cycle. The convolutions with u are smoother, so their tables need few panels.
 """
 
 import math
 from collections.abc import Iterable
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -36,7 +38,7 @@ from relcore.engines.repair.independent.component_process import (
     ComponentProcess,
     constant_state,
 )
-from relcore.engines.repair.independent.piecewise import INACCURATE, Piecewise
+from relcore.engines.repair.independent.piecewise import INACCURATE, Piecewise, fit, relative_error
 from relcore.engines.repair.independent.renewal import (
     MOST_PANELS,
     MOSTLY_DOWN,
@@ -148,10 +150,21 @@ def _integrals(life: Life, starts: Floats, ends: Floats) -> Floats:
     return (ends - starts) * (life.probabilities(times)[0] @ kernels.WEIGHTS)
 
 
+def _under_repair(density: Piecewise, cycle: Cycle) -> Piecewise:
+    """g * S: the probability that a unit that was new at time 0 is in its first repair."""
+    assert cycle.repair
+    survival = cycle.repair.survival
+    edges = np.concatenate(
+        [density.edges, cycle.repair.delay + cycle.density.edges, [density.end + survival.end]]
+    )
+    return fit(partial(density.convolved, survival), edges, relative_error(cycle.floor))[0]
+
+
 class AgeReplacement(ComponentProcess):
     """A life that can end before the age of its stop, and is not constant, with any repair time.
 
-    The table `_w` counts its time from the life's delay, and `_u` from that of a whole cycle.
+    `_first` has the tables of g and g * S, which count their time from the life's delay. `_u`
+    counts from the delay of a whole cycle, and `_later`, their convolutions, from both delays.
     """
 
     is_tabulated = True
@@ -193,6 +206,10 @@ class AgeReplacement(ComponentProcess):
         least = SETTLED_TOLERANCE * min(float(self.limits.down) or 1, float(self.limits.up)) / 10
         return self.stops.interval * (1 - math.log(least) / self._hazard)
 
+    def stops_to_solve(self, end: float) -> float:
+        """About how many cycles pass until `end`, or until the unit has reached its long run."""
+        return min(end, self._last_jump if self._hazard else end) / self.stops.interval
+
     def prepare(self, times: Floats) -> None:
         failed = self.life.probabilities(np.minimum(times, self.stops.first))[1]
         if (chance := float(self.life.probabilities(self.stops.first)[1])) < _LEAST_CHANCE:
@@ -208,34 +225,40 @@ class AgeReplacement(ComponentProcess):
         solve_with_lower_floors(least, share * failed[failed > 0].min(initial=chance) / 30)
 
     def _solve(self, cycle: Cycle, horizon: float) -> None:
-        self._cycle, self._end = cycle, horizon * (1 + 1e-6)
-        limits = self.limits
-        self._w, w_settled = self._solution(cycle.life.density, limits.failure_rate, repeats=False)
-        renewals = limits.failure_rate + limits.stop_rate
-        self._u, u_settled = self._solution(cycle.density, renewals, repeats=True)
+        self._cycle, end = cycle, horizon * (1 + 1e-6)
+        self._u, settled = self._renewals(end)
+        density = cycle.life.density.scaled(cycle.life.chance)
+        self._first = [density, *([_under_repair(density, cycle)] if cycle.repair else [])]
+        settled += max(table.end for table in self._first)
         self.settling_time = max(
-            cycle.life.delay + w_settled + (cycle.repair.survival.end if cycle.repair else 0),
-            cycle.delay + u_settled + self.stops.interval,
-            self._last_jump,
+            cycle.delay + settled + max(cycle.life.delay, self.stops.interval), self._last_jump
         )
 
-    def _solution(
-        self, first: Piecewise, limit: Floats, *, repeats: bool
-    ) -> tuple[Piecewise, float]:
+        def later(times: Floats) -> Floats:
+            self.work.check()
+            return np.array([self._u.convolved(table, times) for table in self._first])
+
+        # A narrow peak of u, where its edges are close together, recurs after one more life.
+        peaks = self._u.edges[::8] + min(cycle.life.median, density.end)
+        kinks = self._kinks(1, end := min(end, self.settling_time))
+        edges = np.concatenate([kinks, kinks + density.end, peaks, [end]])
+        self._later = fit(later, edges[edges <= end], relative_error(cycle.floor))
+
+    def _renewals(self, end: float) -> tuple[Piecewise, float]:
+        """u up to `end`, and the time from which it equals its limit."""
         cycle, chance = self._cycle, self._cycle.life.chance
-        kinks = self._kinks(_REPAIRS_IN_KINKS, self._end)
+        density, kinks = cycle.density.scaled(chance).panels, self._kinks(_REPAIRS_IN_KINKS, end)
         equation = kernels.RenewalEquation(
-            first.scaled(chance).panels,
-            cycle.density.scaled(chance).panels,
+            density,
+            density,
             float(cycle.delay),
-            np.append(kinks, kinks_and_peaks(cycle, self._end) if chance > 0.5 else NO_TIMES),
+            np.append(kinks, kinks_and_peaks(cycle, end) if chance > 0.5 else NO_TIMES),
             cycle.floor,
             self.stops.interval,
             self._stop_chance,
-            repeats,
         )
-        mean_cycle = float(1 / (self.limits.failure_rate + self.limits.stop_rate))
-        return solve_equation(equation, float(limit), mean_cycle, self._end, self.work)
+        limit = float(self.limits.failure_rate + self.limits.stop_rate)
+        return solve_equation(equation, limit, 1 / limit, end, self.work)
 
     def _kinks(self, most_repairs: int, end: float) -> Floats:
         """The times up to `end` at which w and u may jump or have a kink or a peak.
@@ -261,11 +284,12 @@ class AgeReplacement(ComponentProcess):
         return kinks[kinks <= end]
 
     def at(self, times: Floats) -> Floats:
-        cycle, (age, _, duration) = self._cycle, self.stops
+        cycle, (age, period, duration) = self._cycle, self.stops
         since, state = times - cycle.life.delay, np.zeros((ROWS_WITH_STOPS, times.size))
-        state[FAILURES] = self._w(since)
-        if cycle.repair:
-            state[FAILED] = self._w.convolved(cycle.repair.survival, since)
+        numbers = np.arange(min(since.max(initial=0), 2 * self._last_jump) // period + 1)
+        copies = period * numbers, self._stop_chance**numbers
+        for row, own, later in zip((FAILURES, FAILED), self._first, self._later, strict=False):
+            state[row] = own(since, *copies) + later(since - cycle.delay)
         stops, since_stop = self.stops.last(times)
         never_failed = self._stop_chance ** (stops + 1.0)
         if duration:

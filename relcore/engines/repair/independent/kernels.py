@@ -293,7 +293,7 @@ class RenewalEquation(NamedTuple):
 
     A cycle that ends in a planned stop has the fixed length `stop_cycle`. If that has a positive
     `stop_chance`, the equation has the further term stop_chance w(t - stop_cycle), and each
-    multiple of that length must be a breakpoint. If `first_repeats`, the first term is the sum of
+    multiple of that length must be a breakpoint. The first term is then the sum of
     stop_chance^k first(t - k stop_cycle) over all k.
     """
 
@@ -304,7 +304,6 @@ class RenewalEquation(NamedTuple):
     floor: float
     stop_cycle: float = 0.0
     stop_chance: float = 0.0
-    first_repeats: bool = False
 
 
 @helper
@@ -332,7 +331,7 @@ def _collocate(
     # then takes all the narrow panels of the cycle at that node.
     earliest = start + margin if equation.delay or equation.stop_chance else start
     first_copy, last_copy = 0, 0
-    if equation.first_repeats:
+    if equation.stop_chance:
         first_copy = int(larger(start - first.edges[-1], 0.0) / equation.stop_cycle)
         last_copy = int(end / equation.stop_cycle)
     for node in rows(0, ORDER):

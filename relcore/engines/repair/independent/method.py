@@ -124,6 +124,7 @@ class _IndependentFigures(GroupFinder):
         return running_costs.in_long_run(self.network, self._system, steady)
 
     def over_time(self) -> tuple[OverTime, ...]:
+        over_time.check_size(self._system, self.request.times)
         points = over_time.over_time(self._prepared, self.request.times)
         self.notes += over_time.lost_digits_notes(self._prepared, self.request.times)
         return running_costs.until(self.network, self._prepared, self.request.times, points)

@@ -14,6 +14,7 @@ import numpy as np
 from relcore.arrays import Floats
 from relcore.engines.repair.contract import OverTime
 from relcore.engines.repair.independent import two_states
+from relcore.engines.repair.independent.age_replacement import AgeReplacement
 from relcore.engines.repair.independent.component_process import (
     DOWN,
     FAILURES,
@@ -50,16 +51,39 @@ _TOLERANCE = 1e-7
 # six correct digits.
 _UNIT_ERROR, _SIX_DIGITS = 1e-8, 5e-6
 _STAGE = "Following each part over time"
+# With maintenance, each of these takes a few seconds: solving this many stops by age, and an
+# integral with this product of its first edges and its tabulated processes.
+_MOST_STOPS, _MOST_EDGES_TIMES_TABLES = 3000, 100_000
+_EDGES_OF_A_STOP = 4
+_TOO_MANY_STOPS = "the parts have too many planned stops to follow them all up to that time"
 
 
 def prepare(system: IndependentSystem, times: Floats) -> None:
     """Solve every process up to the last of `times`. This must come before any state over time."""
     positive = np.unique(times[times > 0])
+    if sum(unit.stops_to_solve(times.max(initial=0)) for unit in _by_age(system)) > _MOST_STOPS:
+        raise Declined(_TOO_MANY_STOPS)
     for done, (process, kind) in enumerate(system.processes.items()):
         system.work.report(done / len(system.processes), _STAGE)
         with naming_part(kind):
             process.prepare(positive if positive.size else np.array([1e-100]))
     system.work.report(1.0, _STAGE)
+
+
+def _by_age(system: IndependentSystem) -> list[AgeReplacement]:
+    return [process for process in system.processes if isinstance(process, AgeReplacement)]
+
+
+def check_size(system: IndependentSystem, times: Floats) -> None:
+    """Decline before any part is solved, if the stops by age alone make the integrals too large."""
+    stops = {unit.stops: unit.stops_to_solve(times.max(initial=0)) for unit in _by_age(system)}
+    _check_edges(system, _EDGES_OF_A_STOP * sum(stops.values()))
+
+
+def _check_edges(system: IndependentSystem, count: float) -> None:
+    tables = sum(unit.is_tabulated for process in system.processes for unit in process.units)
+    if system.has_stops and count * tables > _MOST_EDGES_TIMES_TABLES:
+        raise Declined(_TOO_MANY_STOPS)
 
 
 def over_time(system: IndependentSystem, times: Floats) -> tuple[OverTime, ...]:
@@ -160,6 +184,7 @@ def _of_system(system: IndependentSystem, times: Floats) -> Floats:
         with naming_part(kind):
             breakpoints.append(process.breakpoints(end))
     edges = _edges(system.processes, breakpoints, times)
+    _check_edges(system, edges.size)
     for number in system.counted:
         edges = np.union1d(edges, system.sharp_changes(number, edges))
     totals = _integrals(lambda batch: system.at(batch)[DOWN:], edges, times, system.work)

@@ -56,8 +56,6 @@ _HAZARDS = np.append([0.02, 0.2, 0.7, 2], np.arange(5.0, 690, 5))
 _EARLY_SHARES = 3.0 ** -np.arange(1, 600)
 # The most panels of w, and the fewest that are added between two tests for its limit.
 MOST_PANELS, _PANELS_AT_ONCE = 40_000, 16
-# The panels of this many stops by age show how many the later stops will need.
-_CYCLES_TO_JUDGE = 50
 # Rounding errors add up from cycle to cycle, and beyond this many they would show in the result.
 _MOST_CYCLES = 1e7
 # A delay leaves a kink in w in each cycle, each smoother than the last. Only this many need edges.
@@ -369,23 +367,11 @@ def solve_equation(
             series = np.vstack([series[:settled_from], constant_series(limit)])
             solution = Piecewise(np.append(edges[: settled_from + 1], end), series)
             return solution, float(edges[settled_from])
-        if max(count, _panels_to_expect(equation, edges, last)) > MOST_PANELS:
+        if count > MOST_PANELS:
             break
     if edges[-1] < end:
         raise Declined(TOO_MANY_EVENTS)
     return Piecewise(edges, series), math.inf
-
-
-def _panels_to_expect(equation: kernels.RenewalEquation, edges: Floats, last: float) -> float:
-    """About the fewest panels that the stops by age need up to `last`, from those so far.
-
-    It is 0 while that is not known. The solution cannot settle before most units have failed once,
-    and until then each cycle needs about as many panels as the first ones did.
-    """
-    if not equation.stop_chance or edges[-1] < _CYCLES_TO_JUDGE * equation.stop_cycle:
-        return 0.0
-    unsettled = equation.stop_cycle / max(1 - equation.stop_chance, 1e-16)
-    return float(edges.size * min(last, unsettled) / edges[-1])
 
 
 def _first_settled_panel(edges: Floats, series: Floats, cycle: float) -> int:
