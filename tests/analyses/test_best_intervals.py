@@ -136,6 +136,30 @@ def test_a_stop_that_is_free_has_no_best_interval(duration):
     assert "interval-at-limit" in codes(relcore.best_intervals(network(free)))
 
 
+def test_a_plan_that_leaves_a_part_failed_for_ever_has_a_warning():
+    lamp = part("lamp", Weibull(3, 1000), calendar(500, cost=1), repair=None, failure_cost=5)
+    free = relcore.best_intervals(network(lamp))
+    assert (free.intervals, free.unavailability.value) == ({"lamp": None}, 1)
+    assert "never-restored" in codes(free)
+    assert "never-restored" not in codes(relcore.best_intervals(network(lamp, downtime_cost=1)))
+
+
+@pytest.mark.parametrize(("longer", "digits"), [(2900, 5), (3700, 6)])
+def test_calendars_that_drift_have_only_the_digits_that_keep_them_drifting(longer, digits):
+    links = [
+        part(name, Weibull(3, scale), calendar(500, cost=1, duration=1), failure_cost=20)
+        for name, scale in [("A", 1000), ("B", longer)]
+    ]
+    best = relcore.best_intervals(network(*links, downtime_cost=100))
+    assert "stops-drift" in codes(best)
+    assert all(x == float(f"{x:.{digits}g}") for x in best.intervals.values())
+
+
+def test_a_constant_life_is_to_be_replaced_just_before_it_ends():
+    with pytest.raises(relcore.ModelError, match="just before the age 70"):
+        relcore.interval_curve(Constant(70), failure_cost=5, maintenance_cost=1)
+
+
 def test_only_the_named_parts_change():
     model = network(BELT, replace(BELT, id="other"))
     changed = relcore.best_intervals(model, parts="belt").model()

@@ -18,7 +18,7 @@ from relcore.engines.registry import engine_names
 from relcore.errors import LimitError, ModelError
 from relcore.model import checks
 from relcore.model.kinds import Model
-from relcore.model.lifetimes import Life
+from relcore.model.lifetimes import Constant, Life
 from relcore.model.lifetimes.constant import AT_ONCE
 from relcore.model.networks.elements import Link
 from relcore.model.networks.network import Network
@@ -67,7 +67,7 @@ def interval_curve(
     Parameters
     ----------
     model : Network or Life
-        A life stands for one unit that is replaced by age, in no time.
+        A life stands for one unit that is replaced by age, in no time. It may not be constant.
     part : str, optional
         It may be left out if only one part has `maintenance`.
     measure : {"cost", "availability"}
@@ -178,6 +178,13 @@ def _network_of(
         raise ModelError(text, code="no-running-costs", option="failure_cost")
     if not model.timed:
         raise ModelError("A fixed probability does not age, so it has no replacement interval.")
+    if isinstance(model, Constant):
+        raise ModelError(
+            "A constant life has no best interval to search for. If a replacement costs less than "
+            f"a failure, replace the unit just before the age {model.time:.10g}. Otherwise let it "
+            "run to failure.",
+            code="no-best-interval",
+        )
     stop = Maintenance(float(model.time_at_reliability(0.5)), cost=maintenance_cost)
     unit = Link(
         "s", "t", model, id=_UNIT, repair=AT_ONCE, failure_cost=failure_cost, maintenance=stop

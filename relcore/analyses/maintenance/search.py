@@ -22,6 +22,8 @@ _DRAWS_ON_CALENDAR = 40
 _PRECISION, _PRECISION_IN_A_DRAW = 2e-4, 1e-2
 _MOST_ROUNDS, _SETTLED = 12, 1e-6
 _DIGITS = 6
+# A period on a calendar is found to four digits. Those that drift may need more to keep doing so.
+_DIGITS_ON_CALENDAR = 4, 5, 6
 _STAGE = "Searching for the intervals"
 
 
@@ -66,13 +68,17 @@ class PlanSearch:
     def _rounded(self, plan: Plan) -> Plan:
         """With fewer digits, unless that costs something or puts unrelated periods in a ratio."""
         rounded = plan | {name: _round(plan[name], _DIGITS) for name in self.by_age.curves}
-        if len(self.by_calendar.synchronised(plan)) == 1:
-            periods = self.by_calendar.periods(plan)
-            shortest = min(periods.values())
-            base = _round(shortest, 4)
-            periods = {name: _round(base * _ratio(x, shortest), 15) for name, x in periods.items()}
-            with_both = self.by_calendar.with_periods(rounded, periods)
-            if self.by_calendar.loss(with_both) <= self._plans.loss(plan) * (1 + 2e-7):
+        calendar = self.by_calendar
+        groups = calendar.synchronised(plan)
+        for digits in _DIGITS_ON_CALENDAR if groups else ():
+            periods: dict[str, float] = {}
+            for group in groups:
+                own = calendar.periods(plan, group)
+                base = _round(shortest := min(own.values()), digits)
+                periods |= {n: _round(base * _ratio(x, shortest), 15) for n, x in own.items()}
+            with_both = calendar.with_periods(rounded, periods)
+            still_drift = len(calendar.synchronised(with_both)) == len(groups)
+            if still_drift and calendar.loss(with_both) <= self._plans.loss(plan) * (1 + 2e-7):
                 return with_both
         return rounded if self._plans.loss(rounded) <= self._plans.loss(plan) * (1 + 1e-9) else plan
 
@@ -96,6 +102,16 @@ class PlanSearch:
         if unmaintained:
             text = f"No interval is better than running to failure for {quoted_list(unmaintained)}."
             yield Note(text, "run-to-failure", parts=unmaintained)
+        if lost := [
+            name
+            for name in unmaintained
+            if any(x.life.timed and not (x.repair or x.tests) for x in plans.events[name])
+        ]:
+            text = (
+                f"Only a planned stop restores {quoted_list(lost)}. With this plan, a unit that "
+                "fails stays failed for ever. Give the part a repair, or state what downtime costs."
+            )
+            yield Note(text, "never-restored", "warning", parts=lost)
         periods, limits = calendar.periods(plan), calendar.shortest
         at_limit = [n for n in periods if any(abs(x / periods[n] - 1) < 1e-3 for x in limits)]
         shortest = [
@@ -142,7 +158,8 @@ class PlanSearch:
             text = (
                 f"The stops of {quoted_list(names)} drift against each other, and sometimes "
                 "coincide. Redundant parts may do better with one interval and different first "
-                "stops."
+                "stops. The intervals are found to about four digits, and any further digits only "
+                "keep them out of a simple ratio."
             )
             yield Note(text, "stops-drift", parts=names)
         if plans.has_gaps:
