@@ -144,15 +144,15 @@ def test_a_plan_that_leaves_a_part_failed_for_ever_has_a_warning():
     assert "never-restored" not in codes(relcore.best_intervals(network(lamp, downtime_cost=1)))
 
 
-@pytest.mark.parametrize(("longer", "digits"), [(2900, 5), (3700, 6)])
-def test_calendars_that_drift_have_only_the_digits_that_keep_them_drifting(longer, digits):
+@pytest.mark.parametrize("longer", [2900, 3700])
+def test_calendars_that_drift_have_five_digits(longer):
     links = [
         part(name, Weibull(3, scale), calendar(500, cost=1, duration=1), failure_cost=20)
         for name, scale in [("A", 1000), ("B", longer)]
     ]
     best = relcore.best_intervals(network(*links, downtime_cost=100))
     assert "stops-drift" in codes(best)
-    assert all(x == float(f"{x:.{digits}g}") for x in best.intervals.values())
+    assert all(x == float(f"{x:.5g}") for x in best.intervals.values())
 
 
 def test_a_constant_life_is_to_be_replaced_just_before_it_ends():

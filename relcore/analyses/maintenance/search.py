@@ -22,8 +22,9 @@ _DRAWS_ON_CALENDAR = 40
 _PRECISION, _PRECISION_IN_A_DRAW = 2e-4, 1e-2
 _MOST_ROUNDS, _SETTLED = 12, 1e-6
 _DIGITS = 6
-# A period on a calendar is found to four digits. Those that drift may need more to keep doing so.
-_DIGITS_ON_CALENDAR = 4, 5, 6
+# A period on a calendar is found to four digits. To stay out of a simple ratio, those that drift
+# need a fifth, and may have to be moved apart by a small share.
+_ROUNDINGS = (4, 0), (5, 0), (5, 5e-5), (5, -5e-5), (5, 1e-4), (5, -1e-4)
 _STAGE = "Searching for the intervals"
 
 
@@ -70,11 +71,12 @@ class PlanSearch:
         rounded = plan | {name: _round(plan[name], _DIGITS) for name in self.by_age.curves}
         calendar = self.by_calendar
         groups = calendar.synchronised(plan)
-        for digits in _DIGITS_ON_CALENDAR if groups else ():
+        for digits, shift in _ROUNDINGS if groups else ():
             periods: dict[str, float] = {}
-            for group in groups:
+            for number, group in enumerate(groups):
                 own = calendar.periods(plan, group)
-                base = _round(shortest := min(own.values()), digits)
+                shortest = min(own.values())
+                base = _round(shortest * (1 + number * shift), digits)
                 periods |= {n: _round(base * _ratio(x, shortest), 15) for n, x in own.items()}
             with_both = calendar.with_periods(rounded, periods)
             still_drift = len(calendar.synchronised(with_both)) == len(groups)

@@ -301,8 +301,8 @@ class AgeReplacement(ComponentProcess):
         state[UP] = 1 - state[DOWN]
         if (down := state[DOWN] > MOSTLY_DOWN).any():
             first = never_failed * self.life.probabilities(abs(since_stop))[0] * (since_stop >= 0)
-            later = self._u.convolved(cycle.life.survival, times[down] - cycle.delay)
-            state[UP, down] = first[down] + later
+            renewed = self._u.convolved(cycle.life.survival, times[down] - cycle.delay)
+            state[UP, down] = first[down] + renewed
         if (late := times >= self.settling_time).any():
             state[:, late] = self.long_run(times[late])
         return state
