@@ -90,14 +90,15 @@ def shares_of_total(terms: Sequence[Estimate]) -> list[Estimate]:
     A share is lowest where its own term is lowest and all the others are highest.
     """
     whole = total(terms)
-    return [
-        Estimate(
-            term.value / whole.value,
-            term.low and term.low / (whole.high - (term.high - term.low)),
-            term.high and min(term.high / (whole.low + (term.high - term.low)), 1.0),
-        )
-        for term in terms
-    ]
+
+    def share(term: Estimate) -> Estimate:
+        value, width = term.value / whole.value, term.high - term.low
+        low = term.low and term.low / (whole.high - width)
+        high = term.high and term.high / (whole.low + width)
+        # Rounding may put a bound on the wrong side of the value.
+        return Estimate(value, min(low, value), min(max(high, value), 1.0))
+
+    return list(map(share, terms))
 
 
 def quotient(numerator: Estimate, denominator: Estimate) -> Estimate:

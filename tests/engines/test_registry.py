@@ -261,7 +261,8 @@ def test_a_field_changes_the_answer_of_an_analysis_that_takes_it(method, name):
             assert after is not None, path
             assert after == before or path in DIVIDING, path
         else:
-            assert after is None or after != before or (name, path) in UNSEEN, path
+            # The gates' probabilities are left out where there is no exact method.
+            assert after in (None, {}) or after != before or (name, path) in UNSEEN, path
 
 
 @pytest.fixture

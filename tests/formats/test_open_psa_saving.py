@@ -150,7 +150,8 @@ def test_the_standard_part_alone_gives_the_same_figure(seed):
 @pytest.mark.parametrize("path", SMALL_SAMPLES, ids=lambda path: path.stem)
 def test_a_sample_is_refused_or_keeps_its_figures(path, tmp_path):
     model = relcore.load(path)
-    if not isinstance(model, Network) or any(x.spares for x in model.detailed_parts.values()):
+    is_network = isinstance(model, Network)
+    if not is_network or model.demands or any(x.spares for x in model.detailed_parts.values()):
         with pytest.raises(relcore.ModelError, match="JSON") as refusal:
             saved(model)
         assert refusal.value.code == "format-cannot-hold"
@@ -161,6 +162,13 @@ def test_a_sample_is_refused_or_keeps_its_figures(path, tmp_path):
     theirs = their_probability(exported, tmp_path)
     if "figures-differ" not in codes(exported.notes):
         assert theirs == pytest.approx(our_probability(model), rel=1e-5)
+
+
+def test_a_capacity_without_a_demand_keeps_the_units_that_are_needed():
+    trains = relcore.Link("s", "t", relcore.Fixed(0.9), id="train", count=3, capacity=50)
+    exported = saved(Network(links=[trains], sources=["s"], sinks=["t"]))
+    assert our_probability(read(exported.data).model) == pytest.approx(0.1**3)
+    assert "not-saved" in codes(exported.notes)
 
 
 def test_loss_of_cooling_keeps_its_split_and_its_members_labels():

@@ -109,6 +109,11 @@ def export(model: Model, format: FormatName = "json") -> Export:
 def _in_kind_of(format: str, model: Model) -> Model:
     """Convert a network to a fault tree, or the reverse, if the format holds only one kind."""
     if format == "open-psa":
+        if isinstance(model, Network) and model.demands:
+            raise ModelError(
+                "Open-PSA holds a fault tree, which has no demand. Save as JSON or GraphML.",
+                code="format-cannot-hold",
+            )
         return tree_of_failures(model)
     return model.as_network() if format != "json" and isinstance(model, FaultTree) else model
 

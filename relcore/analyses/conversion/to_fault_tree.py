@@ -19,7 +19,7 @@ from relcore.model.kinds import Model
 from relcore.model.lifetimes import Fixed
 from relcore.model.networks import nesting
 from relcore.model.networks.network import Network
-from relcore.model.parts.part import PART_FIELDS
+from relcore.model.parts.part import PART_FIELDS, Part
 from relcore.model.trees.fault_tree import FaultTree
 from relcore.model.trees.gates import Event, Gate
 from relcore.model.unique_names import numbered_names
@@ -117,10 +117,18 @@ def tree_of_failures(model: Model) -> FaultTree:
         top=gates[0].id,
         gates=gates,
         events=[
-            *(Event(name, **network.part(name).part_fields()) for name in names),
+            *(_event(name, network.part(name)) for name in names),
             *house_events,
         ],
     )
+
+
+def _event(name: str, part: Part) -> Event:
+    """Without a demand, a capacity only decides how many units are needed by default."""
+    values = part.part_fields()
+    if values.pop("capacity", None) is not None and part.count:
+        values["needed"] = part.units_needed
+    return Event(name, **values)
 
 
 def _logic_only(network: Network) -> Network:
