@@ -11,6 +11,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from tests.support.canvas import Canvas
 from tests.support.page import choose, download, idle, open_page, open_tab, traffic
 from tests.support.server import chromium, running_dashboard
 
@@ -38,6 +39,7 @@ def press(page, name, role="button"):
 
 
 def walk(page):
+    Canvas(page).nodes.first.wait_for()  # The drawing's modules load after the rest of the page.
     save(page, "design")
     open_tab(page, "Importance")
     save(page, "importance", DRAWING_AND_TABS)
