@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from relcore.engines import arguments
 from relcore.model import checks
+from relcore.model.networks.network import Network
 from relcore.results.measures import AVAILABILITY, RELIABILITY, Measure
 
 _MEASURES = {measure.name: measure for measure in (RELIABILITY, AVAILABILITY)}
@@ -16,9 +17,8 @@ class Period(NamedTuple):
     time: float | None
 
 
-def checked_period(model: object, measure: object, time: object) -> Period:
+def checked_period(network: Network, measure: object, time: object) -> Period:
     """Without a `measure`, a repairable model is judged in the long run unless it has a `time`."""
-    network = arguments.checked_network(model, "This analysis", method=None)
     if measure is None:
         measure = "availability" if time is None and network.is_repairable else "reliability"
     name = measure.name if isinstance(measure, Measure) else measure

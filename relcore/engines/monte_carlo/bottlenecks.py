@@ -15,7 +15,13 @@ import numpy as np
 from scipy import sparse, special
 
 from relcore.arrays import Floats, Ints
-from relcore.engines.monte_carlo.tilting import Mixture, Tilts, log_odds_of, rows_of, with_entries
+from relcore.engines.monte_carlo.tilting import (
+    TiltMixture,
+    Tilts,
+    log_odds_of,
+    rows_of,
+    with_entries,
+)
 from relcore.numerics.random_streams import Keys, fill_uniform, stream_keys
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import capacity_network
@@ -137,7 +143,7 @@ class Bottlenecks:
         self._bottlenecks, tilts = bottlenecks[kept], tilts[kept]
         chances = self._confirmed_chances(self._bottlenecks, tilts, work)
         # A tilt favours the large parts of a bottleneck, so it can miss a cut set with a small one.
-        weights = Mixture(tilts, _shares(chances)).weights(cut_sets.weights)
+        weights = TiltMixture(tilts, _shares(chances)).weights(cut_sets.weights)
         missed = np.flatnonzero(weights > _LARGE_WEIGHT * chances.sum())
         own_tilts, own_chances = self._aimed_at(cut_sets[missed])
         self._tilts, self.chances = tilts + own_tilts, np.append(chances, own_chances)
@@ -183,7 +189,7 @@ class Bottlenecks:
         return float(self.chances @ (raised @ repair_rates))
 
     @cached_property
-    def mixture(self) -> Mixture:
+    def mixture(self) -> TiltMixture:
         """Its first tilt changes nothing, which bounds every weight."""
         tilts, losses = self._tilts, self.chances
         likeliest = self._bottlenecks[np.arange(min(_DEEPENED, self._bottlenecks.reserves.size))]
@@ -204,7 +210,7 @@ class Bottlenecks:
         defensive = _defensive_tilts(self._log_odds)
         count = defensive.shifts.shape[0]
         shares = np.append(np.full(count, _DEFENSIVE / count), shares)
-        return Mixture(defensive + tilts, _shares(shares))
+        return TiltMixture(defensive + tilts, _shares(shares))
 
 
 def _shares(amounts: Floats) -> Floats:

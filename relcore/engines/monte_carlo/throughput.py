@@ -20,7 +20,7 @@ from relcore.engines.contract import FlowFigures, Request, Solution
 from relcore.engines.flow_sums import FlowSums, TrialKind
 from relcore.engines.monte_carlo.bottlenecks import find_bottlenecks
 from relcore.engines.monte_carlo.part_lives import PartLives
-from relcore.engines.monte_carlo.tilting import Mixture
+from relcore.engines.monte_carlo.tilting import TiltMixture
 from relcore.engines.registry import method_named, require
 from relcore.model.networks.network import Network
 from relcore.notes import Note
@@ -67,7 +67,7 @@ class _Trials:
     keys: Keys
     by_part: bool
     repair_rates: Floats | None = None
-    mixture: Mixture | None = None
+    mixture: TiltMixture | None = None
     lives: PartLives | None = None
     time: float = 0.0
 

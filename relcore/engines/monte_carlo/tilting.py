@@ -104,7 +104,7 @@ class Tilts:
 
 
 @dataclass(frozen=True)
-class Mixture:
+class TiltMixture:
     """Each trial takes one of the `tilts`, with the probabilities `shares`."""
 
     tilts: Tilts

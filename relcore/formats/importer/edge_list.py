@@ -25,6 +25,7 @@ from relcore.formats.text.vocabulary import (
     DETECTED_BETA,
     DOWNTIME_COST,
     FIELDS_BY_ROLE,
+    MAINTENANCE_BASIS,
     MEASURES,
     MISSION,
     QUANTITIES,
@@ -158,7 +159,7 @@ def _part_cells(part: PartData) -> dict[str, Any]:
         values["needed"] = part.units_needed
     _add_field_cells(row, values, PART_FIELDS)
     # The default basis is written too, so that a reader need not ask for it.
-    return row | ({"maintenance basis": part.maintenance.basis} if part.maintenance else {})
+    return row | ({MAINTENANCE_BASIS: part.maintenance.basis} if part.maintenance else {})
 
 
 def _life_cells(life: Life) -> dict[str, Any]:

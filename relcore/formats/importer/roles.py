@@ -18,19 +18,21 @@ from relcore.formats.text.units import is_clock_time, parse_unit
 from relcore.formats.text.vocabulary import (
     DELAY,
     FAMILIES,
+    FIRST_STOP,
     LIFE_ROLES,
+    MAINTENANCE_BASIS,
+    MAINTENANCE_COST,
+    MAINTENANCE_DURATION,
     MAINTENANCE_INTERVAL,
     MEASURES,
     MISSION,
     NAME_ROLES,
     REPAIR_ROLES,
+    STAGGERED,
     Meaning,
 )
 
-_OF_A_STOP = (
-    *("maintenance duration", "maintenance cost", "maintenance basis"),
-    *("first stop", "staggered"),
-)
+_OF_A_STOP = (MAINTENANCE_DURATION, MAINTENANCE_COST, MAINTENANCE_BASIS, FIRST_STOP, STAGGERED)
 _OF_SPARES = ("hand back", "spare test interval", "spare first test")
 # A column keeps one of these roles only if the table also has one of its partner roles.
 _PARTNERS = {
@@ -199,7 +201,7 @@ def _fits(meaning: Meaning, heading: str, kind: str, content: ColumnContent) -> 
         is_span = role == "test interval" and any(spelled_out(w, "time") != w for w in words)
         is_written = any(re.search(r"[=:{]|^(?:cold|warm|hot)\b|^\d", w) for w in words)
         return has_numbers or is_span or is_written
-    if role in (MAINTENANCE_INTERVAL, "maintenance duration", "first stop", DELAY):
+    if role in (MAINTENANCE_INTERVAL, MAINTENANCE_DURATION, FIRST_STOP, DELAY):
         return has_numbers or any(spelled_out(w, "time") != w or "=" in w for w in words)
     if role in LIFE_ROLES or role in REPAIR_ROLES:
         # A heading such as "MTBF, vendor" may describe a life without holding one.

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from relcore.errors import ModelError
 from relcore.formats.text.spelling import normalised
+from relcore.formats.text.units import ratio
 from relcore.wording import quote
 
 PERCENT = "%"
 _UNKNOWN = "unknown: "
 _PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9, "T": 10**12}
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400, "y": 8760 * 3600}
+_SPANS = ("s", "min", "h", "d", "y")
 _GALLON = Fraction("3.785411784")
 # Each amount is in litres or in kilograms. A gallon is the US one, and a barrel has 42 of them.
 _AMOUNTS: dict[str, dict[str, Fraction | int]] = {
@@ -52,7 +53,7 @@ def _key(text: str) -> str:
 
 
 def _known_units() -> dict[str, _FlowUnit]:
-    # A rating in MVA limits a load in MW directly only at a power factor of 1: see `is_apparent`.
+    # Apparent power (VA) converts to real power (W) only at a power factor of 1.
     prefixed = {"W": "power", "VA": "power", "A": "current", "bit/s": "data"}
     units = [_FlowUnit(PERCENT, PERCENT, Fraction(1))]
     for base, kind in prefixed.items():
@@ -60,9 +61,9 @@ def _known_units() -> dict[str, _FlowUnit]:
         units += (_FlowUnit(p + base, kind, Fraction(_PREFIXES[p])) for p in prefixes)
     for kind, amounts in _AMOUNTS.items():
         units += (
-            _FlowUnit(f"{amount}/{span}", kind, Fraction(size) / seconds)
+            _FlowUnit(f"{amount}/{span}", kind, size / Fraction(ratio(span, "s")))
             for amount, size in amounts.items()
-            for span, seconds in _SECONDS.items()
+            for span in _SPANS
         )
     return {_key(unit.name): unit for unit in units}
 

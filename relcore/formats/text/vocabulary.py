@@ -107,10 +107,12 @@ _SHEET_FIELDS = (
 )
 SHEET_FIELDS = with_paths({field.column: field for field in _SHEET_FIELDS})
 """The figures of a data sheet that no part keeps, because its modes and tests follow from them."""
-COST, DOWNTIME_COST = "cost", "downtime cost"
-COST_ROLES = (COST, "failure cost", "maintenance cost", DOWNTIME_COST)
+COST, MAINTENANCE_COST, DOWNTIME_COST = "cost", "maintenance cost", "downtime cost"
+COST_ROLES = (COST, "failure cost", MAINTENANCE_COST, DOWNTIME_COST)
 FLOW_ROLES = CAPACITY, DEMAND, CUSTOMERS = "capacity", "demand", "customers"
 MAINTENANCE_INTERVAL, DELAY = "maintenance interval", "logistic delay"
+MAINTENANCE_DURATION, MAINTENANCE_BASIS = "maintenance duration", "maintenance basis"
+FIRST_STOP, STAGGERED = "first stop", "staggered"
 MAINTENANCE_BASES = ("by age", "by calendar", "by calendar, staggered")
 """What the user may add to the role of a maintenance interval."""
 ROW_FIELDS = {

@@ -36,7 +36,7 @@ class Amount(NamedTuple):
     values: Ints
 
 
-class Diagram(NamedTuple):
+class FlowDiagram(NamedTuple):
     """`tables[level][state, outcome of members[level]]` is a state of the next level.
 
     The first level has one state, and the states after the last are the diagram's `outcomes`.
@@ -67,7 +67,7 @@ class DiagramBuilder:
     def __init__(self, flow: FlowGraph, work: Work, budget: int, *, binomial: bool) -> None:
         """With `binomial`, a diagram with no tables counts a pool, or many units that are alike."""
         self.flow, self.work, self.budget, self._binomial = flow, work, budget, binomial
-        self.diagrams: list[Diagram] = []
+        self.diagrams: list[FlowDiagram] = []
         self._entries, self._probe_of = 0, dict(flow.bypasses)
 
     def spend(self, entries: int) -> None:
@@ -82,9 +82,9 @@ class DiagramBuilder:
         if (values[1:] <= values[:-1]).any():
             values, outcomes = np.unique(values, return_inverse=True)
             tables[-1] = outcomes.astype(np.int32)[tables[-1]]
-        return Amount(self._term(Diagram(members, tables, values.size)), values)
+        return Amount(self._term(FlowDiagram(members, tables, values.size)), values)
 
-    def _term(self, diagram: Diagram) -> int:
+    def _term(self, diagram: FlowDiagram) -> int:
         self.diagrams.append(diagram)
         return self.flow.part_count + len(self.diagrams) - 1
 
@@ -120,7 +120,7 @@ class DiagramBuilder:
 
     def _binomial_amount(self, bank: Bank) -> Amount:
         counts = np.arange(len(bank.units) + 1)
-        working = self._term(Diagram(bank.parts, [], counts.size))
+        working = self._term(FlowDiagram(bank.parts, [], counts.size))
         carried = np.minimum(counts * bank.capacity, self.flow.total) * (counts >= bank.needed)
         return self.add([working], [counts[None].astype(np.int32)], carried)
 

@@ -118,7 +118,7 @@ class CapacityNetwork(NamedTuple):
     start: Ints
 
 
-class FlowState(NamedTuple):
+class ResidualFlow(NamedTuple):
     """Which parts are down, and a flow. The arrays up to `status` are views of `values`.
 
     `failures` counts the parts that are down in each row, and `working` the units of each bank that
@@ -139,7 +139,7 @@ class FlowState(NamedTuple):
     steps: Ints
 
     @classmethod
-    def empty(cls, arcs: Arcs, parts: int = 0, rows: int = 0, banks: int = 0) -> "FlowState":
+    def empty(cls, arcs: Arcs, parts: int = 0, rows: int = 0, banks: int = 0) -> "ResidualFlow":
         """A state with no capacity and no flow."""
         count, vertices = arcs.head.size, arcs.first.size - 1
         sizes = (count, count, vertices, parts, rows, banks, len(_STATUS))
@@ -149,7 +149,7 @@ class FlowState(NamedTuple):
         return cls._make([values, *views, parent_arc, queue, np.zeros(2, np.int64)])
 
     @classmethod
-    def of(cls, net: CapacityNetwork) -> "FlowState":
+    def of(cls, net: CapacityNetwork) -> "ResidualFlow":
         """The state in which every part works."""
         parts = net.rows_of_parts.first.size - 1
         state = cls.empty(net.arcs, parts, net.row_banks.size, net.units_needed.size)
@@ -188,7 +188,7 @@ def capacity_network(flow: FlowGraph) -> CapacityNetwork:
         full_flow=flow.total,
         start=np.zeros(0, np.int64),
     )
-    state = FlowState.empty(arcs, flow.part_count, len(rows), len(flow.banks))
+    state = ResidualFlow.empty(arcs, flow.part_count, len(rows), len(flow.banks))
     state.working[:] = net.unit_counts
     state.capacity[:] = [_arc_capacity(net, state, arc) for arc in range(arcs.head.size)]
     full_flow = fill(arcs, state, flow.total)
@@ -214,14 +214,14 @@ def is_tiny(arcs: Arcs, searches: int) -> bool:
     return arcs.head.size * searches <= _MOST_ARCS_INTERPRETED
 
 
-def fill(arcs: Arcs, state: FlowState, demand: int) -> int:
+def fill(arcs: Arcs, state: ResidualFlow, demand: int) -> int:
     """Send as much of the demand as possible through a network that carries nothing yet."""
     state.excess[SOURCE], state.excess[SINK] = demand, -demand
     return int(_fill.sized(tiny=is_tiny(arcs, arcs.of_sinks.size + 4))(arcs, state))
 
 
 @kernel
-def _fill(arcs: Arcs, state: FlowState) -> int:
+def _fill(arcs: Arcs, state: ResidualFlow) -> int:
     return augment(arcs, state, state.flow, state.excess, EVERY_EXCESS)
 
 
@@ -234,12 +234,12 @@ def delivered(flow: FlowGraph, up: Flags) -> Ints:
     """The flow in each case of up[case, part]. It is quickest if each case is like the last."""
     net, lost = capacity_network(flow), np.empty(len(up), np.int64)
     find = _lost_in_cases.sized(tiny=is_tiny(net.arcs, 4 * len(up)))
-    find(net, FlowState.of(net), np.logical_not(up, order="C"), lost)
+    find(net, ResidualFlow.of(net), np.logical_not(up, order="C"), lost)
     return net.full_flow - lost
 
 
 @kernel
-def _lost_in_cases(net: CapacityNetwork, state: FlowState, is_down: Flags, lost: Ints) -> None:
+def _lost_in_cases(net: CapacityNetwork, state: ResidualFlow, is_down: Flags, lost: Ints) -> None:
     for case in range(lost.size):
         # The repairs come first, because a search is shortest while no flow is lost.
         for failing in range(2):
@@ -250,13 +250,13 @@ def _lost_in_cases(net: CapacityNetwork, state: FlowState, is_down: Flags, lost:
 
 
 @helper
-def restore_all(net: CapacityNetwork, state: FlowState) -> None:
+def restore_all(net: CapacityNetwork, state: ResidualFlow) -> None:
     for place in range(state.values.size):
         state.values[place] = net.start[place]
 
 
 @helper
-def toggle(net: CapacityNetwork, state: FlowState, part: int) -> None:
+def toggle(net: CapacityNetwork, state: ResidualFlow, part: int) -> None:
     """Change a part from up to down, or back."""
     change = 1 - 2 * state.is_down[part]
     state.is_down[part] += change
@@ -273,7 +273,7 @@ def toggle(net: CapacityNetwork, state: FlowState, part: int) -> None:
 
 
 @helper
-def _update_arc(net: CapacityNetwork, state: FlowState, arc: int) -> None:
+def _update_arc(net: CapacityNetwork, state: ResidualFlow, arc: int) -> None:
     """While flow is lost and the state is not stale, `parent_arc` marks the side of a full cut."""
     arcs, status, capacity = net.arcs, state.status, _arc_capacity(net, state, arc)
     tail = arcs.head[arcs.mate[arc]]
@@ -288,7 +288,7 @@ def _update_arc(net: CapacityNetwork, state: FlowState, arc: int) -> None:
 
 
 @helper
-def lost_flow(net: CapacityNetwork, state: FlowState) -> int:
+def lost_flow(net: CapacityNetwork, state: ResidualFlow) -> int:
     """The lost flow. If there is any, `parent_arc` marks the source's side of a minimum cut."""
     if state.status[_IS_STALE]:
         augment(net.arcs, state, state.flow, state.excess, EVERY_EXCESS)
@@ -300,13 +300,13 @@ def lost_flow(net: CapacityNetwork, state: FlowState) -> int:
 
 
 @helper
-def bank_capacity(net: CapacityNetwork, state: FlowState, bank: int) -> int:
+def bank_capacity(net: CapacityNetwork, state: ResidualFlow, bank: int) -> int:
     working = state.working[bank]
     return int(net.unit_capacities[bank] * working) if working >= net.units_needed[bank] else 0
 
 
 @helper
-def _arc_capacity(net: CapacityNetwork, state: FlowState, arc: int) -> int:
+def _arc_capacity(net: CapacityNetwork, state: ResidualFlow, arc: int) -> int:
     capacity = net.arcs.limits[arc]
     for place in range(net.banks_of_arcs.first[arc], net.banks_of_arcs.first[arc + 1]):
         capacity = min(capacity, bank_capacity(net, state, net.banks_of_arcs.items[place]))
@@ -314,7 +314,7 @@ def _arc_capacity(net: CapacityNetwork, state: FlowState, arc: int) -> int:
 
 
 @helper
-def carries_flow(net: CapacityNetwork, state: FlowState, part: int) -> bool:
+def carries_flow(net: CapacityNetwork, state: ResidualFlow, part: int) -> bool:
     """Whether any arc that the part limits is in use. If none is, its failure loses nothing."""
     for place in range(net.rows_of_parts.first[part], net.rows_of_parts.first[part + 1]):
         bank = net.row_banks[net.rows_of_parts.items[place]]

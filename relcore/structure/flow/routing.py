@@ -7,7 +7,7 @@ import numpy as np
 from relcore.arrays import Flags, Ints
 from relcore.structure.flow.augmenting_paths import UNSEEN
 from relcore.structure.flow.flow_graph import FlowGraph
-from relcore.structure.flow.max_flow import Arcs, FlowState, fill
+from relcore.structure.flow.max_flow import Arcs, ResidualFlow, fill
 
 
 class Routing(NamedTuple):
@@ -32,7 +32,7 @@ def routing(flow: FlowGraph, node_capacities: Ints, edge_capacities: Ints) -> Ro
     capacity = np.append(arcs.limits, 0)
     capacity[arcs.of_nodes] = node_capacities
     capacity[arcs.forwards] = capacity[arcs.backwards] = edge_capacities
-    state = FlowState.empty(arcs)
+    state = ResidualFlow.empty(arcs)
     state.capacity[:] = np.minimum(capacity[:-1], flow.total)
     total = fill(arcs, state, flow.total)
     carried, is_reached = np.append(state.flow, 0), state.parent_arc != UNSEEN

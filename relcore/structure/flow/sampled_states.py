@@ -13,7 +13,7 @@ from relcore.numerics.compiled import helper, kernel
 from relcore.structure.flow.augmenting_paths import UNSEEN
 from relcore.structure.flow.max_flow import (
     CapacityNetwork,
-    FlowState,
+    ResidualFlow,
     bank_capacity,
     lost_flow,
     restore_all,
@@ -29,12 +29,12 @@ def system_lives(net: CapacityNetwork, lives: Floats, out: Floats) -> None:
         out[:] = 0.0
         return
     by_trial = np.ascontiguousarray(lives.T)
-    _first_shortfalls(net, FlowState.of(net), by_trial, by_trial.argsort(axis=1), out)
+    _first_shortfalls(net, ResidualFlow.of(net), by_trial, by_trial.argsort(axis=1), out)
 
 
 @kernel
 def _first_shortfalls(
-    net: CapacityNetwork, state: FlowState, lives: Floats, orders: Ints, out: Floats
+    net: CapacityNetwork, state: ResidualFlow, lives: Floats, orders: Ints, out: Floats
 ) -> None:
     for trial in range(out.size):
         part = _fail_until_loss(net, state, orders[trial])
@@ -42,7 +42,7 @@ def _first_shortfalls(
 
 
 @helper
-def _fail_until_loss(net: CapacityNetwork, state: FlowState, order: Ints) -> int:
+def _fail_until_loss(net: CapacityNetwork, state: ResidualFlow, order: Ints) -> int:
     """Fail the parts in that order, and return the first one that loses any flow."""
     restore_all(net, state)
     for part in order:
@@ -63,11 +63,13 @@ def count_critical(
         counts[0, -1] += trials
         return
     is_down = np.less_equal(lives[:, :trials].T, time, order="C")
-    _count_critical(net, FlowState.of(net), is_down, counts)
+    _count_critical(net, ResidualFlow.of(net), is_down, counts)
 
 
 @kernel
-def _count_critical(net: CapacityNetwork, state: FlowState, is_down: Flags, counts: Ints) -> None:
+def _count_critical(
+    net: CapacityNetwork, state: ResidualFlow, is_down: Flags, counts: Ints
+) -> None:
     parts = state.is_down.size
     for trial in range(len(is_down)):
         restore_all(net, state)
@@ -87,13 +89,13 @@ def _count_critical(net: CapacityNetwork, state: FlowState, is_down: Flags, coun
 def stepwise_losses(net: CapacityNetwork, trials: Ints, parts: Ints) -> Ints:
     """The flow that each of `parts` loses, when those of the same trial fail in the order given."""
     losses = np.empty_like(parts)
-    _stepwise_losses(net, FlowState.of(net), trials, parts, losses)
+    _stepwise_losses(net, ResidualFlow.of(net), trials, parts, losses)
     return losses
 
 
 @kernel
 def _stepwise_losses(
-    net: CapacityNetwork, state: FlowState, trials: Ints, parts: Ints, losses: Ints
+    net: CapacityNetwork, state: ResidualFlow, trials: Ints, parts: Ints, losses: Ints
 ) -> None:
     for place in range(parts.size):
         if place and trials[place] != trials[place - 1]:
@@ -122,7 +124,7 @@ def sampled_cuts(net: CapacityNetwork, orders: Ints, repairs: Ints) -> tuple[Sam
     The parts fail until flow is lost. Then each is restored, in the order of `repairs`, if flow is
     lost even without its failure.
     """
-    state, trials = FlowState.of(net), len(orders)
+    state, trials = ResidualFlow.of(net), len(orders)
     cuts = SampledCuts(
         members=np.zeros((trials, state.is_down.size), bool),
         lost=np.zeros(trials, np.int64),
@@ -134,7 +136,7 @@ def sampled_cuts(net: CapacityNetwork, orders: Ints, repairs: Ints) -> tuple[Sam
 
 @kernel
 def _sample_cuts(
-    net: CapacityNetwork, state: FlowState, orders: Ints, repairs: Ints, cuts: SampledCuts
+    net: CapacityNetwork, state: ResidualFlow, orders: Ints, repairs: Ints, cuts: SampledCuts
 ) -> None:
     for trial in range(len(orders)):
         if _fail_until_loss(net, state, orders[trial]) == _NO_PART:
@@ -153,7 +155,7 @@ def _sample_cuts(
 
 
 @helper
-def _count_limiting_bank(net: CapacityNetwork, state: FlowState, arc: int, counts: Ints) -> None:
+def _count_limiting_bank(net: CapacityNetwork, state: ResidualFlow, arc: int, counts: Ints) -> None:
     for place in range(net.banks_of_arcs.first[arc], net.banks_of_arcs.first[arc + 1]):
         bank = net.banks_of_arcs.items[place]
         if bank_capacity(net, state, bank) == state.capacity[arc]:

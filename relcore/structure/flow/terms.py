@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relcore.structure.flow.diagrams import Amount, Diagram, DiagramBuilder, constant
+from relcore.structure.flow.diagrams import Amount, DiagramBuilder, FlowDiagram, constant
 from relcore.structure.flow.flow_graph import Bank, FlowGraph
 from relcore.structure.flow.mesh import mesh_flow
 from relcore.structure.graph import HELPER, PERFECT, Graph
@@ -26,7 +26,7 @@ _Row = tuple[int, int, bool, int]
 class FlowTree(NamedTuple):
     """`diagrams` are the terms after the parts. Each term is a member of at most one later one."""
 
-    diagrams: list[Diagram]
+    diagrams: list[FlowDiagram]
     flow: Amount
 
 

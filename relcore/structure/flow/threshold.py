@@ -16,7 +16,7 @@ from relcore.structure.bdd.build import TooLarge
 from relcore.structure.bdd.diagram import BDD, TERMINALS
 from relcore.structure.bdd.levels import merge_equal
 from relcore.structure.bdd.schedule import FAILS, UNDECIDED, WORKS
-from relcore.structure.flow.diagrams import MOST_ENTRIES, Diagram
+from relcore.structure.flow.diagrams import MOST_ENTRIES, FlowDiagram
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.terms import flow_tree
 from relcore.structure.gates.modules import Modules, with_top
@@ -29,7 +29,7 @@ _MOST_ROWS_INTERPRETED, _MOST_ROWS = 200, 15_000_000
 
 
 class _Level(NamedTuple):
-    """`table[state, outcome of term]` is a state of the next level, as in a `Diagram`."""
+    """`table[state, outcome of term]` is a state of the next level, as in a `FlowDiagram`."""
 
     term: int
     table: Indices
@@ -55,7 +55,7 @@ def threshold_structure(flow: FlowGraph, work: Work, budget: int) -> tuple[Modul
 
 
 def _merged(
-    diagram: Diagram, of_states: Indices, classes: dict[int, Indices], work: Work
+    diagram: FlowDiagram, of_states: Indices, classes: dict[int, Indices], work: Work
 ) -> list[_Level]:
     """The levels that matter, from the last, if the outcomes fall into the classes `of_states`.
 

@@ -21,7 +21,7 @@ from relcore.numerics.compiled import called_helper, helper
 from relcore.structure.flow.flow_graph import FlowGraph
 from relcore.structure.flow.max_flow import (
     CapacityNetwork,
-    FlowState,
+    ResidualFlow,
     capacity_network,
     carries_flow,
     lost_flow,
@@ -65,7 +65,7 @@ class PathSearch(NamedTuple):
     memo: Records
     steps: Ints
     capacities: CapacityNetwork
-    flows: FlowState
+    flows: ResidualFlow
     places: Ints
     is_bypassed: bool
 
@@ -73,7 +73,7 @@ class PathSearch(NamedTuple):
         """The same with working arrays of its own."""
         arrays = ("nodes", "arcs", "queue", "memo", "steps")
         copies = {name: getattr(self, name).copy() for name in arrays}
-        return self._replace(flows=FlowState.of(self.capacities), **copies)
+        return self._replace(flows=ResidualFlow.of(self.capacities), **copies)
 
 
 def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
@@ -110,7 +110,7 @@ def path_search_of(graph: Graph, stages: Stages) -> PathSearch:
         memo=np.zeros(_MEMO_SIZE, _MEMO),
         steps=np.zeros(1, np.int64),
         capacities=capacities,
-        flows=FlowState.of(capacities),
+        flows=ResidualFlow.of(capacities),
         places=places,
         is_bypassed=graph.has_bypassed_pool,
     )

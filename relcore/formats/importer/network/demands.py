@@ -19,9 +19,9 @@ _OF_SINKS = (DEMAND, CUSTOMERS)
 def move_to_nodes(
     nodes: Mapping[str, RowEntry], links: Sequence[RowEntry], draft: FileDraft
 ) -> None:
-    """Take them out of the rows' fields. Those of a link belong to the node at its end.
+    """Move each demand and number of customers from its row's fields to a node.
 
-    Those of a parts list belong to its sink.
+    Those of a link belong to the node at its end, and those of a parts list to its sink.
     """
     in_series = draft.tables[0].in_series
     last = next((node for node in nodes.values() if in_series and "sink" in node.terminal), None)

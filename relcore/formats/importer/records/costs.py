@@ -9,7 +9,13 @@ from relcore.formats.tables.layout import Layout
 from relcore.formats.text import numerals
 from relcore.formats.text.spelling import without_accents
 from relcore.formats.text.units import Unit, is_clock_time, parse_unit
-from relcore.formats.text.vocabulary import COST, COST_ROLES, DOWNTIME_COST, Meaning
+from relcore.formats.text.vocabulary import (
+    COST,
+    COST_ROLES,
+    DOWNTIME_COST,
+    MAINTENANCE_COST,
+    Meaning,
+)
 from relcore.wording import quote, quoted_list
 
 _CURRENCY = r"[$€£¥₩₹]|usd|eur|gbp|chf|jpy|krw|cny|inr|cad|aud"
@@ -30,7 +36,7 @@ _ROLE_TERMS = {
         "ausfallkosten|reparaturkosten|coût de (?:réparation|défaillance)|costo de reparación"
         "|수리 ?비용|고장 ?비용",
     ),
-    "maintenance cost": _cost_of(
+    MAINTENANCE_COST: _cost_of(
         "maintenance|pm|overhaul|stop|service"
         "|(?:preventive|preventative|planned|scheduled)(?: maintenance| replacement| stop)?",
         "wartungskosten|coût de maintenance|costo de mantenimiento|정비 ?비용",

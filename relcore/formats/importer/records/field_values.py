@@ -17,6 +17,7 @@ from relcore.formats.tables.numbers import CellValue
 from relcore.formats.text import units
 from relcore.formats.text.vocabulary import (
     DOWNTIME_COST,
+    MAINTENANCE_DURATION,
     MEASURES,
     ROW_FIELDS,
     fields_by_role,
@@ -27,7 +28,7 @@ from relcore.model.lifetimes import Life
 from relcore.model.lifetimes.constant import duration_from_dict
 from relcore.wording import quote
 
-_USUALLY_IN_HOURS = ("maintenance duration", DOWNTIME_COST)
+_USUALLY_IN_HOURS = (MAINTENANCE_DURATION, DOWNTIME_COST)
 _USUAL_UNITS = ("hour", "day", "month", "year")
 
 

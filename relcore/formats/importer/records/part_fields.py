@@ -31,11 +31,16 @@ from relcore.formats.text.spelling import normalised_key, without_accents
 from relcore.formats.text.vocabulary import (
     CAPACITY,
     COST_ROLES,
+    FIRST_STOP,
     FLOW_ROLES,
     MAINTENANCE_BASES,
+    MAINTENANCE_BASIS,
+    MAINTENANCE_COST,
+    MAINTENANCE_DURATION,
     MAINTENANCE_INTERVAL,
     REPAIR_ROLES,
     ROW_FIELDS,
+    STAGGERED,
     fields_by_role,
     holds_keyword,
 )
@@ -49,7 +54,6 @@ AGEING_RATE, CAUSE, BETA = "pace", "common cause", "common cause beta"
 _OTHER_ROLES = {*redundancy.ROLES, CAUSE, BETA, "test rate", "duty", "factor"}
 # A cell in one of these columns may hold the whole entry that a model file has under this key.
 _KEYS_OF_WHOLE_ENTRIES = {"test interval": "test", "spares": "spares"}
-_BASIS, _STAGGERED = "maintenance basis", "staggered"
 
 
 StatedValue = CellValue | StatedLife | bool | str | None
@@ -182,8 +186,8 @@ class FieldColumns:
             values[spec.column] = self._numbers.value(row, heading)
         if spec.column == MAINTENANCE_INTERVAL:
             basis = self._meanings[heading].detail
-            values |= {_BASIS: "calendar"} if basis in MAINTENANCE_BASES[1:] else {}
-            values |= {_STAGGERED: True} if basis == MAINTENANCE_BASES[2] else {}
+            values |= {MAINTENANCE_BASIS: "calendar"} if basis in MAINTENANCE_BASES[1:] else {}
+            values |= {STAGGERED: True} if basis == MAINTENANCE_BASES[2] else {}
 
     def _read_test_rate(self, row: FileRow, heading: str, stated: StatedFields) -> None:
         rate, column = self._numbers.value(row, heading), "test interval"
@@ -241,13 +245,13 @@ def _says_nothing(cell: tuple[str, StatedValue]) -> bool:
     """A "no" for a nested flag, or a stop that takes and costs 0, does not state its record."""
     column, value = cell
     is_zero = isinstance(value, CellValue) and not value.number
-    return value is None or (is_zero and column in ("maintenance duration", "maintenance cost"))
+    return value is None or (is_zero and column in (MAINTENANCE_DURATION, MAINTENANCE_COST))
 
 
 def _imply_calendar(cells: dict[str, StatedValue]) -> None:
     """Only stops on a calendar have a first one, or are staggered."""
-    if cells.get("first stop") or cells.get(_STAGGERED):
-        cells.setdefault(_BASIS, "calendar")
+    if cells.get(FIRST_STOP) or cells.get(STAGGERED):
+        cells.setdefault(MAINTENANCE_BASIS, "calendar")
 
 
 def _check_required_cells(spec: Field, cells: Mapping[str, StatedValue]) -> None:

@@ -10,27 +10,31 @@ from relcore.formats.text.spelling import normalised_key, word_set, words_in
 from relcore.formats.text.units import is_clock_time
 from relcore.formats.text.vocabulary import (
     DELAY,
+    FIRST_STOP,
     MAINTENANCE_BASES,
+    MAINTENANCE_BASIS,
+    MAINTENANCE_COST,
+    MAINTENANCE_DURATION,
     MAINTENANCE_INTERVAL,
     REPAIR_ROLES,
+    STAGGERED,
     Meaning,
 )
 from relcore.wording import quote
 
-_DURATION = "maintenance duration"
-_OF_THE_BASIS = {"maintenance basis", "first stop", "staggered"}
+_OF_THE_BASIS = {MAINTENANCE_BASIS, FIRST_STOP, STAGGERED}
 _SEVERAL_UNITS = {"count", "parallel", "redundancy"}
 _WAITS = word_set("delay wait waiting lead mobilisation mobilization response travel")
 _WHOLE_DOWNTIME = ("mdt", "meandowntime")
 
 
 def assign(layout: Layout) -> None:
-    """Two headings have these roles only in a table that has no other use for them."""
+    """Without tests, an overhaul may be a planned stop. With repairs, a wait may be a delay."""
     roles = layout.roles
     if roles.isdisjoint(("test interval", "test rate", MAINTENANCE_INTERVAL)):
         for heading in layout.recognised("full test interval"):
             role, meaning = MAINTENANCE_INTERVAL, layout.meanings[heading]
-            has_stops = not roles.isdisjoint((_DURATION, "maintenance cost"))
+            has_stops = not roles.isdisjoint((MAINTENANCE_DURATION, MAINTENANCE_COST))
             layout.meanings[heading] = (
                 meaning._replace(role=role)
                 if has_stops
@@ -61,10 +65,12 @@ def basis_of_stops(layout: Layout) -> Iterator[Question]:
             read_as(label, {heading: f"{role} {basis}"})
             for label, basis in zip(labels[: 2 + has_several], MAINTENANCE_BASES, strict=False)
         ]
-        must_ask = has_several and _DURATION in layout.roles and not layout.table.from_graph
+        must_ask = (
+            has_several and MAINTENANCE_DURATION in layout.roles and not layout.table.from_graph
+        )
         ending = "When do they come?" if must_ask else "They were taken to go by each unit's age."
         text = f"{holds(layout, heading)}, the intervals of planned stops. {ending}"
-        yield ask(heading, text, "maintenance-basis", [*choices], must_ask=must_ask)
+        yield ask(heading, text, "maintenance-basis", choices, must_ask=must_ask)
 
 
 def delay_counted_twice(layout: Layout) -> Iterator[Question]:
